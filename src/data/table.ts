@@ -1,0 +1,13 @@
+/** A missing number is NaN; a missing text is null. TRUE and FALSE are the numbers 1 and 0. */
+export type Column = Float64Array | readonly (string | null)[];
+
+/** Data as the engine holds it. The columns may be the caller's own arrays, so they are never written to. */
+export interface Table {
+  /** What messages call the data: a file's name, or "data". */
+  readonly source: string;
+  readonly rows: number;
+  readonly names: readonly string[];
+  column(name: string): Column | undefined;
+  /** The number, from 1, that the user knows a row by. It differs from `index + 1` once rows have been dropped. */
+  rowNumber(index: number): number;
+}

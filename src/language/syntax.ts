@@ -1,0 +1,100 @@
+/** Model text as a tree. Nothing here knows the data: whether a name is a column is settled later. */
+
+/** A place in model text. Lines and columns count from 1. */
+export interface Place {
+  readonly source: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export type BinaryOperator = "+" | "-" | "*" | "/" | "^" | "<" | "<=" | ">" | ">=" | "==" | "!=" | "and" | "or";
+
+/** `Inf` is a number. `pi` is a name, because a column of that name wins over the constant. */
+export type Expression = { readonly at: Place } & (
+  | { readonly kind: "number"; readonly value: number }
+  | { readonly kind: "text"; readonly value: string }
+  | { readonly kind: "name"; readonly name: string }
+  | { readonly kind: "call"; readonly name: string; readonly args: readonly Expression[] }
+  | { readonly kind: "unary"; readonly operator: "-" | "not"; readonly operand: Expression }
+  | { readonly kind: "binary"; readonly operator: BinaryOperator; readonly left: Expression; readonly right: Expression }
+  | { readonly kind: "conditional"; readonly test: Expression; readonly yes: Expression; readonly no: Expression }
+);
+
+/** A side with no bound is infinite. A strict bound is never reached. */
+export interface Bounds {
+  readonly lower: number;
+  readonly upper: number;
+  readonly strictLower: boolean;
+  readonly strictUpper: boolean;
+}
+
+export interface ParameterDeclaration extends Bounds {
+  readonly name: string;
+  /** The name in the result: what follows `as`, or else the name itself. */
+  readonly label: string;
+  readonly start?: number;
+  readonly at: Place;
+}
+
+/** Ranges and lists both become `points`, sorted and distinct. */
+export type SupportDeclaration =
+  | { readonly kind: "default" }
+  | { readonly kind: "points"; readonly points: readonly number[] }
+  | { readonly kind: "grid"; readonly count: number };
+
+export interface IntervalExpression {
+  readonly lower: Expression;
+  readonly upper: Expression;
+  readonly openLower: boolean;
+  readonly openUpper: boolean;
+}
+
+export interface LatentDeclaration extends IntervalExpression {
+  readonly name: string;
+  readonly support: SupportDeclaration;
+  readonly at: Place;
+}
+
+/** `let name = body`, or with `formals`, `let name(a, b) = body`. */
+export interface Definition {
+  readonly name: string;
+  readonly formals?: readonly string[];
+  readonly body: Expression;
+  readonly at: Place;
+}
+
+export interface ConstraintDeclaration {
+  readonly left: Expression;
+  readonly relation: "<=" | ">=" | "==";
+  readonly right: Expression;
+  /** The constraint as typed, without `subject to`. */
+  readonly text: string;
+  readonly at: Place;
+}
+
+export interface ReportDeclaration {
+  readonly name: string;
+  readonly body: Expression;
+  readonly at: Place;
+}
+
+export interface Objective {
+  readonly kind: "likelihood" | "loglikelihood" | "maximize" | "minimize";
+  readonly body: Expression;
+  readonly at: Place;
+}
+
+export interface Model {
+  readonly text: string;
+  /** In the order declared. A member of a simplex has the closed bounds 0 and 1. */
+  readonly parameters: readonly ParameterDeclaration[];
+  /** Each simplex is a run of `parameters`, from `start` up to but not including `end`. */
+  readonly simplices: readonly { readonly start: number; readonly end: number }[];
+  readonly latents: readonly LatentDeclaration[];
+  readonly definitions: readonly Definition[];
+  readonly objective: Objective;
+  readonly given?: Expression;
+  readonly weight?: Expression;
+  readonly constraints: readonly ConstraintDeclaration[];
+  readonly reports: readonly ReportDeclaration[];
+}

@@ -1,0 +1,63 @@
+/**
+ * What a solver sees: minimise f(x) within bounds, simplices and general constraints.
+ *
+ * The variables are the parameters, then the masses of each latent. The parameters are already scaled, and strict
+ * bounds are transformed away, so a unit step is a sensible step. For a likelihood, f is the negative log-likelihood
+ * for each unit of row weight.
+ *
+ * A problem remembers its last point. Asking for the highest derivative first makes the lower ones free.
+ */
+export interface Problem {
+  /** The number of variables. */
+  readonly size: number;
+  /** The first `parameters` variables are parameters; the rest are masses. */
+  readonly parameters: number;
+  /** Within the bounds and simplices, with f finite. It may break general constraints, and many masses may be 0. */
+  readonly start: Float64Array;
+  /** Closed bounds, possibly infinite. A member of a simplex has 0 and Infinity. */
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  /** Disjoint runs of variables that sum to 1. Every mass is in one. */
+  readonly simplices: readonly Simplex[];
+  readonly constraints: readonly Constraint[];
+  /** f(x), or Infinity where it is not finite. Masses at 0 cost nothing. */
+  value(x: Float64Array): number;
+  /** The gradient of f in every variable, the masses at 0 included. */
+  gradient(x: Float64Array): Float64Array;
+  /**
+   * The Lagrangian f + Σ multiplier · constraint to second order, in the `working` variables alone: their indices in
+   * ascending order, which must include every parameter and every positive mass.
+   */
+  quadratic(x: Float64Array, working: Int32Array, multipliers?: Float64Array): Quadratic;
+}
+
+/** The variables from `start` up to but not including `end`. */
+export interface Simplex {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** `value(x) == 0` for an equality, otherwise `value(x) <= 0`. */
+export interface Constraint {
+  /** As the user typed it. */
+  readonly name: string;
+  readonly equality: boolean;
+  /** Linear in the problem's variables. */
+  readonly linear: boolean;
+  /** NaN where it is not defined. */
+  value(x: Float64Array): number;
+  gradient(x: Float64Array): Float64Array;
+}
+
+/** Vectors and matrices here are indexed by position in the working set. They stay valid after later evaluations. */
+export interface Quadratic {
+  /** f(x) alone. Where it is Infinity, the rest means nothing. */
+  readonly value: number;
+  /** The gradient of f alone. */
+  readonly gradient: Float64Array;
+  /** The Hessian of the Lagrangian, in full and row by row, as a new array. */
+  dense(): Float64Array;
+  /** The Hessian times `v`: the cheaper way where thousands of masses are positive. */
+  times(v: Float64Array): Float64Array;
+  diagonal(): Float64Array;
+}
