@@ -1,0 +1,57 @@
+/** Small helpers on dense vectors. NaN passes through all of them, so that a caller's test of the result fails. */
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** The Euclidean length. */
+export function norm(a: Float64Array): number {
+  return Math.sqrt(dot(a, a));
+}
+
+/** The largest absolute value; 0 for an empty vector. */
+export function maxAbs(a: Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < a.length; i++) most = Math.max(most, Math.abs(a[i]));
+  return most;
+}
+
+/** y += factor · x, in place. */
+export function addScaled(y: Float64Array, factor: number, x: Float64Array): void {
+  for (let i = 0; i < x.length; i++) y[i] += factor * x[i];
+}
+
+/** x + step · direction, as a new vector. */
+export function moved(x: Float64Array, step: number, direction: Float64Array): Float64Array {
+  const y = x.slice();
+  addScaled(y, step, direction);
+  return y;
+}
+
+/** factor · x, as a new vector. */
+export function scaled(factor: number, x: Float64Array): Float64Array {
+  const y = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) y[i] = factor * x[i];
+  return y;
+}
+
+export function allFinite(a: Float64Array): boolean {
+  for (let i = 0; i < a.length; i++) if (!Number.isFinite(a[i])) return false;
+  return true;
+}
+
+/** The entries of x at `indices`. */
+export function gather(x: Float64Array, indices: ArrayLike<number>): Float64Array {
+  const part = new Float64Array(indices.length);
+  for (let i = 0; i < part.length; i++) part[i] = x[indices[i]];
+  return part;
+}
+
+/** A vector of `size` with `part` at `indices`, and 0 elsewhere. */
+export function scatter(part: Float64Array, indices: ArrayLike<number>, size: number): Float64Array {
+  const x = new Float64Array(size);
+  for (let i = 0; i < part.length; i++) x[indices[i]] = part[i];
+  return x;
+}
