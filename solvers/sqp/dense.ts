@@ -1,0 +1,54 @@
+/**
+ * The subproblem with a dense Hessian, and the safeguard for an indefinite one.
+ *
+ * The exact Hessian is tried first. If that ends in a minimum inside the trust region, it is Newton's step on the
+ * active face, whatever the curvature off it. If negative curvature carried it to the region's edge, a multiple of a
+ * diagonal metric is added until the model is convex. Only at a saddle, where the convex model has nowhere to go, is
+ * the negative curvature itself followed.
+ */
+import { type Program, type Solution, solveQp } from "../../src/numerics/qp.ts";
+import { dot } from "../../src/numerics/vector.ts";
+import type { Model, Region } from "./model.ts";
+
+export function denseModel(hessian: Float64Array, parameters: number, scales: Float64Array): Model {
+  const n = scales.length;
+  for (let k = 0; k < hessian.length; k++) if (!Number.isFinite(hessian[k])) hessian[k] = 0;
+  const metric = scales.map((scale, j) => (j < parameters ? scale ** -2 : Math.max(1, Math.abs(hessian[j * n + j]))));
+
+  function convexified(program: Program, exact: Solution): { solution: Solution; shift: number } {
+    const shifted = hessian.slice();
+    let solution = exact;
+    let shift = 0;
+    for (let tries = 0; solution.negative && tries < 40; tries++) {
+      const { direction, curvature } = solution.negative;
+      const length = metric.reduce((sum, weight, j) => sum + weight * direction[j] ** 2, 0);
+      shift = Math.max(4 * shift, 2 * (shift - curvature / length));
+      for (let j = 0; j < n; j++) shifted[j * n + j] = hessian[j * n + j] + shift * metric[j];
+      solution = solveQp(program, shifted, true);
+    }
+    return { solution, shift };
+  }
+
+  return {
+    curvature(step: Float64Array): number {
+      let sum = 0;
+      for (let j = 0; j < n; j++) if (step[j] !== 0) sum += step[j] * dot(hessian.subarray(j * n, j * n + n), step);
+      return sum;
+    },
+    solve(program: Program, region: Region): Solution & { saddle?: boolean } {
+      const exact = solveQp(program, hessian);
+      if (!exact.negative) return exact;
+      const slope = region.slope(exact.step);
+      const bend = this.curvature(exact.step);
+      if (slope < 0 && slope < 0.01 * bend && !region.atEdge(exact.step)) return exact;
+      const { solution, shift } = convexified(program, exact);
+      // Beside a ridge of equally good points the curvature is negative too, but only as much as the ridge is near.
+      const stiffest = metric.reduce((most, weight, j) => Math.max(most, Math.abs(hessian[j * n + j]) / weight), shift);
+      const saddle = bend < 0 && region.length(solution.step) < (0.01 * shift * region.length(exact.step)) / stiffest;
+      return saddle ? { ...exact, saddle } : solution;
+    },
+    leastViolation(program: Program): Float64Array {
+      return solveQp({ ...program, gradient: new Float64Array(n), penalty: 1, flat: 1e-13 }, new Float64Array(0)).step;
+    },
+  };
+}

@@ -1,0 +1,71 @@
+/**
+ * The merit function f + penalty · Σ weight · violation, by which steps are judged.
+ *
+ * The weights put the constraints on one scale, whatever their units. Once the penalty exceeds every scaled
+ * multiplier, the merit function's minima are the problem's own.
+ */
+import type { Row } from "../../src/numerics/qp.ts";
+import { dot } from "../../src/numerics/vector.ts";
+import type { Problem } from "../../src/problem/problem.ts";
+import type { Point } from "./point.ts";
+
+/** A weight is kept until it is off by this factor, so that the merit function settles. */
+const DRIFT = 30;
+
+export class Merit {
+  penalty = 1;
+  readonly weights: Float64Array;
+  private readonly problem: Problem;
+
+  constructor(problem: Problem) {
+    this.problem = problem;
+    this.weights = new Float64Array(problem.constraints.length);
+  }
+
+  /** Brings the weights up to date. */
+  rescale({ normals, values, x }: Point): void {
+    const reach = x.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
+    normals.forEach((normal, i) => {
+      const size = normal.reduce((most, value) => Math.max(most, Math.abs(value)), Math.abs(values[i]) / reach);
+      const scaled = size * this.weights[i];
+      if (size > 0 && size < Infinity && (scaled > DRIFT || scaled < 1 / DRIFT)) this.weights[i] = 1 / size;
+      this.weights[i] ||= 1;
+    });
+  }
+
+  /** The scaled linearisations of the constraints, taken to have these values. */
+  rows({ normals }: Point, values: Float64Array): Row[] {
+    return this.problem.constraints.map(({ equality }, i) => ({
+      equality,
+      value: this.weights[i] * values[i],
+      gradient: normals[i].map((value) => (Number.isFinite(value) ? this.weights[i] * value : 0)),
+    }));
+  }
+
+  violation(values: Float64Array): number {
+    return this.problem.constraints.reduce(
+      (sum, { equality }, i) => sum + this.weights[i] * (equality ? Math.abs(values[i]) : Math.max(0, values[i])),
+      0,
+    );
+  }
+
+  value(objective: number, values: Float64Array): number {
+    return objective + this.penalty * this.violation(values);
+  }
+
+  /** A change of the merit function that may be rounding error alone, as in a sum over a million rows. */
+  noise({ quadratic, x }: Point): number {
+    const reach = this.weights.length === 0 ? 0 : x.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
+    return 1e-12 * Math.max(1, Math.abs(quadratic.value)) + 1e-15 * this.penalty * reach;
+  }
+}
+
+/** The violation that the linearised rows have after a step. */
+export function violationAfter(rows: readonly Row[], step?: Float64Array): number {
+  let sum = 0;
+  for (const { value, gradient, equality } of rows) {
+    const after = step ? value + dot(gradient, step) : value;
+    sum += equality ? Math.abs(after) : Math.max(0, after);
+  }
+  return sum;
+}

@@ -1,0 +1,63 @@
+/** A point with all that an iteration needs to know about it, gathered in as few sweeps over the data as possible. */
+import type { Problem, Quadratic } from "../../src/problem/problem.ts";
+import { workingSet } from "./working-set.ts";
+
+/** With no more variables than this, all are worked on, and one sweep gives value, gradient and Hessian. */
+const SMALL = 200;
+
+export interface Point {
+  readonly x: Float64Array;
+  /** The multipliers in the Hessian. */
+  readonly multipliers: Float64Array;
+  /** Each constraint's value. */
+  readonly values: Float64Array;
+  readonly working: Int32Array;
+  /** Each constraint's gradient in the working variables. */
+  readonly normals: readonly Float64Array[];
+  readonly quadratic: Quadratic;
+}
+
+export function constraintValues(problem: Problem, x: Float64Array): Float64Array {
+  return Float64Array.from(problem.constraints, (constraint) => constraint.value(x));
+}
+
+/** Undefined where f or a constraint is not finite. */
+export function expand(problem: Problem, x: Float64Array, multipliers: Float64Array): Point | undefined {
+  const values = constraintValues(problem, x);
+  if (!values.every(Number.isFinite)) return undefined;
+  const gradients = problem.constraints.map((constraint) => constraint.gradient(x).slice());
+  let working: Int32Array;
+  if (problem.size <= SMALL) {
+    working = new Int32Array(problem.size).map((_, j) => j);
+  } else {
+    const gradient = problem.gradient(x);
+    if (!Number.isFinite(problem.value(x))) return undefined;
+    working = workingSet(problem, x, gradient, gradients, multipliers);
+  }
+  const quadratic = problem.quadratic(x, working, multipliers);
+  if (!Number.isFinite(quadratic.value)) return undefined;
+  const normals = gradients.map((gradient) => Float64Array.from(working, (j) => gradient[j]));
+  return { x, multipliers, values, working, normals, quadratic };
+}
+
+/** False on the edge of a domain, as for sqrt at 0. */
+export function isSmooth(point: Point): boolean {
+  return [point.quadratic.gradient, ...point.normals].every((gradient) => gradient.every(Number.isFinite));
+}
+
+/** x + length · step, where the step is in the working variables. A bound that the step reaches is met exactly. */
+export function advance(problem: Problem, { x, working }: Point, step: Float64Array, length: number): Float64Array {
+  const { lower, upper } = problem;
+  const next = x.slice();
+  for (let k = 0; k < working.length; k++) {
+    const j = working[k];
+    const move = length * step[k];
+    next[j] = move <= lower[j] - x[j] ? lower[j] : move >= upper[j] - x[j] ? upper[j] : x[j] + move;
+  }
+  for (const { start, end } of problem.simplices) {
+    let sum = 0;
+    for (let j = start; j < end; j++) sum += next[j];
+    for (let j = start; j < end; j++) next[j] /= sum;
+  }
+  return next;
+}

@@ -1,0 +1,122 @@
+/**
+ * The quadratic model of the merit function at one point, within a box-shaped trust region.
+ *
+ * The constraints are elastic, so there is a step even where their linearisations contradict each other. The penalty is
+ * steered (Byrd, Nocedal and Waltz): raised until the step does a fair part of what any step could do for feasibility.
+ * On an infeasible problem it grows until the iterates minimise the violation alone.
+ */
+import type { Program, Row } from "../../src/numerics/qp.ts";
+import { dot } from "../../src/numerics/vector.ts";
+import type { Problem, Simplex } from "../../src/problem/problem.ts";
+import { denseModel } from "./dense.ts";
+import { type Merit, violationAfter } from "./merit.ts";
+import type { Model, Region } from "./model.ts";
+import type { Point } from "./point.ts";
+
+/** The largest penalty, as a multiple of the objective's gradient. */
+const MOST_PENALTY = 1e10;
+/** Stands in for an infinite slope at the edge of a domain. */
+const STEEP = 1e8;
+
+export interface Step {
+  /** In the working variables. */
+  readonly direction: Float64Array;
+  /** In the constraints' own units. */
+  readonly multipliers: Float64Array;
+  /** The model says that a fraction t of the step changes the merit function by t · slope + ½ t² · curvature. */
+  readonly slope: number;
+  readonly curvature: number;
+  readonly length: number;
+  readonly atEdge: boolean;
+  readonly saddle: boolean;
+  /** Whether it meets the linearised constraints. */
+  readonly feasible: boolean;
+}
+
+export class Subproblem {
+  private readonly problem: Problem;
+  private readonly point: Point;
+  private readonly merit: Merit;
+  private readonly flat: number;
+  private readonly gradient: Float64Array;
+  private readonly scales: Float64Array;
+  private readonly runs: Simplex[];
+  private readonly model: Model;
+
+  constructor(problem: Problem, point: Point, merit: Merit, tolerance: number) {
+    const { x, working, quadratic } = point;
+    this.problem = problem;
+    this.point = point;
+    this.merit = merit;
+    this.flat = 0.01 * tolerance;
+    this.gradient = quadratic.gradient.map((g) => (Number.isFinite(g) ? g : Math.sign(g) * STEEP || 0));
+    this.scales = Float64Array.from(working, (j) => Math.max(1, Math.abs(x[j])));
+    const position = (j: number): number => working.findLastIndex((k) => k < j) + 1;
+    this.runs = problem.simplices.map(({ start, end }) => ({ start: position(start), end: position(end) }));
+    this.model = denseModel(quadratic.dense(), problem.parameters, this.scales);
+  }
+
+  /** The step within `radius`. May raise the penalty. */
+  step(radius: number): Step {
+    const { merit } = this;
+    const rows = merit.rows(this.point, this.point.values);
+    let step = this.solve(rows, radius);
+    if (rows.length === 0) return step;
+    const now = violationAfter(rows);
+    const most = MOST_PENALTY * this.gradient.reduce((largest, g) => Math.max(largest, Math.abs(g)), 1);
+    let least: number | undefined;
+    while (merit.penalty < most) {
+      const gain = now - violationAfter(rows, step.direction);
+      const rounding = this.rounding(now, step.length);
+      let enough = step.feasible;
+      if (!enough) {
+        least ??= violationAfter(rows, this.model.leastViolation(this.program(rows, radius)));
+        enough = least > rounding && gain >= 0.3 * (now - least) - rounding;
+      }
+      if (enough && (gain <= rounding || -(step.slope + step.curvature / 2) >= 0.1 * merit.penalty * gain)) break;
+      merit.penalty *= 4;
+      step = this.solve(rows, radius);
+    }
+    return step;
+  }
+
+  /** The second-order correction: the step again, allowing for how the constraints bent on the way to `reached`. */
+  corrected(step: Step, reached: Float64Array, radius: number): Float64Array {
+    const values = reached.map((value, i) => value - dot(this.point.normals[i], step.direction));
+    return this.solve(this.merit.rows(this.point, values), radius).direction;
+  }
+
+  private rounding(violation: number, length: number): number {
+    return 1e-12 * violation + (1e-15 + 1e-12 * length) * this.scales.reduce((a, b) => Math.max(a, b), 1);
+  }
+
+  private program(rows: readonly Row[], radius: number): Program {
+    const { problem, scales, gradient, runs, flat } = this;
+    const { x, working } = this.point;
+    const lower = scales.map((scale, k) => Math.max(problem.lower[working[k]] - x[working[k]], -radius * scale));
+    const upper = scales.map((scale, k) => Math.min(problem.upper[working[k]] - x[working[k]], radius * scale));
+    return { gradient, lower, upper, runs, rows, flat, penalty: this.merit.penalty };
+  }
+
+  private solve(rows: readonly Row[], radius: number): Step {
+    const { merit, model, scales, gradient } = this;
+    const now = violationAfter(rows);
+    const region: Region = {
+      length: (step) => step.reduce((most, move, k) => Math.max(most, Math.abs(move) / scales[k]), 0),
+      atEdge: (step) => region.length(step) >= 0.999 * radius,
+      slope: (step) => dot(gradient, step) + merit.penalty * (violationAfter(rows, step) - now),
+    };
+    const { step, multipliers, saddle = false } = model.solve(this.program(rows, radius), region);
+    const length = region.length(step);
+    return {
+      direction: step,
+      multipliers: multipliers.map((multiplier, i) => multiplier * merit.weights[i]),
+      slope: region.slope(step),
+      curvature: model.curvature(step),
+      length,
+      atEdge: region.atEdge(step),
+      saddle,
+      feasible: violationAfter(rows, step) <= this.rounding(now, length),
+    };
+  }
+}

@@ -1,0 +1,190 @@
+/**
+ * The face on which an active-set method moves, and the factor of the Hessian reduced to it.
+ *
+ * The rows A x = b are kept solved for one *basic* variable each, as the tableau T = B⁻¹A. Raising any other variable
+ * j by 1 then means moving along z_j = e_j − Σ_i T_ij e_basic(i). The *free* variables span the face Z, and
+ * L L′ = Z′HZ. A variable joins them only if that stays positive definite, so H itself may be singular or indefinite.
+ * Freeing or fixing one variable costs O(free²).
+ */
+
+/** A pivot below this share of the terms that it was made from is rounding error. */
+const LEAST_PIVOT = 1e-12;
+
+export class Face {
+  readonly free: number[] = [];
+  /** 1 for a variable that is basic or free. */
+  readonly moving: Uint8Array;
+  readonly basic: Int32Array;
+  readonly tableau: Float64Array[];
+  private readonly factor: Float64Array[] = [];
+  private readonly hessian: Float64Array;
+  /** The Hessian covers the first `curved` variables; the rest enter linearly. */
+  private readonly curved: number;
+  private readonly size: number;
+  private readonly work: Float64Array;
+
+  constructor(hessian: Float64Array, size: number, rows: Float64Array[], basic: Int32Array) {
+    this.hessian = hessian;
+    this.curved = Math.round(Math.sqrt(hessian.length));
+    this.size = size;
+    this.tableau = rows;
+    this.basic = basic;
+    this.moving = new Uint8Array(size);
+    this.work = new Float64Array(size);
+    basic.forEach((j, row) => this.eliminate(row, j));
+  }
+
+  /** z_j′ v */
+  reduce(v: Float64Array, j: number): number {
+    let sum = v[j];
+    for (let i = 0; i < this.basic.length; i++) sum -= this.tableau[i][j] * v[this.basic[i]];
+    return sum;
+  }
+
+  /** The size of the terms in z_j′ v, against which its rounding error is measured. */
+  magnitude(v: Float64Array, j: number): number {
+    let sum = Math.abs(v[j]);
+    for (let i = 0; i < this.basic.length; i++) sum += Math.abs(this.tableau[i][j] * v[this.basic[i]]);
+    return sum;
+  }
+
+  diagonal(j: number): number {
+    return j < this.curved ? Math.abs(this.hessian[j * this.curved + j]) : 0;
+  }
+
+  /** out += scale · H p */
+  addProduct(out: Float64Array, scale: number, p: Float64Array): void {
+    for (let j = 0; j < this.curved; j++) if (p[j] !== 0) this.addColumn(out, scale * p[j], j);
+  }
+
+  /** The row that j would add to L, except that its last entry is the pivot: the square of the diagonal entry. */
+  border(j: number): Float64Array {
+    const { free, work, basic, tableau } = this;
+    this.addColumn(work.fill(0), 1, j);
+    for (let i = 0; i < basic.length; i++) this.addColumn(work, -tableau[i][j], basic[i]);
+    const row = this.forward(work);
+    let pivot = this.reduce(work, j);
+    for (let k = 0; k < free.length; k++) pivot -= row[k] * row[k];
+    row[free.length] = pivot;
+    return row;
+  }
+
+  /** Frees j if the face stays positive definite. */
+  admit(j: number, border: Float64Array = this.border(j)): boolean {
+    const count = this.free.length;
+    let terms = this.diagonal(j);
+    for (let i = 0; i < this.basic.length; i++) terms += this.tableau[i][j] ** 2 * this.diagonal(this.basic[i]);
+    if (!(border[count] > LEAST_PIVOT * terms)) return false;
+    border[count] = Math.sqrt(border[count]);
+    this.factor.push(border);
+    this.free.push(j);
+    this.moving[j] = 1;
+    return true;
+  }
+
+  /** Fixes the free variable j. The rows of L below its own are one entry too long, which rotations take away. */
+  fix(j: number): void {
+    const { factor } = this;
+    const at = this.free.indexOf(j);
+    this.free.splice(at, 1);
+    factor.splice(at, 1);
+    this.moving[j] = 0;
+    for (let k = at; k < factor.length; k++) {
+      const length = Math.sqrt(factor[k][k] ** 2 + factor[k][k + 1] ** 2);
+      const cos = factor[k][k] / length;
+      const sin = factor[k][k + 1] / length;
+      for (let i = k; i < factor.length; i++) {
+        const row = factor[i];
+        const left = row[k];
+        row[k] = cos * left + sin * row[k + 1];
+        row[k + 1] = cos * row[k + 1] - sin * left;
+      }
+    }
+  }
+
+  /** Makes j the basic variable of `row`. That changes every z, so the factor is built anew. */
+  exchange(row: number, j: number): void {
+    this.moving[this.basic[row]] = 0;
+    const others = this.free.splice(0).filter((k) => k !== j);
+    this.factor.length = 0;
+    this.eliminate(row, j);
+    for (const k of others) this.moving[k] = 0;
+    for (const k of others) this.admit(k);
+  }
+
+  /** The step to the minimum on the face. */
+  newton(gradient: Float64Array): Float64Array {
+    return this.complete(this.backward(this.forward(gradient)), -1);
+  }
+
+  /** The direction that raises j by 1 and leaves the gradient along the face alone. Its curvature is j's pivot. */
+  conjugate(j: number, border: Float64Array): Float64Array {
+    const p = this.backward(border.slice());
+    p[j] = 1;
+    return this.complete(p, j);
+  }
+
+  private addColumn(out: Float64Array, scale: number, j: number): void {
+    const { hessian, curved } = this;
+    if (j >= curved || scale === 0) return;
+    for (let k = 0, at = j * curved; k < curved; k++, at++) out[k] += scale * hessian[at];
+  }
+
+  /** L⁻¹ Z′v, with room for one more entry. */
+  private forward(v: Float64Array): Float64Array {
+    const { free, factor } = this;
+    const y = new Float64Array(free.length + 1);
+    for (let k = 0; k < free.length; k++) {
+      const row = factor[k];
+      let sum = this.reduce(v, free[k]);
+      for (let i = 0; i < k; i++) sum -= row[i] * y[i];
+      y[k] = sum / row[k];
+    }
+    return y;
+  }
+
+  /** −L′⁻¹ y, scattered to the free variables. Overwrites y. */
+  private backward(y: Float64Array): Float64Array {
+    const p = new Float64Array(this.size);
+    for (let k = this.free.length - 1; k >= 0; k--) {
+      const row = this.factor[k];
+      const value = y[k] / row[k];
+      for (let i = 0; i < k; i++) y[i] -= row[i] * value;
+      p[this.free[k]] = -value;
+    }
+    return p;
+  }
+
+  /** Fills in the basic variables. A sum that cancels is made exactly 0, so that a redundant row never blocks. */
+  private complete(p: Float64Array, entering: number): Float64Array {
+    const { free } = this;
+    for (let i = 0; i < this.basic.length; i++) {
+      const row = this.tableau[i];
+      let sum = entering < 0 ? 0 : row[entering];
+      let terms = Math.abs(sum);
+      for (let k = 0; k < free.length; k++) {
+        const term = row[free[k]] * p[free[k]];
+        sum += term;
+        terms += Math.abs(term);
+      }
+      p[this.basic[i]] = Math.abs(sum) > 1e-14 * terms ? -sum : 0;
+    }
+    return p;
+  }
+
+  private eliminate(row: number, j: number): void {
+    const source = this.tableau[row];
+    const pivot = source[j];
+    for (let k = 0; k < source.length; k++) source[k] /= pivot;
+    for (const target of this.tableau) {
+      const multiple = target[j];
+      if (target === source || multiple === 0) continue;
+      for (let k = 0; k < source.length; k++) {
+        const value = target[k] - multiple * source[k];
+        target[k] = Math.abs(value) > 1e-12 * Math.abs(target[k]) ? value : 0;
+      }
+    }
+    this.basic[row] = j;
+    this.moving[j] = 1;
+  }
+}
