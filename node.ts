@@ -1,0 +1,1 @@
+export { readTable } from "./src/node/read-table.ts";
