@@ -1,0 +1,54 @@
+import { Command, CommanderError } from "commander";
+import { version } from "../package.json";
+import { InputError } from "../src/errors.ts";
+import { FitError } from "../src/inference/result.ts";
+import { addFit } from "./fit.ts";
+import { refuseRepeatedFlags } from "./flags.ts";
+import type { Io } from "./output.ts";
+import { addSolve } from "./solve.ts";
+
+const COMMANDS = [addFit, addSolve];
+
+/** A fault of ours has a code of its own (EX_SOFTWARE), so that no script takes it for a printed result. */
+const EXIT = { success: 0, notOptimal: 1, badInput: 2, fault: 70 };
+
+const HELP = `
+Example:
+  censopt fit examples/ascites.csv --model examples/ascites.model
+
+The exit code is 0 at an optimum, 1 for any other result, and 2 for bad input.`;
+
+/** Runs the command line on the arguments after the program's name, and returns the exit code. */
+export async function main(argv: readonly string[], io: Io): Promise<number> {
+  const program = new Command("censopt")
+    .description("Write a censored likelihood, pick a solver, get standard errors.")
+    .version(version)
+    .addHelpText("after", HELP)
+    .configureOutput({ writeOut: io.out, writeErr: io.err })
+    .exitOverride();
+  for (const add of COMMANDS) add(program, io);
+  program.commands.forEach(refuseRepeatedFlags);
+
+  try {
+    await program.parseAsync(argv, { from: "user" });
+    return EXIT.success;
+  } catch (error) {
+    return explain(error, io);
+  }
+}
+
+function explain(error: unknown, io: Io): number {
+  // Commander has already printed its message, or the help that was asked for.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.badInput;
+  if (error instanceof InputError) {
+    io.err(`error: ${error.message}\n`);
+    return EXIT.badInput;
+  }
+  if (error instanceof FitError) {
+    io.err(`error: no optimum was reached (${error.result.status}).\n`);
+    return EXIT.notOptimal;
+  }
+  io.err(`This is a fault in censopt ${version}. Please report it.\n`);
+  io.err(`${error instanceof Error ? error.stack : String(error)}\n`);
+  return EXIT.fault;
+}

@@ -1,0 +1,27 @@
+import type { Command } from "commander";
+import { solve } from "../models/solve.ts";
+import { readText } from "../src/node/files.ts";
+import { addRunFlags, type RunFlags } from "./flags.ts";
+import { type Io, printResult } from "./output.ts";
+
+const EXAMPLE = `
+Example:
+  censopt solve box.model
+
+where box.model holds:
+  var width > 0
+  var height > 0
+  maximize width * height
+  subject to 2 * width + height <= 12`;
+
+export function addSolve(program: Command, io: Io): void {
+  const command = program
+    .command("solve")
+    .description("solve a plain program, which has an objective and no data")
+    .argument("<file>", "a file of model text with maximize or minimize")
+    .addHelpText("after", EXAMPLE);
+
+  addRunFlags(command).action(async (modelName: string, { json, ...options }: RunFlags) => {
+    await printResult(solve(await readText(modelName), { ...options, modelName }), { json }, io);
+  });
+}

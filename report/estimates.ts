@@ -1,0 +1,39 @@
+/** The table of parameters, followed in the same columns by the derived quantities. */
+import type { Estimate, FitResult, Result } from "../src/inference/result.ts";
+import { table, type TextColumn } from "./layout.ts";
+import { percent, plain, pValue, rowFormat } from "./numbers.ts";
+
+export function estimateTable(result: FitResult): string[] {
+  const rows = [...result.parameters, ...result.reports];
+  const column = (heading: string, pick: (row: Estimate) => number | null): TextColumn => ({
+    heading,
+    align: "point",
+    cells: rows.map((row) => rowFormat(row)(pick(row))),
+  });
+  const level = percent(result.level);
+  const columns = [
+    column("Estimate", (row) => row.estimate),
+    column("Std. error", (row) => row.se),
+    // An interval with one end is unbounded on the other side; one with neither does not exist.
+    column(`Lower ${level}`, (row) => row.lower ?? (row.upper === null ? null : -Infinity)),
+    column(`Upper ${level}`, (row) => row.upper ?? (row.lower === null ? null : Infinity)),
+  ];
+  const tests = [...result.parameters.map(({ p }) => (p === null ? "" : pValue(p))), ...result.reports.map(() => "")];
+  if (tests.some((cell) => cell !== "")) columns.push({ heading: "p-value", align: "right", cells: tests });
+  return withNames(result, columns);
+}
+
+/** For values that have no sampling error: a plain program's solution, or a point that is not an optimum. */
+export function valueTable(result: Result, heading: string): string[] {
+  const cells = [...result.parameters, ...result.reports].map(({ estimate }) => plain(estimate));
+  return withNames(result, [{ heading, align: "point", cells }]);
+}
+
+function withNames({ parameters, reports }: Result, columns: readonly TextColumn[]): string[] {
+  const names = [...parameters, ...reports].map(({ name }) => `  ${name}`);
+  if (names.length === 0) return [];
+  const heading = parameters.length > 0 ? "Parameters" : "Derived";
+  const lines = table([{ heading, align: "left", cells: names }, ...columns]);
+  if (parameters.length > 0 && reports.length > 0) lines.splice(1 + parameters.length, 0, "Derived");
+  return lines;
+}

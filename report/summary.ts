@@ -1,0 +1,56 @@
+import type { FitResult, Result, SolveResult } from "../src/inference/result.ts";
+import { distribution } from "./distribution.ts";
+import { estimateTable, valueTable } from "./estimates.ts";
+import { paragraph } from "./layout.ts";
+import { counted, fixed, plain, scientific } from "./numbers.ts";
+
+/** Lines that are printed together, with a blank line before the next section. */
+type Section = readonly string[];
+
+/** A result as text for a person to read, without a final line end. Its layout may change; a program reads the result. */
+export function summary(result: Result): string {
+  const warnings = result.warnings.flatMap((warning) => paragraph(`Warning: ${warning}`));
+  return [...body(result), warnings, [solverLine(result)]]
+    .filter((section) => section.length > 0)
+    .map((section) => section.join("\n"))
+    .join("\n\n");
+}
+
+function body(result: Result): Section[] {
+  if (result.status !== "optimal") return failure(result);
+  return "logLik" in result ? fitted(result) : solved(result);
+}
+
+function fitted(result: FitResult): Section[] {
+  const { n, df, logLik, aic, bic } = result;
+  return [
+    [`Maximum likelihood fit to ${counted(n, "row")}`],
+    estimateTable(result),
+    [`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`],
+    ...Object.entries(result.latents).map(([name, masses]) => distribution(name, masses)),
+  ];
+}
+
+function solved(result: SolveResult): Section[] {
+  return [[`Objective ${plain(result.objective, 10)}`], valueTable(result, "Value")];
+}
+
+/** Shares no heading with an optimum's summary, and leaves out all that would invite inference. */
+function failure(result: Result): Section[] {
+  const objective =
+    "logLik" in result
+      ? `Last log-likelihood ${fixed(result.logLik, 3)}`
+      : `Last objective ${plain(result.objective, 10)}`;
+  return [
+    [`NO OPTIMUM WAS REACHED: ${result.status}`, ...paragraph(result.message)],
+    ["The values below are only where the solver stopped. Do not report them."],
+    valueTable(result, "Last value"),
+    [objective],
+  ];
+}
+
+function solverLine({ solver, status, iterations, seconds, kkt }: Result): string {
+  const verdict = status === "optimal" ? status : `NOT OPTIMAL (${status})`;
+  const residual = kkt === null ? "" : `, KKT residual ${scientific(kkt)}`;
+  return `Solver ${solver}: ${verdict} after ${counted(iterations, "iteration")} in ${plain(seconds, 2)} s${residual}`;
+}
