@@ -1,0 +1,59 @@
+/**
+ * Reads an expression. mathjs gives the tree its shape; a walk in reading order then meets the nodes in the order of
+ * their tokens, which gives each node back its name or value and its place. An operation's place is its operator's.
+ */
+import type { ConditionalNode, FunctionNode, MathNode, OperatorNode, ParenthesisNode } from "mathjs/number";
+import { parse } from "../mathjs.ts";
+import type { Cursor } from "./cursor.ts";
+import { disguise, type Extent } from "./disguise.ts";
+import { LIMITS, withCommas } from "./limits.ts";
+import { errorAt } from "./place.ts";
+import type { BinaryOperator, Expression, IntervalExpression } from "./syntax.ts";
+import type { Token } from "./tokens.ts";
+
+function leaf({ kind, value, at }: Token): Expression {
+  if (kind === "number") return { kind, value: Number(value), at };
+  return kind === "text" ? { kind, value, at } : { kind: "name", name: value, at };
+}
+
+function restore(root: MathNode, tokens: readonly Token[]): Expression {
+  let next = 0;
+  function visit(node: MathNode, depth: number): Expression {
+    if (depth > LIMITS.height) {
+      const limit = withCommas(LIMITS.height);
+      throw errorAt(tokens[next].at, `the expression has more than ${limit} operations in a row. Shorten it.`);
+    }
+    if (node.type === "SymbolNode") return leaf(tokens[next++]);
+    if (node.type === "ParenthesisNode") return visit((node as ParenthesisNode).content, depth);
+    if (node.type === "ConditionalNode") {
+      const { condition, trueExpr, falseExpr } = node as ConditionalNode;
+      const test = visit(condition, depth + 1);
+      const { at } = tokens[next++];
+      return { kind: "conditional", test, yes: visit(trueExpr, depth + 1), no: visit(falseExpr, depth + 1), at };
+    }
+    const { args } = node as OperatorNode | FunctionNode;
+    const left = node.type === "OperatorNode" && args.length === 2 ? visit(args[0], depth + 1) : undefined;
+    const { value, at } = tokens[next++];
+    if (left) return { kind: "binary", operator: value as BinaryOperator, left, right: visit(args[1], depth + 1), at };
+    if (node.type === "FunctionNode") {
+      return { kind: "call", name: value, args: args.map((arg) => visit(arg, depth + 1)), at };
+    }
+    return { kind: "unary", operator: value as "-" | "not", operand: visit(args[0], depth + 1), at };
+  }
+  return visit(root, 1);
+}
+
+export function readExpression(cursor: Cursor, extent: Extent = "whole"): Expression {
+  const { text, tokens } = disguise(cursor, extent);
+  return text === "x" ? leaf(tokens[0]) : restore(parse(text), tokens);
+}
+
+export function readInterval(cursor: Cursor): IntervalExpression {
+  const advice = 'Write an interval as "[lo, hi]", with a round bracket at an open end.';
+  const openLower = cursor.expect(["[", "("], advice).typed === "(";
+  const lower = readExpression(cursor);
+  cursor.expect([","], advice);
+  const upper = readExpression(cursor);
+  const openUpper = cursor.expect(["]", ")"], advice).typed === ")";
+  return { lower, upper, openLower, openUpper };
+}

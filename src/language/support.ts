@@ -1,0 +1,94 @@
+/**
+ * What follows `on`: a range, a list or a grid.
+ *
+ * The pitfall is that 3 × 0.1 is not 0.3, so a row whose interval ends at 0.3 would miss that point. A range is
+ * therefore counted in integers over a common denominator: 3 / 10 is the very number that "0.3" is read as.
+ */
+import { readConstant } from "./constant.ts";
+import type { Cursor } from "./cursor.ts";
+import { LIMITS, withCommas } from "./limits.ts";
+import { errorAt } from "./place.ts";
+import type { Place, SupportDeclaration } from "./syntax.ts";
+
+const FORMS = 'Write a support as "1:60", "0:0.5:30", "{1, 2, 5}" or "grid(200)".';
+
+export function checkSupportSize(size: number, at: Place): void {
+  if (size <= LIMITS.support) return;
+  const sizes = `${withCommas(size)} support points are too many: the limit is ${withCommas(LIMITS.support)}`;
+  throw errorAt(at, `${sizes} in a model. Take a longer step, or a grid such as "grid(200)".`);
+}
+
+/** A denominator that makes integers of `from` and `step`, small enough to keep the range's arithmetic exact. */
+function commonDenominator(from: number, step: number, to: number): number | undefined {
+  const largest = Math.max(Math.abs(from), Math.abs(to), step);
+  // Decimals first, then fractions such as 1/12 or 2/7.
+  for (let base = 1; base <= 1000; base++) {
+    for (let digits = 0; digits <= (base === 1 ? 22 : 6); digits++) {
+      const denominator = base * Number(`1e${digits}`);
+      if (largest * denominator > 1e15) break;
+      if ([from, step].every((x) => Math.round(x * denominator) / denominator === x)) return denominator;
+    }
+  }
+  return undefined;
+}
+
+function rangePoints(from: number, step: number, to: number, at: Place): number[] {
+  if (step <= 0) throw errorAt(at, `the range's step is ${step}, and must be positive. The order is from:step:to.`);
+  if (from > to) throw errorAt(at, `the range runs down from ${from} to ${to}. Put the smaller end first.`);
+  const denominator = commonDenominator(from, step, to);
+  if (denominator === undefined) {
+    const slack = 1e-9;
+    const length = Math.floor((to - from) / step + slack) + 1;
+    checkSupportSize(length, at);
+    return Array.from({ length }, (_, i) => (i > 0 && to - (from + i * step) < slack * step ? to : from + i * step));
+  }
+  const [first, stride, last] = [from, step, to].map((x) => Math.round(x * denominator));
+  const length = Math.floor((last - (last / denominator > to ? 1 : 0) - first) / stride) + 1;
+  checkSupportSize(length, at);
+  return Array.from({ length }, (_, i) => (first + i * stride) / denominator);
+}
+
+function readRange(cursor: Cursor): number[] {
+  const { at } = cursor.peek();
+  const from = readConstant(cursor, "support point");
+  cursor.expect([":"], FORMS);
+  const second = readConstant(cursor, "support point");
+  if (!cursor.accept(":")) return rangePoints(from, 1, second, at);
+  const to = readConstant(cursor, "support point");
+  const points = rangePoints(from, second, to, at);
+  // from:to:step, as in R's seq(), would otherwise pass as a support of one point.
+  if (points.length === 1 && from < to) {
+    throw errorAt(at, `the step ${second} is longer than the range from ${from} to ${to}. The order is from:step:to.`);
+  }
+  if (points.some((point, i) => point === points[i - 1])) {
+    throw errorAt(at, `the step ${second} is lost in rounding between ${from} and ${to}. Take a longer step.`);
+  }
+  return points;
+}
+
+function readList(cursor: Cursor): number[] {
+  const points: number[] = [];
+  do points.push(readConstant(cursor, "support point"));
+  while (cursor.accept(","));
+  cursor.expect(["}"], FORMS);
+  return points;
+}
+
+function readGrid(cursor: Cursor): SupportDeclaration {
+  cursor.expect(["("], FORMS);
+  const { at } = cursor.peek();
+  const count = readConstant(cursor, "grid size");
+  if (!Number.isInteger(count) || count < 2) {
+    throw errorAt(at, `a grid's size must be a whole number, 2 or more, and ${count} is not.`);
+  }
+  checkSupportSize(count, at);
+  cursor.expect([")"], FORMS);
+  return { kind: "grid", count };
+}
+
+export function readSupport(cursor: Cursor): SupportDeclaration {
+  if (cursor.accept("grid")) return readGrid(cursor);
+  if (cursor.sees("c", "seq", "[", "")) throw cursor.expected("a support", FORMS);
+  const points = cursor.accept("{") ? readList(cursor) : readRange(cursor);
+  return { kind: "points", points: points.sort((a, b) => a - b).filter((point, i) => point !== points[i - 1]) };
+}
