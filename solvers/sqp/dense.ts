@@ -47,8 +47,5 @@ export function denseModel(hessian: Float64Array, parameters: number, scales: Fl
       const saddle = bend < 0 && region.length(solution.step) < (0.01 * shift * region.length(exact.step)) / stiffest;
       return saddle ? { ...exact, saddle } : solution;
     },
-    leastViolation(program: Program): Float64Array {
-      return solveQp({ ...program, gradient: new Float64Array(n), penalty: 1, flat: 1e-13 }, new Float64Array(0)).step;
-    },
   };
 }

@@ -5,7 +5,6 @@
  * multiplier, the merit function's minima are the problem's own.
  */
 import type { Row } from "../../src/numerics/qp.ts";
-import { dot } from "../../src/numerics/vector.ts";
 import type { Problem } from "../../src/problem/problem.ts";
 import type { Point } from "./point.ts";
 
@@ -58,14 +57,4 @@ export class Merit {
     const reach = this.weights.length === 0 ? 0 : x.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
     return 1e-12 * Math.max(1, Math.abs(quadratic.value)) + 1e-15 * this.penalty * reach;
   }
-}
-
-/** The violation that the linearised rows have after a step. */
-export function violationAfter(rows: readonly Row[], step?: Float64Array): number {
-  let sum = 0;
-  for (const { value, gradient, equality } of rows) {
-    const after = step ? value + dot(gradient, step) : value;
-    sum += equality ? Math.abs(after) : Math.max(0, after);
-  }
-  return sum;
 }

@@ -16,6 +16,4 @@ export interface Model {
   curvature(step: Float64Array): number;
   /** `saddle` marks a step that has only negative curvature to go by. */
   solve(program: Program, region: Region): Solution & { readonly saddle?: boolean };
-  /** A step within the program's bounds that leaves its rows least violated. */
-  leastViolation(program: Program): Float64Array;
 }

@@ -5,14 +5,17 @@
  * steered (Byrd, Nocedal and Waltz): raised until the step does a fair part of what any step could do for feasibility.
  * On an infeasible problem it grows until the iterates minimise the violation alone.
  */
-import type { Program, Row } from "../../src/numerics/qp.ts";
+import { leastViolation, type Program, type Row, violationAfter } from "../../src/numerics/qp.ts";
 import { dot } from "../../src/numerics/vector.ts";
 import type { Problem, Simplex } from "../../src/problem/problem.ts";
 import { denseModel } from "./dense.ts";
-import { type Merit, violationAfter } from "./merit.ts";
+import { iterativeModel } from "./iterative.ts";
+import type { Merit } from "./merit.ts";
 import type { Model, Region } from "./model.ts";
 import type { Point } from "./point.ts";
 
+/** The most masses for which the Hessian is formed and factorised. */
+const MOST_DENSE = 500;
 /** The largest penalty, as a multiple of the objective's gradient. */
 const MOST_PENALTY = 1e10;
 /** Stands in for an infinite slope at the edge of a domain. */
@@ -53,7 +56,10 @@ export class Subproblem {
     this.scales = Float64Array.from(working, (j) => Math.max(1, Math.abs(x[j])));
     const position = (j: number): number => working.findLastIndex((k) => k < j) + 1;
     this.runs = problem.simplices.map(({ start, end }) => ({ start: position(start), end: position(end) }));
-    this.model = denseModel(quadratic.dense(), problem.parameters, this.scales);
+    this.model =
+      working.length - problem.parameters > MOST_DENSE
+        ? iterativeModel(quadratic, problem.parameters)
+        : denseModel(quadratic.dense(), problem.parameters, this.scales);
   }
 
   /** The step within `radius`. May raise the penalty. */
@@ -70,7 +76,7 @@ export class Subproblem {
       const rounding = this.rounding(now, step.length);
       let enough = step.feasible;
       if (!enough) {
-        least ??= violationAfter(rows, this.model.leastViolation(this.program(rows, radius)));
+        least ??= violationAfter(rows, leastViolation(this.program(rows, radius)));
         enough = least > rounding && gain >= 0.3 * (now - least) - rounding;
       }
       if (enough && (gain <= rounding || -(step.slope + step.curvature / 2) >= 0.1 * merit.penalty * gain)) break;

@@ -19,7 +19,7 @@ export class Face {
   private readonly factor: Float64Array[] = [];
   private readonly hessian: Float64Array;
   /** The Hessian covers the first `curved` variables; the rest enter linearly. */
-  private readonly curved: number;
+  readonly curved: number;
   private readonly size: number;
   private readonly work: Float64Array;
 

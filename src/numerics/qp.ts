@@ -10,6 +10,7 @@
  * then a local minimum. The bounds must be finite for that. A variable that ends on a bound equals it exactly.
  */
 import { Face } from "./qp-face.ts";
+import { dot } from "./vector.ts";
 
 /** `value + gradient′d` should be 0 for an equality, and otherwise at most 0. */
 export interface Row {
@@ -46,6 +47,22 @@ const ROUNDING = 1e-14;
 /** `hessian` is row by row, or empty for a linear program. With `convex`, gives up at any negative curvature. */
 export function solveQp(program: Program, hessian: Float64Array, convex = false): Solution {
   return new ActiveSet(program, hessian).solve(convex);
+}
+
+/** The violation that the linearised rows have after a step. */
+export function violationAfter(rows: readonly Row[], step?: Float64Array): number {
+  let sum = 0;
+  for (const { value, gradient, equality } of rows) {
+    const after = step ? value + dot(gradient, step) : value;
+    sum += equality ? Math.abs(after) : Math.max(0, after);
+  }
+  return sum;
+}
+
+/** A step within the program's bounds and runs that leaves its rows least violated. */
+export function leastViolation(program: Program): Float64Array {
+  const gradient = new Float64Array(program.gradient.length);
+  return solveQp({ ...program, gradient, penalty: 1, flat: 1e-13 }, new Float64Array(0)).step;
 }
 
 class ActiveSet {
@@ -102,7 +119,7 @@ class ActiveSet {
     for (let j = 0; j < n; j++) if (!face.moving[j] && lower[j] < 0 && upper[j] > 0) face.admit(j);
     for (let left = 20 * x.length + 100; left > 0 && !(convex && this.negative); left--) {
       if (face.free.length > 0 && !this.move(face.newton(gradient), 1, -1)) continue;
-      if (!this.leaveFace() && !this.leaveSaddle()) break;
+      if (!this.leaveFace() && (face.curved === 0 || !this.leaveSaddle())) break;
     }
     // A row's multiplier is what its shortfall's reduced gradient has beyond that slack's own price.
     const multipliers = Float64Array.from(program.rows, ({ equality }, i) => {
