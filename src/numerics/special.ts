@@ -47,7 +47,10 @@ export function pnorm(x: number): number {
 
 /** The inverse of `pnorm`; NaN outside [0, 1]. */
 export function qnorm(p: number): number {
-  return p === 0.5 ? 0 : -Math.SQRT2 * erfcinv(2 * p);
+  if (p === 0.5) return 0;
+  const x = -Math.SQRT2 * erfcinv(2 * p);
+  // erfcinv loses three digits in the far tail. One Newton step on log Φ brings them back.
+  return x < FAR_LEFT && p > 0 ? x - (logPnorm(x) - Math.log(p)) / normalHazard(x) : x;
 }
 
 /** log Φ(x), with full relative accuracy in both tails. */
