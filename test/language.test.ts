@@ -234,7 +234,7 @@ describe("limits", () => {
   ])("takes %j repeated, up to a limit", (open, close, n) => {
     const { body } = parseModel(nest(open, close, n)).objective;
     expect(print(parseExpression(print(body), "e"))).toBe(print(body));
-    expect(refusal(nest(open, close, 50_000))).toMatch(/more than/);
+    expect(refusal(nest(open, close, 3000))).toMatch(/more than/);
   });
 
   it("holds when every limit is reached at once", () => {
@@ -243,6 +243,7 @@ describe("limits", () => {
 
   it("refuses a text that is too long", () => {
     expect(refusal(" ".repeat(1_000_001))).toContain("the limit is 1,000,000");
+    expect(refusal(`minimize f(${"a,".repeat(100_000)}a)`)).toContain("100,000 values and operators");
   });
 
   it("gives a model or an InputError for any text", () => {

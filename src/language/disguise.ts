@@ -6,7 +6,7 @@
  * tightly in mathjs and loosely in R, and between `?` and `:`, where mathjs would take a second `:` for a range.
  */
 import { type Cursor, describe } from "./cursor.ts";
-import { LIMITS } from "./limits.ts";
+import { LIMITS, withCommas } from "./limits.ts";
 import { errorAt } from "./place.ts";
 import { RESERVED, type Token } from "./tokens.ts";
 
@@ -130,7 +130,12 @@ class Disguiser {
 
   #take(piece?: string): Token {
     const token = this.#cursor.next();
-    this.tokens.push(token);
+    if (this.tokens.push(token) > LIMITS.size) {
+      throw errorAt(
+        token.at,
+        `the expression has more than ${withCommas(LIMITS.size)} values and operators. Shorten it.`,
+      );
+    }
     this.pieces.push(piece ?? token.typed);
     return token;
   }

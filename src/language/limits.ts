@@ -7,6 +7,8 @@ export const LIMITS = {
   branches: 500,
   /** The height of an expression's tree. A sum of n terms is n high. */
   height: 2_500,
+  /** Values and operators in one expression. */
+  size: 100_000,
   /** Points in all of a model's supports together. */
   support: 1_000_000,
 } as const;

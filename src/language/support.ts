@@ -14,7 +14,7 @@ const FORMS = 'Write a support as "1:60", "0:0.5:30", "{1, 2, 5}" or "grid(200)"
 
 export function checkSupportSize(size: number, at: Place): void {
   if (size <= LIMITS.support) return;
-  const sizes = `${withCommas(size)} support points are too many: the limit is ${withCommas(LIMITS.support)}`;
+  const sizes = `${size < 1e15 ? withCommas(size) : "so many"} support points are too many: the limit is ${withCommas(LIMITS.support)}`;
   throw errorAt(at, `${sizes} in a model. Take a longer step, or a grid such as "grid(200)".`);
 }
 

@@ -145,7 +145,8 @@ export function tokenise(text: string, source: string, form: "statements" | "fra
     const skipped = lineBreak ?? match(BLANK, text, offset);
     if (skipped === undefined) {
       const at = { source, line, column: offset - lineStart + 1 };
-      const token = { ...readLexeme(text, offset, at), spaced: offset > lastEnd, at };
+      const { kind, typed, value } = readLexeme(text, offset, at);
+      const token = { kind, typed, value, spaced: offset > lastEnd, at };
       trackBrackets(open, token);
       tokens.push(token);
       lastEnd = offset += token.typed.length;
