@@ -1,0 +1,158 @@
+/**
+ * The inverse of the observed information on the reduced support, within the active constraints:
+ *
+ *     V = Z (Z′HZ)⁻¹ Z′,
+ *
+ * with H the Hessian of the Lagrangian in θ and the positive masses, and Z the null space of the active constraints.
+ * Flat directions are left out of the inverse, which is right for exactly those quantities that they do not move.
+ *
+ * The pitfall: a vertex of a flat face has an invertible Z′HZ. So flat directions are also sought with every bound and
+ * constraint released whose multiplier is zero.
+ */
+import { eliminate } from "../numerics/elimination.ts";
+import type { Direction } from "../numerics/split.ts";
+import { addScaled, dot, gather, maxAbs, norm, scaled } from "../numerics/vector.ts";
+import type { Curvature } from "../problem/curvature.ts";
+import type { Solution } from "../problem/driver.ts";
+import { REDUNDANT, restrict } from "../problem/face.ts";
+import { examine } from "../problem/kkt.ts";
+import { listed } from "../problem/messages.ts";
+import type { Posed } from "../problem/posed.ts";
+import { MOST_DENSE, narrowCurvature, type Survey, surveyAt, wideCurvature } from "../problem/survey.ts";
+import { classify, movesAlong, TRACE } from "./flatness.ts";
+
+/** A gradient g is over all the problem's variables. */
+export interface Covariance {
+  /** The free dimensions of θ alone. */
+  readonly df: number;
+  readonly warnings: string[];
+  /** V g, with V in log-likelihood units. It means something only if g is estimable. */
+  times(g: Float64Array): Float64Array;
+  /** False if g moves along a flat direction. */
+  estimable(g: Float64Array): boolean;
+  /** Whether the active constraints fix g, as they do a parameter on its bound. It then has no standard error. */
+  fixed(g: Float64Array): boolean;
+  /** By variable; NaN for a parameter, and for a mass that is zero or not estimable. */
+  massVariances(): Float64Array;
+}
+
+export function covariance(posed: Posed, solution: Solution): Covariance {
+  const { problem } = posed;
+  const survey = solution.survey ?? surveyAt(posed, examine(problem, solution.x, solution.multipliers));
+  const weight = Math.abs(posed.factor);
+  const [narrow, wide] = [narrowCurvature(survey), wideCurvature(survey)];
+  const { curved, flat, negative } = classify(survey, narrow);
+  const lost = [...flat, ...negative];
+  // Upward curvature across a bound is no fault of the optimum.
+  const lostBeyond = wide === narrow ? [] : classify(survey, wide).flat;
+  const factored = survey.hessian().dense;
+
+  const fixed = (g: Float64Array): boolean => {
+    const { face } = narrow;
+    return maxAbs(restrict(face, g)) <= REDUNDANT * maxAbs(gather(g, face.movable));
+  };
+  const estimable = (g: Float64Array): boolean => {
+    if (
+      movesAlong(wide, lostBeyond, g) &&
+      (wide.face.free.length === 0 || maxAbs(restrict(wide.face, g)) > REDUNDANT * maxAbs(g))
+    )
+      return false;
+    return fixed(g) || (!movesAlong(narrow, lost, g) && (factored || narrow.solve(g).converged));
+  };
+  const times = (g: Float64Array): Float64Array => {
+    const product = narrow.solve(g).solution;
+    for (const { vector, curvature } of curved) addScaled(product, dot(vector, g) / curvature, vector);
+    return scaled(1 / weight, product);
+  };
+
+  const unsure = new Set([...massesMoved(survey, narrow, lost), ...massesMoved(survey, wide, lostBeyond)]);
+  const massVariances = (): Float64Array => {
+    const variances = new Float64Array(problem.size).fill(NaN);
+    const diagonal = problem.size > problem.parameters ? narrow.inverseDiagonal() : undefined;
+    if (!diagonal) return variances;
+    for (const j of survey.inside) {
+      if (j < problem.parameters || unsure.has(j)) continue;
+      variances[j] =
+        curved.reduce((sum, { vector, curvature }) => sum + vector[j] ** 2 / curvature, diagonal[j]) / weight;
+    }
+    return variances;
+  };
+
+  const unidentified = [...survey.axes.keys()].filter((j) => !estimable(survey.axes[j].normal));
+  const warnings = [
+    ...constraintWarnings(survey),
+    ...parameterWarnings(posed, unidentified, narrow.finite),
+    ...massWarnings(posed, unsure, unidentified.length === 0),
+  ];
+  if (!factored) {
+    warnings.push(
+      `More than ${MOST_DENSE} masses are positive, so they have no standard errors, and were not checked for uniqueness.`,
+    );
+  }
+  return { df: freeDimensions(survey, narrow, lost), warnings, times, estimable, fixed, massVariances };
+}
+
+function massesMoved(survey: Survey, curvature: Curvature, directions: readonly Direction[]): number[] {
+  if (directions.length === 0) return [];
+  const { size, parameters } = survey.posed.problem;
+  return curvature.face.movable.filter((j) => {
+    if (j < parameters) return false;
+    const trace = TRACE * norm(curvature.scaledSlopes(new Float64Array(size).fill(1, j, j + 1)));
+    return directions.some(({ vector }) => Math.abs(vector[j]) > trace);
+  });
+}
+
+function freeDimensions(
+  { posed: { problem }, point, inside, touching }: Survey,
+  narrow: Curvature,
+  lost: readonly Direction[],
+): number {
+  const movable = inside.filter((j) => j < problem.parameters);
+  const sums = problem.simplices.map(({ start, end }) =>
+    Float64Array.from(movable, (j) => (j >= start && j < end ? 1 : 0)),
+  );
+  const rows = touching.map((i) => gather(point.tangents[i].gradient, movable));
+  const constrained = eliminate([...sums, ...rows], movable.length, REDUNDANT).length;
+  const units = movable.map((j) =>
+    lost.length > 0 ? norm(narrow.scaledSlopes(new Float64Array(problem.size).fill(1, j, j + 1))) : 0,
+  );
+  const moves = lost.map(({ vector }) =>
+    Float64Array.from(movable, (j, k) => (units[k] > 0 ? vector[j] / units[k] : 0)),
+  );
+  return Math.max(0, movable.length - constrained - eliminate(moves, movable.length, TRACE).length);
+}
+
+function constraintWarnings({ posed: { problem, parameters }, point: { x }, touching }: Survey): string[] {
+  const bounds = parameters.flatMap(({ label, lower, upper }, j) => {
+    if (x[j] !== problem.lower[j] && x[j] !== problem.upper[j]) return [];
+    if (lower === upper) return [`${label} is fixed at ${lower} by its bounds, so it has no standard error.`];
+    // A member of a simplex may be declared with no bound of its own.
+    const bound =
+      x[j] === problem.lower[j] ? `lower bound ${Number.isFinite(lower) ? lower : 0}` : `upper bound ${upper}`;
+    return [`${label} is on its ${bound}, so it has no standard error.`];
+  });
+  const inequalities = touching
+    .map((i) => problem.constraints[i])
+    .filter(({ equality }) => !equality)
+    .map(({ name }) => `The constraint "${name}" is active, so the standard errors treat it as an equality.`);
+  return [...bounds, ...inequalities];
+}
+
+function parameterWarnings(posed: Posed, unidentified: readonly number[], finite: boolean): string[] {
+  if (unidentified.length === 0) return [];
+  const names = listed(unidentified.map((j) => posed.parameters[j].label));
+  const [are, they] =
+    unidentified.length > 1 ? ["are", "they have no standard errors"] : ["is", "it has no standard error"];
+  if (!finite) return [`The likelihood has no finite second derivative in ${names}, so ${they}.`];
+  return [`${names} ${are} not identified: other values fit the data equally well, so ${they}.`];
+}
+
+function massWarnings(posed: Posed, unsure: ReadonlySet<number>, parametersHold: boolean): string[] {
+  const comfort = parametersHold && posed.parameters.length > 0 ? " The parameters' standard errors remain valid." : "";
+  return posed.latents
+    .filter(({ start, end }) => [...unsure].some((j) => j >= start && j < end))
+    .map(
+      ({ name }) =>
+        `The masses of ${name} are not unique: the data cannot tell some of its support points apart, so those have no standard errors.${comfort}`,
+    );
+}

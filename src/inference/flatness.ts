@@ -1,0 +1,62 @@
+/**
+ * Which weak directions of the information are flat, and what they leave estimable.
+ *
+ * The pitfall lies on both sides. Rounding gives a flat direction a tiny curvature, whose inverse is a standard error
+ * that means nothing; and a polynomial in the calendar year has a curvature as tiny, which is real. Where the Hessian
+ * cannot tell them apart, the likelihood itself is asked whether it bends as the Hessian says.
+ */
+import { type Direction, FLAT, WEAK } from "../numerics/split.ts";
+import { dot, moved, norm } from "../numerics/vector.ts";
+import type { Curvature } from "../problem/curvature.ts";
+import { levelOf } from "../problem/kkt.ts";
+import { roomAlong, tryPoint } from "../problem/search.ts";
+import type { Survey } from "../problem/survey.ts";
+
+export interface Flatness {
+  /** The weak directions whose curvature is real and positive. */
+  readonly curved: readonly Direction[];
+  readonly flat: readonly Direction[];
+  /** Those along which the likelihood curves upward. */
+  readonly negative: readonly Direction[];
+}
+
+export function classify(survey: Survey, { weak, slope, face }: Curvature): Flatness {
+  // Along a curved ridge, the slope that is left shows as a curvature of its own size.
+  const limit = Math.min(FLAT + 100 * slope, WEAK);
+  const [curved, flat, negative]: Direction[][] = [[], [], []];
+  for (const direction of weak) {
+    if (direction.curvature < -limit) negative.push(direction);
+    else if (direction.curvature > limit || bendsAsPredicted(survey, direction, face.active)) curved.push(direction);
+    else flat.push(direction);
+  }
+  return { curved, flat, negative };
+}
+
+function bendsAsPredicted(
+  { posed: { problem }, point }: Survey,
+  { vector, curvature }: Direction,
+  held: readonly number[],
+): boolean {
+  if (!(curvature > 1e-20)) return false;
+  const rise = 1e-7 * (1 + Math.abs(point.value));
+  const step = Math.sqrt((2 * rise) / curvature);
+  const fits = (t: number): boolean =>
+    roomAlong(
+      problem,
+      point,
+      vector.map((entry) => t * entry),
+    ) > 1;
+  if (!fits(step) || !fits(-step)) return false;
+  const [ahead, behind] = [step, -step].map((t) => tryPoint(problem, moved(point.x, t, vector), held).value);
+  return Math.abs(((ahead + behind) / 2 - levelOf(point)) / rise - 1) < 0.02;
+}
+
+/** Whether a quantity with gradient g changes along any of the directions, by more than their own error. */
+export function movesAlong(curvature: Curvature, directions: readonly Direction[], g: Float64Array): boolean {
+  if (directions.length === 0) return false;
+  const trace = TRACE * norm(curvature.scaledSlopes(g));
+  return trace > 0 && directions.some(({ vector }) => !(Math.abs(dot(g, vector)) <= trace));
+}
+
+/** A direction of curvature FLAT may move other variables by the square root of that. */
+export const TRACE = 1e-5;

@@ -1,0 +1,72 @@
+/**
+ * The null space Z of the active constraints. Variables on a bound are left out, and each simplex and each independent
+ * constraint makes one more variable a linear function of the free ones. With r of those, Z′HZ costs O(r k²) for k
+ * variables, where an orthogonal basis would cost O(k³).
+ */
+import { eliminate } from "../numerics/elimination.ts";
+import { addScaled, dot, gather, scaled, scatter } from "../numerics/vector.ts";
+import type { Point } from "./kkt.ts";
+import type { Problem } from "./problem.ts";
+
+/** What is left of a constraint, as a share of its largest slope, when it is redundant. */
+export const REDUNDANT = 1e-9;
+
+export interface Face {
+  readonly size: number;
+  /** The variables that are not held on a bound, in ascending order. */
+  readonly movable: readonly number[];
+  /** The general constraints that are held. */
+  readonly active: readonly number[];
+  readonly free: readonly number[];
+  /** Each moves by the sum of `weights` times the moves of the free variables. */
+  readonly dependent: readonly { readonly index: number; readonly weights: Float64Array }[];
+}
+
+export function faceOf(problem: Problem, point: Point, movable: readonly number[], active: readonly number[]): Face {
+  const sums = problem.simplices.map(({ start, end }) =>
+    Float64Array.from(movable, (j) => (j >= start && j < end ? 1 : 0)),
+  );
+  // The largest mass has the least curvature, so it spoils the others' least.
+  const masses = gather(point.x, movable);
+  const pivots = sums.map((row) =>
+    row.reduce((best, member, k) => (member && masses[k] > masses[best] ? k : best), row.indexOf(1)),
+  );
+  const rows = active.map((i) => gather(point.tangents[i].gradient, movable));
+  const reduced = eliminate([...sums, ...rows], movable.length, REDUNDANT, pivots);
+  const taken = new Set(reduced.map(({ pivot }) => pivot));
+  const places = [...movable.keys()].filter((k) => !taken.has(k));
+  return {
+    size: problem.size,
+    movable,
+    active,
+    free: places.map((k) => movable[k]),
+    dependent: reduced.map(({ pivot, row }) => ({ index: movable[pivot], weights: scaled(-1, gather(row, places)) })),
+  };
+}
+
+/** Z u: the move of every variable, from those of the free ones. */
+export function lift(face: Face, u: Float64Array): Float64Array {
+  const move = scatter(u, face.free, face.size);
+  for (const { index, weights } of face.dependent) move[index] = dot(weights, u);
+  return move;
+}
+
+/** Z′g: the slopes along the face. */
+export function restrict(face: Face, g: Float64Array): Float64Array {
+  const slopes = gather(g, face.free);
+  for (const { index, weights } of face.dependent) addScaled(slopes, g[index], weights);
+  return slopes;
+}
+
+/** Z′HZ in full, from the rows of H by variable. */
+export function restrictMatrix(face: Face, rowOf: (variable: number) => Float64Array): Float64Array {
+  const size = face.free.length;
+  const matrix = new Float64Array(size * size);
+  const dependentRows = face.dependent.map(({ index }) => restrict(face, rowOf(index)));
+  face.free.forEach((variable, i) => {
+    const row = restrict(face, rowOf(variable));
+    face.dependent.forEach(({ weights }, d) => weights[i] !== 0 && addScaled(row, weights[i], dependentRows[d]));
+    matrix.set(row, i * size);
+  });
+  return matrix;
+}

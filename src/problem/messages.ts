@@ -1,0 +1,44 @@
+/** The driver's verdicts, in words. */
+import type { Posed } from "./posed.ts";
+import type { Runaway } from "./runaway.ts";
+
+/** "a", "a and b", "a, b and c". */
+export function listed(items: readonly string[]): string {
+  return items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items.join("");
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function improving({ kind, factor }: Posed): string {
+  return kind === "likelihood" ? "likelihood keeps rising" : `objective keeps ${factor < 0 ? "rising" : "falling"}`;
+}
+
+export function unboundedMessage(posed: Posed, runaways: readonly Runaway[]): string {
+  const ways = runaways
+    .toSorted((a, b) => a.parameter - b.parameter)
+    .map(({ parameter, rising }) => {
+      const { label, lower, upper } = posed.parameters[parameter];
+      const limit = rising ? upper : lower;
+      if (Number.isFinite(limit)) return `${label} approaches its ${rising ? "upper" : "lower"} bound ${limit}`;
+      return `${label} goes to ${rising ? "+" : "-"}Inf`;
+    });
+  const outcome =
+    posed.kind === "likelihood"
+      ? "so there is no maximum likelihood estimate. Simplify the model, or give a closed bound (>= or <=)"
+      : "so there is no optimum. Add a constraint or a closed bound (>= or <=)";
+  return `The ${improving(posed)} as ${listed(ways)}, ${outcome}.`;
+}
+
+export function infeasibleMessage({ problem }: Posed, broken: readonly number[]): string {
+  const constraints = broken.map((i) => problem.constraints[i]);
+  const names = listed(constraints.map(({ name }) => `"${name}"`));
+  if (problem.constraints.every(({ linear }) => linear)) {
+    return `The constraints and bounds cannot all hold. The point that comes closest still breaks ${names}.`;
+  }
+  return (
+    `No point was found at which the constraints and bounds all hold. The closest still breaks ${names}. ` +
+    "With nonlinear constraints this finding is local: other start values may succeed."
+  );
+}

@@ -1,0 +1,186 @@
+/**
+ * Tells whether f keeps falling as parameters run away, at a point from which Newton's method gets no further.
+ *
+ * By then f is usually flat to rounding, so derivatives only suggest where to look, and values decide. A runaway is
+ * flat on one side only, and levels out gradually. A direction that is not identified is flat on both sides, a minimum
+ * such as x⁴ rises on both, and a plateau such as max(x, 0)² is reached in a finite distance.
+ */
+import { FLAT, WEAK } from "../numerics/split.ts";
+import { addScaled, dot, maxAbs, moved, scaled } from "../numerics/vector.ts";
+import { axisCurvatures } from "./curvature.ts";
+import { levelOf, noiseOf, relativeSize } from "./kkt.ts";
+import type { Polished } from "./polish.ts";
+import type { Posed } from "./posed.ts";
+import { HORIZON, roomAlong, type Trial, tryPoint } from "./search.ts";
+import type { Survey } from "./survey.ts";
+
+export interface Runaway {
+  readonly parameter: number;
+  readonly rising: boolean;
+}
+
+/** The parameters that run away, if any; or else a lower point that the probes came upon. */
+export interface Finding {
+  readonly runaways: readonly Runaway[];
+  readonly lower?: Float64Array;
+}
+
+export function findRunaways(polished: Polished): Finding {
+  const { survey, state } = polished;
+  const { posed, point } = survey;
+  const travelled = moved(point.x, -1, posed.problem.start);
+  if (maxAbs(point.x) >= HORIZON && state !== "settled") {
+    if (point.value < posed.problem.value(posed.problem.start) || posed.problem.constraints.length > 0) {
+      return { runaways: movedBy(survey, travelled) };
+    }
+  }
+  const runaways = collapsed(polished);
+  if (runaways.length > 0) return { runaways };
+  for (const direction of suspects(polished, travelled)) {
+    const moving = movedBy(survey, direction);
+    if (moving.length === 0 || moving.some(({ parameter }) => runaways.some((known) => known.parameter === parameter)))
+      continue;
+    const outcome = probe(survey, direction, polished.newton.curvature.face.active);
+    if (outcome === true) runaways.push(...moving);
+    else if (outcome && runaways.length === 0) return { runaways, lower: outcome.x };
+  }
+  return { runaways };
+}
+
+/** Single parameters come first, as they make the plainest message. */
+function suspects({ survey, newton, state }: Polished, travelled: Float64Array): Float64Array[] {
+  const { curvature } = newton;
+  const limit = state === "settled" ? FLAT : WEAK;
+  const flat = curvature.weak.filter((direction) => direction.curvature <= limit).map(({ vector }) => vector);
+  if (flat.length === 0 && state === "settled") return [];
+  const bothWays = (direction: Float64Array): Float64Array[] => [direction, scaled(-1, direction)];
+  const curvatures = axisCurvatures(curvature.face, survey.hessian(), survey.axes);
+  const axes = survey.axes
+    .filter(
+      ({ direction }, j) =>
+        curvature.face.movable.includes(j) &&
+        !(Math.abs(curvatures[j]) > WEAK * relativeSize(survey.point.x, direction) ** 2),
+    )
+    .flatMap(({ direction }) => bothWays(direction));
+
+  // The part of the way travelled that lies in the flat directions, by Gram–Schmidt in the scaled variables.
+  const onward = new Float64Array(travelled.length);
+  const basis: { vector: Float64Array; scaled: Float64Array }[] = [];
+  const moving = flat.filter((vector) => maxAbs(vector.subarray(0, survey.axes.length)) > 1e-6 * maxAbs(vector));
+  for (const given of moving) {
+    const vector = given.slice();
+    for (const known of basis)
+      addScaled(
+        vector,
+        -dot(curvature.scaledMove(vector), known.scaled) / dot(known.scaled, known.scaled),
+        known.vector,
+      );
+    const move = curvature.scaledMove(vector);
+    basis.push({ vector, scaled: move });
+    addScaled(onward, dot(curvature.scaledMove(travelled), move) / dot(move, move), vector);
+  }
+  return [
+    ...axes,
+    onward,
+    ...(state === "settled" ? [] : [newton.step, travelled]),
+    ...moving.slice(0, 20).flatMap(bothWays),
+  ];
+}
+
+/** The parameters that `direction` moves by more than a trace, as a share of how far each has come. */
+export function movedBy({ posed, point, axes }: Survey, direction: Float64Array): Runaway[] {
+  const shares = Float64Array.from(axes, ({ normal }) => dot(normal, direction));
+  const least = (maxAbs(point.x) >= HORIZON ? 1e-9 : 1e-4) * Math.max(maxAbs(shares), 1e-3 * maxAbs(direction));
+  return [...axes.keys()]
+    .filter(
+      (j) =>
+        Math.abs(shares[j]) > least && !Number.isFinite((shares[j] > 0 ? posed.problem.upper : posed.problem.lower)[j]),
+    )
+    .filter((j) => !posed.problem.simplices.some(({ start, end }) => j >= start && j < end))
+    .map((parameter) => ({ parameter, rising: shares[parameter] > 0 }));
+}
+
+/** True if f levels out for ever along `direction`; or a lower point; or false. */
+function probe({ posed, point }: Survey, direction: Float64Array, held: readonly number[]): boolean | Trial {
+  const { problem } = posed;
+  const unit = scaled(1 / relativeSize(point.x, direction), direction);
+  // Rounding leaves traces of the direction in variables that cannot go far.
+  for (let j = 0; j < unit.length; j++)
+    if (Math.abs(unit[j]) < 1e-7 && Number.isFinite(unit[j] < 0 ? problem.lower[j] : problem.upper[j])) unit[j] = 0;
+  if (roomAlong(problem, point, unit) < 1e4) return false;
+  const level = levelOf(point);
+  const size = 1 + Math.abs(level);
+  let lowest: Trial = { x: point.x, value: level };
+  const rise = (t: number): number => {
+    const trial = tryPoint(problem, moved(point.x, t, unit), held);
+    if (t < 0 && trial.value < lowest.value) lowest = trial;
+    // Where a parameter can no longer be told from its limit, f may be undefined.
+    if (t > 0 && trial.value === Infinity && isExhausted(posed, trial.x)) return 0;
+    return (trial.value - level) / size;
+  };
+  const stays = (t: number): boolean => rise(t) <= 50 * noiseOf(point);
+  if (![0.25, 1, 4].every(stays)) return false;
+
+  // How far back f has risen by 1e-5, 1e-8 and 1e-11. If it meets a plateau as a power, the gaps shrink fast.
+  let far = 0.25;
+  while (rise(-far) < 1e-5 && far < 1e3) far *= 2;
+  const crossings: number[] = [];
+  for (const height of far < 1e3 ? [1e-5, 1e-8, 1e-11] : []) {
+    let near = 0;
+    for (let left = 60; left > 0; left--) {
+      const middle = (near + far) / 2;
+      const risen = rise(-middle);
+      if (risen < height) near = middle;
+      else far = middle;
+      if (risen >= height && risen < 2 * height) break;
+    }
+    crossings.push(far);
+  }
+  if (lowest.value < level - 1e-10 * size) return lowest;
+  const [high, middle, low] = crossings;
+  return high > middle && middle - low > 0.3 * (high - middle) && stays(4 * (high - low));
+}
+
+function isExhausted(posed: Posed, x: Float64Array): boolean {
+  return posed.natural(x).some((value, j) => {
+    const { lower, upper, strictLower, strictUpper } = posed.parameters[j];
+    const at = (bound: number): boolean =>
+      Number.isFinite(bound) && Math.abs(value - bound) <= 1e-60 + 1e-15 * Math.abs(bound);
+    return !(Math.abs(value) < HORIZON) || (strictLower && at(lower)) || (strictUpper && at(upper));
+  });
+}
+
+/**
+ * A density that grows without bound, as when sigma → 0 with an exact fit, never levels out. It ends where the
+ * arithmetic does: at an overflow, or where the last digit of another parameter decides the value of f.
+ */
+function collapsed({ survey, newton, state }: Polished): Runaway[] {
+  const { posed, point, axes } = survey;
+  const natural = posed.natural(point.x);
+  const curvatures = axisCurvatures(newton.curvature.face, survey.hessian(), axes);
+  const lastDigit = (j: number): number =>
+    1e-15 * Math.max(Math.abs(natural[j]) / axes[j].rate, Math.abs(dot(axes[j].normal, point.x)));
+  const strict = (j: number): boolean =>
+    [posed.parameters[j].lower, posed.parameters[j].upper].some(Number.isFinite) &&
+    posed.problem.lower[j] === -Infinity &&
+    posed.problem.upper[j] === Infinity;
+  const unresolved = curvatures.some((curvature, j) => !strict(j) && Math.abs(curvature) * lastDigit(j) ** 2 > 1e-4);
+  if (!unresolved && !(state !== "settled" && isExhausted(posed, point.x))) return [];
+  return [...axes.keys()].filter(strict).flatMap((parameter) => {
+    // f must have been falling steadily on the way here, while the parameter changed by a factor of e⁴ each time.
+    const { lower, upper } = posed.parameters[parameter];
+    const gap = Math.min(natural[parameter] - lower, upper - natural[parameter]);
+    const unit = gap > 0 && axes[parameter].rate > 0 && gap < Infinity ? gap / axes[parameter].rate : 1;
+    const fell = (sign: number): boolean => {
+      const values = [0, 4, 8, 12].map(
+        (t) => tryPoint(posed.problem, moved(point.x, -sign * t * unit, axes[parameter].direction), []).value,
+      );
+      const [near, far] = [values[2] - values[1], values[3] - values[2]];
+      return values[2] > values[0] && near > 1e-6 && far > 0.5 * near && far < (unresolved ? 2 : Infinity) * near;
+    };
+    const extreme = (sign: number): boolean =>
+      !(Math.abs(natural[parameter]) < HORIZON) ||
+      (sign > 0 ? upper - natural[parameter] : natural[parameter] - lower) < 1e-12 * Math.max(1, maxAbs(natural));
+    return [-1, 1].filter((sign) => extreme(sign) && fell(sign)).map((sign) => ({ parameter, rising: sign > 0 }));
+  });
+}
