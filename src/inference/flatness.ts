@@ -9,7 +9,7 @@ import { type Direction, FLAT, WEAK } from "../numerics/split.ts";
 import { dot, moved, norm } from "../numerics/vector.ts";
 import type { Curvature } from "../problem/curvature.ts";
 import { levelOf } from "../problem/kkt.ts";
-import { roomAlong, tryPoint } from "../problem/search.ts";
+import { roomAlong, tryPoint } from "../problem/moves.ts";
 import type { Survey } from "../problem/survey.ts";
 
 export interface Flatness {

@@ -17,6 +17,7 @@ import { findRunaways, type Runaway } from "./runaway.ts";
 import type { Feature, RunOptions, Solver, Status } from "./solver.ts";
 import { type Job, supervise } from "./supervise.ts";
 import type { Survey } from "./survey.ts";
+import { followValley } from "./valley.ts";
 
 export interface Solution {
   readonly status: Status;
@@ -123,7 +124,9 @@ async function explore(job: Job, from: Point): Promise<{ polished: Polished; run
   for (let point = from, left = 3; ; left--) {
     const polished = await polish(job.posed, point, job.clock, NEWTON_STEPS);
     if (polished.state === "moving" && job.clock.expired()) return { polished, runaways: [] };
-    const { runaways, lower } = findRunaways(polished);
+    const straight = findRunaways(polished);
+    const crawling = polished.state !== "settled" && straight.runaways.length === 0 && !straight.lower;
+    const { runaways, lower } = crawling ? await followValley(polished, job.clock) : straight;
     if (!lower) return { polished, runaways };
     if (left === 0) return { polished: { ...polished, state: "moving" }, runaways };
     point = examine(job.posed.problem, lower);

@@ -7,7 +7,7 @@ import { FLAT } from "../numerics/split.ts";
 import { addScaled, dot, maxAbs, scaled } from "../numerics/vector.ts";
 import type { Clock } from "./clock.ts";
 import type { Curvature } from "./curvature.ts";
-import { HORIZON, improves, lineSearch, roomAlong, snap, stepOff } from "./search.ts";
+import { HORIZON, improves, lineSearch, roomAlong, snap, stepOff } from "./moves.ts";
 import { type Point, relativeSize } from "./kkt.ts";
 import type { Posed } from "./posed.ts";
 import { projectedStep } from "./projection.ts";

@@ -11,7 +11,7 @@ import { axisCurvatures } from "./curvature.ts";
 import { levelOf, noiseOf, relativeSize } from "./kkt.ts";
 import type { Polished } from "./polish.ts";
 import type { Posed } from "./posed.ts";
-import { HORIZON, roomAlong, type Trial, tryPoint } from "./search.ts";
+import { HORIZON, roomAlong, type Trial, tryPoint } from "./moves.ts";
 import type { Survey } from "./survey.ts";
 
 export interface Runaway {

@@ -5,7 +5,7 @@ import { examine, type Point, relativeSize } from "./kkt.ts";
 import type { Posed } from "./posed.ts";
 import type { Problem } from "./problem.ts";
 import { clipped } from "./projection.ts";
-import { HORIZON } from "./search.ts";
+import { HORIZON } from "./moves.ts";
 import type { Iterate, RunOptions, Solver } from "./solver.ts";
 
 /** Evaluations with no report that show a solver to be out of control. */

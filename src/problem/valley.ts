@@ -1,0 +1,75 @@
+/**
+ * Follows a curved valley, such as mu and sigma growing in proportion, where Newton's method only crawls and every
+ * straight probe climbs a wall. One parameter takes doubling steps, and the others are fitted again at each.
+ */
+import { dot, maxAbs, moved, scaled } from "../numerics/vector.ts";
+import type { Clock } from "./clock.ts";
+import { examine, levelOf, relativeSize } from "./kkt.ts";
+import { polish, type Polished } from "./polish.ts";
+import type { Posed } from "./posed.ts";
+import type { Constraint } from "./problem.ts";
+import { type Finding, movedBy } from "./runaway.ts";
+import { HORIZON, type Trial, tryPoint } from "./moves.ts";
+
+export async function followValley({ survey, newton }: Polished, clock: Clock): Promise<Finding> {
+  const { posed, point, axes } = survey;
+  const travelled = moved(point.x, -1, posed.problem.start);
+  const pace = (j: number): number =>
+    Math.abs(dot(axes[j].normal, newton.step)) * relativeSize(point.x, axes[j].direction);
+  const leader = movedBy(survey, newton.step).toSorted((a, b) => pace(b.parameter) - pace(a.parameter))[0];
+  if (!leader) return { runaways: [] };
+  const { normal } = axes[leader.parameter];
+  const first = levelOf(point);
+  const level = 1e-10 * (1 + Math.abs(first));
+
+  let best: Trial = { x: point.x, value: first };
+  let stride = scaled(2, newton.step);
+  for (let left = 100, failures = 0; left > 0 && failures < 8 && !clock.expired(); left--) {
+    const next = await refit(posed, normal, moved(best.x, 1, stride), clock);
+    const gain = best.value - next.value;
+    const move = moved(next.x, -1, best.x);
+    const long =
+      Math.abs(dot(normal, move)) >=
+      0.25 * Math.abs(dot(normal, travelled) + dot(normal, best.x) - dot(normal, point.x));
+    if (
+      (long && Math.abs(gain) <= level && first - best.value > 100 * level) ||
+      (gain > 0 && maxAbs(next.x) >= HORIZON)
+    ) {
+      return { runaways: goingFar(next.x, best.x) };
+    }
+    if (gain > 0) [best, stride] = [next, scaled(2, move)];
+    else [failures, stride] = [failures + 1, scaled(0.25, stride)];
+  }
+  return { runaways: [], lower: first - best.value > level ? best.x : undefined };
+
+  /** The parameters that have not settled: their last stride is a fair share of all that they have moved. */
+  function goingFar(last: Float64Array, before: Float64Array): Finding["runaways"] {
+    return axes.flatMap(({ normal }, parameter) => {
+      const [recent, whole] = [before, posed.problem.start].map((from) => dot(normal, last) - dot(normal, from));
+      return recent / whole > 1e-3 ? [{ parameter, rising: recent > 0 }] : [];
+    });
+  }
+}
+
+/** The lowest point that Newton's method finds from `target` without changing normal · x. */
+async function refit(posed: Posed, normal: Float64Array, target: Float64Array, clock: Clock): Promise<Trial> {
+  const { problem } = posed;
+  const start = tryPoint(problem, target, []);
+  if (start.value === Infinity) return start;
+  const offset = dot(normal, start.x);
+  const hold: Constraint = {
+    name: "",
+    equality: true,
+    linear: true,
+    value: (x) => dot(normal, x) - offset,
+    gradient: () => normal,
+  };
+  const held = {
+    ...problem,
+    constraints: [...problem.constraints, hold],
+    quadratic: (x: Float64Array, working: Int32Array, multipliers?: Float64Array) =>
+      problem.quadratic(x, working, multipliers?.slice(0, -1)),
+  };
+  const { survey } = await polish({ ...posed, problem: held }, examine(held, start.x), clock, 15);
+  return survey.point;
+}
