@@ -1,0 +1,54 @@
+/** Checks of the options that the library's functions take. An option works or is refused. */
+import { InputError } from "../src/errors.ts";
+import { nearest } from "../src/suggest.ts";
+
+/** What a value must be, and the words for it. */
+export type Rule = readonly [accepts: (value: unknown) => boolean, wanted: string];
+
+const isNumber = (value: unknown): value is number => typeof value === "number" && !Number.isNaN(value);
+const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
+
+export const TEXT: Rule = [(value) => typeof value === "string", "text"];
+export const LIST: Rule = [Array.isArray, "a list"];
+export const POSITIVE: Rule = [(value) => isNumber(value) && value > 0, "a number above 0"];
+export const COUNT: Rule = [(value) => Number.isInteger(value) && (value as number) >= 0, "a whole number, 0 or more"];
+export const LEVEL: Rule = [
+  (value) => isNumber(value) && value > 0 && value < 1,
+  "a number between 0 and 1, such as 0.95",
+];
+
+export const RUN_RULES = {
+  solver: [(value) => typeof value === "string" || isObject(value), "a solver or its name"],
+  tolerance: POSITIVE,
+  maxIterations: COUNT,
+  timeLimit: POSITIVE,
+  signal: [(value) => isObject(value) && "aborted" in value, "an AbortSignal"],
+  onProgress: [(value) => typeof value === "function", "a function"],
+} satisfies Record<string, Rule>;
+
+function show(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value);
+  return Array.isArray(value)
+    ? "a list"
+    : isObject(value)
+      ? "an object"
+      : typeof value === "function"
+        ? "a function"
+        : String(value);
+}
+
+export function checkOptions(caller: string, options: unknown, rules: Readonly<Record<string, Rule>>): void {
+  if (!isObject(options) || Array.isArray(options)) {
+    throw new InputError(`The options of ${caller} are ${show(options)}. Pass an object.`);
+  }
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined) continue;
+    if (!Object.hasOwn(rules, name)) {
+      const match = nearest(name, Object.keys(rules));
+      const remedy = match ? `Did you mean "${match}"?` : `It takes ${Object.keys(rules).join(", ")}.`;
+      throw new InputError(`${caller} has no option "${name}". ${remedy}`);
+    }
+    const [accepts, wanted] = rules[name];
+    if (!accepts(value)) throw new InputError(`The option "${name}" is ${show(value)}. It must be ${wanted}.`);
+  }
+}

@@ -1,0 +1,138 @@
+/** The JavaScript back end: straight-line code over typed arrays. */
+import type { Node } from "../expressions/node.ts";
+import { OPERATIONS } from "../expressions/operations.ts";
+import type { Backend, Input, MapCode, MapPlan, SweepCode, SweepPlan } from "./backend.ts";
+import type { Step } from "./schedule.ts";
+
+const INFIX: Readonly<Record<string, string>> = { add: "+", sub: "-", mul: "*", div: "/" };
+const TESTS: Readonly<Record<string, string>> = { lt: "<", le: "<=", eq: "===", ne: "!==" };
+
+/** A row whose largest cell is further than this from exp(0) is summed again, scaled by that cell. */
+const UNSCALED = 60;
+/** Only a cell with no mass can lie this far above its row's scale. Its pull on that mass is then only understated. */
+const HIGHEST = 240;
+
+const name = (node: Node): string => (node.op === "constant" ? `(${node.value})` : `v${node.id}`);
+const each = <T>(items: readonly T[], line: (item: T, k: number) => string): string => items.map(line).join("\n");
+
+function load(input: Input): string {
+  if (input.from === "table") return `table${input.index}[j${input.latent}]`;
+  return { scalar: `scalars[${input.index}]`, column: `column${input.index}[i]`, form: `form${input.index}[r]` }[
+    input.from
+  ];
+}
+
+function expression(node: Node, { inputs, careful }: MapPlan | SweepPlan): string {
+  const input = inputs.get(node);
+  if (input) return load(input);
+  const [x, y] = node.args.map(name);
+  if (node.op === "chain") return careful ? `${x} === 0 || ${y} === 0 ? 0 : ${x} * ${y}` : `${x} * ${y}`;
+  if (node.op === "neg") return `-${x}`;
+  if (INFIX[node.op]) return `${x} ${INFIX[node.op]} ${y}`;
+  if (TESTS[node.op]) return `${x} ${TESTS[node.op]} ${y} ? 1 : 0`;
+  const isMath = OPERATIONS[node.op].compute === Reflect.get(Math, node.op);
+  return `${isMath ? "Math." : "op_"}${node.op}(${node.args.map(name).join(", ")})`;
+}
+
+function statements(steps: readonly Step[], plan: MapPlan | SweepPlan): string {
+  return each(steps, (step) => {
+    if (step.kind === "compute") return `var ${name(step.node)} = ${expression(step.node, plan)};`;
+    if (step.kind === "copy") return `var ${name(step.node)} = ${name(step.from)};`;
+    return `if (${name(step.test)} !== 0) {\n${statements(step.yes, plan)}\n} else {\n${statements(step.no, plan)}\n}`;
+  });
+}
+
+function arrays({ inputs }: MapPlan | SweepPlan): string {
+  const lists = [...inputs.values()].filter(({ from }) => from !== "scalar");
+  return each(lists, ({ from, index }) => `var ${from}${index} = ${from}s[${index}];`);
+}
+
+function link<Code>(source: string): Code {
+  const called = [...new Set(Array.from(source.matchAll(/\bop_(\w+)/g), (match) => match[1]))];
+  const make = new Function(...called.map((op) => `op_${op}`), `"use strict"; return (${source});`);
+  return make(...called.map((op) => OPERATIONS[op].compute)) as Code;
+}
+
+function rowOfOneCell({ log, first, second }: SweepPlan): string {
+  return `logs[r] = ${name(log)};
+    ${each(first, (node, k) => `first[${k} * capacity + r] = ${name(node)};`)}
+    ${each(second, (node, k) => `second[${k} * capacity + r] = ${name(node)};`)}`;
+}
+
+function cell({ factor, log, first, second, latents }: SweepPlan): string {
+  const [f, l, mass] = [name(factor), name(log), `mass${latents - 1}`];
+  const slopes = second.length > 0 ? first : [];
+  const negative = factor.op === "constant" && factor.value >= 0 ? "" : `if (${f} < 0 && e !== 0) e = NaN;`;
+  return `if (${l} > top && ${mass} > 0 && ${f} !== 0) top = ${l};
+    var above = ${l} - shift, e = Math.exp(above > ${HIGHEST} ? ${HIGHEST} : above);
+    ${negative}
+    if (e === 0) {
+      kernels[cell] = 0;
+      ${each(slopes, (_, k) => `slopes[${k} * cells + cell] = 0;`)}
+    } else {
+      var share = e * ${mass};
+      kernels[cell] = e * ${f};
+      sum += share * ${f};
+      ${each(slopes, (node, k) => `slopes[${k} * cells + cell] = e * ${name(node)};`)}
+      ${each(first, (node, k) => `g${k} += share * ${name(node)};`)}
+      ${each(second, (node, k) => `h${k} += share * ${name(node)};`)}
+    }
+    cell++;`;
+}
+
+function loops(plan: SweepPlan, latent = 0): string {
+  if (latent === plan.latents) return cell(plan);
+  return `for (var j${latent} = starts${latent}[r], end${latent} = ends${latent}[r]; j${latent} < end${latent}; j${latent}++) {
+    var mass${latent} = ${latent > 0 ? `mass${latent - 1} * ` : ""}masses${latent}[j${latent}];
+    ${statements(plan.steps[latent + 2], plan)}
+    ${loops(plan, latent + 1)}
+  }`;
+}
+
+/** With S = Σ K · mass, the derivatives of log S are S′/S and S″/S − (S′/S)². */
+function rowOfCells(plan: SweepPlan): string {
+  const { first, second } = plan;
+  const pairs = first.flatMap((_, a) => first.slice(0, a + 1).map((__, b) => `g${a} * g${b}`));
+  return `var firstCell = cell, shift = 0;
+    for (;;) {
+      var sum = 0, top = -Infinity;
+      ${each(first, (_, k) => `var g${k} = 0;`)}
+      ${each(second, (_, k) => `var h${k} = 0;`)}
+      cell = firstCell;
+      ${loops(plan)}
+      if (Math.abs(top - shift) < ${UNSCALED} || !(Math.abs(top) < Infinity)) break;
+      shift = top;
+    }
+    sums[r] = sum;
+    logs[r] = top === Infinity ? top : shift + Math.log(sum);
+    var inverse = 1 / sum;
+    ${each(first, (_, k) => `first[${k} * capacity + r] = g${k} *= inverse;`)}
+    ${each(second, (_, k) => `second[${k} * capacity + r] = h${k} * inverse - ${pairs[k]};`)}`;
+}
+
+export const javascript: Backend = {
+  map: (plan) =>
+    link<MapCode>(`function map(scalars, columns, count, outputs) {
+      ${arrays(plan)}
+      ${each(plan.outputs, (_, k) => `var output${k} = outputs[${k}];`)}
+      ${statements(plan.steps[0], plan)}
+      for (var i = 0; i < count; i++) {
+        ${statements(plan.steps[1], plan)}
+        ${each(plan.outputs, (node, k) => `output${k}[i] = ${name(node)};`)}
+      }
+    }`),
+
+  sweep: (plan) =>
+    link<SweepCode>(`function sweep(block) {
+      var { from, count, capacity, scalars, columns, forms, tables, logs, first, second, sums, kernels, slopes } = block;
+      var cells = kernels.length, cell = 0;
+      ${arrays(plan)}
+      ${each([...Array(plan.latents).keys()], (k) => `var masses${k} = block.masses[${k}], starts${k} = block.starts[${k}], ends${k} = block.ends[${k}];`)}
+      ${statements(plan.steps[0], plan)}
+      for (var r = 0; r < count; r++) {
+        var i = from + r;
+        ${statements(plan.steps[1], plan)}
+        ${plan.latents === 0 ? rowOfOneCell(plan) : rowOfCells(plan)}
+      }
+    }`),
+};

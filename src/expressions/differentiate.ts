@@ -1,0 +1,24 @@
+import { partial } from "./formula.ts";
+import type { Graph } from "./graph.ts";
+import { isBranch, memoize, type Node } from "./node.ts";
+import { OPERATIONS } from "./operations.ts";
+
+/**
+ * The chain rule over the graph: a function from a node to its exact derivative in `variable`. Apply it to a
+ * derivative to get a second one. The derivative of a branch is a branch, so what is not taken is never computed.
+ */
+export function differentiator(graph: Graph, variable: Node): (node: Node) => Node {
+  return memoize<Node>((node, derive) => {
+    if (node === variable) return graph.one;
+    if (node.args.length === 0 || (node.uses & variable.uses) !== variable.uses) return graph.zero;
+    if (isBranch(node)) return graph.apply(node.op, node.args[0], derive(node.args[1]), derive(node.args[2]));
+    const { ask, partials } = OPERATIONS[node.op];
+    let total = graph.zero;
+    if (!ask && !partials) return total;
+    node.args.forEach((arg, k) => {
+      const inner = derive(arg);
+      if (inner !== graph.zero) total = graph.add(total, graph.apply("chain", partial(graph, node, k), inner));
+    });
+    return total;
+  });
+}

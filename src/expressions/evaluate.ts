@@ -1,0 +1,12 @@
+import { isBranch, memoize, type Node } from "./node.ts";
+import { OPERATIONS } from "./operations.ts";
+
+/** Values of nodes at one point, without compiling: for explaining a single row, not for sweeps. */
+export function evaluator(leaf: (node: Node) => number): (node: Node) => number {
+  return memoize<number>((node, value) => {
+    if (node.op === "constant") return node.value;
+    if (node.args.length === 0) return leaf(node);
+    if (isBranch(node)) return value(node.args[value(node.args[0]) === 0 ? 2 : 1]);
+    return OPERATIONS[node.op].compute(...node.args.map(value));
+  });
+}

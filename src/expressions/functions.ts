@@ -1,0 +1,63 @@
+/** The functions and operators of the model language, as graph nodes. */
+import type { BinaryOperator } from "../language/syntax.ts";
+import type { Graph } from "./graph.ts";
+import type { Node } from "./node.ts";
+import { OPERATIONS } from "./operations.ts";
+
+export interface BuiltIn {
+  /** The number of arguments; with `orMore`, the least number. */
+  readonly arity: number;
+  readonly orMore?: boolean;
+  build(graph: Graph, args: readonly Node[]): Node;
+}
+
+const extreme = (op: string): BuiltIn => ({
+  arity: 2,
+  orMore: true,
+  build: (graph, args) => args.reduce((a, b) => graph.apply(op, a, b)),
+});
+
+function normalDensity(graph: Graph, [x]: readonly Node[]): Node {
+  const exponent = graph.mul(graph.constant(-0.5), graph.mul(x, x));
+  return graph.apply("exp", graph.sub(exponent, graph.constant(Math.log(2 * Math.PI) / 2)));
+}
+
+export const FUNCTIONS: ReadonlyMap<string, BuiltIn> = new Map([
+  ...Object.entries(OPERATIONS)
+    .filter(([, { callable }]) => callable)
+    .map(([op, { compute }]): [string, BuiltIn] => [
+      op,
+      { arity: compute.length, build: (graph, args) => graph.apply(op, ...args) },
+    ]),
+  ["min", extreme("min")],
+  ["max", extreme("max")],
+  ["dnorm", { arity: 1, build: normalDensity }],
+]);
+
+const DIRECT = {
+  "+": "add",
+  "-": "sub",
+  "*": "mul",
+  "/": "div",
+  "^": "pow",
+  "<": "lt",
+  "<=": "le",
+  "==": "eq",
+  "!=": "ne",
+};
+
+/** `and` and `or` are branches: their right side is computed only where it matters. */
+export function applyOperator(graph: Graph, operator: BinaryOperator, left: Node, right: Node): Node {
+  switch (operator) {
+    case ">":
+      return graph.apply("lt", right, left);
+    case ">=":
+      return graph.apply("le", right, left);
+    case "and":
+      return graph.select(left, graph.is(right, "ne", 0), graph.zero);
+    case "or":
+      return graph.select(left, graph.one, graph.is(right, "ne", 0));
+    default:
+      return graph.apply(DIRECT[operator], left, right);
+  }
+}

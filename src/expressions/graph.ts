@@ -1,0 +1,138 @@
+import { isBranch, isConstant, memoize, type Node } from "./node.ts";
+import { OPERATIONS } from "./operations.ts";
+import { ANYTHING, rangeOfOperation, type Range } from "./range.ts";
+
+const COMMUTATIVE = new Set(["add", "mul", "chain", "eq", "ne"]);
+
+/**
+ * Makes the nodes of one model, so that equal subexpressions are shared. It applies only identities that leave every
+ * floating-point result as it is: `log(x + 1e-16)` stays as written.
+ */
+export class Graph {
+  private readonly nodes = new Map<string, Node>();
+  private formals = 0;
+  readonly zero = this.constant(0);
+  readonly one = this.constant(1);
+
+  constant(value: number): Node {
+    const plain = value === 0 ? 0 : value;
+    return this.intern("constant", [], plain, 0, Number.isNaN(value) ? ANYTHING : [plain, plain]);
+  }
+
+  leaf(op: "parameter" | "column" | "latent" | "form" | "mean", index: number, uses: number, range = ANYTHING): Node {
+    return this.intern(op, [], index, uses, range);
+  }
+
+  /** A new placeholder, to be replaced by `substitute`. */
+  formal(uses: number, range = ANYTHING): Node {
+    return this.intern("formal", [], this.formals++, uses, range);
+  }
+
+  family(index: number, args: readonly Node[]): Node {
+    return this.intern("family", args, index, 0);
+  }
+
+  apply(op: string, ...args: Node[]): Node {
+    if (op === "select" || op === "rarely") {
+      const [test, yes, no] = args;
+      if (isConstant(test)) return test.value === 0 ? no : yes;
+      return yes === no ? yes : this.intern(op, args, 0, 0);
+    }
+    if (args.every((arg) => isConstant(arg))) return this.constant(OPERATIONS[op].compute(...args.map((a) => a.value)));
+    if (COMMUTATIVE.has(op) && args[0].id > args[1].id) args.reverse();
+    return this.shorten(op, args[0], args[1]) ?? this.intern(op, args, 0, 0);
+  }
+
+  add(x: Node, y: Node): Node {
+    return this.apply("add", x, y);
+  }
+
+  sub(x: Node, y: Node): Node {
+    return this.apply("sub", x, y);
+  }
+
+  mul(x: Node, y: Node): Node {
+    return this.apply("mul", x, y);
+  }
+
+  div(x: Node, y: Node): Node {
+    return this.apply("div", x, y);
+  }
+
+  select(test: Node, yes: Node, no: Node): Node {
+    return this.apply("select", test, yes, no);
+  }
+
+  /** A comparison with a number. */
+  is(x: Node, op: "lt" | "le" | "eq" | "ne", value: number): Node {
+    return this.apply(op, x, this.constant(value));
+  }
+
+  /** A long sum is added in halves, which keeps the graph shallow. */
+  sum(terms: readonly Node[]): Node {
+    if (terms.length <= 16) return terms.reduce((total, term) => this.add(total, term), this.zero);
+    const half = terms.length >> 1;
+    return this.add(this.sum(terms.slice(0, half)), this.sum(terms.slice(half)));
+  }
+
+  /** The same operation on other arguments. */
+  rebuild(node: Node, args: readonly Node[]): Node {
+    if (args.every((arg, k) => arg === node.args[k])) return node;
+    return node.op === "family" ? this.family(node.value, args) : this.apply(node.op, ...args);
+  }
+
+  substitute(root: Node, replacements: ReadonlyMap<Node, Node>): Node {
+    return memoize<Node>((node, self) => {
+      const replacement = replacements.get(node);
+      if (replacement) return replacement;
+      const test = isBranch(node) ? self(node.args[0]) : undefined;
+      if (test && isConstant(test)) return self(node.args[test.value === 0 ? 2 : 1]);
+      return this.rebuild(node, node.args.map(self));
+    })(root);
+  }
+
+  private shorten(op: string, x: Node, y: Node): Node | undefined {
+    switch (op) {
+      case "add":
+        if (x === this.zero) return y;
+        if (y.op === "neg") return this.sub(x, y.args[0]);
+        return x.op === "neg" ? this.sub(y, x.args[0]) : undefined;
+      case "sub":
+        if (y === this.zero) return x;
+        if (x === this.zero) return this.apply("neg", y);
+        return y.op === "neg" ? this.add(x, y.args[0]) : undefined;
+      case "neg":
+        return x.op === "neg" ? x.args[0] : undefined;
+      case "mul":
+      case "chain":
+        if (op === "chain" && x === this.zero) return x;
+        if (x === this.one) return y;
+        if (isConstant(x, -1)) return this.apply("neg", y);
+        if (isConstant(y, -1)) return this.apply("neg", x);
+        // Signs move outward, where sums absorb them and more products are shared.
+        if (x.op === "neg") return this.apply("neg", this.apply(op, x.args[0], y));
+        return y.op === "neg" ? this.apply("neg", this.apply(op, x, y.args[0])) : undefined;
+      case "div":
+        return y === this.one ? x : undefined;
+      case "pow":
+        if (y === this.one) return x;
+        return isConstant(y, 2) ? this.mul(x, x) : undefined;
+      default:
+        return undefined;
+    }
+  }
+
+  private intern(op: string, args: readonly Node[], value: number, own: number, range?: Range): Node {
+    let key = `${op} ${value}`;
+    for (const arg of args) key += ` ${arg.id}`;
+    let node = this.nodes.get(key);
+    if (!node) {
+      const [low, high] = range ?? rangeOfOperation(op, args);
+      const uses = args.reduce((bits, arg) => bits | arg.uses, own);
+      const depth = args.reduce((most, arg) => Math.max(most, arg.depth + 1), 0);
+      node = { id: this.nodes.size, op, args, value, uses, depth, low, high };
+      this.nodes.set(key, node);
+    }
+    return node;
+  }
+}

@@ -1,0 +1,120 @@
+/**
+ * Moves an expression to the log scale. The logarithm is pushed through products, quotients, powers and `exp`; a sum
+ * is scaled by its largest term; a difference of probabilities is taken in the tail where it does not cancel, or
+ * integrated where its ends are very close. Families go through this too, so a kernel written by hand is as safe.
+ */
+import { complement } from "./complement.ts";
+import { differentiator } from "./differentiate.ts";
+import { applyFormula } from "./formula.ts";
+import type { Graph } from "./graph.ts";
+import { asIncrement, integral, NARROW } from "./narrow.ts";
+import { isBranch, isConstant, memoize, type Node } from "./node.ts";
+import { OPERATIONS } from "./operations.ts";
+import * as scaled from "./scaled.ts";
+import type { Scaled } from "./scaled.ts";
+
+const ARITHMETIC = new Set(["add", "sub", "neg", "mul", "div", "sqrt"]);
+
+export class LogScale {
+  private readonly graph: Graph;
+  private readonly logFamily: (call: Node) => Node;
+
+  /** `logFamily` gives the logarithm of a call to a family. */
+  constructor(graph: Graph, logFamily: (call: Node) => Node) {
+    this.graph = graph;
+    this.logFamily = logFamily;
+  }
+
+  /** The same value, with families written out and every logarithm in it pushed inward. */
+  readonly plain: (node: Node) => Node = memoize<Node>((node, plain) => {
+    const { graph } = this;
+    const [x] = node.args;
+    if (node.op === "family") return graph.apply("exp", this.log(node));
+    if (node.op === "log" && this.mayUnderflow(x)) return this.log(x);
+    if (node.op === "log1p" && x.op === "exp") return graph.apply("log1pexp", plain(x.args[0]));
+    if (node.op === "log1p" && x.op === "neg" && this.mayUnderflow(x)) return this.log(graph.add(graph.one, x));
+    return graph.rebuild(node, node.args.map(plain));
+  });
+
+  readonly log: (node: Node) => Node = memoize<Node>((node, log) => {
+    const [test, yes, no] = node.args;
+    if (isBranch(node)) return this.graph.apply(node.op, this.plain(test), log(yes), log(no));
+    return scaled.toLog(this.graph, this.scaled(node));
+  });
+
+  readonly scaled: (node: Node) => Scaled = memoize<Scaled>((node, self) => {
+    const { graph } = this;
+    const [x, y, z] = node.args;
+    if (isBranch(node)) return scaled.choice(graph, this.plain(x), self(y), self(z), node.op);
+    if (!this.mayUnderflow(node)) return scaled.fromPlain(graph, this.plain(node));
+    switch (node.op) {
+      case "family":
+        return scaled.fromLog(graph, this.logFamily(graph.rebuild(node, node.args.map(this.plain))));
+      case "neg":
+        return x.op === "expm1" ? this.oneMinus(graph.apply("exp", x.args[0])) : scaled.negated(graph, self(x));
+      case "expm1":
+        return scaled.negated(graph, this.oneMinus(graph.apply("exp", x)));
+      case "mul":
+        return scaled.product(graph, self(x), self(y));
+      case "div":
+        return scaled.quotient(graph, self(x), self(y));
+      case "sqrt":
+        return scaled.power(graph, self(x), graph.constant(0.5));
+      case "pow":
+        return scaled.power(graph, self(x), this.plain(y));
+      case "add":
+        if (x === graph.one && y.op === "exp") return scaled.fromLog(graph, graph.apply("log1pexp", this.log(y)));
+        return scaled.sum(graph, self(x), self(y));
+      case "sub":
+        return x === graph.one ? this.oneMinus(y) : this.difference(x, y);
+      default:
+        return scaled.fromLog(graph, applyFormula(graph, OPERATIONS[node.op].log as string, node.args.map(this.plain)));
+    }
+  });
+
+  private readonly mayUnderflow: (node: Node) => boolean = memoize<boolean>((node, self) => {
+    if (node.op === "family" || node.op === "expm1" || OPERATIONS[node.op]?.log) return true;
+    if (node.op === "pow") return !isConstant(node.args[1]) || Math.abs(node.args[1].value) > 4 || self(node.args[0]);
+    return isBranch(node) ? self(node.args[1]) || self(node.args[2]) : ARITHMETIC.has(node.op) && node.args.some(self);
+  });
+
+  private oneMinus(node: Node): Scaled {
+    const { graph } = this;
+    const other = complement(graph, node);
+    if (other) return this.scaled(other);
+    const rest = scaled.difference(graph, scaled.fromLog(graph, graph.zero), this.scaled(node));
+    if (node.op !== "exp" || node.args[0].op !== "neg") return rest;
+    // 1 − exp(−h) is h to every digit long before h underflows.
+    const hazard = this.scaled(node.args[0].args[0]);
+    if (hazard.factor !== graph.one) return rest;
+    return scaled.fromLog(graph, graph.select(graph.is(hazard.log, "lt", -40), hazard.log, scaled.toLog(graph, rest)));
+  }
+
+  private difference(a: Node, b: Node): Scaled {
+    const { graph } = this;
+    const [notA, notB] = [complement(graph, a), complement(graph, b)];
+    const direct = this.closeDifference(a, b);
+    if (!notA || !notB) return direct;
+    const upperTail = graph.apply("lt", graph.constant(0.5), this.plain(b));
+    return scaled.choice(graph, upperTail, this.closeDifference(notB, notA), direct);
+  }
+
+  private closeDifference(a: Node, b: Node): Scaled {
+    const { graph } = this;
+    const wide = scaled.difference(graph, this.scaled(a), this.scaled(b));
+    const increment = asIncrement(graph, a, b);
+    if (!increment) return wide;
+    const { body, variable, lo, hi } = increment;
+    const { factor, log } = this.scaled(body);
+    const derive = differentiator(graph, variable);
+    const slope = graph.add(derive(factor), graph.apply("chain", factor, derive(log)));
+    const narrow = integral(graph, lo, hi, (at) => {
+      const there = new Map([[variable, at]]);
+      return { factor: graph.substitute(slope, there), log: graph.substitute(log, there) };
+    });
+    const gap = graph.apply("abs", graph.sub(this.log(a), this.log(b)));
+    const size = graph.apply("min", graph.one, graph.apply("abs", this.log(a)));
+    const isClose = graph.apply("lt", gap, graph.mul(graph.constant(NARROW), size));
+    return scaled.choice(graph, isClose, scaled.choice(graph, narrow.steady, narrow, wide), wide, "rarely");
+  }
+}

@@ -1,0 +1,221 @@
+/** From the syntax tree to the graph: names are resolved, and `let` definitions inlined. */
+import { errorAt } from "../language/place.ts";
+import type { Definition, Expression, Place } from "../language/syntax.ts";
+import { nearest } from "../suggest.ts";
+import { applyOperator, FUNCTIONS, type BuiltIn } from "./functions.ts";
+import type { Graph } from "./graph.ts";
+import type { Node } from "./node.ts";
+
+/** Text can only be compared: a literal, or the column of that name. */
+export interface Text {
+  readonly text: "literal" | "column";
+  readonly value: string;
+  readonly at: Place;
+}
+
+/** A function that the surroundings offer. It is told its call, for messages. */
+export interface Callable extends Omit<BuiltIn, "build"> {
+  /** How to call it: "weibull(lo, hi, eta, sigma)". */
+  readonly usage?: string;
+  build(graph: Graph, args: readonly Node[], call: Call): Node;
+}
+
+export type Call = Extract<Expression, { kind: "call" }>;
+
+export interface Surroundings {
+  /** Parameters and latents. */
+  readonly leaves: ReadonlyMap<string, Node>;
+  readonly definitions: readonly Definition[];
+  readonly functions?: { readonly names: readonly string[]; find(name: string): Callable | undefined };
+  readonly data?: {
+    readonly names: readonly string[];
+    column(name: string, at: Place): Node | Text | undefined;
+    /** 1 in the rows where the two are equal. */
+    equal(a: Text, b: Text): Node;
+    /** The error for a text column that stands where a number must. */
+    notNumeric(column: Text): Error;
+  };
+}
+
+type Scope = ReadonlyMap<string, Node | Text>;
+
+const NO_FORMALS: Scope = new Map();
+const MAX_STEPS = 200_000;
+const MAX_DEPTH = 400;
+const HINTS: ReadonlyMap<string, string> = new Map([
+  ["ifelse", "Write a choice as test ? yes : no."],
+  ["pow", "Write a power as x ^ y."],
+  ["ln", `The natural logarithm is "log".`],
+  ["pmin", `"min" already works row by row.`],
+  ["pmax", `"max" already works row by row.`],
+  ["sum", "Write the term of one row: the sum over rows is implied."],
+]);
+
+const isText = (value: Node | Text): value is Text => "text" in value;
+
+export class Lowering {
+  private readonly graph: Graph;
+  private readonly around: Surroundings;
+  private readonly values = new Map<string, Definition>();
+  private readonly functions = new Map<string, Definition>();
+  private readonly known = new Map<Definition, Node | Text>();
+  private readonly open = new Set<Definition>();
+  private steps = 0;
+  private depth = 0;
+
+  constructor(graph: Graph, around: Surroundings) {
+    this.graph = graph;
+    this.around = around;
+    for (const definition of around.definitions) {
+      (definition.formals ? this.functions : this.values).set(definition.name, definition);
+    }
+  }
+
+  lower(expression: Expression, scope: Scope = NO_FORMALS): Node {
+    const value = this.value(expression, scope);
+    if (!isText(value)) return value;
+    if (value.text === "column" && this.around.data) throw this.around.data.notNumeric(value);
+    throw errorAt(
+      value.at,
+      `the text "${value.value}" stands where a number must. Text can only be compared with a text column.`,
+    );
+  }
+
+  /** Lowers a definition that nothing may use, so that its mistakes are found too. */
+  check(definition: Definition): void {
+    if (!definition.formals) this.inline(definition, NO_FORMALS, definition.at);
+  }
+
+  private value(expression: Expression, scope: Scope): Node | Text {
+    if (++this.steps > MAX_STEPS) {
+      throw errorAt(
+        expression.at,
+        `with its functions inlined, the model has over ${MAX_STEPS.toLocaleString("en")} terms. Name repeated calls with let.`,
+      );
+    }
+    const value = ++this.depth > MAX_DEPTH ? undefined : this.build(expression, scope);
+    if (!value || (!isText(value) && value.depth > MAX_DEPTH)) {
+      throw errorAt(
+        expression.at,
+        `with its functions inlined, the model is nested over ${MAX_DEPTH} deep. Compute part of it as a column.`,
+      );
+    }
+    this.depth--;
+    return value;
+  }
+
+  private build(expression: Expression, scope: Scope): Node | Text {
+    const { graph } = this;
+    switch (expression.kind) {
+      case "number":
+        return graph.constant(expression.value);
+      case "text":
+        return { text: "literal", value: expression.value, at: expression.at };
+      case "name":
+        return scope.get(expression.name) ?? this.name(expression.name, expression.at, scope);
+      case "call":
+        return this.call(expression, scope);
+      case "unary": {
+        const operand = this.lower(expression.operand, scope);
+        return expression.operator === "-" ? graph.apply("neg", operand) : graph.is(operand, "eq", 0);
+      }
+      case "conditional": {
+        const [test, yes, no] = [expression.test, expression.yes, expression.no].map((part) => this.lower(part, scope));
+        return graph.select(test, yes, no);
+      }
+      case "binary": {
+        const { operator, left, right } = expression;
+        if (operator === "+" || operator === "-") return this.sum(expression, scope);
+        if (operator === "==" || operator === "!=") return this.equality(expression, scope);
+        return applyOperator(graph, operator, this.lower(left, scope), this.lower(right, scope));
+      }
+    }
+  }
+
+  /** A loop, not a recursion: a linear predictor may have thousands of terms. */
+  private sum(expression: Expression, scope: Scope): Node {
+    const terms: { minus: boolean; term: Expression }[] = [];
+    let rest = expression;
+    for (; rest.kind === "binary" && (rest.operator === "+" || rest.operator === "-"); rest = rest.left) {
+      terms.push({ minus: rest.operator === "-", term: rest.right });
+    }
+    terms.push({ minus: false, term: rest });
+    const signed = terms.reverse().map(({ minus, term }) => {
+      const node = this.lower(term, scope);
+      return minus ? this.graph.apply("neg", node) : node;
+    });
+    return this.graph.sum(signed);
+  }
+
+  private equality({ operator, left, right }: Extract<Expression, { kind: "binary" }>, scope: Scope): Node {
+    const [a, b] = [this.value(left, scope), this.value(right, scope)];
+    if (!isText(a) && !isText(b)) return applyOperator(this.graph, operator, a, b);
+    if (!isText(a) || !isText(b) || !this.around.data) {
+      const { text, value, at } = (isText(a) ? a : b) as Text;
+      if (text === "column" && this.around.data) throw this.around.data.notNumeric({ text, value, at });
+      throw errorAt(at, `the text "${value}" is compared with a number. Write a number without quotes.`);
+    }
+    return this.graph.is(this.around.data.equal(a, b), operator === "==" ? "ne" : "eq", 0);
+  }
+
+  private name(name: string, at: Place, scope: Scope): Node | Text {
+    const { leaves, data } = this.around;
+    const definition = this.values.get(name);
+    const found = leaves.get(name) ?? (definition ? this.inline(definition, NO_FORMALS, at) : data?.column(name, at));
+    if (found) return found;
+    if (name === "pi") return this.graph.constant(Math.PI);
+    const columns = data?.names ?? [];
+    const match = nearest(name, [...scope.keys(), ...leaves.keys(), ...this.values.keys(), ...columns]);
+    const listed = columns.slice(0, 20).join(", ") + (columns.length > 20 ? ", …" : "");
+    const remedy = match
+      ? `Did you mean ${columns.includes(match) ? "the column " : ""}"${match}"?`
+      : `Declare it with var or let${data ? `, or use a column: ${listed}` : ""}.`;
+    throw errorAt(at, `unknown name "${name}". ${remedy}`);
+  }
+
+  private call(call: Call, scope: Scope): Node | Text {
+    const { name, args, at } = call;
+    const definition = this.functions.get(name);
+    if (definition?.formals) {
+      const { formals } = definition;
+      checkArity(call, { arity: formals.length, usage: `${name}(${formals.join(", ")})` });
+      return this.inline(definition, new Map(formals.map((formal, k) => [formal, this.value(args[k], scope)])), at);
+    }
+    const callable: Callable | undefined = this.around.functions?.find(name) ?? FUNCTIONS.get(name);
+    if (!callable) {
+      const match = nearest(name, [
+        ...this.functions.keys(),
+        ...(this.around.functions?.names ?? []),
+        ...FUNCTIONS.keys(),
+      ]);
+      const remedy = HINTS.get(name) ?? (match ? `Did you mean "${match}"?` : `Define it with let ${name}(x) = …`);
+      throw errorAt(at, `unknown function "${name}". ${remedy}`);
+    }
+    checkArity(call, callable);
+    return callable.build(
+      this.graph,
+      args.map((arg) => this.lower(arg, scope)),
+      call,
+    );
+  }
+
+  private inline(definition: Definition, scope: Scope, at: Place): Node | Text {
+    if (this.open.has(definition)) {
+      throw errorAt(
+        at,
+        `"${definition.name}" is defined in terms of itself. A definition hides a column of its name, so give it another.`,
+      );
+    }
+    this.open.add(definition);
+    const value = this.known.get(definition) ?? this.value(definition.body, scope);
+    this.open.delete(definition);
+    if (!definition.formals) this.known.set(definition, value);
+    return value;
+  }
+}
+
+function checkArity({ name, args, at }: Call, { arity, orMore, usage }: Omit<Callable, "build">): void {
+  if (args.length === arity || (orMore && args.length > arity)) return;
+  const wanted = `${arity} argument${arity === 1 ? "" : "s"}${orMore ? " or more" : ""}`;
+  throw errorAt(at, `${name} takes ${wanted}, not ${args.length}.${usage ? ` Write ${usage}.` : ""}`);
+}

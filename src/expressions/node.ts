@@ -1,0 +1,51 @@
+/** What a node's value varies with, as bits of `Node.uses`. */
+export const THETA = 1;
+export const ROW = 2;
+/** Latent k has the bit `FIRST_LATENT << k`. */
+export const FIRST_LATENT = 4;
+export const MAX_LATENTS = 24;
+export const CELL = ~(THETA | ROW);
+
+/**
+ * One subexpression. Equal subexpressions are the same object.
+ *
+ * `op` names an operation, or one of these:
+ * - `constant`, with its `value`;
+ * - `parameter`, `column`, `latent`, `form`, `mean` or `formal`: a leaf, with its index as `value`;
+ * - `select` or `rarely`, with the arguments (test, yes, no), of which only the branch that is taken is computed.
+ *   Nothing in the first branch of `rarely` is worth computing ahead of time;
+ * - `family`, with the arguments (lo, hi, location, …) and the family's index as `value`.
+ */
+export interface Node {
+  readonly id: number;
+  readonly op: string;
+  readonly args: readonly Node[];
+  readonly value: number;
+  readonly uses: number;
+  readonly depth: number;
+  /** Limits on the value, wherever it is a number. */
+  readonly low: number;
+  readonly high: number;
+}
+
+export const isConstant = (node: Node, value: number = node.value): boolean =>
+  node.op === "constant" && Object.is(node.value, value);
+
+export const isBranch = (node: Node): boolean => node.op === "select" || node.op === "rarely";
+
+/** Every node under the roots once, each after its arguments. `below` can cut the walk short. */
+export function walk(roots: readonly Node[], below: (node: Node) => readonly Node[] = (node) => node.args): Node[] {
+  const seen = new Set<Node>(roots);
+  for (const node of seen) for (const arg of below(node)) seen.add(arg);
+  return [...seen].sort((a, b) => a.id - b.id);
+}
+
+/** A function of a node that is worked out once for each node. It recurs through its second argument. */
+export function memoize<T>(work: (node: Node, self: (node: Node) => T) => T): (node: Node) => T {
+  const known = new Map<Node, T>();
+  const self = (node: Node): T => {
+    if (!known.has(node)) known.set(node, work(node, self));
+    return known.get(node) as T;
+  };
+  return self;
+}

@@ -1,0 +1,108 @@
+/**
+ * The elementary operations of the graph: how each is computed, differentiated and put on the log scale.
+ *
+ * Formulas here are mathjs text in the arguments x, y and z. An operation with `ask` takes its partial derivatives
+ * from mathjs; one with `partials` supplies those that mathjs lacks; one with neither is piecewise constant.
+ */
+import {
+  digamma,
+  lgamma,
+  log1mexp,
+  log1pexp,
+  logPnorm,
+  normalHazard,
+  normalHazardSlope,
+  pnorm,
+  trigamma,
+} from "../numerics/special.ts";
+
+export interface Operation {
+  /** Its `length` is the number of arguments. */
+  readonly compute: (...args: number[]) => number;
+  /** The operation as mathjs writes it. */
+  readonly ask?: string;
+  readonly partials?: readonly string[];
+  /** Its derivatives stop at the second. */
+  readonly twiceOnly?: boolean;
+  /** Its logarithm, where that stays finite long after the value underflows. */
+  readonly log?: string;
+  /** One minus its value, without cancellation. */
+  readonly complement?: string;
+  /** Model text may call it by this name. */
+  readonly callable?: boolean;
+  readonly increasing?: boolean;
+  /** Limits that hold for any argument. */
+  readonly range?: readonly [number, number];
+}
+
+/** As the lower limit of a range, this says "positive". */
+export const TINY = Number.MIN_VALUE;
+const PROBABILITY = [TINY, 1 - Number.EPSILON / 2] as const;
+
+const test = (compute: Operation["compute"]): Operation => ({ compute, range: [0, 1] });
+
+export const OPERATIONS: Readonly<Record<string, Operation>> = {
+  add: { compute: (x, y) => x + y, ask: "x + y" },
+  sub: { compute: (x, y) => x - y, ask: "x - y" },
+  neg: { compute: (x) => -x, ask: "-x" },
+  mul: { compute: (x, y) => x * y, ask: "x * y" },
+  div: { compute: (x, y) => x / y, ask: "x / y" },
+  pow: { compute: (x, y) => (x === 1 ? 1 : x ** y), ask: "x ^ y" },
+  // The product of the chain rule. Where a factor is exactly 0, an infinite or undefined other factor has no effect.
+  chain: { compute: (x, y) => (x === 0 || y === 0 ? 0 : x * y), ask: "x * y" },
+
+  exp: { compute: Math.exp, ask: "exp(x)", log: "x", callable: true, increasing: true, range: [TINY, Infinity] },
+  log: { compute: Math.log, ask: "log(x)", callable: true, increasing: true },
+  log2: { compute: Math.log2, partials: [`${Math.LOG2E} / x`], callable: true, increasing: true },
+  log10: { compute: Math.log10, ask: "log10(x)", callable: true, increasing: true },
+  sqrt: { compute: Math.sqrt, ask: "sqrt(x)", callable: true, increasing: true, range: [0, Infinity] },
+  sin: { compute: Math.sin, ask: "sin(x)", callable: true, range: [-1, 1] },
+  cos: { compute: Math.cos, ask: "cos(x)", callable: true, range: [-1, 1] },
+  // mathjs has abs(x) / x, which is NaN at 0.
+  abs: { compute: Math.abs, partials: ["sign(x)"], callable: true, range: [0, Infinity] },
+  min: { compute: Math.min, partials: ["le(x, y)", "lt(y, x)"] },
+  max: { compute: Math.max, partials: ["le(y, x)", "lt(x, y)"] },
+  log1p: { compute: Math.log1p, partials: ["1 / (1 + x)"], callable: true, increasing: true },
+  expm1: { compute: Math.expm1, partials: ["exp(x)"], callable: true, increasing: true },
+  log1pexp: { compute: log1pexp, partials: ["plogis(x)"], range: [TINY, Infinity] },
+  log1mexp: { compute: log1mexp, partials: ["-exp(x - log1mexp(x))"], range: [-Infinity, 0] },
+
+  lgamma: { compute: (x) => lgamma(x), partials: ["digamma(x)"], twiceOnly: true, callable: true },
+  digamma: { compute: (x) => digamma(x), partials: ["trigamma(x)"] },
+  trigamma: { compute: (x) => trigamma(x) },
+
+  plogis: {
+    compute: (x) => 1 / (1 + Math.exp(-x)),
+    partials: ["plogis(x) * plogis(-x)"],
+    log: "-log1pexp(-x)",
+    complement: "plogis(-x)",
+    callable: true,
+    range: PROBABILITY,
+  },
+  pnorm: {
+    compute: (x) => pnorm(x),
+    partials: [`exp(-x * x / 2) / ${Math.sqrt(2 * Math.PI)}`],
+    log: "logPnorm(x)",
+    complement: "pnorm(-x)",
+    callable: true,
+    range: PROBABILITY,
+  },
+  logPnorm: { compute: logPnorm, partials: ["normalHazard(x)"], range: [-Infinity, 0] },
+  normalHazard: { compute: normalHazard, partials: ["normalHazardSlope(x)"] },
+  normalHazardSlope: {
+    compute: normalHazardSlope,
+    partials: ["-normalHazardSlope(x) * (x + 2 * normalHazard(x)) - normalHazard(x)"],
+  },
+
+  lt: test((x, y) => Number(x < y)),
+  le: test((x, y) => Number(x <= y)),
+  eq: test((x, y) => Number(x === y)),
+  ne: test((x, y) => Number(x !== y)),
+  isMissing: test((x) => Number(Number.isNaN(x))),
+  sign: { compute: Math.sign, range: [-1, 1] },
+  floor: { compute: Math.floor, increasing: true },
+  // The identity, held constant when differentiating: for a scale that cancels from the result.
+  frozen: { compute: (x) => x, increasing: true },
+};
+
+export const isComparison = (op: string): boolean => op === "lt" || op === "le" || op === "eq" || op === "ne";

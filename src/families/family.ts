@@ -1,0 +1,20 @@
+/**
+ * A distribution, written in the expressions of the model language. `y` is the value and `eta` the linear predictor.
+ * Write plain probabilities: the engine moves them to the log scale and differentiates them.
+ */
+export interface Family {
+  /** Model text calls it as `name(lo, hi, eta, …parameters)`. */
+  readonly name: string;
+  /** Any number, numbers above 0, the counts 0, 1, 2, …, or 0 and 1. */
+  readonly support: "real" | "positive" | "count" | "binary";
+  /** The scale and shapes, each as it would follow `var`: "sigma > 0". */
+  readonly parameters: readonly string[];
+  /** Named expressions for use in those below. */
+  readonly let?: Readonly<Record<string, string>>;
+  /** The density of y itself, or for a discrete family its probability. */
+  readonly density: string;
+  /** P(Y ≤ y). */
+  readonly cdf: string;
+  /** P(Y > y). Give it where 1 − cdf would cancel. */
+  readonly survival?: string;
+}

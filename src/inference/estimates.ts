@@ -1,0 +1,63 @@
+/** The tables of a result: parameters, derived quantities by the delta method, and masses. */
+import type { Latent } from "../likelihood/sample.ts";
+import type { Prepared } from "../likelihood/state.ts";
+import { dot, scatter } from "../numerics/vector.ts";
+import type { Covariance } from "./covariance.ts";
+import type { Estimate, FitResult, Mass, ParameterEstimate } from "./result.ts";
+import { figure, waldInterval, waldTest } from "./wald.ts";
+
+/** A gradient with the covariance times it, or nothing where the quantity has no standard error. */
+type Sensitivity = { readonly gradient: Float64Array; readonly image: Float64Array } | undefined;
+
+function sensitivity(covariance: Covariance | undefined, gradient: Float64Array): Sensitivity {
+  const hasError =
+    covariance && gradient.every(Number.isFinite) && covariance.estimable(gradient) && !covariance.fixed(gradient);
+  return hasError ? { gradient, image: covariance.times(gradient) } : undefined;
+}
+
+const standardError = (of: Sensitivity): number => (of ? Math.sqrt(dot(of.gradient, of.image)) : NaN);
+
+/** With no covariance, as away from an optimum, there are estimates only. */
+export function estimates(
+  { posed, reports }: Prepared,
+  x: Float64Array,
+  covariance: Covariance | undefined,
+  level: number,
+): Pick<FitResult, "parameters" | "reports" | "covariance"> {
+  const y = posed.point(x);
+  const indices = [...posed.parameters.keys()];
+  const sensitivities = posed.jacobian(x).map((row) => sensitivity(covariance, scatter(row, indices, x.length)));
+  const parameters = posed.parameters.map(({ label, lower, upper }, j): ParameterEstimate => {
+    const se = standardError(sensitivities[j]);
+    const p = lower < 0 && upper > 0 ? waldTest(y[j], se) : null;
+    return { name: label, estimate: figure(y[j]), ...waldInterval(y[j], se, level, lower, upper), p };
+  });
+  const between = (a: Sensitivity, b: Sensitivity): number | null => (a && b ? figure(dot(a.gradient, b.image)) : null);
+  return {
+    parameters,
+    reports: reports.map(({ name, body }): Estimate => {
+      const estimate = body.value(y);
+      // A point with no mass takes no part, even where the integrand is infinite there.
+      const gradient = body.gradient(y).map((slope, j) => (j >= indices.length && y[j] === 0 ? 0 : slope));
+      const se = standardError(sensitivity(covariance, posed.inVariables(x, gradient)));
+      return { name, estimate: figure(estimate), ...waldInterval(estimate, se, level, body.root.low, body.root.high) };
+    }),
+    covariance: covariance
+      ? indices.map((a) => indices.map((b) => between(sensitivities[Math.min(a, b)], sensitivities[Math.max(a, b)])))
+      : null,
+  };
+}
+
+export function positiveMasses(
+  latents: readonly Latent[],
+  x: Float64Array,
+  covariance: Covariance | undefined,
+): FitResult["latents"] {
+  const variances = latents.length > 0 ? covariance?.massVariances() : undefined;
+  const massesOf = ({ points, offset }: Latent): Mass[] =>
+    Array.from(points, (point, j): Mass => {
+      const se = figure(variances && Math.sqrt(variances[offset + j]));
+      return { lower: point, upper: point, ends: "[]", mass: x[offset + j], se };
+    }).filter(({ mass }) => mass > 0);
+  return Object.fromEntries(latents.map((latent) => [latent.name, massesOf(latent)]));
+}

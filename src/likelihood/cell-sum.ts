@@ -1,0 +1,144 @@
+/** One sum over cells for each row, swept through a compiled kernel in blocks of rows. */
+import type { Block } from "../compile/backend.ts";
+import { allFinite, gather } from "../numerics/vector.ts";
+import type { Kernel, Order } from "./kernel.ts";
+import type { Sample } from "./sample.ts";
+import type { View } from "./view.ts";
+
+/** A loading with its column. `column` is the same with 0 for what is not finite, in rows where the form is unused. */
+export interface BoundLoading {
+  readonly variable: number;
+  readonly parameter: number;
+  readonly scale: number;
+  readonly raw: Float64Array | undefined;
+  readonly column: Float64Array | undefined;
+}
+
+/** Blocks are small enough for their arrays to stay in the processor's cache. */
+export const BLOCK_ROWS = 256;
+const BLOCK_CELLS = 2048;
+const MAX_ROW_CELLS = 20_000_000;
+
+export class CellSum {
+  readonly kernel: Kernel;
+  /** In the order of their variables. */
+  readonly loadings: readonly BoundLoading[];
+  private readonly sample: Sample;
+  private readonly whole: boolean;
+  private readonly block: Block;
+
+  /** With `whole`, every row is summed over the whole support. */
+  constructor(kernel: Kernel, sample: Sample, whole: boolean) {
+    this.kernel = kernel;
+    this.sample = sample;
+    this.whole = whole;
+    this.loadings = kernel.variables.flatMap(({ loadings }, variable) =>
+      loadings.map(({ parameter, scale, by }): BoundLoading => {
+        const raw = by && sample.rows.values(by);
+        const isFinite =
+          !raw ||
+          (by.op === "column"
+            ? !sample.rows.columns.list[by.value].hasMissing && by.high - by.low < Infinity
+            : allFinite(raw));
+        return {
+          variable,
+          parameter,
+          scale,
+          raw,
+          column: isFinite ? raw : raw.map((value) => (Number.isFinite(value) ? value : 0)),
+        };
+      }),
+    );
+    const count = kernel.variables.length;
+    const byRow = (arrays = 1): Float64Array => new Float64Array(arrays * BLOCK_ROWS);
+    this.block = {
+      from: 0,
+      count: 0,
+      capacity: BLOCK_ROWS,
+      scalars: new Float64Array(0),
+      columns: [],
+      forms: kernel.variables.filter(({ leaf }) => leaf.op === "form").map(() => byRow()),
+      tables: [],
+      masses: [],
+      starts: kernel.latents.map(() => new Int32Array(BLOCK_ROWS)),
+      ends: kernel.latents.map(() => new Int32Array(BLOCK_ROWS)),
+      logs: byRow(),
+      first: byRow(count),
+      second: byRow((count * (count + 1)) / 2),
+      sums: byRow(),
+      kernels: new Float64Array(BLOCK_CELLS),
+      slopes: new Float64Array(count * BLOCK_CELLS),
+    };
+  }
+
+  /** The views of this kernel's own latents, out of those of all. */
+  own(views: readonly View[]): View[] {
+    return this.kernel.latents.map(({ leaf }) => views[leaf.value]);
+  }
+
+  /** `visit` must be done with the block when it returns: the next one is written over it. */
+  sweep(y: Float64Array, views: readonly View[], order: Order, careful: boolean, visit: (block: Block) => void): void {
+    const { block, sample } = this;
+    const { code, columns, tables } = this.kernel.routine(order, careful);
+    const own = this.own(views);
+    block.scalars = y;
+    block.columns = columns.map((node) => sample.rows.values(node));
+    block.tables = tables.map(({ latent, values }) => gather(values, own[latent].points));
+    block.masses = own.map(({ masses }) => masses);
+    for (block.from = 0; block.from < sample.rows.count; block.from += block.count) {
+      block.count = this.takeRows(own);
+      this.fillForms(y);
+      code(block);
+      visit(block);
+    }
+  }
+
+  /** Finds the runs of the next rows, and how many of those rows fit in a block. */
+  private takeRows(views: readonly View[]): number {
+    const { block, sample, whole } = this;
+    const { from } = block;
+    const most = Math.min(BLOCK_ROWS, sample.rows.count - from);
+    if (views.length === 0) return most;
+    const latents = this.kernel.latents.map(({ leaf }) => sample.latents[leaf.value]);
+    let total = 0;
+    for (let r = 0; r < most; r++) {
+      let cells = 1;
+      for (let k = 0; k < views.length; k++) {
+        const { ranks } = views[k];
+        const start = (block.starts[k][r] = whole ? 0 : ranks[latents[k].starts[from + r]]);
+        const end = (block.ends[k][r] = ranks[whole ? ranks.length - 1 : latents[k].ends[from + r]]);
+        cells *= end - start;
+      }
+      total += cells;
+      if (total <= block.kernels.length) continue;
+      if (r > 0) return r;
+      this.makeRoom(cells);
+    }
+    return most;
+  }
+
+  private makeRoom(cells: number): void {
+    if (cells > MAX_ROW_CELLS) {
+      const [count, limit] = [cells, MAX_ROW_CELLS].map((value) => value.toLocaleString("en"));
+      throw this.sample.rows.error(
+        this.block.from,
+        `its intervals admit ${count} cells, and the limit is ${limit}. Use coarser supports, such as grid(100).`,
+      );
+    }
+    const room = Math.min(2 * cells, MAX_ROW_CELLS);
+    this.block.kernels = new Float64Array(room);
+    this.block.slopes = new Float64Array(room * this.kernel.variables.length);
+  }
+
+  private fillForms(y: Float64Array): void {
+    const { forms, from, count } = this.block;
+    for (const form of forms) form.fill(0);
+    for (const { variable, parameter, scale, raw } of this.loadings) {
+      if (variable >= forms.length) break;
+      const form = forms[variable];
+      const slope = scale * y[parameter];
+      if (raw) for (let r = 0; r < count; r++) form[r] += slope * raw[from + r];
+      else for (let r = 0; r < count; r++) form[r] += slope;
+    }
+  }
+}

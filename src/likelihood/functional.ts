@@ -1,0 +1,189 @@
+/**
+ * A function of the parameters and of means E(…): a constraint, a report or a plain program's objective.
+ *
+ * Each mean is a stage, e = Σ ω[j] · f(v, z[j]), whose variables v are parameters and earlier means. The function itself
+ * is the last stage, with one point of mass 1. Gradients go forward through the stages. The Hessian is the sum of each
+ * stage's own second derivatives, weighted by the derivative of the whole in that stage.
+ */
+import { compileMap, type Mapper } from "../compile/compile.ts";
+import { differentiator } from "../expressions/differentiate.ts";
+import { walk, type Node } from "../expressions/node.ts";
+import { addScaled, dot, gather } from "../numerics/vector.ts";
+import type { Curvature, MassBlock, Smooth } from "../problem/smooth.ts";
+import type { Lowered } from "./bind.ts";
+import type { Latent } from "./sample.ts";
+
+interface Stage {
+  /** The leaf that later stages know it by. */
+  readonly leaf: Node | undefined;
+  readonly latent: Latent | undefined;
+  readonly variables: readonly Node[];
+  /** The pairs of variables whose second derivative is not always 0. */
+  readonly pairs: readonly (readonly [number, number])[];
+  readonly isLinear: boolean;
+  /** Gives the body, then its first derivatives, then those of the pairs, up to the order asked for. */
+  mapper(order: number): Mapper;
+}
+
+/** A stage at one point: each output of its mapper at every support point, and the mean of each. */
+interface Evaluated {
+  readonly outputs: readonly Float64Array[];
+  readonly means: readonly number[];
+}
+
+/** A parameter's index stands for the unit vector along it. */
+type Direction = number | Float64Array;
+
+const variablesOf = (node: Node): Node[] => walk([node]).filter(({ op }) => op === "parameter" || op === "mean");
+
+/** scale · u vᵀ among the masses. These come in transposed pairs, so that their sum is symmetric. */
+function outerProduct(by: number, u: Float64Array, v: Float64Array): MassBlock {
+  return {
+    addTo: (matrix, stride, scale) =>
+      u.forEach((entry, j) => addScaled(matrix.subarray(j * stride, j * stride + v.length), scale * by * entry, v)),
+    addTimes: (w, out, scale) => addScaled(out, scale * by * dot(v, w), u),
+    addDiagonal: (out, scale) => u.forEach((entry, j) => (out[j] += scale * by * entry * v[j])),
+  };
+}
+
+export class Functional implements Smooth {
+  readonly root: Node;
+  /** The indices of the parameters that it uses. */
+  readonly uses: readonly number[];
+  readonly isLinear: boolean;
+  private readonly parameters: number;
+  private readonly stages: readonly Stage[];
+
+  constructor({ graph, logScale, vocabulary }: Lowered, latents: readonly Latent[], root: Node) {
+    const derivers = new Map<Node, (node: Node) => Node>();
+    const derive = (node: Node, variable: Node): Node => {
+      if (!derivers.has(variable)) derivers.set(variable, differentiator(graph, variable));
+      return (derivers.get(variable) as (node: Node) => Node)(node);
+    };
+    const stageOf = (written: Node, leaf?: Node, latent?: Latent): Stage => {
+      const body = logScale.plain(written);
+      const variables = variablesOf(body);
+      const first = variables.map((variable) => derive(body, variable));
+      const pairs = first
+        .flatMap((node, a) => variablesOf(node).map((other) => [a, variables.indexOf(other)] as const))
+        .filter(([a, b]) => b <= a);
+      const outputs = (order: number): Node[] => [
+        body,
+        ...(order > 0 ? first : []),
+        ...(order > 1 ? pairs.map(([a, b]) => derive(first[a], variables[b])) : []),
+      ];
+      const mappers: Mapper[] = [];
+      const isSteady = walk([body]).every(
+        ({ op, uses }) => uses === 0 || ["add", "sub", "neg", "mul", "div", "parameter", "mean"].includes(op),
+      );
+      const isLinear = latent ? variables.length === 0 : isSteady && pairs.length === 0;
+      return {
+        leaf,
+        latent,
+        variables,
+        pairs,
+        isLinear,
+        mapper: (order) => (mappers[order] ??= compileMap(outputs(order), variables, latent ? [latent.leaf] : [])),
+      };
+    };
+    const needed = new Set(
+      walk([root], (node) => (node.op === "mean" ? [vocabulary.means[node.value].integrand] : node.args)),
+    );
+    const means = vocabulary.means.filter(({ leaf }) => needed.has(leaf));
+    this.root = root;
+    this.parameters = vocabulary.parameters.length;
+    this.stages = [
+      ...means.map(({ integrand, leaf, latent }) => stageOf(integrand, leaf, latents[latent])),
+      stageOf(root),
+    ];
+    this.uses = [...needed].filter(({ op }) => op === "parameter").map(({ value }) => value);
+    this.isLinear = this.stages.every(({ isLinear }) => isLinear);
+  }
+
+  value(y: Float64Array): number {
+    return this.evaluate(y, 0)[this.stages.length - 1].means[0];
+  }
+
+  gradient(y: Float64Array): Float64Array {
+    return this.gradients(y, this.evaluate(y, 1))[this.stages.length - 1];
+  }
+
+  curvature(y: Float64Array, working: Int32Array): Curvature {
+    const { stages, parameters } = this;
+    const evaluated = this.evaluate(y, 2);
+    const gradients = this.gradients(y, evaluated).map((gradient) => gather(gradient, working));
+    const along = (variable: Node): Direction =>
+      variable.op === "parameter" ? variable.value : gradients[this.stageIndex(variable)];
+    const rows = new Float64Array(parameters * working.length);
+    const masses: MassBlock[] = [];
+    const addOuter = (by: number, u: Direction, v: Direction): void => {
+      const addToRow = (a: number, scale: number): void => {
+        if (typeof v === "number") rows[a * working.length + v] += scale;
+        else addScaled(rows.subarray(a * working.length, (a + 1) * working.length), scale, v);
+      };
+      if (typeof u === "number") return addToRow(u, by);
+      for (let a = 0; a < parameters; a++) addToRow(a, by * u[a]);
+      if (typeof v !== "number") masses.push(outerProduct(by, u.subarray(parameters), v.subarray(parameters)));
+    };
+
+    const influence = stages.map((_, s) => Number(s === stages.length - 1));
+    for (let s = stages.length - 1; s >= 0; s--) {
+      const { variables, pairs, latent } = stages[s];
+      const { outputs, means } = evaluated[s];
+      variables.forEach((variable, a) => {
+        if (variable.op === "mean") influence[this.stageIndex(variable)] += influence[s] * means[1 + a];
+        if (!latent) return;
+        const inMasses = gather(this.onMasses(y, latent, outputs[1 + a]), working);
+        addOuter(influence[s], inMasses, along(variable));
+        addOuter(influence[s], along(variable), inMasses);
+      });
+      pairs.forEach(([a, b], k) => {
+        const by = influence[s] * means[1 + variables.length + k];
+        addOuter(by, along(variables[a]), along(variables[b]));
+        if (a !== b) addOuter(by, along(variables[b]), along(variables[a]));
+      });
+    }
+    return { value: evaluated[stages.length - 1].means[0], gradient: gradients[stages.length - 1], rows, masses };
+  }
+
+  private stageIndex(mean: Node): number {
+    return this.stages.findIndex(({ leaf }) => leaf === mean);
+  }
+
+  private onMasses(y: Float64Array, { offset }: Latent, values: Float64Array): Float64Array {
+    const vector = new Float64Array(y.length);
+    vector.set(values, offset);
+    return vector;
+  }
+
+  private evaluate(y: Float64Array, order: number): Evaluated[] {
+    const evaluated: Evaluated[] = [];
+    for (const { latent, variables, mapper } of this.stages) {
+      const scalars = Float64Array.from(variables, (node) =>
+        node.op === "parameter" ? y[node.value] : evaluated[this.stageIndex(node)].means[0],
+      );
+      const outputs = mapper(order)(scalars, latent ? [latent.points] : [], latent?.points.length ?? 1);
+      // A point with no mass adds nothing, even where the integrand is infinite.
+      const mean = (values: Float64Array): number =>
+        latent
+          ? values.reduce((sum, value, j) => (y[latent.offset + j] === 0 ? sum : sum + y[latent.offset + j] * value), 0)
+          : values[0];
+      evaluated.push({ outputs, means: outputs.map(mean) });
+    }
+    return evaluated;
+  }
+
+  private gradients(y: Float64Array, evaluated: readonly Evaluated[]): Float64Array[] {
+    const gradients: Float64Array[] = [];
+    this.stages.forEach(({ latent, variables }, s) => {
+      const { outputs, means } = evaluated[s];
+      const gradient = latent ? this.onMasses(y, latent, outputs[0]) : new Float64Array(y.length);
+      variables.forEach((variable, a) => {
+        if (variable.op === "parameter") gradient[variable.value] += means[1 + a];
+        else addScaled(gradient, means[1 + a], gradients[this.stageIndex(variable)]);
+      });
+      gradients.push(gradient);
+    });
+    return gradients;
+  }
+}

@@ -1,0 +1,101 @@
+/** A kernel, differentiated in its inner variables and compiled: once for each order of derivative that is asked for. */
+import type { Input, SweepCode } from "../compile/backend.ts";
+import { compileMap, compileSweep, usualArguments } from "../compile/compile.ts";
+import { differentiator } from "../expressions/differentiate.ts";
+import type { Graph } from "../expressions/graph.ts";
+import type { LogScale } from "../expressions/log-scale.ts";
+import { isBranch, ROW, walk, type Node } from "../expressions/node.ts";
+import { isComparison } from "../expressions/operations.ts";
+import { inInnerVariables, withReciprocals, type InnerVariable } from "./inner.ts";
+import type { Latent } from "./sample.ts";
+
+export type Order = 0 | 1 | 2;
+
+export interface Routine {
+  readonly code: SweepCode;
+  /** The nodes whose values in each row the code loads. */
+  readonly columns: readonly Node[];
+  /** Values at each support point of one of the kernel's latents. */
+  readonly tables: readonly { readonly latent: number; readonly values: Float64Array }[];
+}
+
+const CHEAP = new Set(["add", "sub", "neg", "mul", "chain", "isMissing", "min", "max", "abs"]);
+const isCheap = (node: Node): boolean => CHEAP.has(node.op) || isComparison(node.op) || isBranch(node);
+
+export class Kernel {
+  readonly variables: readonly InnerVariable[];
+  /** The latents that it is summed over, outermost loop first. */
+  readonly latents: readonly Latent[];
+  private readonly graph: Graph;
+  private readonly factor: Node;
+  private readonly log: Node;
+  private readonly derivers: readonly ((node: Node) => Node)[];
+  private readonly routines = new Map<string, Routine>();
+
+  constructor(graph: Graph, logScale: LogScale, root: Node, latents: readonly Latent[]) {
+    const { factor, log } = latents.length > 0 ? logScale.scaled(root) : { factor: graph.one, log: logScale.log(root) };
+    const { roots, variables } = inInnerVariables(graph, [factor, log]);
+    [this.factor, this.log] = withReciprocals(graph, roots);
+    this.graph = graph;
+    this.variables = variables;
+    this.latents = latents;
+    this.derivers = variables.map(({ leaf }) => differentiator(graph, leaf));
+  }
+
+  routine(order: Order, careful: boolean): Routine {
+    const key = `${order} ${careful && order > 0}`;
+    const routine = this.routines.get(key) ?? this.compile(order, careful);
+    this.routines.set(key, routine);
+    return routine;
+  }
+
+  /** With K = f · exp(l): K′ / exp(l) = f′ + f l′, and the same step again gives K″ / exp(l). */
+  private derivatives(order: Order): { first: Node[]; second: Node[] } {
+    const { graph, factor, log, derivers } = this;
+    const step = (node: Node, derive: (node: Node) => Node): Node =>
+      this.latents.length === 0 ? derive(node) : graph.add(derive(node), graph.apply("chain", node, derive(log)));
+    const first = order < 1 ? [] : derivers.map((derive) => step(this.latents.length === 0 ? log : factor, derive));
+    const second =
+      order < 2 ? [] : first.flatMap((node, a) => derivers.slice(0, a + 1).map((derive) => step(node, derive)));
+    return { first, second };
+  }
+
+  private compile(order: Order, careful: boolean): Routine {
+    const { factor, log, latents } = this;
+    const { first, second } = this.derivatives(order);
+    const roots = [factor, log, ...first, ...second];
+    const latentOf = (node: Node): number => latents.findIndex(({ leaf }) => leaf.uses === node.uses);
+
+    // A costly function of the data alone, or of one support point alone, is computed once for all sweeps.
+    const isStored = (node: Node): boolean => !isCheap(node) && (node.uses === ROW || latentOf(node) >= 0);
+    const stored = new Set(walk(roots, (node) => (isStored(node) ? [] : usualArguments(node))).filter(isStored));
+    const loaded = walk(roots, (node) => (stored.has(node) ? [] : node.args)).filter(
+      (node) => stored.has(node) || (node.args.length === 0 && node.op !== "constant"),
+    );
+
+    const inputs = new Map<Node, Input>();
+    const columns: Node[] = [];
+    const tables: Routine["tables"][number][] = [];
+    for (const node of loaded) {
+      const latent = latentOf(node);
+      if (node.op === "parameter") inputs.set(node, { from: "scalar", index: node.value });
+      else if (node.op === "form") inputs.set(node, { from: "form", index: node.value });
+      else if (latent < 0) inputs.set(node, { from: "column", index: columns.push(node) - 1 });
+      else
+        inputs.set(node, {
+          from: "table",
+          index: tables.push({ latent, values: tableOf(node, latents[latent]) }) - 1,
+          latent,
+        });
+    }
+    return {
+      code: compileSweep({ inputs, careful, latents: latents.length, factor, log, first, second }),
+      columns,
+      tables,
+    };
+  }
+}
+
+function tableOf(node: Node, { leaf, points }: Latent): Float64Array {
+  return node === leaf ? points : compileMap([node], [], [leaf])(new Float64Array(0), [points], points.length)[0];
+}

@@ -1,0 +1,118 @@
+/** From a bound model to the problem that a solver gets. */
+import { errorAt } from "../language/place.ts";
+import { pose, type Condition, type Stated } from "../problem/pose.ts";
+import { Search } from "../problem/start-search.ts";
+import type { Bound, Lowered } from "./bind.ts";
+import { Functional } from "./functional.ts";
+import { compileKernels, Likelihood } from "./likelihood.ts";
+import type { Latent } from "./sample.ts";
+import { findStart } from "./start.ts";
+
+export interface Report {
+  readonly name: string;
+  readonly body: Functional;
+}
+
+export interface Prepared {
+  readonly posed: Stated;
+  readonly reports: readonly Report[];
+}
+
+export interface PreparedLikelihood extends Prepared {
+  readonly bound: Bound;
+  readonly likelihood: Likelihood;
+  readonly conditions: readonly Condition[];
+}
+
+function conditionsOf(lowered: Lowered, latents: readonly Latent[]): (Condition & { body: Functional })[] {
+  const { model, graph, vocabulary } = lowered;
+  return model.constraints.map(({ left, relation, right, text, at }) => {
+    const [a, b] = [left, right].map((side) => vocabulary.read(side, "overall", "a constraint"));
+    const root = relation === ">=" ? graph.sub(b, a) : graph.sub(a, b);
+    if (root.uses === 0) throw errorAt(at, `the constraint "${text}" has no parameter and no E(). Remove it.`);
+    return { name: text, equality: relation === "==", body: new Functional(lowered, latents, root) };
+  });
+}
+
+function reportsOf(lowered: Lowered, latents: readonly Latent[]): Report[] {
+  return lowered.model.reports.map(({ name, body }) => ({
+    name,
+    body: new Functional(lowered, latents, lowered.vocabulary.read(body, "overall", `the report "${name}"`)),
+  }));
+}
+
+/** The problem of maximising a likelihood from `start`. A refit calls this again with other rows or more conditions. */
+export function poseLikelihood(
+  { model }: Bound,
+  likelihood: Likelihood,
+  conditions: readonly Condition[],
+  start: Float64Array,
+): Stated {
+  const { rows, latents } = likelihood.sample;
+  const inForms = likelihood.sums.flatMap(({ loadings, kernel }) =>
+    loadings.filter(({ variable }) => kernel.variables[variable].leaf.op === "form"),
+  );
+  return pose({
+    kind: "likelihood",
+    objective: likelihood,
+    factor: -rows.totalWeight,
+    conditions,
+    parameters: model.parameters,
+    simplices: model.simplices,
+    latents: latents.map(({ name, offset, points }) => ({ name, start: offset, end: offset + points.length })),
+    start,
+    linear: new Set(inForms.map(({ parameter }) => parameter)),
+  });
+}
+
+export function prepareLikelihood(bound: Bound): PreparedLikelihood {
+  const { model, vocabulary, kernel, given, sample } = bound;
+  const conditions = conditionsOf(bound, sample.latents);
+  const reports = reportsOf(bound, sample.latents);
+  vocabulary.refuseUnused(given ? [kernel, given] : [kernel], "the likelihood");
+  const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
+  const posed = poseLikelihood(bound, likelihood, conditions, findStart(bound, likelihood));
+  return { bound, likelihood, conditions, reports, posed };
+}
+
+export function prepareProgram(lowered: Lowered): Prepared {
+  const { model, vocabulary } = lowered;
+  const objective = new Functional(lowered, [], vocabulary.read(model.objective.body, "overall", "the objective"));
+  const conditions = conditionsOf(lowered, []);
+  const reports = reportsOf(lowered, []);
+  const parts = [objective, ...conditions.map(({ body }) => body)];
+  vocabulary.refuseUnused(
+    parts.map(({ root }) => root),
+    "the program",
+  );
+
+  const isUndefined = (part: Functional, theta: Float64Array): boolean => !Number.isFinite(part.value(theta));
+  const search = new Search(model.parameters, model.simplices, (theta) => ({
+    faults: parts.filter((part) => isUndefined(part, theta)).length,
+    gain: 0,
+  }));
+  search.repair();
+  const broken = parts.findIndex((part) => isUndefined(part, search.theta));
+  if (broken >= 0) {
+    const { at } = [model.objective, ...model.constraints][broken];
+    throw errorAt(
+      at,
+      "no start was found at which this is a finite number. Give bounds and starts, as in var x > 0 := 2.",
+    );
+  }
+  const factor = model.objective.kind === "maximize" ? -1 : 1;
+  const { parameters, simplices } = model;
+  return {
+    reports,
+    posed: pose({
+      kind: "program",
+      objective,
+      factor,
+      conditions,
+      parameters,
+      simplices,
+      latents: [],
+      start: search.theta,
+    }),
+  };
+}

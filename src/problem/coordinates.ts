@@ -1,0 +1,166 @@
+/**
+ * The solver's coordinates for the parameters: θ = link(origin + basis · x).
+ *
+ * The link takes strict bounds away. The basis makes the information at the start the identity, so that units and
+ * correlated covariates matter neither to a solver's path nor to its tolerance. A parameter with a closed bound is only
+ * scaled, by a power of 2, so that the bound stays a bound and is met exactly.
+ */
+import type { Bounds } from "../language/syntax.ts";
+import { addScaled, dot } from "../numerics/vector.ts";
+import { linkOnto, type Link } from "./link.ts";
+
+export interface Coordinate extends Bounds {
+  readonly link: Link;
+  readonly inSimplex: boolean;
+}
+
+export function coordinateOf(bounds: Bounds, inSimplex: boolean): Coordinate {
+  const { lower, upper, strictLower, strictUpper } = bounds;
+  const link = linkOnto(strictLower ? lower : -Infinity, strictUpper ? upper : Infinity);
+  return { lower, upper, strictLower, strictUpper, link, inSimplex };
+}
+
+const isConfined = ({ lower, upper, strictLower, strictUpper }: Coordinate): boolean =>
+  (lower > -Infinity && !strictLower) || (upper < Infinity && !strictUpper);
+
+export const powerOfTwo = (value: number): number => 2 ** Math.round(Math.log2(value));
+
+/** The gradient and Hessian in u = link⁻¹(θ), in place. `rows` may be wider than the parameters. */
+export function throughLinks(
+  links: readonly Link[],
+  u: Float64Array,
+  gradient: Float64Array,
+  rows: Float64Array,
+): void {
+  const width = gradient.length;
+  links.forEach((link, a) => {
+    if (link.isIdentity) return;
+    const slope = link.slope(u[a]);
+    for (let k = 0; k < width; k++) rows[a * width + k] *= slope;
+    for (let b = 0; b < links.length; b++) rows[b * width + a] *= slope;
+    rows[a * width + a] += gradient[a] * link.bend(u[a]);
+    gradient[a] *= slope;
+  });
+}
+
+/** A unit step multiplies a parameter behind a link by at most e^10, however little the data say of it. */
+const LEAST_LINKED_CURVATURE = 0.01;
+
+/**
+ * Gram–Schmidt in the inner product of `hessian`; returns the basis column by column. A direction that is all but
+ * flat is not stretched, or rounding would pass for curvature. The bar is lower for the `linear` parameters, whose
+ * correlation comes from the data and not from where the start happens to be.
+ */
+export function whiten(
+  coordinates: readonly Coordinate[],
+  hessian: Float64Array,
+  linear: ReadonlySet<number>,
+): Float64Array[] {
+  const size = coordinates.length;
+  const earlier: { direction: Float64Array; image: Float64Array }[] = [];
+  return coordinates.map((coordinate, j) => {
+    const row = hessian.subarray(j * size, (j + 1) * size);
+    const own = Math.abs(row[j]);
+    const least = coordinate.link.isIdentity ? 0 : LEAST_LINKED_CURVATURE;
+    const direction = new Float64Array(size);
+    const alone = (scale: number): Float64Array => new Float64Array(size).fill(scale, j, j + 1);
+    if (coordinate.inSimplex || !(own > 0 && own < Infinity)) return alone(1);
+    const unmixed = powerOfTwo(1 / Math.sqrt(Math.max(own, least)));
+    if (isConfined(coordinate))
+      return alone(
+        Math.min(unmixed, coordinate.link.isIdentity ? powerOfTwo(coordinate.upper - coordinate.lower) || 1 : Infinity),
+      );
+
+    direction[j] = 1;
+    const image = row.slice();
+    for (const other of earlier) {
+      const along = dot(other.direction, image) / dot(other.direction, other.image);
+      addScaled(direction, -along, other.direction);
+      addScaled(image, -along, other.image);
+    }
+    const curvature = Math.abs(dot(direction, image));
+    if (!(curvature > own * (linear.has(j) ? 1e-12 : 1e-4)) || curvature < least) return alone(unmixed);
+    earlier.push({ direction, image });
+    return direction.map((entry) => entry / Math.sqrt(curvature));
+  });
+}
+
+export class Coordinates {
+  readonly links: readonly Link[];
+  readonly start: Float64Array;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  private readonly list: readonly Coordinate[];
+  private readonly origin: Float64Array;
+  private readonly basis: readonly Float64Array[];
+
+  /** `start` is in u. */
+  constructor(list: readonly Coordinate[], start: Float64Array, basis: readonly Float64Array[]) {
+    const scaledBound = (j: number, bound: number, isStrict: boolean, none: number): number =>
+      isStrict || bound === none ? none : list[j].link.inverse(bound) / basis[j][j];
+    this.list = list;
+    this.basis = basis;
+    this.links = list.map(({ link }) => link);
+    this.origin = start.map((u, j) => (isConfined(list[j]) ? 0 : u));
+    this.start = start.map((u, j) => (isConfined(list[j]) ? u / basis[j][j] : 0));
+    this.lower = start.map((_, j) => scaledBound(j, list[j].lower, list[j].strictLower, -Infinity));
+    this.upper = start.map((_, j) =>
+      list[j].inSimplex ? Infinity : scaledBound(j, list[j].upper, list[j].strictUpper, Infinity),
+    );
+  }
+
+  linked(x: Float64Array): Float64Array {
+    const u = this.origin.slice();
+    this.basis.forEach((column, j) => addScaled(u, x[j], column));
+    return u;
+  }
+
+  /** θ, followed by the masses as they are. A parameter that rounds onto a strict bound is NaN. */
+  natural(x: Float64Array): Float64Array {
+    const y = x.slice();
+    this.linked(x).forEach((u, j) => {
+      const { link, lower, upper, strictLower, strictUpper } = this.list[j];
+      const value = link.isIdentity
+        ? u
+        : x[j] === this.lower[j]
+          ? lower
+          : x[j] === this.upper[j]
+            ? upper
+            : link.natural(u);
+      y[j] = (strictLower && value <= lower) || (strictUpper && value >= upper) ? NaN : value;
+    });
+    return y;
+  }
+
+  /** A gradient in u as one in x, in place. Entries past the parameters stay. */
+  project(vector: Float64Array): Float64Array {
+    const inU = vector.slice(0, this.basis.length);
+    this.basis.forEach((column, j) => {
+      let sum = 0;
+      // The test keeps one parameter's infinite slope from spoiling the others.
+      for (let a = 0; a <= j; a++) if (column[a] !== 0) sum += column[a] * inU[a];
+      vector[j] = sum;
+    });
+    return vector;
+  }
+
+  /** A gradient in θ and the masses as a new one in x. */
+  gradient(x: Float64Array, natural: Float64Array): Float64Array {
+    const vector = natural.slice();
+    this.linked(x).forEach((u, j) => (vector[j] *= this.links[j].slope(u)));
+    return this.project(vector);
+  }
+
+  /** The parameters' rows of a Hessian in u, as new rows in x. */
+  rows(inU: Float64Array, width: number): Float64Array {
+    const rows = new Float64Array(inU.length);
+    this.basis.forEach((column, j) => {
+      const row = rows.subarray(j * width, (j + 1) * width);
+      for (let a = 0; a <= j; a++)
+        if (column[a] !== 0) addScaled(row, column[a], inU.subarray(a * width, (a + 1) * width));
+      this.project(row);
+    });
+    for (let a = 0; a < this.basis.length; a++) for (let b = 0; b < a; b++) rows[a * width + b] = rows[b * width + a];
+    return rows;
+  }
+}

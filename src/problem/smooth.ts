@@ -1,0 +1,25 @@
+/** A twice differentiable function of y: the user's own parameters, then the masses. `pose` makes a problem of these. */
+export interface Smooth {
+  value(y: Float64Array): number;
+  gradient(y: Float64Array): Float64Array;
+  /** `working` lists every parameter, every positive mass and perhaps more masses, in ascending order. */
+  curvature(y: Float64Array, working: Int32Array): Curvature;
+}
+
+/** Vectors and matrices are indexed by position in the working set. */
+export interface Curvature {
+  readonly value: number;
+  readonly gradient: Float64Array;
+  /** The Hessian's row for each parameter, one after another. */
+  readonly rows: Float64Array;
+  /** The Hessian among the masses is the sum of these. */
+  readonly masses: readonly MassBlock[];
+}
+
+/** A symmetric matrix over the working masses, which may be too large to write out. Each method adds `scale` times its answer. */
+export interface MassBlock {
+  /** To the square whose first entry is `matrix[0]` and whose rows are `stride` apart. */
+  addTo(matrix: Float64Array, stride: number, scale: number): void;
+  addTimes(v: Float64Array, out: Float64Array, scale: number): void;
+  addDiagonal(out: Float64Array, scale: number): void;
+}
