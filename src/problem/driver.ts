@@ -17,7 +17,7 @@ import { findRunaways, type Runaway } from "./runaway.ts";
 import type { Feature, RunOptions, Solver, Status } from "./solver.ts";
 import { type Job, supervise } from "./supervise.ts";
 import type { Survey } from "./survey.ts";
-import { followValley } from "./valley.ts";
+import { backOnRidge, followValley } from "./valley.ts";
 
 export interface Solution {
   readonly status: Status;
@@ -126,10 +126,11 @@ async function explore(job: Job, from: Point): Promise<{ polished: Polished; run
     if (polished.state === "moving" && job.clock.expired()) return { polished, runaways: [] };
     const straight = findRunaways(polished);
     const crawling = polished.state !== "settled" && straight.runaways.length === 0 && !straight.lower;
-    const { runaways, lower } = crawling ? await followValley(polished, job.clock) : straight;
-    if (!lower) return { polished, runaways };
-    if (left === 0) return { polished: { ...polished, state: "moving" }, runaways };
-    point = examine(job.posed.problem, lower);
+    const finding = crawling ? await followValley(polished, job.clock) : straight;
+    const next = finding.lower ?? (await backOnRidge(polished, finding, job.clock));
+    if (!next) return { polished, runaways: finding.runaways };
+    if (left === 0) return { polished: { ...polished, state: "moving" }, runaways: [] };
+    point = examine(job.posed.problem, next);
   }
 }
 

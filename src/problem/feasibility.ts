@@ -21,12 +21,22 @@ export function restore(problem: Problem, from: Float64Array, held: readonly num
       held.includes(i) ? { ...tangent, equality: true } : tangent,
     );
     const violation = Math.max(...tangents.map(violationOf));
-    if (violation <= 1e-15) return x;
-    if (!(violation < 0.9 * previous)) return violation <= 1e-11 ? x : undefined;
+    if (violation <= 1e-15 || !(violation < 0.9 * previous)) {
+      return violation <= 1e-11 && holdsInOwnUnits(problem, tangents) ? x : undefined;
+    }
     previous = violation;
     x = clipped(problem, moved(x, 1, project(problem, x, pins, tangents).step));
   }
   return undefined;
+}
+
+/** Where a constraint has become very steep, a short distance is no proof: x · y = 1 does not hold at (0, 1e12). */
+function holdsInOwnUnits(problem: Problem, tangents: readonly Tangent[]): boolean {
+  return tangents.every((tangent, i) => {
+    if (violationOf(tangent) === 0 || problem.constraints[i].linear) return true;
+    const { scale, value } = tangentOf(problem, problem.constraints[i], problem.start);
+    return violationOf(tangent) * tangent.scale <= 1e-6 * scale * (1 + Math.abs(value));
+  });
 }
 
 function tangentsAt(problem: Problem, x: Float64Array): Tangent[] {

@@ -23,6 +23,8 @@ export interface Runaway {
 export interface Finding {
   readonly runaways: readonly Runaway[];
   readonly lower?: Float64Array;
+  /** A point on the way back from the runaway, where f has just begun to rise. */
+  readonly back?: Float64Array;
 }
 
 export function findRunaways(polished: Polished): Finding {
@@ -36,15 +38,18 @@ export function findRunaways(polished: Polished): Finding {
   }
   const runaways = collapsed(polished);
   if (runaways.length > 0) return { runaways };
+  let back: Float64Array | undefined;
   for (const direction of suspects(polished, travelled)) {
     const moving = movedBy(survey, direction);
     if (moving.length === 0 || moving.some(({ parameter }) => runaways.some((known) => known.parameter === parameter)))
       continue;
     const outcome = probe(survey, direction, polished.newton.curvature.face.active);
-    if (outcome === true) runaways.push(...moving);
-    else if (outcome && runaways.length === 0) return { runaways, lower: outcome.x };
+    if (outcome.lower && runaways.length === 0) return { runaways, lower: outcome.lower };
+    if (!outcome.back) continue;
+    runaways.push(...moving);
+    back = moved(back ?? point.x, 1, moved(outcome.back, -1, point.x));
   }
-  return { runaways };
+  return { runaways, back };
 }
 
 /** Single parameters come first, as they make the plainest message. */
@@ -100,14 +105,14 @@ export function movedBy({ posed, point, axes }: Survey, direction: Float64Array)
     .map((parameter) => ({ parameter, rising: shares[parameter] > 0 }));
 }
 
-/** True if f levels out for ever along `direction`; or a lower point; or false. */
-function probe({ posed, point }: Survey, direction: Float64Array, held: readonly number[]): boolean | Trial {
+/** Gives `back` if f levels out for ever along `direction`. */
+function probe({ posed, point }: Survey, direction: Float64Array, held: readonly number[]): Omit<Finding, "runaways"> {
   const { problem } = posed;
   const unit = scaled(1 / relativeSize(point.x, direction), direction);
   // Rounding leaves traces of the direction in variables that cannot go far.
   for (let j = 0; j < unit.length; j++)
     if (Math.abs(unit[j]) < 1e-7 && Number.isFinite(unit[j] < 0 ? problem.lower[j] : problem.upper[j])) unit[j] = 0;
-  if (roomAlong(problem, point, unit) < 1e4) return false;
+  if (roomAlong(problem, point, unit) < 1e4) return {};
   const level = levelOf(point);
   const size = 1 + Math.abs(level);
   let lowest: Trial = { x: point.x, value: level };
@@ -119,7 +124,7 @@ function probe({ posed, point }: Survey, direction: Float64Array, held: readonly
     return (trial.value - level) / size;
   };
   const stays = (t: number): boolean => rise(t) <= 50 * noiseOf(point);
-  if (![0.25, 1, 4].every(stays)) return false;
+  if (![0.25, 1, 4].every(stays)) return {};
 
   // How far back f has risen by 1e-5, 1e-8 and 1e-11. If it meets a plateau as a power, the gaps shrink fast.
   let far = 0.25;
@@ -136,9 +141,10 @@ function probe({ posed, point }: Survey, direction: Float64Array, held: readonly
     }
     crossings.push(far);
   }
-  if (lowest.value < level - 1e-10 * size) return lowest;
+  if (lowest.value < level - 1e-10 * size) return { lower: lowest.x };
   const [high, middle, low] = crossings;
-  return high > middle && middle - low > 0.3 * (high - middle) && stays(4 * (high - low));
+  const gradual = high > middle && middle - low > 0.3 * (high - middle);
+  return gradual && stays(4 * (high - low)) ? { back: moved(point.x, -high, unit) } : {};
 }
 
 function isExhausted(posed: Posed, x: Float64Array): boolean {

@@ -7,7 +7,7 @@ import type { Clock } from "./clock.ts";
 import { examine, levelOf, relativeSize } from "./kkt.ts";
 import { polish, type Polished } from "./polish.ts";
 import type { Posed } from "./posed.ts";
-import type { Constraint } from "./problem.ts";
+import type { Constraint, Problem } from "./problem.ts";
 import { type Finding, movedBy } from "./runaway.ts";
 import { HORIZON, type Trial, tryPoint } from "./moves.ts";
 
@@ -20,12 +20,12 @@ export async function followValley({ survey, newton }: Polished, clock: Clock): 
   if (!leader) return { runaways: [] };
   const { normal } = axes[leader.parameter];
   const first = levelOf(point);
-  const level = 1e-10 * (1 + Math.abs(first));
+  const level = 1e-13 * (1 + Math.abs(first));
 
   let best: Trial = { x: point.x, value: first };
   let stride = scaled(2, newton.step);
   for (let left = 100, failures = 0; left > 0 && failures < 8 && !clock.expired(); left--) {
-    const next = await refit(posed, normal, moved(best.x, 1, stride), clock);
+    const next = await refit(posed, [normal], moved(best.x, 1, stride), clock);
     const gain = best.value - next.value;
     const move = moved(next.x, -1, best.x);
     const long =
@@ -51,24 +51,44 @@ export async function followValley({ survey, newton }: Polished, clock: Clock): 
   }
 }
 
-/** The lowest point that Newton's method finds from `target` without changing normal · x. */
-async function refit(posed: Posed, normal: Float64Array, target: Float64Array, clock: Clock): Promise<Trial> {
+/**
+ * A ridge of equal optima, such as s² + r² = 1, looks like a runaway from near its end at r = 0. But there the other
+ * parameters make up for a step back with a small move. Gives that point, from which the ridge shows as what it is.
+ */
+export async function backOnRidge(
+  { survey }: Polished,
+  { runaways, back }: Finding,
+  clock: Clock,
+): Promise<Float64Array | undefined> {
+  if (!back) return undefined;
+  const level = levelOf(survey.point);
+  const normals = runaways.map(({ parameter }) => survey.axes[parameter].normal);
+  const { x, value } = await refit(survey.posed, normals, back, clock);
+  const beside = relativeSize(back, moved(x, -1, back)) < 0.05;
+  return beside && value <= level + 1e-12 * (1 + Math.abs(level)) ? x : undefined;
+}
+
+/** The lowest point that Newton's method finds from `target` without moving along any of the `normals`. */
+async function refit(
+  posed: Posed,
+  normals: readonly Float64Array[],
+  target: Float64Array,
+  clock: Clock,
+): Promise<Trial> {
   const { problem } = posed;
   const start = tryPoint(problem, target, []);
   if (start.value === Infinity) return start;
-  const offset = dot(normal, start.x);
-  const hold: Constraint = {
+  const holds = normals.map((normal): Constraint => ({
     name: "",
     equality: true,
     linear: true,
-    value: (x) => dot(normal, x) - offset,
+    value: (x) => dot(normal, x) - dot(normal, start.x),
     gradient: () => normal,
-  };
-  const held = {
+  }));
+  const held: Problem = {
     ...problem,
-    constraints: [...problem.constraints, hold],
-    quadratic: (x: Float64Array, working: Int32Array, multipliers?: Float64Array) =>
-      problem.quadratic(x, working, multipliers?.slice(0, -1)),
+    constraints: [...problem.constraints, ...holds],
+    quadratic: (x, working, multipliers) => problem.quadratic(x, working, multipliers?.slice(0, -holds.length)),
   };
   const { survey } = await polish({ ...posed, problem: held }, examine(held, start.x), clock, 15);
   return survey.point;
