@@ -229,7 +229,7 @@ describe("limits", () => {
     ["not ", "", 100],
     ["a^", "", 100],
     ["a ? ", " : b", 100],
-    ["a ? b : ", "", 500],
+    ["a ? b : ", "", 300],
     ["-b * c + ", "", 2000],
   ])("takes %j repeated, up to a limit", (open, close, n) => {
     const { body } = parseModel(nest(open, close, n)).objective;
@@ -238,7 +238,7 @@ describe("limits", () => {
   });
 
   it("holds when every limit is reached at once", () => {
-    expect(refusal(nest("a ? b : a ? b : a ? b : a ? b : a ? b : f(", " + a".repeat(18) + ")", 99))).toBe("accepted");
+    expect(refusal(nest("a ? b : a ? b : a ? b : f(", " + a".repeat(18) + ")", 99))).toBe("accepted");
   });
 
   it("refuses a text that is too long", () => {

@@ -4,7 +4,7 @@ export const LIMITS = {
   /** Brackets, signs, powers and `not`s inside one another. mathjs overflows the stack at about 275 brackets. */
   nesting: 100,
   /** Conditions in one chain `a ? x : b ? y : …`. */
-  branches: 500,
+  branches: 300,
   /** The height of an expression's tree. A sum of n terms is n high. */
   height: 2_500,
   /** Values and operators in one expression. */
