@@ -16,6 +16,8 @@ const OTHER_FORMATS: readonly (readonly [string, readonly number[]])[] = [
 
 const OTHER_SEPARATORS = Object.entries({ ";": "semicolons", "\t": "tabs", "|": "bars" });
 
+const HEADER_FIRST = "The first line must name every column, so remove any title or notes above the names.";
+
 /** `source` is what messages call the file, both now and when the columns are used. */
 export function parseCsv(bytes: Uint8Array, source: string): Record<string, FileColumn> {
   const scanner = new CsvScanner(utf8Body(bytes, source), source);
@@ -30,7 +32,7 @@ export function parseCsv(bytes: Uint8Array, source: string): Record<string, File
   // The first column may be unnamed, as it holds the row names that R and pandas write.
   const unnamed = columns.findIndex(([name, values], index) => index > 0 && name === "" && !isEmpty(values));
   if (unnamed >= 0) {
-    throw scanner.error(`column ${unnamed + 1} has no name. The first line must name every column.`, line);
+    throw scanner.error(`column ${unnamed + 1} has no name. ${HEADER_FIRST}`, line);
   }
   // Object.fromEntries defines its keys, so a column named __proto__ is a column like any other.
   return withSource(Object.fromEntries(columns.filter(([name]) => name !== "")), source);
@@ -61,6 +63,7 @@ function readHeader(scanner: CsvScanner, source: string): { names: string[]; lin
 
 function headerFault(names: readonly string[]): string | undefined {
   if (/^(?:\{\s*"|\[\s*\{|[[{]$)/.test(names[0])) return `this looks like JSON. Save the data as CSV.`;
+  if (names[0].startsWith("sep=")) return `a "sep=" line is not read. Remove it, and separate fields by commas.`;
   const separator = OTHER_SEPARATORS.find(([mark]) => names.length === 1 && names[0].includes(mark));
   if (separator) return `the names are separated by ${separator[1]}. Save the file with commas and decimal points.`;
   const columns = new Map<string, number>();
@@ -112,7 +115,7 @@ function raggedRow(fields: number, expected: number, headerLine: number): string
   const remedy =
     fields < expected
       ? "Give every row all its fields, empty where a value is missing, and remove any notes."
-      : "The first line must name every column, numbers take decimal points, and text with a comma needs quotes.";
+      : `${HEADER_FIRST} Numbers take decimal points, and text with a comma needs quotes.`;
   return `${fields} ${fields === 1 ? "field" : "fields"}, but the header on line ${headerLine} has ${expected}. ${remedy}`;
 }
 

@@ -86,6 +86,8 @@ describe("refusals", () => {
     ['x,y\n1,"a\n2,b\n', 'line 2: a quote (") opens here and is never closed'],
     ['x,y\n"1"2,3\n', "line 2: a quoted field is followed by"],
     ["x;y\n1,5;2\n", "separated by semicolons"],
+    ["sep=,\nx,y\n1,2\n", 'a "sep=" line'],
+    ["Title\nx,y\n1,2\n", "remove any title"],
     ["x\ty\n1\t2\n", "separated by tabs"],
     ['[{"x": 1}]', "looks like JSON"],
     [Buffer.from("\uFEFFx\n1\n", "utf16le"), "is UTF-16 text"],
