@@ -68,6 +68,8 @@ export async function run(posed: Posed, solver: Solver, options: RunOptions): Pr
     const idle = nothingToChoose || job.iterations >= job.maxIterations;
     const { point, fault } = idle ? { point: examine(problem, start.slice()) } : await supervise(job, start);
     if (fault) return verdict(job, point, "stalled", `The solver "${solver.name}" ${fault}.`);
+    const hidden = hiddenConflict(job, point);
+    if (hidden) return hidden;
     const mayRestart = !idle && starts < MOST_STARTS;
     const outcome =
       point.violation > job.tolerance ? judgeInfeasible(job, point, mayRestart) : await judge(job, point, mayRestart);
@@ -78,6 +80,17 @@ export async function run(posed: Posed, solver: Solver, options: RunOptions): Pr
 
 /** A verdict, or a point from which to start the solver again. */
 type Outcome = Solution | Float64Array;
+
+/** Far enough out, rounding swallows a conflict between constraints, so it is sought from the start instead. */
+function hiddenConflict(job: Job, point: Point): Solution | undefined {
+  const { problem } = job.posed;
+  const blurred = (i: number): boolean => point.tangents[i].rounding > job.tolerance;
+  if (!point.tangents.some((_, i) => blurred(i))) return undefined;
+  const { x, broken, least } = leastViolation(problem, problem.start, job.tolerance);
+  const unproven = (i: number): boolean => blurred(i) && point.tangents[i].value > -point.tangents[i].rounding;
+  if (!least || !broken.some(unproven)) return undefined;
+  return verdict(job, examine(problem, x), "infeasible", infeasibleMessage(job.posed, broken));
+}
 
 function judgeInfeasible(job: Job, point: Point, mayRestart: boolean): Outcome {
   const { problem } = job.posed;
