@@ -8,14 +8,24 @@
 import type { Problem } from "../src/problem/problem.ts";
 import type { Iterate, Solver, SolverOptions } from "../src/problem/solver.ts";
 import { Merit } from "./sqp/merit.ts";
-import { expand, type Point } from "./sqp/point.ts";
+import { probe, restart } from "./sqp/nudge.ts";
+import { constraintValues, expand, type Point } from "./sqp/point.ts";
 import { Search } from "./sqp/search.ts";
-import { type Step, Subproblem } from "./sqp/subproblem.ts";
+import { Subproblem } from "./sqp/subproblem.ts";
 
 /** The solver gives up after this many iterations in a row that neither gain anything nor shorten the step. */
 const PATIENCE = 6;
 /** The most saddles in a row that are left without a report. */
 const MOST_UNREPORTED = 10;
+
+/** Further starts that are tried before nonlinear constraints are left unmet. */
+const RESTARTS = 4;
+
+interface Outcome {
+  readonly iterate: Iterate;
+  /** Whether the driver asked for the stop. */
+  readonly stopped: boolean;
+}
 
 export const sqp: Solver = {
   name: "sqp",
@@ -28,38 +38,54 @@ export const sqp: Solver = {
 async function solve(problem: Problem, options: SolverOptions): Promise<Iterate> {
   const start = expand(problem, problem.start, new Float64Array(problem.constraints.length));
   if (!start) return { x: problem.start };
+  const judge = new Merit(problem);
+  judge.rescale(start);
+  const violation = ({ iterate }: Outcome): number => judge.violation(constraintValues(problem, iterate.x));
+  let best = await descend(problem, start, options);
+  for (let attempt = 0; attempt < RESTARTS && violation(best) > options.tolerance && !best.stopped; attempt++) {
+    // The violation of linear constraints is convex, so its least value is the least anywhere.
+    if (problem.constraints.every(({ linear }) => linear)) break;
+    const point = restart(problem, attempt);
+    const outcome = point && (await descend(problem, point, options));
+    if (outcome && (outcome.stopped || violation(outcome) < violation(best))) best = outcome;
+  }
+  return best.iterate;
+}
+
+async function descend(problem: Problem, start: Point, options: SolverOptions): Promise<Outcome> {
   const merit = new Merit(problem);
   const search = new Search(problem, merit);
-  let point: Point = start;
+  const flat = 0.01 * options.tolerance;
+  let point = start;
   let idle = 0;
   let shortest = Infinity;
   let unreported = 0;
   for (let iteration = 0; ; iteration++) {
     merit.rescale(point);
-    const subproblem = new Subproblem(problem, point, merit, options.tolerance);
-    // The step comes before the report: it has the best multipliers for this point, and shows whether it is a saddle.
-    const step = subproblem.step(search.radius);
+    const subproblem = new Subproblem(problem, point, merit, flat);
+    const { radius } = search;
+    // Negative curvature among masses would empty most of them, so only problems without any are tried boldly.
+    const step = subproblem.step(radius, problem.size === problem.parameters);
+    const escape = step.length <= flat ? probe(problem, point, merit, flat) : undefined;
+    // The report comes after the step, which has the best multipliers for this point and shows whether it is a saddle.
     const iterate = { x: point.x, multipliers: step.multipliers };
-    if (iteration > 0 && !(step.saddle && unreported++ < MOST_UNREPORTED)) {
+    if (iteration > 0 && !((escape || step.saddle) && unreported++ < MOST_UNREPORTED)) {
       unreported = 0;
-      if (await options.report(iterate)) return iterate;
+      if (await options.report(iterate)) return { iterate, stopped: true };
     }
-    const next = search.next(point, subproblem, step);
-    if (!next) return iterate;
+    const next = escape ?? search.next(point, subproblem, step);
+    if (!next) return { iterate, stopped: false };
 
     const gain = merit.value(point.quadratic.value, point.values) - merit.value(next.quadratic.value, next.values);
-    const gained = gain > merit.noise(point);
-    idle = gained || step.length < 0.9 * shortest ? 0 : idle + 1;
+    // Where the constraints cannot be met, progress is measured against the violation that is left.
+    const left = step.feasible ? 0 : merit.penalty * merit.violation(next.values);
+    const gained = gain > merit.noise(point) + 1e-6 * left || (gain > 0 && search.radius > radius);
+    const closing = step.feasible && step.length < 0.9 * shortest && step.length > Number.EPSILON ** 2;
     shortest = gained ? step.length : Math.min(shortest, step.length);
-    if (idle > PATIENCE) return { x: next.x, multipliers: next.multipliers };
-    relax(merit, step);
+    if (step.feasible) subproblem.relaxPenalty(step);
+    const pressing = gain < 1e-3 * left && subproblem.raisePenalty(30);
+    idle = gained || closing ? 0 : pressing ? idle + 0.5 : idle + 1;
+    if (idle > PATIENCE) return { iterate: next, stopped: false };
     point = next;
   }
-}
-
-/** A penalty far above the multipliers would hold the steps to a crawl along a curved constraint. */
-function relax(merit: Merit, step: Step): void {
-  if (!step.feasible) return;
-  const needed = step.multipliers.reduce((most, value, i) => Math.max(most, Math.abs(value) / merit.weights[i]), 1e-6);
-  if (merit.penalty > 10 * needed) merit.penalty = Math.max(4 * needed, merit.penalty / 10);
 }

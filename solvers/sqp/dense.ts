@@ -2,17 +2,22 @@
  * The subproblem with a dense Hessian, and the safeguard for an indefinite one.
  *
  * The exact Hessian is tried first. If that ends in a minimum inside the trust region, it is Newton's step on the
- * active face, whatever the curvature off it. If negative curvature carried it to the region's edge, a multiple of a
- * diagonal metric is added until the model is convex. Only at a saddle, where the convex model has nowhere to go, is
- * the negative curvature itself followed.
+ * active face, whatever the curvature off it. If negative curvature carried it to the region's edge, it is kept only
+ * for a bold step, or at a saddle, where there is nothing else to go by. Otherwise a multiple of a diagonal metric is
+ * added until the model is convex.
  */
 import { type Program, type Solution, solveQp } from "../../src/numerics/qp.ts";
 import { dot } from "../../src/numerics/vector.ts";
+import type { Problem } from "../../src/problem/problem.ts";
+import { massFactors } from "./masses.ts";
 import type { Model, Region } from "./model.ts";
+import type { Point } from "./point.ts";
 
-export function denseModel(hessian: Float64Array, parameters: number, scales: Float64Array): Model {
+export function denseModel(problem: Problem, point: Point, scales: Float64Array): Model {
   const n = scales.length;
-  for (let k = 0; k < hessian.length; k++) if (!Number.isFinite(hessian[k])) hessian[k] = 0;
+  const { parameters } = problem;
+  const hessian = point.quadratic.dense();
+  rescale(hessian, massFactors(problem, point));
   const metric = scales.map((scale, j) => (j < parameters ? scale ** -2 : Math.max(1, Math.abs(hessian[j * n + j]))));
 
   function convexified(program: Program, exact: Solution): { solution: Solution; shift: number } {
@@ -35,17 +40,29 @@ export function denseModel(hessian: Float64Array, parameters: number, scales: Fl
       for (let j = 0; j < n; j++) if (step[j] !== 0) sum += step[j] * dot(hessian.subarray(j * n, j * n + n), step);
       return sum;
     },
-    solve(program: Program, region: Region): Solution & { saddle?: boolean } {
+    solve(program: Program, region: Region, bold: boolean): Solution & { saddle?: boolean } {
       const exact = solveQp(program, hessian);
       if (!exact.negative) return exact;
       const slope = region.slope(exact.step);
       const bend = this.curvature(exact.step);
       if (slope < 0 && slope < 0.01 * bend && !region.atEdge(exact.step)) return exact;
+      if (bold && slope < 0 && slope < 1e-4 * bend) return exact;
       const { solution, shift } = convexified(program, exact);
       // Beside a ridge of equally good points the curvature is negative too, but only as much as the ridge is near.
       const stiffest = metric.reduce((most, weight, j) => Math.max(most, Math.abs(hessian[j * n + j]) / weight), shift);
       const saddle = bend < 0 && region.length(solution.step) < (0.01 * shift * region.length(exact.step)) / stiffest;
-      return saddle ? { ...exact, saddle } : solution;
+      return saddle ? { ...exact, saddle } : bold ? exact : solution;
     },
   };
+}
+
+/** Multiplies rows and columns by their factors. An infinite curvature, at the edge of a domain, is left out. */
+function rescale(hessian: Float64Array, factors: Float64Array): void {
+  const n = factors.length;
+  for (let j = 0, at = 0; j < n; j++) {
+    for (let k = 0; k < n; k++, at++) {
+      const entry = hessian[at] * factors[j] * factors[k];
+      hessian[at] = Number.isFinite(entry) ? entry : 0;
+    }
+  }
 }

@@ -12,7 +12,8 @@ import type { Point } from "./point.ts";
 const DRIFT = 30;
 
 export class Merit {
-  penalty = 1;
+  /** 0 until the first subproblem sets it. */
+  penalty = 0;
   readonly weights: Float64Array;
   private readonly problem: Problem;
 

@@ -14,6 +14,6 @@ export interface Region {
 export interface Model {
   /** d′Hd */
   curvature(step: Float64Array): number;
-  /** `saddle` marks a step that has only negative curvature to go by. */
-  solve(program: Program, region: Region): Solution & { readonly saddle?: boolean };
+  /** A `bold` step may follow negative curvature. `saddle` marks one that has nothing else to go by. */
+  solve(program: Program, region: Region, bold: boolean): Solution & { readonly saddle?: boolean };
 }

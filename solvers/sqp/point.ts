@@ -1,4 +1,5 @@
 /** A point with all that an iteration needs to know about it, gathered in as few sweeps over the data as possible. */
+import { allFinite, gather } from "../../src/numerics/vector.ts";
 import type { Problem, Quadratic } from "../../src/problem/problem.ts";
 import { workingSet } from "./working-set.ts";
 
@@ -36,13 +37,15 @@ export function expand(problem: Problem, x: Float64Array, multipliers: Float64Ar
   }
   const quadratic = problem.quadratic(x, working, multipliers);
   if (!Number.isFinite(quadratic.value)) return undefined;
-  const normals = gradients.map((gradient) => Float64Array.from(working, (j) => gradient[j]));
+  const normals = gradients.map((gradient) => gather(gradient, working));
   return { x, multipliers, values, working, normals, quadratic };
 }
 
-/** False on the edge of a domain, as for sqrt at 0. */
-export function isSmooth(point: Point): boolean {
-  return [point.quadratic.gradient, ...point.normals].every((gradient) => gradient.every(Number.isFinite));
+/** False on the edge of a domain, as for sqrt at 0, unless the infinite slope only holds a variable on its bound. */
+export function isSmooth({ lower, upper }: Problem, { x, working, quadratic, normals }: Point): boolean {
+  const usable = (slope: number, k: number): boolean =>
+    Number.isFinite(slope) || (!Number.isNaN(slope) && x[working[k]] === (slope > 0 ? lower : upper)[working[k]]);
+  return quadratic.gradient.every(usable) && normals.every(allFinite);
 }
 
 /** x + length · step, where the step is in the working variables. A bound that the step reaches is met exactly. */

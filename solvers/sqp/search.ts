@@ -24,7 +24,7 @@ export class Search {
 
   /** Undefined if no step, however short, is an improvement. */
   next(point: Point, subproblem: Subproblem, first: Step): Point | undefined {
-    for (let step = first; ; step = subproblem.step(this.radius)) {
+    for (let step = first; ; step = subproblem.step(this.radius, false)) {
       const next = this.along(point, subproblem, step);
       if (next) return next;
       if (!(this.radius > LEAST_RADIUS)) return undefined;
@@ -44,7 +44,7 @@ export class Search {
       if (!hopeful && !(share(problem.value(x), constraintValues(problem, x), t) >= SUFFICIENT)) return undefined;
       const multipliers = point.multipliers.map((old, i) => old + t * (step.multipliers[i] - old));
       const next = expand(problem, x, multipliers);
-      if (!next || !isSmooth(next)) return undefined;
+      if (!next || !isSmooth(problem, next)) return undefined;
       const gained = share(next.quadratic.value, next.values, t);
       if (!(gained >= SUFFICIENT)) return undefined;
       this.resize(step, t, gained);
@@ -52,7 +52,7 @@ export class Search {
     };
 
     const full = advance(problem, point, step.direction, 1);
-    let next = accept(full, 1, true);
+    let next = accept(full, 1, !step.bold);
     if (!next && problem.constraints.some(({ linear }) => !linear)) {
       const reached = constraintValues(problem, full);
       if (reached.every(Number.isFinite)) {
@@ -61,11 +61,17 @@ export class Search {
     }
     // Shortening the step keeps every mass positive, which a smaller box would not. Without masses the box is better.
     let t = 1;
-    while (!next && problem.simplices.length > 0 && step.slope < 0 && t > 0.1) {
+    while (
+      !next &&
+      problem.simplices.length > 0 &&
+      !step.saddle &&
+      step.slope < 0 &&
+      t > (problem.constraints.length > 0 ? 0.01 : 0.1)
+    ) {
       t /= 2;
       next = accept(advance(problem, point, step.direction, t), t, false);
     }
-    if (!next) this.radius = (Math.min(this.radius, step.length) * t) / 3;
+    if (!next) this.radius = (Math.min(this.radius, step.length) * t) / (step.bold ? 2 : 3);
     return next;
   }
 

@@ -13,13 +13,12 @@ import { iterativeModel } from "./iterative.ts";
 import type { Merit } from "./merit.ts";
 import type { Model, Region } from "./model.ts";
 import type { Point } from "./point.ts";
+import { runIn } from "./working-set.ts";
 
 /** The most masses for which the Hessian is formed and factorised. */
 const MOST_DENSE = 500;
 /** The largest penalty, as a multiple of the objective's gradient. */
 const MOST_PENALTY = 1e10;
-/** Stands in for an infinite slope at the edge of a domain. */
-const STEEP = 1e8;
 
 export interface Step {
   /** In the working variables. */
@@ -31,6 +30,8 @@ export interface Step {
   readonly curvature: number;
   readonly length: number;
   readonly atEdge: boolean;
+  /** Whether it follows negative curvature, and whether it has nothing else to go by. */
+  readonly bold: boolean;
   readonly saddle: boolean;
   /** Whether it meets the linearised constraints. */
   readonly feasible: boolean;
@@ -41,37 +42,42 @@ export class Subproblem {
   private readonly point: Point;
   private readonly merit: Merit;
   private readonly flat: number;
+  private readonly steepest: number;
   private readonly gradient: Float64Array;
   private readonly scales: Float64Array;
   private readonly runs: Simplex[];
   private readonly model: Model;
 
-  constructor(problem: Problem, point: Point, merit: Merit, tolerance: number) {
+  constructor(problem: Problem, point: Point, merit: Merit, flat: number) {
     const { x, working, quadratic } = point;
     this.problem = problem;
     this.point = point;
     this.merit = merit;
-    this.flat = 0.01 * tolerance;
-    this.gradient = quadratic.gradient.map((g) => (Number.isFinite(g) ? g : Math.sign(g) * STEEP || 0));
+    this.flat = flat;
+    this.steepest = quadratic.gradient.reduce(
+      (most, g) => (Number.isFinite(g) ? Math.max(most, Math.abs(g)) : most),
+      1,
+    );
+    // A slope steeper than the others stands in for an infinite one at the edge of a domain.
+    this.gradient = quadratic.gradient.map((g) => (Number.isFinite(g) ? g : 2 * Math.sign(g) * this.steepest || 0));
+    merit.penalty ||= 10 * this.steepest;
     this.scales = Float64Array.from(working, (j) => Math.max(1, Math.abs(x[j])));
-    const position = (j: number): number => working.findLastIndex((k) => k < j) + 1;
-    this.runs = problem.simplices.map(({ start, end }) => ({ start: position(start), end: position(end) }));
+    this.runs = problem.simplices.map((simplex) => runIn(working, simplex));
     this.model =
       working.length - problem.parameters > MOST_DENSE
-        ? iterativeModel(quadratic, problem.parameters)
-        : denseModel(quadratic.dense(), problem.parameters, this.scales);
+        ? iterativeModel(problem, point)
+        : denseModel(problem, point, this.scales);
   }
 
   /** The step within `radius`. May raise the penalty. */
-  step(radius: number): Step {
+  step(radius: number, bold: boolean): Step {
     const { merit } = this;
     const rows = merit.rows(this.point, this.point.values);
-    let step = this.solve(rows, radius);
+    let step = this.solve(rows, radius, bold);
     if (rows.length === 0) return step;
     const now = violationAfter(rows);
-    const most = MOST_PENALTY * this.gradient.reduce((largest, g) => Math.max(largest, Math.abs(g)), 1);
     let least: number | undefined;
-    while (merit.penalty < most) {
+    for (;;) {
       const gain = now - violationAfter(rows, step.direction);
       const rounding = this.rounding(now, step.length);
       let enough = step.feasible;
@@ -80,16 +86,31 @@ export class Subproblem {
         enough = least > rounding && gain >= 0.3 * (now - least) - rounding;
       }
       if (enough && (gain <= rounding || -(step.slope + step.curvature / 2) >= 0.1 * merit.penalty * gain)) break;
-      merit.penalty *= 4;
-      step = this.solve(rows, radius);
+      if (!this.raisePenalty(4)) break;
+      step = this.solve(rows, radius, bold);
     }
     return step;
+  }
+
+  /** False if it is at its limit already. */
+  raisePenalty(factor: number): boolean {
+    if (this.merit.penalty >= MOST_PENALTY * this.steepest) return false;
+    this.merit.penalty *= factor;
+    return true;
+  }
+
+  /** A penalty far above the multipliers would hold the steps to a crawl along a curved constraint. */
+  relaxPenalty({ multipliers }: Step): void {
+    const { merit } = this;
+    const needed = multipliers.reduce((most, value, i) => Math.max(most, Math.abs(value) / merit.weights[i]), 1e-6);
+    if (merit.penalty <= 10 * needed) return;
+    merit.penalty = Math.max(4 * needed, Math.min(merit.penalty / 10, 100 * Math.max(needed, this.steepest)));
   }
 
   /** The second-order correction: the step again, allowing for how the constraints bent on the way to `reached`. */
   corrected(step: Step, reached: Float64Array, radius: number): Float64Array {
     const values = reached.map((value, i) => value - dot(this.point.normals[i], step.direction));
-    return this.solve(this.merit.rows(this.point, values), radius).direction;
+    return this.solve(this.merit.rows(this.point, values), radius, step.bold).direction;
   }
 
   private rounding(violation: number, length: number): number {
@@ -104,7 +125,7 @@ export class Subproblem {
     return { gradient, lower, upper, runs, rows, flat, penalty: this.merit.penalty };
   }
 
-  private solve(rows: readonly Row[], radius: number): Step {
+  private solve(rows: readonly Row[], radius: number, bold: boolean): Step {
     const { merit, model, scales, gradient } = this;
     const now = violationAfter(rows);
     const region: Region = {
@@ -112,7 +133,7 @@ export class Subproblem {
       atEdge: (step) => region.length(step) >= 0.999 * radius,
       slope: (step) => dot(gradient, step) + merit.penalty * (violationAfter(rows, step) - now),
     };
-    const { step, multipliers, saddle = false } = model.solve(this.program(rows, radius), region);
+    const { step, multipliers, saddle = false, negative } = model.solve(this.program(rows, radius), region, bold);
     const length = region.length(step);
     return {
       direction: step,
@@ -122,6 +143,7 @@ export class Subproblem {
       length,
       atEdge: region.atEdge(step),
       saddle,
+      bold: saddle || (bold && negative !== undefined),
       feasible: violationAfter(rows, step) <= this.rounding(now, length),
     };
   }

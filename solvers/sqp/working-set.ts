@@ -30,6 +30,12 @@ export function workingSet(
   return Int32Array.from(working);
 }
 
+/** Where a simplex lies within the working set. */
+export function runIn(working: Int32Array, { start, end }: Simplex): Simplex {
+  const position = (j: number): number => working.findLastIndex((k) => k < j) + 1;
+  return { start: position(start), end: position(end) };
+}
+
 function chooseMasses(chosen: Uint8Array, { start, end }: Simplex, x: Float64Array, slopes: Float64Array): void {
   let mean = 0;
   for (let j = start; j < end; j++) if (x[j] > 0) mean += x[j] * slopes[j];

@@ -121,10 +121,9 @@ class ActiveSet {
       if (face.free.length > 0 && !this.move(face.newton(gradient), 1, -1)) continue;
       if (!this.leaveFace() && (face.curved === 0 || !this.leaveSaddle())) break;
     }
-    // A row's multiplier is what its shortfall's reduced gradient has beyond that slack's own price.
+    // A row's multiplier is the reduced gradient of its shortfall, apart from that slack's own price.
     const multipliers = Float64Array.from(program.rows, ({ equality }, i) => {
-      const shortfall = n + 2 * i + 1;
-      const multiplier = face.reduce(gradient, shortfall) - gradient[shortfall];
+      const multiplier = face.basic.reduce((sum, j, k) => sum - face.tableau[k][n + 2 * i + 1] * gradient[j], 0);
       return Math.min(program.penalty, Math.max(equality ? -program.penalty : 0, multiplier));
     });
     return { step: x.slice(0, n), multipliers, negative: this.negative };
@@ -240,7 +239,8 @@ class ActiveSet {
       for (let j = 0; j < p.length; j++) x[j] = Math.min(upper[j], Math.max(lower[j], x[j] + length * p[j]));
       face.addProduct(this.gradient, length, p);
     }
-    if (length > 0 && (entering >= 0 || this.passedIsFree())) {
+    // Only a step that follows a change of face counts as progress, or rounding errors would be chased for ever.
+    if (length > 0 && (entering >= 0 || face.free.some((j) => this.passed[j]))) {
       this.passed.fill(0);
       this.stuck = 0;
     }
@@ -260,9 +260,5 @@ class ActiveSet {
       if (entering >= 0) this.passed[entering] = 0;
     }
     return false;
-  }
-
-  private passedIsFree(): boolean {
-    return this.face.free.some((j) => this.passed[j] === 1);
   }
 }
