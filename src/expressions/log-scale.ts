@@ -15,6 +15,10 @@ import type { Scaled } from "./scaled.ts";
 
 const ARITHMETIC = new Set(["add", "sub", "neg", "mul", "div", "sqrt"]);
 
+/** The h of exp(−h). */
+const hazardOf = ({ op, args }: Node): Node | undefined =>
+  op === "exp" && args[0].op === "neg" ? args[0].args[0] : undefined;
+
 export class LogScale {
   private readonly graph: Graph;
   private readonly logFamily: (call: Node) => Node;
@@ -83,16 +87,19 @@ export class LogScale {
     const other = complement(graph, node);
     if (other) return this.scaled(other);
     const rest = scaled.difference(graph, scaled.fromLog(graph, graph.zero), this.scaled(node));
-    if (node.op !== "exp" || node.args[0].op !== "neg") return rest;
+    const exponent = hazardOf(node);
+    if (!exponent) return rest;
     // 1 − exp(−h) is h to every digit long before h underflows.
-    const hazard = this.scaled(node.args[0].args[0]);
+    const hazard = this.scaled(exponent);
     if (hazard.factor !== graph.one) return rest;
     return scaled.fromLog(graph, graph.select(graph.is(hazard.log, "lt", -40), hazard.log, scaled.toLog(graph, rest)));
   }
 
   private difference(a: Node, b: Node): Scaled {
     const { graph } = this;
-    const [notA, notB] = [complement(graph, a), complement(graph, b)];
+    const [notA, notB] = [a, b].map(
+      (node) => complement(graph, node) ?? (hazardOf(node) && graph.sub(graph.one, node)),
+    );
     const direct = this.closeDifference(a, b);
     if (!notA || !notB) return direct;
     const upperTail = graph.apply("lt", graph.constant(0.5), this.plain(b));

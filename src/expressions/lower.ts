@@ -164,6 +164,7 @@ export class Lowering {
     const found = leaves.get(name) ?? (definition ? this.inline(definition, NO_FORMALS, at) : data?.column(name, at));
     if (found) return found;
     if (name === "pi") return this.graph.constant(Math.PI);
+    if (name === "TRUE" || name === "FALSE") throw errorAt(at, `write ${Number(name === "TRUE")} for ${name}.`);
     const columns = data?.names ?? [];
     const match = nearest(name, [...scope.keys(), ...leaves.keys(), ...this.values.keys(), ...columns]);
     const listed = columns.slice(0, 20).join(", ") + (columns.length > 20 ? ", …" : "");

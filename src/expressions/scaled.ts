@@ -69,7 +69,11 @@ export function sum(graph: Graph, a: Scaled, b: Scaled): Scaled {
     );
   };
   const total = { factor: graph.add(term(a), term(b)), log: scale };
-  return a.factor === graph.one && b.factor === graph.one ? fromLog(graph, toLog(graph, total)) : total;
+  const finite = a.factor === graph.one && b.factor === graph.one ? fromLog(graph, toLog(graph, total)) : total;
+  if (larger.high < Infinity) return finite;
+  // As in 1 / (1 + hazard) at an end of Inf.
+  const endless = choice(graph, graph.is(size(a), "eq", Infinity), a, b);
+  return choice(graph, graph.is(larger, "eq", Infinity), endless, finite, "rarely");
 }
 
 export function difference(graph: Graph, a: Scaled, b: Scaled): Scaled {

@@ -10,6 +10,7 @@ import { errorAt } from "../language/place.ts";
 import type { Expression, LatentDeclaration, Model } from "../language/syntax.ts";
 import { Columns } from "./columns.ts";
 import { refuseFaults, reversedEnds } from "./faults.ts";
+import { refuseInfiniteCovariates } from "./infinite.ts";
 import { Rows } from "./rows.ts";
 import { cellsOf, type Latent, type Sample } from "./sample.ts";
 import { supportOf, type Ends } from "./support.ts";
@@ -128,6 +129,8 @@ export function bind(model: Model, table: Table, families: readonly Family[]): B
   if (given) refuseFaults(graph, sample, given, true);
 
   const bound = { model, graph, families, logScale, vocabulary, sample, kernel, given };
+  refuseInfiniteCovariates(bound, kernel, false);
+  if (given) refuseInfiniteCovariates(bound, given, true);
   const weightless = table.rows - rows.count;
   const warnings = [
     ...columns.warnings,

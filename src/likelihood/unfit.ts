@@ -4,10 +4,11 @@ import type { LogScale } from "../expressions/log-scale.ts";
 import { CELL, isBranch, THETA, walk, type Node } from "../expressions/node.ts";
 import type { Family } from "../families/family.ts";
 import { reversedEnds } from "./faults.ts";
+import type { Rows } from "./rows.ts";
 import { cellsOf, type Cell, type Sample } from "./sample.ts";
 import { showInterval, showNumber } from "./wording.ts";
 
-interface Context {
+export interface Context {
   readonly sample: Sample;
   readonly families: readonly Family[];
   readonly logScale: LogScale;
@@ -44,7 +45,7 @@ function impossibleCall({ families, sample }: Context, call: Node, cell: Cell): 
 }
 
 /** The first operation on data alone that gives no finite number from finite ones. */
-function brokenOperation(nodes: readonly Node[], value: (node: Node) => number): string | undefined {
+export function brokenOperation(nodes: readonly Node[], value: (node: Node) => number): string | undefined {
   const isFinite = (node: Node): boolean => Number.isFinite(value(node));
   const node = nodes.find(
     (at) => at.args.length > 0 && !isBranch(at) && !(at.uses & THETA) && !isFinite(at) && at.args.every(isFinite),
@@ -53,6 +54,15 @@ function brokenOperation(nodes: readonly Node[], value: (node: Node) => number):
   const args = node.args.map((arg) => showNumber(value(arg)));
   const text = SYMBOLS[node.op] ? args.join(` ${SYMBOLS[node.op]} `) : `${node.op}(${args.join(", ")})`;
   return `It needs ${text}, which is ${showNumber(value(node))}. Correct the value, or keep it out of that expression.`;
+}
+
+/** "age = 50" for each column among the nodes. */
+export function columnValues(rows: Rows, row: number, nodes: readonly Node[]): string[] {
+  const names = nodes.filter(({ op }) => op === "column").map(({ value }) => rows.columns.list[value].name);
+  return [...new Set(names)].map((name) => {
+    const value = rows.columns.table.column(name)?.[rows.indexInTable(row)] ?? NaN;
+    return `${name} = ${typeof value === "string" ? `"${value}"` : Number.isNaN(value) ? "missing" : showNumber(value)}`;
+  });
 }
 
 /** `root` is the kernel, or with `isGiven`, the probability of being sampled. */
@@ -80,16 +90,7 @@ export function unfitRow(context: Context, root: Node, isGiven: boolean, row: nu
   const nodes = reached(root, cell.value, 0);
 
   const { rows, latents } = sample;
-  const shown = new Map(
-    nodes
-      .filter(({ op }) => op === "column")
-      .map((node) => {
-        const { name, isTest } = rows.columns.list[node.value];
-        const text = rows.columns.table.column(name)?.[rows.indexInTable(row)];
-        return [name, isTest ? `"${text}"` : Number.isNaN(text) ? "missing" : showNumber(cell.value(node))];
-      }),
-  );
-  const values = [...shown].map(([name, value]) => `${name} = ${value}`);
+  const values = columnValues(rows, row, nodes);
   latents.forEach(({ name, points, starts, ends }, k) => {
     const run = `from ${points[starts[row]]} to ${points[ends[row] - 1]}`;
     values.push(
