@@ -19,7 +19,7 @@ import { examine } from "../problem/kkt.ts";
 import { listed } from "../problem/messages.ts";
 import type { Posed } from "../problem/posed.ts";
 import { MOST_DENSE, narrowCurvature, type Survey, surveyAt, wideCurvature } from "../problem/survey.ts";
-import { classify, movesAlong, TRACE } from "./flatness.ts";
+import { classify, extentOf, IMMATERIAL, movesAlong, TRACE } from "./flatness.ts";
 
 /** A gradient g is over all the problem's variables. */
 export interface Covariance {
@@ -52,12 +52,13 @@ export function covariance(posed: Posed, solution: Solution): Covariance {
     return maxAbs(restrict(face, g)) <= REDUNDANT * maxAbs(gather(g, face.movable));
   };
   const estimable = (g: Float64Array): boolean => {
+    const standardError = (): number => Math.sqrt(dot(g, times(g)));
     if (
-      movesAlong(wide, lostBeyond, g) &&
+      movesAlong(survey, wide, lostBeyond, g, standardError) &&
       (wide.face.free.length === 0 || maxAbs(restrict(wide.face, g)) > REDUNDANT * maxAbs(g))
     )
       return false;
-    return fixed(g) || (!movesAlong(narrow, lost, g) && (factored || narrow.solve(g).converged));
+    return fixed(g) || (!movesAlong(survey, narrow, lost, g, standardError) && (factored || narrow.solve(g).converged));
   };
   const times = (g: Float64Array): Float64Array => {
     const product = narrow.solve(g).solution;
@@ -95,10 +96,12 @@ export function covariance(posed: Posed, solution: Solution): Covariance {
 function massesMoved(survey: Survey, curvature: Curvature, directions: readonly Direction[]): number[] {
   if (directions.length === 0) return [];
   const { size, parameters } = survey.posed.problem;
+  const extents = directions.map((direction) => extentOf(survey, direction));
   return curvature.face.movable.filter((j) => {
     if (j < parameters) return false;
-    const trace = TRACE * norm(curvature.scaledSlopes(new Float64Array(size).fill(1, j, j + 1)));
-    return directions.some(({ vector }) => Math.abs(vector[j]) > trace);
+    const unit = norm(curvature.scaledSlopes(new Float64Array(size).fill(1, j, j + 1)));
+    const material = (IMMATERIAL * unit) / Math.sqrt(Math.abs(survey.posed.factor));
+    return directions.some(({ vector }, k) => Math.abs(vector[j]) > Math.max(TRACE * unit, material / extents[k]));
   });
 }
 

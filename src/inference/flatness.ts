@@ -6,7 +6,7 @@
  * cannot tell them apart, the likelihood itself is asked whether it bends as the Hessian says.
  */
 import { type Direction, FLAT, WEAK } from "../numerics/split.ts";
-import { dot, moved, norm } from "../numerics/vector.ts";
+import { dot, maxAbs, moved, norm } from "../numerics/vector.ts";
 import type { Curvature } from "../problem/curvature.ts";
 import { levelOf } from "../problem/kkt.ts";
 import { roomAlong, tryPoint } from "../problem/moves.ts";
@@ -51,11 +51,38 @@ function bendsAsPredicted(
   return Math.abs(((ahead + behind) / 2 - levelOf(point)) / rise - 1) < 0.02;
 }
 
-/** Whether a quantity with gradient g changes along any of the directions, by more than their own error. */
-export function movesAlong(curvature: Curvature, directions: readonly Direction[], g: Float64Array): boolean {
+/**
+ * How far one can go along a direction before the masses that it trades are used up. Two support points that all but
+ * coincide give a flat direction with a trace of every parameter in it, but too short to move any.
+ */
+export function extentOf({ posed: { problem }, point }: Survey, { vector }: Direction): number {
+  const moves = vector.subarray(problem.parameters);
+  const fastest = maxAbs(moves);
+  const traded = moves.reduce(
+    (sum, move, j) => (Math.abs(move) > 1e-3 * fastest ? sum + point.x[problem.parameters + j] : sum),
+    0,
+  );
+  return traded > 0 ? traded / fastest : Infinity;
+}
+
+/** A change of less than this many standard errors is none. */
+export const IMMATERIAL = 0.01;
+
+/** Whether a quantity with gradient g changes along any of the directions, by more than their error and enough to matter. */
+export function movesAlong(
+  survey: Survey,
+  curvature: Curvature,
+  directions: readonly Direction[],
+  g: Float64Array,
+  standardError: () => number,
+): boolean {
   if (directions.length === 0) return false;
   const trace = TRACE * norm(curvature.scaledSlopes(g));
-  return trace > 0 && directions.some(({ vector }) => !(Math.abs(dot(g, vector)) <= trace));
+  const moves = (direction: Direction): boolean => {
+    const rate = Math.abs(dot(g, direction.vector));
+    return !(rate <= trace || rate * extentOf(survey, direction) < IMMATERIAL * standardError());
+  };
+  return trace > 0 && directions.some(moves);
 }
 
 /** A direction of curvature FLAT may move other variables by the square root of that. */

@@ -11,12 +11,12 @@ import type { Expression, LatentDeclaration, Model } from "../language/syntax.ts
 import { Columns } from "./columns.ts";
 import { refuseFaults, reversedEnds } from "./faults.ts";
 import { refuseInfiniteCovariates } from "./infinite.ts";
+import { madeUpWarning, noResponseWarning } from "./notices.ts";
 import { Rows } from "./rows.ts";
 import { cellsOf, type Latent, type Sample } from "./sample.ts";
 import { supportOf, type Ends } from "./support.ts";
-import { reached } from "./unfit.ts";
 import { Vocabulary } from "./vocabulary.ts";
-import { listRows, showNumber } from "./wording.ts";
+import { showNumber } from "./wording.ts";
 
 /** What a likelihood and a plain program have in common. */
 export interface Lowered {
@@ -73,21 +73,6 @@ function endsOf(graph: Graph, rows: Rows, latent: LatentDeclaration, read: (end:
   return { lower, upper };
 }
 
-/** Warns where a made-up support point matters: in a row whose kernel uses the latent. */
-function madeUpWarning(bound: Omit<Bound, "warnings">, latent: Latent, madeUpFor: readonly number[]): string[] {
-  const { sample, kernel, logScale, model } = bound;
-  const theta = model.parameters.map(() => NaN);
-  const affected = madeUpFor.filter((row) => {
-    const [cell] = cellsOf(sample, row, theta);
-    return reached(logScale.log(kernel), cell.value).includes(latent.leaf);
-  });
-  if (affected.length === 0) return [];
-  return [
-    `The interval of ${latent.name} holds no endpoint in ${listRows(sample.rows, affected)}, so a support point was ` +
-      `placed in it. The estimates depend on where that point lies: give a support of your own to see by how much.`,
-  ];
-}
-
 export function bind(model: Model, table: Table, families: readonly Family[]): Bound {
   if (model.latents.length > MAX_LATENTS) {
     throw errorAt(model.latents[MAX_LATENTS].at, `a model can have at most ${MAX_LATENTS} latents.`);
@@ -135,6 +120,7 @@ export function bind(model: Model, table: Table, families: readonly Family[]): B
   const warnings = [
     ...columns.warnings,
     ...(weightless > 0 ? [`${weightless} of ${table.rows} rows have weight 0, and take no part.`] : []),
+    ...noResponseWarning(bound),
     ...latents.flatMap((latent, k) => madeUpWarning(bound, latent, supports[k].madeUpFor)),
   ];
   return { ...bound, warnings };

@@ -6,6 +6,7 @@
  * and complete separation. Where the solver fails, the same steps serve only to say why.
  */
 import { maxAbs } from "../numerics/vector.ts";
+import { axesAt } from "./axes.ts";
 import { startClock } from "./clock.ts";
 import { leastViolation } from "./feasibility.ts";
 import { examine, type Point } from "./kkt.ts";
@@ -58,7 +59,7 @@ export async function run(posed: Posed, solver: Solver, options: RunOptions): Pr
     posed,
     solver,
     options,
-    tolerance: options.tolerance ?? solver.tolerance ?? 1e-5,
+    tolerance: options.tolerance ?? Math.max(solver.tolerance ?? 1e-5, resolution(posed)),
     maxIterations: options.maxIterations ?? solver.maxIterations ?? 10_000,
     clock: startClock(options),
     iterations: 0,
@@ -76,6 +77,14 @@ export async function run(posed: Posed, solver: Solver, options: RunOptions): Pr
     if ("status" in outcome) return outcome;
     start = outcome;
   }
+}
+
+/** A location of 1e9 with a scale of 1 has too few digits left for the usual tolerance. */
+function resolution(posed: Posed): number {
+  const { start } = posed.problem;
+  const natural = posed.natural(start);
+  const steps = axesAt(posed, start).map(({ rate }, j) => (Number.EPSILON * Math.abs(natural[j])) / rate || 0);
+  return Math.min(1e-5, Math.max(0, ...steps));
 }
 
 /** A verdict, or a point from which to start the solver again. */
