@@ -38,7 +38,9 @@ export function estimates(
     reports: reports.map(({ name, body }): Estimate => {
       const estimate = body.value(y);
       // A point with no mass takes no part, even where the integrand is infinite there.
-      const gradient = body.gradient(y).map((slope, j) => (j >= indices.length && y[j] === 0 ? 0 : slope));
+      const gradient = body
+        .gradient(y)
+        .map((slope, j) => (j >= indices.length && y[j] === 0 && !Number.isFinite(slope) ? 0 : slope));
       const se = standardError(sensitivity(covariance, posed.inVariables(x, gradient)));
       return { name, estimate: figure(estimate), ...waldInterval(estimate, se, level, body.root.low, body.root.high) };
     }),

@@ -62,7 +62,7 @@ export function extentOf({ posed: { problem }, point }: Survey, { vector }: Dire
     (sum, move, j) => (Math.abs(move) > 1e-3 * fastest ? sum + point.x[problem.parameters + j] : sum),
     0,
   );
-  return traded > 0 ? traded / fastest : Infinity;
+  return (traded || 1) / fastest;
 }
 
 /** A change of less than this many standard errors is none. */

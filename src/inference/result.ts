@@ -35,6 +35,20 @@ export interface Outcome {
   readonly seconds: number;
 }
 
+/** What a formula fit adds to its model text, for prediction and diagnostics. */
+export interface Design {
+  readonly formula: string;
+  readonly family: string;
+  /** Each factor as an expression of the model language, with the levels that the fit saw. The first is the baseline. */
+  readonly factors: readonly { readonly expression: string; readonly levels: readonly (string | number)[] }[];
+  /** The location's terms as typed, each with the names of its coefficients and of the columns and latents that it uses. */
+  readonly terms: readonly {
+    readonly name: string;
+    readonly coefficients: readonly string[];
+    readonly variables: readonly string[];
+  }[];
+}
+
 /** Unless the status is `optimal`, the estimates are only the solver's last point, and have no standard errors. */
 export interface FitResult extends Outcome {
   readonly n: number;
@@ -49,6 +63,7 @@ export interface FitResult extends Outcome {
   readonly covariance: readonly (readonly (number | null)[])[] | null;
   readonly latents: Readonly<Record<string, readonly Mass[]>>;
   readonly model: string;
+  readonly design?: Design;
 }
 
 /** A plain program has no sampling error, so `se`, `lower`, `upper` and `p` are null throughout. */

@@ -116,10 +116,8 @@ export function bind(model: Model, table: Table, families: readonly Family[]): B
   const bound = { model, graph, families, logScale, vocabulary, sample, kernel, given };
   refuseInfiniteCovariates(bound, kernel, false);
   if (given) refuseInfiniteCovariates(bound, given, true);
-  const weightless = table.rows - rows.count;
   const warnings = [
     ...columns.warnings,
-    ...(weightless > 0 ? [`${weightless} of ${table.rows} rows have weight 0, and take no part.`] : []),
     ...noResponseWarning(bound),
     ...latents.flatMap((latent, k) => madeUpWarning(bound, latent, supports[k].madeUpFor)),
   ];

@@ -1,0 +1,71 @@
+/** Fits a parsed model to a table. Model text and formulas both end here. */
+import type { Table } from "../src/data/table.ts";
+import type { Family } from "../src/families/family.ts";
+import { withBuiltIn } from "../src/families/registry.ts";
+import { covariance } from "../src/inference/covariance.ts";
+import { estimates, positiveMasses } from "../src/inference/estimates.ts";
+import type { Design, FitResult } from "../src/inference/result.ts";
+import { figure } from "../src/inference/wald.ts";
+import type { Model } from "../src/language/syntax.ts";
+import { bind } from "../src/likelihood/bind.ts";
+import { prepareLikelihood } from "../src/likelihood/state.ts";
+import { run } from "../src/problem/driver.ts";
+import { deliver, findSolver, outcomeOf, refuseUnable, type SolverChoice } from "./run.ts";
+
+export interface EstimateOptions extends SolverChoice {
+  /** The confidence level of the intervals. The default is 0.95. */
+  readonly level?: number;
+  /** Families of your own, for the model to call. */
+  readonly families?: readonly Family[];
+}
+
+/** A model, and what its writer has to add to the result. */
+export interface Written {
+  readonly model: Model;
+  readonly design?: Design;
+  /** They replace the engine's warning of rows with weight 0. */
+  readonly warnings?: readonly string[];
+}
+
+/** `began` is the value of `performance.now()` when the work began. */
+export async function estimate(
+  table: Table,
+  written: Written,
+  options: EstimateOptions,
+  began: number,
+): Promise<FitResult> {
+  const { model, design } = written;
+  const solver = findSolver(options.solver);
+  const prepared = prepareLikelihood(bind(model, table, withBuiltIn(options.families)));
+  const { posed, bound } = prepared;
+  refuseUnable(solver, posed.problem);
+  const solution = await run(posed, solver, options);
+
+  const level = options.level ?? 0.95;
+  const spread = solution.status === "optimal" ? covariance(posed, solution) : undefined;
+  const tables = estimates(prepared, solution.x, spread, level);
+  const { rows, latents } = bound.sample;
+  const masses = positiveMasses(latents, solution.x, spread);
+  const logLik = posed.factor * solution.value;
+  const df = spread?.df ?? model.parameters.length - model.simplices.length;
+  const unused = table.rows - rows.count;
+  const weightless = unused > 0 ? [`${unused} of ${table.rows} rows have weight 0, and take no part.`] : [];
+  return deliver({
+    ...outcomeOf(
+      solver,
+      solution,
+      [...(written.warnings ?? weightless), ...bound.warnings, ...(spread?.warnings ?? [])],
+      began,
+    ),
+    n: rows.count,
+    df,
+    logLik: figure(logLik),
+    aic: spread ? figure(2 * df - 2 * logLik) : null,
+    bic: spread ? figure(Math.log(rows.totalWeight) * df - 2 * logLik) : null,
+    level,
+    ...tables,
+    latents: masses,
+    model: model.text,
+    ...(design && { design }),
+  });
+}
