@@ -1,1 +1,2 @@
 export { readTable } from "./src/node/read-table.ts";
+export { readResult, saveResult } from "./src/node/results.ts";

@@ -23,9 +23,9 @@ export function addFit(program: Command, io: Io): void {
     .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level)
     .addHelpText("after", EXAMPLE);
 
-  addRunFlags(command).action(async (path: string, { model: modelName, json, ...options }: FitFlags) => {
+  addRunFlags(command).action(async (path: string, { model: modelName, json, save, ...options }: FitFlags) => {
     const model = await readText(modelName);
     const data = await readTable(path);
-    await printResult(fit(data, { ...options, model, modelName }), { json }, io);
+    await printResult(() => fit(data, { ...options, model, modelName }), { json, save, inputs: [path, modelName] }, io);
   });
 }

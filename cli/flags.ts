@@ -7,6 +7,7 @@ export interface RunFlags {
   readonly maxIterations?: number;
   readonly timeLimit?: number;
   readonly json?: boolean;
+  readonly save?: string;
 }
 
 /** A parser for a flag whose value is a finite number that passes `accepts`. */
@@ -29,7 +30,8 @@ export function addRunFlags(command: Command): Command {
     .option("--tolerance <number>", "the KKT residual that counts as an optimum (default: the solver's)", positive)
     .option("--max-iterations <count>", "stop after this many iterations", count)
     .option("--time-limit <seconds>", "stop after this long", positive)
-    .option("--json", "print the result as JSON");
+    .option("--json", "print the result as JSON")
+    .option("--save <file>", "write the result to this file, as JSON");
 }
 
 /** Commander keeps the last of a repeated flag, ignoring the others. Only a flag that collects a list may repeat. */

@@ -1,5 +1,8 @@
 import { summary } from "../report/summary.ts";
 import { FitError, type Result } from "../src/inference/result.ts";
+import { toJson } from "../src/inference/saved.ts";
+import { checkWritable } from "../src/node/files.ts";
+import { saveResult } from "../src/node/results.ts";
 
 /** Where a command writes: results to `out`, messages and progress to `err`. */
 export interface Io {
@@ -7,13 +10,24 @@ export interface Io {
   readonly err: (text: string) => void;
 }
 
-/** Prints a run's result, optimal or not. A FitError is thrown on, to become the exit code. */
-export async function printResult(run: Promise<Result>, flags: { readonly json?: boolean }, io: Io): Promise<void> {
-  const print = (result: Result): void => io.out(`${flags.json ? JSON.stringify(result, null, 2) : summary(result)}\n`);
-  try {
-    print(await run);
-  } catch (error) {
-    if (error instanceof FitError) print(error.result);
+interface Output {
+  readonly json?: boolean;
+  readonly save?: string;
+  /** The paths that the command reads, which `save` must not replace. */
+  readonly inputs: readonly string[];
+}
+
+/** Prints and saves a run's result, optimal or not. A FitError is thrown on, to become the exit code. */
+export async function printResult(run: () => Promise<Result>, { json, save, inputs }: Output, io: Io): Promise<void> {
+  if (save !== undefined) await checkWritable(save, inputs);
+  // Printing comes first, so that a full disk does not lose the fit.
+  const deliver = async (result: Result): Promise<void> => {
+    io.out(`${json ? toJson(result) : summary(result)}\n`);
+    if (save !== undefined) await saveResult(save, result);
+  };
+  const result = await run().catch(async (error: unknown) => {
+    if (error instanceof FitError) await deliver(error.result);
     throw error;
-  }
+  });
+  await deliver(result);
 }

@@ -21,7 +21,8 @@ export function addSolve(program: Command, io: Io): void {
     .argument("<file>", "a file of model text with maximize or minimize")
     .addHelpText("after", EXAMPLE);
 
-  addRunFlags(command).action(async (modelName: string, { json, ...options }: RunFlags) => {
-    await printResult(solve(await readText(modelName), { ...options, modelName }), { json }, io);
+  addRunFlags(command).action(async (modelName: string, { json, save, ...options }: RunFlags) => {
+    const text = await readText(modelName);
+    await printResult(() => solve(text, { ...options, modelName }), { json, save, inputs: [modelName] }, io);
   });
 }

@@ -1,3 +1,4 @@
+import type { Family } from "../families/family.ts";
 import type { Status } from "../problem/solver.ts";
 
 /** In a result, null stands for an unbounded end or a figure that does not exist. */
@@ -49,6 +50,25 @@ export interface Design {
   }[];
 }
 
+/** The covariances of the positive masses, taken in the order of `latents`. */
+export interface MassCovariance {
+  /** A row for each mass, with a column for each parameter. */
+  readonly withParameters: readonly (readonly (number | null)[])[];
+  /** Among the masses: the lower triangle with its diagonal, row by row. */
+  readonly lower: readonly (number | null)[];
+}
+
+/** Hashes that tell whether two fits saw the same data, in any order of the rows. */
+export interface Fingerprint {
+  /** The rows' weights. */
+  readonly rows: string;
+  /** Each column that the model uses. */
+  readonly columns: Readonly<Record<string, string>>;
+  /** Where the kernel is a call to a family: its name, its ends, and the ends in `given`. */
+  readonly response?: { readonly family: string; readonly ends: string; readonly window?: string };
+  readonly latents: Readonly<Record<string, { readonly intervals: string; readonly support: string }>>;
+}
+
 /** Unless the status is `optimal`, the estimates are only the solver's last point, and have no standard errors. */
 export interface FitResult extends Outcome {
   readonly n: number;
@@ -63,7 +83,12 @@ export interface FitResult extends Outcome {
   readonly covariance: readonly (readonly (number | null)[])[] | null;
   readonly latents: Readonly<Record<string, readonly Mass[]>>;
   readonly model: string;
+  /** Present where there are latents, with at most 200 positive masses in all. */
+  readonly massCovariance?: MassCovariance;
   readonly design?: Design;
+  /** The families of your own that the model calls. */
+  readonly families?: readonly Family[];
+  readonly fingerprint?: Fingerprint;
 }
 
 /** A plain program has no sampling error, so `se`, `lower`, `upper` and `p` are null throughout. */

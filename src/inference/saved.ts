@@ -1,0 +1,133 @@
+/** Results as JSON text. Format 1 may gain optional fields and new kinds of result, and loses none. */
+import { InputError } from "../errors.ts";
+import type { FitResult, Result } from "./result.ts";
+import { dictionary, isRecord, leaf, list, oneOf, optional, orNull, record, type Shape, show } from "./shape.ts";
+
+const FORMAT = "censopt-fit/1";
+/** Far deeper than any result, and far shallower than the stack. */
+const DEEPEST = 50;
+
+const TEXT = leaf("text", (value) => typeof value === "string");
+const FIGURE = leaf("a number or null", (value) => value === null || Number.isFinite(value));
+const COUNT = leaf("a whole number, 0 or more", (value) => Number.isInteger(value) && (value as number) >= 0);
+const POSITIVE = leaf("a number above 0", (value) => Number.isFinite(value) && (value as number) > 0);
+const LEVEL = leaf("a number between 0 and 1", (value) => typeof value === "number" && value > 0 && value < 1);
+const LABEL = leaf("text or a number", (value) => typeof value === "string" || Number.isFinite(value));
+
+const ESTIMATE = { name: TEXT, estimate: FIGURE, se: FIGURE, lower: FIGURE, upper: FIGURE };
+const MASS = record({ lower: FIGURE, upper: FIGURE, ends: oneOf("[]", "(]", "[)", "()"), mass: POSITIVE, se: FIGURE });
+
+const OUTCOME = {
+  status: oneOf("optimal", "iteration-limit", "time-limit", "stalled", "infeasible", "unbounded"),
+  message: TEXT,
+  warnings: list(TEXT),
+  solver: TEXT,
+  iterations: COUNT,
+  kkt: FIGURE,
+  seconds: leaf("a number", Number.isFinite),
+};
+
+const MODEL = { parameters: list(record({ ...ESTIMATE, p: FIGURE })), reports: list(record(ESTIMATE)), model: TEXT };
+
+const DESIGN = record({
+  formula: TEXT,
+  family: TEXT,
+  factors: list(record({ expression: TEXT, levels: list(LABEL) })),
+  terms: list(record({ name: TEXT, coefficients: list(TEXT), variables: list(TEXT) })),
+});
+
+const FAMILY = record({
+  name: TEXT,
+  support: oneOf("real", "positive", "count", "binary"),
+  parameters: list(TEXT),
+  let: optional(dictionary(TEXT)),
+  density: TEXT,
+  cdf: TEXT,
+  survival: optional(TEXT),
+});
+
+const FINGERPRINT = record({
+  rows: TEXT,
+  columns: dictionary(TEXT),
+  response: optional(record({ family: TEXT, ends: TEXT, window: optional(TEXT) })),
+  latents: dictionary(record({ intervals: TEXT, support: TEXT })),
+});
+
+const FIT = record({
+  ...OUTCOME,
+  ...MODEL,
+  n: COUNT,
+  df: COUNT,
+  logLik: FIGURE,
+  aic: FIGURE,
+  bic: FIGURE,
+  level: LEVEL,
+  covariance: orNull(list(list(FIGURE))),
+  latents: dictionary(list(MASS)),
+  massCovariance: optional(record({ withParameters: list(list(FIGURE)), lower: list(FIGURE) })),
+  design: optional(DESIGN),
+  families: optional(list(FAMILY)),
+  fingerprint: optional(FINGERPRINT),
+});
+
+function sizeFault({ parameters, covariance, latents, massCovariance }: FitResult): string | undefined {
+  const masses = Object.values(latents).flat().length;
+  const fits = (matrix: readonly (readonly unknown[])[], rows: number): boolean =>
+    matrix.length === rows && matrix.every((row) => row.length === parameters.length);
+  if (covariance && !fits(covariance, parameters.length)) {
+    return `covariance must have a row and a column for each of the ${parameters.length} parameters`;
+  }
+  if (!massCovariance) return undefined;
+  const { withParameters, lower } = massCovariance;
+  const isWhole = fits(withParameters, masses) && lower.length === (masses * (masses + 1)) / 2;
+  return isWhole ? undefined : `massCovariance does not match the ${masses} masses and ${parameters.length} parameters`;
+}
+
+/** The kinds of result, each known by a field of its own. Anything else is checked as the last. */
+const KINDS: readonly (readonly [mark: string, shape: Shape])[] = [
+  ["objective", record({ ...OUTCOME, ...MODEL, objective: FIGURE })],
+  ["logLik", (value, at) => FIT(value, at) ?? sizeFault(value as FitResult)],
+];
+
+/** Gives back `value` if it is a whole result, and otherwise throws an InputError that calls it `source`. */
+export function checkResult(value: unknown, source = "The result"): Result {
+  if (!isRecord(value) || typeof value.format !== "string" || !value.format.startsWith("censopt-fit/")) {
+    throw new InputError(
+      `${source} is not a censopt result: it has no "format": "${FORMAT}". Give what fit returned or --save wrote.`,
+    );
+  }
+  if (value.format !== FORMAT) {
+    throw new InputError(
+      `${source} has the format ${show(value.format)}, and this release reads only "${FORMAT}". Update censopt, or fit the model again.`,
+    );
+  }
+  const [, shape] = KINDS.find(([mark]) => mark in value) ?? KINDS[KINDS.length - 1];
+  const fault = shape(value, "");
+  if (fault) throw new InputError(`${source} is damaged: ${fault}. Fit the model again.`);
+  return value as unknown as Result;
+}
+
+function freeze(value: unknown, source: string, depth = 0): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (depth > DEEPEST) throw new InputError(`${source} is nested too deeply for a result. Give what --save wrote.`);
+  for (const part of Object.values(value)) freeze(part, source, depth + 1);
+  return Object.freeze(value);
+}
+
+export function parseResult(text: string, source: string): Result {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (cause) {
+    throw new InputError(`${source} is not JSON, or is cut short. Give a file that --save wrote.`, { cause });
+  }
+  return checkResult(freeze(value, source), source);
+}
+
+/** Indented JSON, with each list of numbers on one line. A string holds no raw line break, so none is touched. */
+export function toJson(value: unknown): string {
+  return JSON.stringify(value, null, 2).replace(
+    /\[\n[-+.,\denul\s]*\]/g,
+    (numbers) => `[${numbers.slice(1, -1).trim().replace(/\s+/g, " ")}]`,
+  );
+}
