@@ -4,10 +4,11 @@ import { InputError } from "../src/errors.ts";
 import { FitError } from "../src/inference/result.ts";
 import { addFit } from "./fit.ts";
 import { refuseRepeatedFlags } from "./flags.ts";
+import { addLrtest } from "./lrtest.ts";
 import type { Io } from "./output.ts";
 import { addSolve } from "./solve.ts";
 
-const COMMANDS = [addFit, addSolve];
+const COMMANDS = [addFit, addLrtest, addSolve];
 
 /** A fault of ours has a code of its own (EX_SOFTWARE), so that no script takes it for a printed result. */
 const EXIT = { success: 0, notOptimal: 1, badInput: 2, fault: 70 };

@@ -3,7 +3,8 @@ import type { Table } from "../src/data/table.ts";
 import type { Family } from "../src/families/family.ts";
 import { withBuiltIn } from "../src/families/registry.ts";
 import { covariance } from "../src/inference/covariance.ts";
-import { estimates, positiveMasses } from "../src/inference/estimates.ts";
+import { estimates, massCovariance, positiveMasses } from "../src/inference/estimates.ts";
+import { fingerprint } from "../src/inference/fingerprint.ts";
 import type { Design, FitResult } from "../src/inference/result.ts";
 import { figure } from "../src/inference/wald.ts";
 import type { Model } from "../src/language/syntax.ts";
@@ -27,6 +28,22 @@ export interface Written {
   readonly warnings?: readonly string[];
 }
 
+/** Copies, since a result is frozen. A call may stand anywhere in the text, even in a `let` that nothing uses. */
+function familiesCalled({ text }: Model, own: readonly Family[]): Family[] {
+  const code = text.replace(/("[^"\n]*"|'[^'\n]*'|`[^`\n]*`)|#.*/g, "$1").replace(/[\s`]/g, "");
+  return own
+    .filter(({ name }) => code.includes(`${name.replace(/\s/g, "")}(`))
+    .map(({ name, support, parameters, let: lets, density, cdf, survival }) => ({
+      name,
+      support,
+      parameters: [...parameters],
+      ...(lets && { let: { ...lets } }),
+      density,
+      cdf,
+      ...(survival && { survival }),
+    }));
+}
+
 /** `began` is the value of `performance.now()` when the work began. */
 export async function estimate(
   table: Table,
@@ -46,6 +63,9 @@ export async function estimate(
   const tables = estimates(prepared, solution.x, spread, level);
   const { rows, latents } = bound.sample;
   const masses = positiveMasses(latents, solution.x, spread);
+  const amongMasses = spread && massCovariance(prepared, solution.x, spread, { ...tables, latents: masses });
+  const families = familiesCalled(model, options.families ?? []);
+  const hashes = fingerprint(bound);
   const logLik = posed.factor * solution.value;
   const df = spread?.df ?? model.parameters.length - model.simplices.length;
   const unused = table.rows - rows.count;
@@ -65,7 +85,10 @@ export async function estimate(
     level,
     ...tables,
     latents: masses,
+    ...(amongMasses && { massCovariance: amongMasses }),
     model: model.text,
     ...(design && { design }),
+    ...(families.length > 0 && { families }),
+    fingerprint: hashes,
   });
 }

@@ -29,11 +29,27 @@ export function valueTable(result: Result, heading: string): string[] {
   return withNames(result, [{ heading, align: "point", cells }]);
 }
 
-function withNames({ parameters, reports }: Result, columns: readonly TextColumn[]): string[] {
-  const names = [...parameters, ...reports].map(({ name }) => `  ${name}`);
-  if (names.length === 0) return [];
-  const heading = parameters.length > 0 ? "Parameters" : "Derived";
-  const lines = table([{ heading, align: "left", cells: names }, ...columns]);
-  if (parameters.length > 0 && reports.length > 0) lines.splice(1 + parameters.length, 0, "Derived");
-  return lines;
+/** The reports that a formula writes for each slope. They are printed kind by kind, under these headings. */
+const RATIOS = new Map([
+  ["timeRatio", "Time ratios"],
+  ["hazardRatio", "Hazard ratios"],
+  ["oddsRatio", "Odds ratios"],
+]);
+
+function withNames(result: Result, columns: readonly TextColumn[]): string[] {
+  const rows = [
+    ...result.parameters.map(({ name }) => ({ group: "Parameters", name })),
+    ...result.reports.map(({ name }) => {
+      const [, kind = "", slope] = /^(\w+)\((.+)\)$/.exec(name) ?? [];
+      const group = "design" in result ? RATIOS.get(kind) : undefined;
+      return group ? { group, name: slope } : { group: "Derived", name };
+    }),
+  ];
+  if (rows.length === 0) return [];
+  const cells = rows.map(({ name }) => `  ${name}`);
+  const [heading, ...lines] = table([{ heading: rows[0].group, align: "left", cells }, ...columns]);
+  return [...new Set(rows.map(({ group }) => group))].flatMap((group, k) => [
+    k === 0 ? heading : group,
+    ...lines.filter((_, row) => rows[row].group === group),
+  ]);
 }

@@ -24,11 +24,16 @@ function body(result: Result): Section[] {
 function fitted(result: FitResult): Section[] {
   const { n, df, logLik, aic, bic } = result;
   return [
-    [`Maximum likelihood fit to ${counted(n, "row")}`],
+    [`Maximum likelihood fit to ${counted(n, "row")}`, ...designLines(result)],
     estimateTable(result),
     [`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`],
     ...Object.entries(result.latents).map(([name, masses]) => distribution(name, masses)),
   ];
+}
+
+function designLines(result: Result): Section {
+  const design = "design" in result ? result.design : undefined;
+  return design ? [...paragraph(`Formula: ${design.formula}`), `Family:  ${design.family}`] : [];
 }
 
 function solved(result: SolveResult): Section[] {
@@ -43,6 +48,7 @@ function failure(result: Result): Section[] {
       : `Last objective ${plain(result.objective, 10)}`;
   return [
     [`NO OPTIMUM WAS REACHED: ${result.status}`, ...paragraph(result.message)],
+    designLines(result),
     ["The values below are only where the solver stopped. Do not report them."],
     valueTable(result, "Last value"),
     [objective],

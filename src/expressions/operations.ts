@@ -4,6 +4,7 @@
  * Formulas here are mathjs text in the arguments x, y and z. An operation with `ask` takes its partial derivatives
  * from mathjs; one with `partials` supplies those that mathjs lacks; one with neither is piecewise constant.
  */
+import { gammaShapeScore, gammaTails, logGammaDensity } from "../numerics/gamma.ts";
 import {
   digamma,
   lgamma,
@@ -40,6 +41,34 @@ export const TINY = Number.MIN_VALUE;
 const PROBABILITY = [TINY, 1 - Number.EPSILON / 2] as const;
 
 const test = (compute: Operation["compute"]): Operation => ({ compute, range: [0, 1] });
+
+/** One tail of the gamma law at x with shape y, as `name`, with its logarithm and that one's derivatives. */
+function gammaTail(name: string, side: "lower" | "upper", rest: Partial<Operation>): Record<string, Operation> {
+  const partials = (...parts: string[]): string[] => parts.map((part) => `${name}${part}(x, y)`);
+  return {
+    [name]: {
+      compute: (x, y) => Math.exp(gammaTails(x, y)[side].log),
+      partials: partials("X", "A").map((slope) => `${name}(x, y) * ${slope}`),
+      log: `${name}Log(x, y)`,
+      twiceOnly: true,
+      range: [0, 1],
+      ...rest,
+    },
+    [`${name}Log`]: {
+      compute: (x, y) => gammaTails(x, y)[side].log,
+      partials: partials("X", "A"),
+      twiceOnly: true,
+      range: [-Infinity, 0],
+    },
+    [`${name}X`]: { compute: (x, y) => gammaTails(x, y)[side].x, partials: partials("XX", "XA") },
+    [`${name}A`]: { compute: (x, y) => gammaTails(x, y)[side].a, partials: partials("XA", "AA") },
+    [`${name}XX`]: { compute: (x, y) => gammaTails(x, y)[side].xx },
+    [`${name}XA`]: { compute: (x, y) => gammaTails(x, y)[side].xa },
+    [`${name}AA`]: { compute: (x, y) => gammaTails(x, y)[side].aa },
+  };
+}
+
+const DGAMMA_SLOPES = ["(y - 1) * (1 / x) - 1", "gammaShapeScore(x, y)"];
 
 export const OPERATIONS: Readonly<Record<string, Operation>> = {
   add: { compute: (x, y) => x + y, ask: "x + y" },
@@ -93,6 +122,19 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     compute: normalHazardSlope,
     partials: ["-normalHazardSlope(x) * (x + 2 * normalHazard(x)) - normalHazard(x)"],
   },
+
+  ...gammaTail("pgamma", "lower", { complement: "upperGamma(x, y)", callable: true }),
+  ...gammaTail("upperGamma", "upper", { complement: "pgamma(x, y)" }),
+  dgamma: {
+    compute: (x, y) => Math.exp(logGammaDensity(x, y)),
+    partials: DGAMMA_SLOPES.map((slope) => `dgamma(x, y) * (${slope})`),
+    log: "dgammaLog(x, y)",
+    twiceOnly: true,
+    callable: true,
+    range: [0, Infinity],
+  },
+  dgammaLog: { compute: logGammaDensity, partials: DGAMMA_SLOPES, twiceOnly: true },
+  gammaShapeScore: { compute: gammaShapeScore, partials: ["1 / x", "-trigamma(y)"] },
 
   lt: test((x, y) => Number(x < y)),
   le: test((x, y) => Number(x <= y)),

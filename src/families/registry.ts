@@ -2,9 +2,10 @@ import { InputError } from "../errors.ts";
 import { parseModel } from "../language/parse.ts";
 import type { ParameterDeclaration } from "../language/syntax.ts";
 import type { Family } from "./family.ts";
+import { GENERALISED_LINEAR } from "./generalised-linear.ts";
 import { LOCATION_SCALE } from "./location-scale.ts";
 
-export const BUILT_IN: readonly Family[] = [...LOCATION_SCALE];
+export const BUILT_IN: readonly Family[] = [...LOCATION_SCALE, ...GENERALISED_LINEAR];
 
 const SUPPORTS: readonly unknown[] = ["real", "positive", "count", "binary"];
 const isText = (value: unknown): boolean => typeof value === "string" && value !== "";

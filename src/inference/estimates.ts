@@ -3,7 +3,7 @@ import type { Latent } from "../likelihood/sample.ts";
 import type { Prepared } from "../likelihood/state.ts";
 import { dot, scatter } from "../numerics/vector.ts";
 import type { Covariance } from "./covariance.ts";
-import type { Estimate, FitResult, Mass, ParameterEstimate } from "./result.ts";
+import type { Estimate, FitResult, Mass, MassCovariance, ParameterEstimate } from "./result.ts";
 import { figure, waldInterval, waldTest } from "./wald.ts";
 
 /** A gradient with the covariance times it, or nothing where the quantity has no standard error. */
@@ -62,4 +62,33 @@ export function positiveMasses(
       return { lower: point, upper: point, ends: "[]", mass: x[offset + j], se };
     }).filter(({ mass }) => mass > 0);
   return Object.fromEntries(latents.map((latent) => [latent.name, massesOf(latent)]));
+}
+
+/** Beyond this many positive masses, their covariance would swamp the result. */
+const MOST_COVARIED = 200;
+
+/** `tables` says which parameters and masses have a standard error. The others have no covariance either. */
+export function massCovariance(
+  { posed }: Prepared,
+  x: Float64Array,
+  covariance: Covariance,
+  tables: Pick<FitResult, "parameters" | "latents">,
+): MassCovariance | undefined {
+  const masses = Object.values(tables.latents).flat();
+  if (masses.length === 0 || masses.length > MOST_COVARIED) return undefined;
+  const places = Object.keys(tables.latents).flatMap((name) => {
+    const { start, end } = posed.latents.find((latent) => latent.name === name) as (typeof posed.latents)[number];
+    return Array.from({ length: end - start }, (_, j) => start + j).filter((j) => x[j] > 0);
+  });
+  const jacobian = posed.jacobian(x);
+  const rows = places.map((place, i) => {
+    const image = masses[i].se === null ? null : covariance.times(new Float64Array(x.length).fill(1, place, place + 1));
+    return {
+      withParameters: tables.parameters.map(({ se }, j) =>
+        image && se !== null ? figure(dot(jacobian[j], image.subarray(0, jacobian[j].length))) : null,
+      ),
+      lower: places.slice(0, i + 1).map((other, k) => (image && masses[k].se !== null ? figure(image[other]) : null)),
+    };
+  });
+  return { withParameters: rows.map((row) => row.withParameters), lower: rows.flatMap((row) => row.lower) };
 }
