@@ -1,0 +1,52 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { predict } from "../models/predict/predict.ts";
+import { TYPES, type PredictOptions } from "../models/predict/request.ts";
+import { predictionNotes, predictionsCsv } from "../report/predictions.ts";
+import type { FitResult } from "../src/inference/result.ts";
+import { readTable } from "../src/node/read-table.ts";
+import { readResult } from "../src/node/results.ts";
+import { level } from "./flags.ts";
+import type { Io } from "./output.ts";
+
+const HELP = `
+Types:
+  lp           the linear predictor
+  survival     the probability of outlasting each time in --at
+  hazard       the hazard at each time in --at
+  quantile     the quantile at each probability in --at (default: the median)
+  mean         the mean response
+  remaining    the mean remaining life beyond each time in --at
+  latent       a latent's posterior mean, given all of the row
+  conditional  a censored response's mean, given its interval
+
+Times are measured from the model's origin, if it has one. The output is CSV.
+
+Example:
+  censopt fit examples/ascites.csv --model examples/ascites.model --save fit.json
+  censopt predict fit.json examples/ascites.csv --type survival --at 12,24`;
+
+function numbers(text: string, earlier: readonly number[] = []): number[] {
+  const values = text.split(",").map((part) => (part.trim() === "" ? NaN : Number(part)));
+  if (!values.every(Number.isFinite))
+    throw new InvalidArgumentError("Give numbers with commas between, such as 12,24.");
+  return [...earlier, ...values];
+}
+
+export function addPredict(program: Command, io: Io): void {
+  program
+    .command("predict")
+    .description("predict from a saved fit, with standard errors and intervals")
+    .argument("<fit>", "a result that fit --save wrote")
+    .argument("<data>", "a CSV file of the rows to predict for")
+    .addOption(new Option("--type <type>", "what to predict").choices(TYPES).makeOptionMandatory())
+    .option("--at <numbers>", "the times, or for quantiles the probabilities", numbers)
+    .option("--latent <name>", "for --type latent, if the model has several: which one")
+    .option("--level <number>", "the confidence level of the intervals (default: the fit's)", level)
+    .option("--json", "print the predictions as JSON")
+    .addHelpText("after", HELP)
+    .action(async (fitPath: string, path: string, { json, ...options }: PredictOptions & { json?: boolean }) => {
+      const predictions = predict((await readResult(fitPath)) as FitResult, await readTable(path), options);
+      io.out(`${json ? JSON.stringify(predictions, null, 2) : predictionsCsv(predictions)}\n`);
+      if (!json) for (const note of predictionNotes(predictions)) io.err(`${note}\n`);
+    });
+}

@@ -1,0 +1,81 @@
+/**
+ * The delta method on a saved covariance: the variance of an estimate with gradient g is g′Vg.
+ *
+ * The pitfall: a result has nulls both for a parameter that is held fixed, which adds no variance, and for one that
+ * is not identified, whose variance is infinite. Only the first may be read as 0.
+ */
+import type { Fitted } from "./fitted.ts";
+
+/** How the fit's warnings say that the information gave some parameters no standard error. */
+const LOST = /not identified|no finite second derivative/;
+
+export class Delta {
+  /** What the standard errors so far have run into. */
+  readonly met = { knownMasses: false, unsure: new Set<string>() };
+  private readonly fitted: Fitted;
+  /** By variable: it adds no variance. */
+  private readonly held: readonly boolean[];
+  private readonly moving: Int32Array;
+
+  constructor(fitted: Fitted) {
+    const { model, result, theta } = fitted;
+    const doubts = result.warnings.filter((warning) => LOST.test(warning));
+    this.fitted = fitted;
+    this.moving = new Int32Array(fitted.size);
+    this.held = model.parameters.map(({ label, lower, upper }, j) => {
+      if (result.parameters[j].se !== null) return false;
+      const isConstrained =
+        model.constraints.length > 0 || model.simplices.some(({ start, end }) => start <= j && j < end);
+      const mayBeHeld = isConstrained || theta[j] === lower || theta[j] === upper;
+      return (
+        mayBeHeld &&
+        !doubts.some((warning) => ` ${warning.replaceAll(",", " ")} `.includes(` ${label.replaceAll(",", " ")} `))
+      );
+    });
+  }
+
+  /** The gradient is over the parameters and then the masses. The answer is NaN if it moves what is not identified. */
+  standardError(gradient: Float64Array): number {
+    const { moving, fitted } = this;
+    let [count, isSure] = [0, true];
+    for (let j = 0; j < gradient.length; j++) {
+      if (gradient[j] === 0 || (j < this.held.length && this.held[j])) continue;
+      if (j >= fitted.theta.length && !fitted.result.massCovariance) this.met.knownMasses = true;
+      else if (!Number.isNaN(this.between(j, j))) moving[count++] = j;
+      else {
+        this.met.unsure.add(this.nameOf(j));
+        isSure = false;
+      }
+    }
+    if (!isSure) return NaN;
+    let variance = 0;
+    let size = 0;
+    for (let a = 0; a < count; a++) {
+      const i = moving[a];
+      let across = 0;
+      for (let b = 0; b < a; b++) across += this.between(i, moving[b]) * gradient[moving[b]];
+      const own = gradient[i] ** 2 * this.between(i, i);
+      variance += own + 2 * gradient[i] * across;
+      size += own;
+    }
+    // What a constraint fixes has the variance 0, give or take rounding.
+    return Math.abs(variance) <= 1e-15 * size ? 0 : Math.sqrt(variance);
+  }
+
+  /** For i ≥ j. */
+  private between(i: number, j: number): number {
+    const { covariance, massCovariance } = this.fitted.result;
+    const first = this.fitted.theta.length;
+    if (i < first) return covariance?.[i][j] ?? NaN;
+    const mass = i - first;
+    if (j < first) return massCovariance?.withParameters[mass][j] ?? NaN;
+    return massCovariance?.lower[(mass * (mass + 1)) / 2 + j - first] ?? NaN;
+  }
+
+  private nameOf(j: number): string {
+    const { model, latents } = this.fitted;
+    if (j < model.parameters.length) return model.parameters[j].label;
+    const latent = latents.findIndex(({ offset, points }) => offset <= j && j < offset + points.length);
+    return `some masses of ${model.latents[latent].name}`;
+  }
+}

@@ -1,0 +1,47 @@
+import { InputError } from "../../src/errors.ts";
+import { isBranch, THETA, walk, type Node } from "../../src/expressions/node.ts";
+import type { Family } from "../../src/families/family.ts";
+import type { Reopened } from "./reopen.ts";
+
+/** The one call to a family that a likelihood consists of. */
+export interface Response {
+  readonly family: Family;
+  readonly lo: Node;
+  readonly hi: Node;
+  /** The location, then the family's other parameters. */
+  readonly parameters: readonly Node[];
+  /** The latent or column that is subtracted from the ends, if there is one. */
+  readonly origin: string | null;
+}
+
+const branchesOf = (end: Node): Node[] =>
+  walk([end], (node) => (isBranch(node) ? node.args.slice(1) : [])).filter((node) => !isBranch(node));
+
+function originOf({ fitted, rows }: Reopened, ends: readonly Node[]): string | null {
+  const values = ends.flatMap(branchesOf).filter(({ op }) => op !== "constant");
+  const origin = values[0]?.args[1];
+  if (!origin || !values.every(({ op, args }) => op === "sub" && args[1] === origin)) return null;
+  if (origin.op === "latent") return fitted.model.latents[origin.value].name;
+  return origin.op === "column" ? rows.columns.list[origin.value].name : null;
+}
+
+/** `wanted` names what needs the response's law, and `remedy` ends the message where there is none. */
+export function responseOf(reopened: Reopened, wanted: string, remedy = ""): Response {
+  const { kernel, fitted } = reopened;
+  const call = kernel.op === "exp" && kernel.args[0].op === "log" ? kernel.args[0].args[0] : kernel;
+  const refusal = (reason: string): InputError =>
+    new InputError(`${wanted} needs the law of the response, but ${reason}${remedy}`);
+  if (call.op !== "family") {
+    throw refusal(
+      "the model's likelihood is not one call to a family, such as weibull(lo, hi, eta, sigma). Write it as one, with a family of your own if need be.",
+    );
+  }
+  const [lo, hi, ...parameters] = call.args;
+  const family = fitted.families[call.value];
+  if ((lo.uses | hi.uses) & THETA) {
+    throw refusal(
+      `the ends given to ${family.name} depend on parameters. Move those into the location, or into a family of your own.`,
+    );
+  }
+  return { family, lo, hi, parameters, origin: originOf(reopened, [lo, hi]) };
+}

@@ -1,0 +1,99 @@
+import { toTable, type Data } from "../../src/data/from.ts";
+import type { FitResult } from "../../src/inference/result.ts";
+import { figure } from "../../src/inference/wald.ts";
+import type { Rows } from "../../src/likelihood/rows.ts";
+import { listRows } from "../../src/likelihood/wording.ts";
+import { allFinite } from "../../src/numerics/vector.ts";
+import { listed } from "../../src/problem/messages.ts";
+import { Delta } from "../fitted/delta.ts";
+import { readFitted } from "../fitted/fitted.ts";
+import { Reopened } from "../fitted/reopen.ts";
+import { deepFreeze } from "../run.ts";
+import { intervalOf } from "./interval.ts";
+import { planOf, pointsOf, type PredictionType, type PredictOptions } from "./request.ts";
+
+/** Null stands for a figure that does not exist, and a warning says why. */
+export interface Prediction {
+  /** The row of the data, counted from 1. */
+  readonly row: number;
+  /** The time or probability, for the types that take one. */
+  readonly at?: number;
+  readonly estimate: number | null;
+  readonly se: number | null;
+  readonly lower: number | null;
+  readonly upper: number | null;
+}
+
+export interface Predictions {
+  readonly type: PredictionType;
+  readonly level: number;
+  /** The latent or column that times are measured from, if the model has one. */
+  readonly origin: string | null;
+  /** Row by row, with an entry for each value of `at`. */
+  readonly predictions: readonly Prediction[];
+  readonly warnings: readonly string[];
+}
+
+const NOTHING = { estimate: null, se: null, lower: null, upper: null };
+
+const REASONS = {
+  weightless: "No prediction where the weight is 0",
+  missing: "No prediction where a covariate is missing",
+  endless: "The mean does not exist where the tail is too heavy",
+  failed:
+    "No prediction where it cannot be computed, as when a covariate is outside a function's domain, or an interval has all but no probability",
+  steep: "No standard error where the prediction has no finite derivative",
+};
+
+function warningsOf(rows: Rows, faults: ReadonlyMap<keyof typeof REASONS, Set<number>>, { met }: Delta): string[] {
+  const warnings = [...faults].map(
+    ([reason, which]) => `${REASONS[reason]}: ${which.size} of ${rows.count} rows (${listRows(rows, [...which])}).`,
+  );
+  if (met.unsure.size > 0) {
+    warnings.push(
+      `The fit did not identify ${listed([...met.unsure])}. The predictions that depend on that have no interval, and other values may fit as well.`,
+    );
+  }
+  if (met.knownMasses) {
+    warnings.push(
+      `The result has no covariance of its masses, so they are taken as known, and the intervals may be too narrow. Fit on a coarser support, such as grid(100).`,
+    );
+  }
+  return warnings;
+}
+
+/** Predicts for each row of `data` from an optimal fit, with delta-method intervals. Bad input throws `InputError`. */
+export function predict(result: FitResult, data: Data, options: PredictOptions): Predictions {
+  const points = pointsOf(options);
+  const fitted = readFitted(result, "predict");
+  const reopened = new Reopened(fitted, toTable(data));
+  const { cells, quantity, origin, weights, noErrors } = planOf(reopened, options, points);
+  const { rows } = reopened;
+  const level = options.level ?? result.level;
+  const delta = new Delta(fitted);
+  const faults = new Map<keyof typeof REASONS, Set<number>>();
+  const note = (reason: keyof typeof REASONS, row: number): typeof NOTHING => {
+    faults.set(reason, (faults.get(reason) ?? new Set<number>()).add(row));
+    return NOTHING;
+  };
+
+  const predictions: Prediction[] = [];
+  for (let row = 0; row < rows.count; row++) {
+    const own = cells.of(row);
+    const figuresAt = (at: number): Omit<Prediction, "row"> => {
+      if (own.length === 0) return note(weights?.[row] === 0 ? "weightless" : "missing", row);
+      cells.begin();
+      const value = quantity(own, at);
+      if (!Number.isFinite(value.estimate)) return note(Number.isNaN(value.estimate) ? "failed" : "endless", row);
+      const estimate = figure(value.estimate);
+      const gradient = cells.gradient();
+      if (noErrors) return { ...NOTHING, estimate };
+      if (!allFinite(gradient)) return { ...note("steep", row), estimate };
+      return { estimate, ...intervalOf(value, delta.standardError(gradient), level) };
+    };
+    if (!points) predictions.push({ row: rows.number(row), ...figuresAt(NaN) });
+    else for (const at of points) predictions.push({ row: rows.number(row), at, ...figuresAt(at) });
+  }
+  const warnings = [...warningsOf(rows, faults, delta), ...(noErrors ? [noErrors] : [])];
+  return deepFreeze({ type: options.type, level, origin, predictions, warnings });
+}
