@@ -1,5 +1,7 @@
-export { fit, type FitOptions } from "./models/fit.ts";
+export { fit, showModel, type FitOptions } from "./models/fit.ts";
 export { likelihoodRatio, type LikelihoodRatio } from "./models/likelihood-ratio.ts";
+export { predict, type Prediction, type Predictions } from "./models/predict/predict.ts";
+export type { PredictOptions } from "./models/predict/request.ts";
 export { solve, type SolveOptions } from "./models/solve.ts";
 export { summary } from "./report/summary.ts";
 export type { Data } from "./src/data/from.ts";

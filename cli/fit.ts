@@ -1,31 +1,39 @@
-import type { Command } from "commander";
-import { fit } from "../models/fit.ts";
-import { readText } from "../src/node/files.ts";
+import { type Command, Option } from "commander";
+import { fit, showModel } from "../models/fit.ts";
 import { readTable } from "../src/node/read-table.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
+import { addModelFlags, modelOptions, type ModelFlags } from "./model-flags.ts";
 import { type Io, printResult } from "./output.ts";
 
-interface FitFlags extends RunFlags {
-  readonly model: string;
+interface FitFlags extends ModelFlags, RunFlags {
   readonly level?: number;
+  readonly showModel?: boolean;
 }
 
 const EXAMPLE = `
-Example:
-  censopt fit examples/ascites.csv --model examples/ascites.model --level 0.9`;
+Examples:
+  censopt fit examples/ascites.csv --model examples/ascites.model
+  censopt fit examples/ascites.csv --formula 'Surv(end, died) ~ onset + age' --family weibull \\
+    --interval 'onset=(last_free,first_seen]' --origin onset`;
 
 export function addFit(program: Command, io: Io): void {
   const command = program
     .command("fit")
     .description("fit a model to data by maximum likelihood")
     .argument("<data>", "a CSV file whose first line names the columns")
-    .requiredOption("--model <file>", "a file of model text")
-    .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level)
     .addHelpText("after", EXAMPLE);
+  addModelFlags(command)
+    .addOption(new Option("--show-model", "print the model text instead of fitting").conflicts("save"))
+    .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level);
 
-  addRunFlags(command).action(async (path: string, { model: modelName, json, save, ...options }: FitFlags) => {
-    const model = await readText(modelName);
+  addRunFlags(command).action(async (path: string, { json, save, showModel: onlyShow, ...flags }: FitFlags) => {
+    const options = await modelOptions(flags);
     const data = await readTable(path);
-    await printResult(() => fit(data, { ...options, model, modelName }), { json, save, inputs: [path, modelName] }, io);
+    if (onlyShow) {
+      const model = showModel(data, options);
+      return io.out(json ? `${JSON.stringify({ model })}\n` : model);
+    }
+    const inputs = flags.model === undefined ? [path] : [path, flags.model];
+    await printResult(() => fit(data, options), { json, save, inputs }, io);
   });
 }

@@ -9,6 +9,12 @@ const isNumber = (value: unknown): value is number => typeof value === "number" 
 const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
 
 export const TEXT: Rule = [(value) => typeof value === "string", "text"];
+const allText = (values: readonly unknown[]): boolean => values.every((value) => typeof value === "string");
+export const TEXTS: Rule = [(value) => allText([value].flat()), "text, or a list of texts"];
+export const TEXT_BY_NAME: Rule = [
+  (value) => isObject(value) && !(Symbol.iterator in value) && allText(Object.values(value)),
+  "an object with a text for each name",
+];
 export const LIST: Rule = [Array.isArray, "a list"];
 export const POSITIVE: Rule = [(value) => isNumber(value) && value > 0, "a number above 0"];
 export const COUNT: Rule = [(value) => Number.isInteger(value) && (value as number) >= 0, "a whole number, 0 or more"];

@@ -3,6 +3,7 @@
  * one stray word, which R turns into text. Here it keeps both its numbers and its words, and `toTable` refuses it if
  * a model uses it.
  */
+import { markLogical } from "./table.ts";
 
 /** A column as read from a file: all numbers (NaN where missing), or with some text (null where missing). */
 export type FileColumn = Float64Array | (number | string | null)[];
@@ -53,8 +54,9 @@ export class ColumnBuilder {
     const texts = [...this.codes.keys()];
     const meanings = texts.map((text) => NUMERIC_WORDS.get(text.toLowerCase()) ?? text);
     if (meanings.every((meaning) => typeof meaning === "number")) {
+      const isLogical = meanings.every(Number.isFinite) && numbers.every(Number.isNaN);
       for (let row = 0; row < rows; row++) if (words[row] > 0) numbers[row] = meanings[words[row] - 1];
-      return numbers;
+      return isLogical ? markLogical(numbers) : numbers;
     }
     const values = numbers.every(Number.isNaN) ? texts : meanings;
     return Array.from(numbers, (number, row) => {

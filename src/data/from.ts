@@ -3,7 +3,7 @@
  * a column of free notes costs nothing and cannot stop a fit that does not need it.
  */
 import { InputError } from "../errors.ts";
-import type { Column, Table } from "./table.ts";
+import { markLogical, type Column, type Table } from "./table.ts";
 
 /** Null, undefined and NaN are missing. True and false count as 1 and 0. */
 export type Value = number | boolean | string | null | undefined;
@@ -87,6 +87,7 @@ function byColumns(data: Record<string, unknown>, source: string): Layout {
 function toColumn(values: ArrayLike<unknown>, name: string, source: string): Column {
   if (values instanceof Float64Array) return values;
   const numbers = new Float64Array(values.length).fill(NaN);
+  let truths = 0;
   const seen = { number: { count: 0, first: 0 }, text: { count: 0, first: 0 } };
   for (let index = 0; index < values.length; index++) {
     const value = values[index];
@@ -98,10 +99,11 @@ function toColumn(values: ArrayLike<unknown>, name: string, source: string): Col
     }
     const kind = typeof value === "string" ? seen.text : seen.number;
     if (kind.count++ === 0) kind.first = index;
+    if (typeof value === "boolean") truths++;
     if (kind === seen.number) numbers[index] = Number(value);
   }
   const { number, text } = seen;
-  if (text.count === 0) return numbers;
+  if (text.count === 0) return truths > 0 && truths === number.count ? markLogical(numbers) : numbers;
   if (number.count === 0) return Array.from(values, (value) => (typeof value === "string" ? value : null));
 
   // The rarer kind is the likelier slip, so the message leads with it.

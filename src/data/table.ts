@@ -11,3 +11,13 @@ export interface Table {
   /** The number, from 1, that the user knows a row by. It differs from `index + 1` once rows have been dropped. */
   rowNumber(index: number): number;
 }
+
+const logical = new WeakSet<object>();
+
+/** Remembers that a column's 1 and 0 were TRUE and FALSE, which decides its coefficient's name in a formula. */
+export function markLogical(column: Float64Array): Float64Array {
+  logical.add(column);
+  return column;
+}
+
+export const isLogicalColumn = (column: Column | undefined): boolean => column !== undefined && logical.has(column);

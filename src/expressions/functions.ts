@@ -31,6 +31,8 @@ export const FUNCTIONS: ReadonlyMap<string, BuiltIn> = new Map([
     ]),
   ["min", extreme("min")],
   ["max", extreme("max")],
+  ["floor", { arity: 1, build: (graph, [x]) => graph.apply("floor", x) }],
+  ["ceiling", { arity: 1, build: (graph, [x]) => graph.apply("neg", graph.apply("floor", graph.apply("neg", x))) }],
   ["dnorm", { arity: 1, build: normalDensity }],
 ]);
 

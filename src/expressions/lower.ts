@@ -32,6 +32,8 @@ export interface Surroundings {
     column(name: string, at: Place): Node | Text | undefined;
     /** 1 in the rows where the two are equal. */
     equal(a: Text, b: Text): Node;
+    /** 1 where a value is missing. */
+    lacks(value: Node | Text): Node;
     /** The error for a text column that stands where a number must. */
     notNumeric(column: Text): Error;
   };
@@ -181,6 +183,10 @@ export class Lowering {
       const { formals } = definition;
       checkArity(call, { arity: formals.length, usage: `${name}(${formals.join(", ")})` });
       return this.inline(definition, new Map(formals.map((formal, k) => [formal, this.value(args[k], scope)])), at);
+    }
+    if (name === "missing" && this.around.data) {
+      checkArity(call, { arity: 1 });
+      return this.around.data.lacks(this.value(args[0], scope));
     }
     const callable: Callable | undefined = this.around.functions?.find(name) ?? FUNCTIONS.get(name);
     if (!callable) {

@@ -69,8 +69,8 @@ export class Cursor {
   }
 
   /** What was typed from an earlier position up to here, on one line and without comments. */
-  typedSince(position: number): string {
-    const tokens = this.#tokens.slice(position, this.position);
+  typedSince(position: number, end: number = this.position): string {
+    const tokens = this.#tokens.slice(position, end);
     return tokens.map((token, i) => (i > 0 && token.spaced ? " " : "") + token.typed).join("");
   }
 }

@@ -24,6 +24,7 @@ const NAME = /(?!\.\d)[\p{ID_Start}_.][\p{ID_Continue}.]*/uy;
 /** Ours, those that `ADVICE` knows, or else any one character. */
 const SYMBOL = /[<>=!:]=|&&|\|\||\*\*|<-|=[<>]|<>|%in%|\/\/|[^]/uy;
 const SYMBOLS = new Set("+ - * / ^ < <= > >= == != = := ? : , ( ) [ ] { }".split(" "));
+const FORMULA_SYMBOLS = new Set("~ & && | || ! ** %in%".split(" "));
 const OPENERS = new Set(["(", "[", "{"]);
 const CLOSERS = new Set([")", "]", "}"]);
 
@@ -96,7 +97,7 @@ function refuseSymbol(symbol: string, at: Place): never {
   );
 }
 
-function readLexeme(text: string, offset: number, at: Place): Lexeme {
+function readLexeme(text: string, offset: number, at: Place, isFormula: boolean): Lexeme {
   if ("`\"'".includes(text[offset])) return readQuoted(text, offset, at);
   const number = match(NUMBER, text, offset);
   if (number !== undefined) {
@@ -107,7 +108,7 @@ function readLexeme(text: string, offset: number, at: Place): Lexeme {
   if (word === "Inf") return { kind: "number", typed: word, value: "Infinity" };
   if (word !== undefined) return { kind: RESERVED.has(word) ? "symbol" : "name", typed: word, value: word };
   const symbol = match(SYMBOL, text, offset) ?? "";
-  if (!SYMBOLS.has(symbol)) refuseSymbol(symbol, at);
+  if (!SYMBOLS.has(symbol) && !(isFormula && FORMULA_SYMBOLS.has(symbol))) refuseSymbol(symbol, at);
   return { kind: "symbol", typed: symbol, value: symbol };
 }
 
@@ -129,8 +130,8 @@ function endAfter(last: Token | undefined, source: string): Token {
   return { kind: "end", typed: "", value: "", spaced: false, at };
 }
 
-/** The last token is always an "end". In a "fragment", such as a flag's value, it is the only one. */
-export function tokenise(text: string, source: string, form: "statements" | "fragment"): Token[] {
+/** The last token is always an "end". In a "fragment", such as a flag's value, or a "formula", it is the only one. */
+export function tokenise(text: string, source: string, form: "statements" | "fragment" | "formula"): Token[] {
   if (text.length > LIMITS.characters) {
     const sizes = `${withCommas(text.length)} characters, and the limit is ${withCommas(LIMITS.characters)}`;
     throw errorAt({ source, line: 1, column: 1 }, `the text has ${sizes}. Is this the data instead of the model?`);
@@ -145,7 +146,7 @@ export function tokenise(text: string, source: string, form: "statements" | "fra
     const skipped = lineBreak ?? match(BLANK, text, offset);
     if (skipped === undefined) {
       const at = { source, line, column: offset - lineStart + 1 };
-      const { kind, typed, value } = readLexeme(text, offset, at);
+      const { kind, typed, value } = readLexeme(text, offset, at, form === "formula");
       const token = { kind, typed, value, spaced: offset > lastEnd, at };
       trackBrackets(open, token);
       tokens.push(token);

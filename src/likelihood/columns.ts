@@ -78,6 +78,12 @@ export class Columns implements NonNullable<Surroundings["data"]> {
     return parts.size === 0 ? graph.zero : [...parts].reduce((a, b) => graph.apply("max", a, b));
   });
 
+  lacks(value: Node | Text): Node {
+    if (!("text" in value)) return this.missing(value);
+    const hasGaps = value.text === "column" && this.text(value).includes(null);
+    return hasGaps ? this.graph.apply("isMissing", this.equal(value, value)) : this.graph.zero;
+  }
+
   /** An end of an interval, which is unbounded where it is missing. */
   end(node: Node, unbounded: number): Node {
     return this.graph.select(this.missing(node), this.graph.constant(unbounded), node);

@@ -7,6 +7,7 @@ import type { Family } from "../families/family.ts";
 import { parametersOf } from "../families/registry.ts";
 import { errorAt } from "../language/place.ts";
 import type { Expression, Model, Place } from "../language/syntax.ts";
+import { mapChildren } from "../language/tree.ts";
 import type { Columns } from "./columns.ts";
 
 /** `E(integrand)`: its leaf stands for the mean of the integrand under one latent's masses. */
@@ -29,6 +30,7 @@ export class Vocabulary {
   private readonly model: Model;
   private readonly columns: Columns | undefined;
   private readonly lowering: Lowering;
+  private readonly hasLabels: boolean;
 
   constructor(
     graph: Graph,
@@ -39,19 +41,16 @@ export class Vocabulary {
   ) {
     this.model = model;
     this.columns = columns;
+    this.hasLabels = model.parameters.some(({ name, label }) => name !== label);
     this.parameters = model.parameters.map((bounds, k) => graph.leaf("parameter", k, THETA, rangeOfBounds(bounds)));
     const leaves = new Map([
       ...model.parameters.map(({ name }, k): [string, Node] => [name, this.parameters[k]]),
       ...model.latents.map(({ name }, k): [string, Node] => [name, latents[k]]),
     ]);
-    const own = new Map([
-      ["E", this.expectation()],
-      ["missing", this.missing()],
-    ]);
-    const names = [...families.map(({ name }) => name), ...own.keys()];
+    const names = [...families.map(({ name }) => name), "E"];
     const find = (name: string): Callable | undefined => {
       const index = families.findIndex((family) => family.name === name);
-      return index < 0 ? own.get(name) : this.family(families[index], index);
+      return index >= 0 ? this.family(families[index], index) : name === "E" ? this.expectation() : undefined;
     };
     this.lowering = new Lowering(graph, {
       leaves,
@@ -63,7 +62,9 @@ export class Vocabulary {
 
   /** `what` names the statement, for the message if it uses what its kind may not. */
   read(expression: Expression, kind: keyof typeof KINDS, what: string): Node {
-    const node = this.lowering.lower(expression);
+    const node = this.lowering.lower(
+      kind === "overall" && this.hasLabels ? this.withLabels(expression, false) : expression,
+    );
     this.refuseOthers(node, KINDS[kind].leaves, expression.at, what, KINDS[kind].remedy);
     return node;
   }
@@ -104,8 +105,19 @@ export class Vocabulary {
     };
   }
 
-  private missing(): Callable {
-    return { arity: 1, build: (graph, [node]) => this.columns?.missing(node) ?? graph.zero };
+  /** A report or a constraint has no use for columns, so there a parameter can also go by its name in the result. */
+  private withLabels(node: Expression, isInMean: boolean): Expression {
+    if (node.kind !== "name")
+      return mapChildren(node, (child) =>
+        this.withLabels(child, isInMean || (node.kind === "call" && node.name === "E")),
+      );
+    const { parameters, definitions, latents } = this.model;
+    const isDeclared = [parameters, definitions.filter(({ formals }) => !formals), isInMean ? latents : []]
+      .flat()
+      .some(({ name }) => name === node.name);
+    return isDeclared
+      ? node
+      : { ...node, name: parameters.find(({ label }) => label === node.name)?.name ?? node.name };
   }
 
   private expectation(): Callable {

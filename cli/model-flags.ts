@@ -1,0 +1,60 @@
+/** The flags that say what to fit: a file of model text, or a formula and its companions. */
+import { type Command, InvalidArgumentError } from "commander";
+import type { ModelChoice } from "../models/specify.ts";
+import { readText } from "../src/node/files.ts";
+
+type Pairs = readonly (readonly [name: string, text: string])[];
+
+export interface ModelFlags {
+  readonly model?: string;
+  readonly interval?: Pairs;
+  readonly support?: Pairs;
+  readonly report?: Pairs;
+}
+
+/** A parser for a flag that can be repeated, each time as `name=text`. */
+export function pairs(example: string): (text: string, earlier?: Pairs) => Pairs {
+  return (text, earlier = []) => {
+    const match = /^\s*(?:`([^`]+)`|([^=`]*[^=`<>!\s]))\s*=(?!=)(.*\S.*)$/s.exec(text);
+    if (!match) throw new InvalidArgumentError(`Write it as in '${example}'.`);
+    const name = match[1] ?? match[2];
+    if (earlier.some(([other]) => other === name))
+      throw new InvalidArgumentError(`"${name}" is given twice. Keep one.`);
+    return [...earlier, [name, match[3].trim()]];
+  };
+}
+
+const collect = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
+
+export function addModelFlags(command: Command): Command {
+  return command
+    .option("--model <file>", "a file of model text")
+    .option("--formula <formula>", "a formula as in R, instead of a model")
+    .option("--family <name>", "the response's family (default with Surv: weibull)")
+    .option("--interval <name=interval>", "declare a censored variable; may be repeated", pairs("z=(lo,hi]"))
+    .option("--origin <name>", "the interval or column from which the response is measured")
+    .option("--support <name=points>", "a censored variable's support, as in z=1:60", pairs("z=1:60"))
+    .option("--scale <formula|number>", "a model for log(sigma), as in '~ x', or a fixed sigma")
+    .option("--truncate <interval>", "the sampling window, as in '(entry,Inf)'")
+    .option("--weights <column>", "frequency weights")
+    .option("--subject-to <constraint>", "a constraint on the coefficients; may be repeated", collect)
+    .option("--report <name=expression>", "a derived quantity; may be repeated", pairs("ratio=exp(10*age)"));
+}
+
+/** The library's options for these flags. Any others pass through. */
+export async function modelOptions<Flags extends ModelFlags>(
+  flags: Flags,
+): Promise<ModelChoice & Omit<Flags, keyof ModelFlags>> {
+  const { model: modelName, interval, support, report, ...rest } = flags;
+  const byName = (list: Pairs | undefined): Record<string, string> | undefined => list && Object.fromEntries(list);
+  const model = modelName === undefined ? undefined : await readText(modelName);
+  // The library refuses whatever combination is not a model or a formula.
+  return {
+    ...rest,
+    model: model as string,
+    modelName,
+    intervals: byName(interval),
+    support: byName(support),
+    report: byName(report),
+  };
+}

@@ -1,0 +1,69 @@
+/** Constraints and reports that are given as options, as statements of model text. */
+import { InputError } from "../../src/errors.ts";
+import { parseExpression } from "../../src/language/parse.ts";
+import { errorAt } from "../../src/language/place.ts";
+import { print, quoteName } from "../../src/language/print.ts";
+import type { Expression } from "../../src/language/syntax.ts";
+import { isPlainName } from "../../src/language/tokens.ts";
+import { nodesOf } from "../../src/language/tree.ts";
+import { nearest } from "../../src/suggest.ts";
+
+export interface Additions {
+  /** Constraints over the coefficients' names, such as "age <= 0". */
+  readonly subjectTo?: string | readonly string[];
+  /** Derived quantities by name, such as `{ ratio: "exp(10 * age)" }`. */
+  readonly report?: Readonly<Record<string, string>>;
+}
+
+const WORD = /[\p{ID_Continue}.]/u;
+
+/** Puts backticks round the likes of `(Intercept)` and `log(z):x` where they are typed bare, except inside E(). */
+function quoteLabels(text: string, labels: readonly string[]): string {
+  const awkward = labels.filter((label) => !isPlainName(label)).sort((a, b) => b.length - a.length);
+  let quoted = "";
+  for (let at = 0, depth = 0; at < text.length;) {
+    const begins = at === 0 || !WORD.test(text[at - 1]);
+    const fits = (label: string): boolean => text.startsWith(label, at) && !WORD.test(text[at + label.length] ?? "");
+    const label = depth === 0 && begins ? awkward.find(fits) : undefined;
+    const piece =
+      label ??
+      /^`(?:\\.|[^`])*`/.exec(text[at] === "`" ? text.slice(at) : "")?.[0] ??
+      (begins && text.startsWith("E(", at) ? "E(" : text[at]);
+    if (piece === "E(" || (depth > 0 && piece === "(")) depth++;
+    else if (depth > 0 && piece === ")") depth--;
+    quoted += label ? quoteName(label) : piece;
+    at += piece.length;
+  }
+  return quoted;
+}
+
+/** `others` are the further names that may be used: latents, and whatever the model declares. */
+export function additionalStatements(
+  { subjectTo = [], report = {} }: Additions,
+  labels: readonly string[],
+  others: readonly string[],
+): string[] {
+  const read = (text: string, source: string): Expression => {
+    const expression = parseExpression(quoteLabels(text, labels), source);
+    for (const node of nodesOf(expression)) {
+      if (node.kind !== "name" || [...labels, ...others, "pi"].includes(node.name)) continue;
+      const match = nearest(node.name, labels);
+      throw new InputError(
+        `${source}: "${node.name}" is not a coefficient. ${match ? `Did you mean "${match}"?` : `They are ${labels.join(", ")}.`}`,
+      );
+    }
+    return expression;
+  };
+  const constraints = [subjectTo].flat().map((text) => {
+    const constraint = read(text, `constraint "${text}"`);
+    if (constraint.kind === "binary" && ["<=", ">=", "=="].includes(constraint.operator))
+      return `subject to ${print(constraint)}`;
+    throw errorAt(constraint.at, `a constraint compares two sides with "<=", ">=" or "==".`);
+  });
+  const reports = Object.entries(report).map(([name, text]) => {
+    if (labels.includes(name))
+      throw new InputError(`The report "${name}" has the name of a coefficient. Give it another.`);
+    return `report ${quoteName(name)} = ${print(read(text, `report ${name}`))}`;
+  });
+  return [...constraints, ...reports];
+}

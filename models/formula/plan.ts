@@ -1,0 +1,179 @@
+/** Meets a formula with the data: which rows are kept, the response's ends, and the columns of each predictor. */
+import type { Table } from "../../src/data/table.ts";
+import { InputError } from "../../src/errors.ts";
+import { errorAt } from "../../src/language/place.ts";
+import { print } from "../../src/language/print.ts";
+import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
+import { namesIn } from "../../src/language/tree.ts";
+import { counted, listed } from "../../src/problem/messages.ts";
+import { findDependence } from "./collinear.ts";
+import { binary, chain, choose, isInfinite, number, toExpression } from "./expression.ts";
+import { inputsOf, predictorOf, type Predictor } from "./predictor.ts";
+import type { FormulaOptions, Request } from "./request.ts";
+import { closed, isSurv, responseOf, type Response } from "./response.ts";
+import { Sheet } from "./sheet.ts";
+import { expandTerms } from "./terms.ts";
+import { windowOf, withinWindow } from "./window.ts";
+
+export interface Plan {
+  readonly location: Predictor;
+  /** Of log σ. */
+  readonly scale: Predictor | undefined;
+  /** Both are measured from the origin. */
+  readonly response: IntervalExpression;
+  readonly window: IntervalExpression | undefined;
+  /** It is 0 in the rows that are dropped. */
+  readonly weight: Expression | undefined;
+  readonly warnings: readonly string[];
+}
+
+const optionName = (name: string | undefined, source: string): Expression | undefined =>
+  name === undefined ? undefined : { kind: "name", name, at: { source, line: 1, column: 1 } };
+
+/** What "." stands for: the latents, and the columns that nothing else has a use for. */
+function otherNames(
+  table: Table,
+  { left, intervals, latents, truncate }: Request,
+  { origin, weights }: FormulaOptions,
+): string[] {
+  const ends = [...intervals.values(), ...(truncate ? [truncate] : [])].flatMap(({ lower, upper }) => [lower, upper]);
+  const taken = new Set([
+    ...namesIn(...(isSurv(left) ? left.args : [left]).map(toExpression), ...ends),
+    ...intervals.keys(),
+    origin,
+    weights,
+  ]);
+  return [
+    ...latents.map(({ name }) => name).filter((name) => name !== origin),
+    ...table.names.filter((name) => !taken.has(name)),
+  ];
+}
+
+/** Drops rows from the sheet, and gives the weight that drops the same rows from the model. */
+function dropRows(
+  sheet: Sheet,
+  lacking: readonly Expression[],
+  absent: Expression | undefined,
+  weights: Expression | undefined,
+): Pick<Plan, "weight" | "warnings"> {
+  const all = sheet.table.rows;
+  const causes = lacking.map((test) => ({
+    test,
+    cause: `with no ${print(test.kind === "call" ? test.args[0] : test)}`,
+  }));
+  const dropped = [...causes, ...(absent ? [{ test: absent, cause: "with no response" }] : [])];
+  const counts = [...dropped, ...(weights ? [{ test: binary(weights, "==", number(0)), cause: "with weight 0" }] : [])]
+    .map(({ test, cause }) => ({ count: sheet.drop(test), cause }))
+    .filter(({ count }) => count > 0);
+  const reasons = listed(counts.map(({ count, cause }) => `${count} ${cause}`));
+  if (sheet.rows.count === 0)
+    throw new InputError(`${sheet.table.source}: no row is left to fit, after dropping ${reasons}.`);
+  const total = all - sheet.rows.count;
+  return {
+    weight:
+      dropped.length > 0
+        ? choose(
+            chain(
+              "or",
+              dropped.map(({ test }) => test),
+            ),
+            number(0),
+            weights ?? number(1),
+          )
+        : weights,
+    warnings:
+      total > 0 ? [`${total} of ${counted(all, "row")} ${total === 1 ? "was" : "were"} dropped: ${reasons}.`] : [],
+  };
+}
+
+function refuseCollinear(sheet: Sheet, { terms }: Predictor, source: string): void {
+  const design = terms.flatMap(({ columns }) => columns);
+  const dependence = findDependence(sheet, design);
+  if (!dependence) return;
+  const [label, others] = [design[dependence.column].label, dependence.on.map((j) => design[j].label)];
+  if (others.length === 0)
+    throw new InputError(
+      `${source}: ${label} is 0 in every row that is used, so its coefficient cannot be estimated. Leave it out.`,
+    );
+  const few = sheet.latents.length === 0 && sheet.rows.count < design.length;
+  const remedy = few
+    ? `There are only ${counted(sheet.rows.count, "row")} for ${design.length} coefficients.`
+    : "Leave one out; or, if it varies little beside its size, centre it.";
+  throw new InputError(
+    `${source}: ${label} is collinear with ${listed(others)}, so their coefficients cannot be told apart. ${remedy}`,
+  );
+}
+
+/** With a latent, a row with no response stays in: it still informs the masses. */
+function unboundedWhereAbsent(response: Response): IntervalExpression {
+  const { absent, lower, upper } = response;
+  // The engine already takes a missing column at an end as unbounded.
+  if (!absent || (lower.kind === "name" && upper.kind === "name")) return response;
+  return {
+    ...response,
+    lower: choose(absent, number(-Infinity), lower),
+    upper: choose(absent, number(Infinity), upper),
+  };
+}
+
+function measuredFrom(origin: Expression | undefined, interval: IntervalExpression): IntervalExpression {
+  if (!origin) return interval;
+  const shift = (end: Expression): Expression =>
+    end.kind === "conditional"
+      ? choose(end.test, shift(end.yes), shift(end.no))
+      : isInfinite(end)
+        ? end
+        : binary(end, "-", origin);
+  return { ...interval, lower: shift(interval.lower), upper: shift(interval.upper) };
+}
+
+export function planOf(table: Table, request: Request, options: FormulaOptions): Plan {
+  const { left, latents, family } = request;
+  const sheet = new Sheet(table, latents);
+  for (const { name, lower, upper } of latents)
+    for (const end of [lower, upper]) sheet.values(end, `an end of ${name}`);
+  const [origin, weights] = [optionName(options.origin, "origin"), optionName(options.weights, "weights")];
+  const others = otherNames(table, request, options);
+  const [location, scale] = [request.right, request.scale].map((side) =>
+    typeof side === "object" ? expandTerms(side, others) : undefined,
+  );
+  const inputs = [...[location, scale].flatMap((terms) => (terms ? inputsOf(terms) : [])), ...(origin ? [origin] : [])];
+  const used = namesIn(...inputs);
+  if (left.kind === "name" && used.includes(left.value))
+    throw errorAt(left.at, `${left.typed} is the response, so it cannot be a covariate or the origin too.`);
+  if (origin) sheet.isCensored(origin);
+  if (weights) sheet.values(weights, "the weight");
+
+  const written = responseOf(sheet, left, request.intervals);
+  const lacking = sheet.gapsIn(written.entry ? [...inputs, written.entry] : inputs);
+  const { weight, warnings } = dropRows(sheet, lacking, latents.length === 0 ? written.absent : undefined, weights);
+
+  const isDiscrete = family.support === "count" || family.support === "binary";
+  const open = {
+    response: latents.length > 0 ? unboundedWhereAbsent(written) : written,
+    window: windowOf(sheet, request.truncate, written.entry),
+  };
+  const window = open.window && isDiscrete ? closed(sheet, open.window, false) : open.window;
+  const whole = isDiscrete ? closed(sheet, open.response, true) : open.response;
+  const response = window ? withinWindow(sheet, whole, window, isDiscrete) : whole;
+
+  const [ofLocation, ofScale] = [location, scale].map((terms, k) => {
+    const predictor = terms && predictorOf(sheet, terms);
+    if (predictor) refuseCollinear(sheet, predictor, k === 0 ? "formula" : "scale");
+    return predictor;
+  });
+  const idle = latents
+    .filter(({ name }) => !used.includes(name))
+    .map(
+      ({ name }) =>
+        `${name} is in no term. Its distribution is still estimated, so the log-likelihood compares with that of a model that uses it.`,
+    );
+  return {
+    location: ofLocation as Predictor,
+    scale: ofScale,
+    response: measuredFrom(origin, response),
+    window: window && measuredFrom(origin, window),
+    weight,
+    warnings: [...warnings, ...idle],
+  };
+}

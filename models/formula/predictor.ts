@@ -1,0 +1,76 @@
+/** A linear predictor: the columns of its design, with R's treatment contrasts. */
+import { errorAt } from "../../src/language/place.ts";
+import type { Expression } from "../../src/language/syntax.ts";
+import { namesIn } from "../../src/language/tree.ts";
+import type { Sheet } from "./sheet.ts";
+import type { Terms } from "./terms.ts";
+import { expressionOf, variableOf, type DesignColumn, type Variable } from "./variables.ts";
+
+export interface PredictorTerm {
+  readonly name: string;
+  readonly variables: readonly Variable[];
+  readonly columns: readonly DesignColumn[];
+  /** Whether its coefficients compare rows, unlike an intercept, or a factor's levels where they take its place. */
+  readonly isSlope: boolean;
+}
+
+export interface Predictor {
+  /** The intercept, if there is one, comes first and has no variables. */
+  readonly terms: readonly PredictorTerm[];
+  readonly offsets: readonly Expression[];
+}
+
+const MOST_COLUMNS = 2000;
+
+/** What a row must have for the predictor to have a value. */
+export function inputsOf({ variables, terms, offsets }: Terms): Expression[] {
+  return [...[...new Set(terms.flat())].map((index) => expressionOf(variables[index])), ...offsets];
+}
+
+export const namesInTerm = ({ variables }: PredictorTerm): string[] =>
+  namesIn(...variables.map(({ expression }) => expression));
+
+export function predictorOf(sheet: Sheet, { intercept, variables: written, terms, offsets }: Terms): Predictor {
+  const variables = new Map([...new Set(terms.flat())].map((index) => [index, variableOf(sheet, written[index])]));
+  offsets.forEach((offset) => sheet.isCensored(offset));
+  let hasConstant = intercept;
+  let count = 0;
+  const coded = terms.map((term, position): PredictorTerm => {
+    let columns: DesignColumn[] = [{ label: "", parts: [] }];
+    let isLevels = true;
+    for (const index of term) {
+      const variable = variables.get(index) as Variable;
+      // A factor loses its baseline where an earlier term already holds the rest of this one.
+      const rest = term.filter((other) => other !== index);
+      const isCovered =
+        rest.length === 0
+          ? hasConstant
+          : terms.slice(0, position).some((earlier) => rest.every((other) => earlier.includes(other)));
+      const own = variable.levels && isCovered ? variable.columns.slice(1) : variable.columns;
+      isLevels &&= variable.levels !== undefined && !isCovered;
+      if (count + columns.length * own.length > MOST_COLUMNS) {
+        throw errorAt(
+          written[index].at,
+          `the formula has more than ${MOST_COLUMNS} coefficients. Use fewer levels or interactions.`,
+        );
+      }
+      columns = own.flatMap((b) =>
+        columns.map((a) => ({
+          label: a.parts.length > 0 ? `${a.label}:${b.label}` : b.label,
+          parts: [...a.parts, ...b.parts],
+        })),
+      );
+    }
+    hasConstant ||= isLevels;
+    count += columns.length;
+    const own = term.map((index) => variables.get(index) as Variable);
+    return { name: own.map(({ typed }) => typed).join(":"), variables: own, columns, isSlope: !isLevels };
+  });
+  const constant = {
+    name: "(Intercept)",
+    variables: [],
+    columns: [{ label: "(Intercept)", parts: [] }],
+    isSlope: false,
+  };
+  return { terms: intercept ? [constant, ...coded] : coded, offsets };
+}

@@ -1,0 +1,101 @@
+/** The options of a formula fit, parsed and checked against one another. Nothing here looks at the data. */
+import { InputError } from "../../src/errors.ts";
+import type { Family } from "../../src/families/family.ts";
+import { parametersOf, withBuiltIn } from "../../src/families/registry.ts";
+import { parseInterval, parseSupport } from "../../src/language/parse.ts";
+import { errorAt } from "../../src/language/place.ts";
+import type { IntervalExpression, LatentDeclaration } from "../../src/language/syntax.ts";
+import { namesIn } from "../../src/language/tree.ts";
+import { nearest } from "../../src/suggest.ts";
+import type { Additions } from "./additions.ts";
+import { isSurv } from "./response.ts";
+import { parseFormula, type Syntax } from "./syntax.ts";
+
+export interface FormulaOptions extends Additions {
+  /** As in R: "Surv(time, status) ~ age + treat". */
+  readonly formula: string;
+  /** The response's family. With `Surv` the default is "weibull". */
+  readonly family?: string;
+  /** Censored variables by name, such as `{ onset: "(last_free, first_seen]" }`. */
+  readonly intervals?: Readonly<Record<string, string>>;
+  /** The interval or column from which the response is measured. */
+  readonly origin?: string;
+  /** Supports of censored variables, such as `{ onset: "1:60" }`. */
+  readonly support?: Readonly<Record<string, string>>;
+  /** A formula for log σ, such as "~ x", or a number at which σ is fixed. */
+  readonly scale?: string | number;
+  /** The sampling window, such as "(entry, Inf)". */
+  readonly truncate?: string;
+  /** A column of frequency weights. */
+  readonly weights?: string;
+}
+
+export interface Request {
+  readonly left: Syntax;
+  readonly right: Syntax;
+  readonly family: Family;
+  readonly intervals: ReadonlyMap<string, IntervalExpression>;
+  /** Every interval but the response, with its support as typed. */
+  readonly latents: readonly (LatentDeclaration & { readonly on: string | undefined })[];
+  readonly scale: Syntax | number | undefined;
+  readonly truncate: IntervalExpression | undefined;
+}
+
+const IN_R: ReadonlyMap<string, string> = new Map([
+  ["gaussian", "normal"],
+  ["extreme", "gumbel"],
+  ["binomial", "bernoulli"],
+  ["loggaussian", "lognormal"],
+]);
+
+function familyOf(name: string | undefined, own: readonly Family[] | undefined): Family {
+  const families = withBuiltIn(own);
+  const family = families.find((candidate) => candidate.name === name);
+  if (family) return family;
+  const names = families.map((candidate) => candidate.name);
+  const match = name && (IN_R.get(name) ?? nearest(name, names));
+  const fault = name === undefined ? "The formula needs a family." : `There is no family "${name}".`;
+  throw new InputError(`${fault} ${match ? `Did you mean "${match}"? ` : ""}The families are: ${names.join(", ")}.`);
+}
+
+function scaleOf(scale: FormulaOptions["scale"], family: Family): Request["scale"] {
+  if (scale === undefined) return undefined;
+  if (!parametersOf(family).some(({ name }) => name === "sigma"))
+    throw new InputError(`The family ${family.name} has no scale. Leave the scale out.`);
+  if (typeof scale === "number" || (scale.trim() !== "" && !Number.isNaN(Number(scale)))) {
+    if (Number(scale) > 0 && Number(scale) < Infinity) return Number(scale);
+    throw new InputError(`The scale is ${scale}. Give a number above 0, or a formula such as "~ x".`);
+  }
+  const { left, right } = parseFormula(scale, "scale");
+  if (left) throw errorAt(left.at, `the scale's formula has no left side. Write "~ ${right.typed}".`);
+  return right;
+}
+
+export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[] | undefined): Request {
+  const { left, right } = parseFormula(options.formula, "formula");
+  if (!left) throw errorAt(right.at, `the formula has no response. Write it before the "~".`);
+  const family = familyOf(options.family ?? (isSurv(left) ? "weibull" : undefined), ownFamilies);
+  const intervals = new Map(
+    Object.entries(options.intervals ?? {}).map(([name, text]) => [name, parseInterval(text, `interval ${name}`)]),
+  );
+  const supports = new Map(Object.entries(options.support ?? {}));
+  const latents = [...intervals]
+    .filter(([name]) => !(left.kind === "name" && left.value === name))
+    .map(([name, interval]) => {
+      const on = supports.get(name);
+      const support = on === undefined ? ({ kind: "default" } as const) : parseSupport(on, `support ${name}`);
+      return { ...interval, name, support, on, at: interval.lower.at };
+    });
+  for (const { name, lower, upper, at } of latents) {
+    if (namesIn(lower, upper).includes(name))
+      throw errorAt(at, `the interval would hide the column "${name}" that its ends use. Give it another name.`);
+  }
+  for (const name of supports.keys()) {
+    if (latents.some((latent) => latent.name === name)) continue;
+    throw new InputError(
+      `A support is given for "${name}", which is not a censored covariate or origin. Declare its interval, or leave the support out.`,
+    );
+  }
+  const truncate = options.truncate === undefined ? undefined : parseInterval(options.truncate, "truncate");
+  return { left, right, family, intervals, latents, scale: scaleOf(options.scale, family), truncate };
+}

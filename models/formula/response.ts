@@ -1,0 +1,145 @@
+/** The left side of a formula, as the two ends of an interval. */
+import { errorAt } from "../../src/language/place.ts";
+import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
+import { namesIn } from "../../src/language/tree.ts";
+import { showNumber } from "../../src/likelihood/wording.ts";
+import { binary, call, chain, choose, isInfinite, number, toExpression } from "./expression.ts";
+import type { Sheet } from "./sheet.ts";
+import { argumentsOf, type Syntax } from "./syntax.ts";
+
+export interface Response extends IntervalExpression {
+  /** It holds in the rows that have no response; absent if there are none. There the ends are not to be read. */
+  readonly absent?: Expression;
+  /** The time of entry, where the response has one. */
+  readonly entry?: Expression;
+}
+
+const [BOTTOM, TOP] = [number(-Infinity), number(Infinity)];
+const TYPES = ["right", "left", "interval2", "counting", "interval"];
+
+export const isSurv = ({ kind, value }: Syntax): boolean => kind === "call" && value === "Surv";
+
+const anyOf = (tests: readonly Expression[]): Expression | undefined =>
+  tests.length > 0 ? chain("or", tests) : undefined;
+
+/** An end with a missing value made infinite, for where the model text must compare it. */
+export function filled(sheet: Sheet, end: Expression, unbounded: number): Expression {
+  const gap = anyOf(sheet.gapsIn([end]));
+  return gap ? choose(gap, number(unbounded), end) : end;
+}
+
+function fromInterval(sheet: Sheet, interval: IntervalExpression): Response {
+  const sides = [
+    [interval.lower, -Infinity],
+    [interval.upper, Infinity],
+  ] as const;
+  const [lo, hi] = sides.map(([end]) => sheet.values(end, "the response"));
+  if (!lo.some((value, row) => !(value > -Infinity) && !(hi[row] < Infinity))) return interval;
+  const unbounded = sides.flatMap(([end, value], side) => {
+    const isInfinity = [lo, hi][side].includes(value) ? [binary(end, "==", number(value))] : [];
+    return isInfinite(end) ? [] : [anyOf([...sheet.gapsIn([end]), ...isInfinity]) ?? number(0)];
+  });
+  return { ...interval, absent: unbounded.length > 0 ? chain("and", unbounded) : number(1) };
+}
+
+/** Refuses a status that is not among the `codes`. */
+function checkStatus(
+  sheet: Sheet,
+  status: Syntax,
+  values: Float64Array,
+  codes: readonly number[],
+  coding: string,
+): void {
+  const gap = anyOf(sheet.gapsIn([toExpression(status)]));
+  const gaps = gap && sheet.values(gap, "the status");
+  for (let row = 0; row < values.length; row++) {
+    if (codes.includes(values[row]) || gaps?.[row]) continue;
+    throw sheet.error(row, `the status ${status.typed} is ${showNumber(values[row])}. ${coding}`);
+  }
+}
+
+/** The test that the event was seen. */
+function eventOf(sheet: Sheet, status: Syntax): Expression {
+  const expression = toExpression(status);
+  const values = sheet.values(expression, "the status");
+  let twosOverZeros = 0;
+  for (let row = 0; row < values.length; row++) twosOverZeros += values[row] === 2 ? 1 : values[row] === 0 ? -1 : 0;
+  const coding = `Code censored and event as 0 and 1, as 1 and 2, or as FALSE and TRUE; or say which is the event, as in ${status.typed} == 2.`;
+  checkStatus(sheet, status, values, twosOverZeros > 0 ? [1, 2] : [0, 1], coding);
+  return twosOverZeros > 0 ? binary(expression, "==", number(2)) : expression;
+}
+
+function fromSurv(sheet: Sheet, surv: Syntax): Response {
+  const [time, time2, event, written] = argumentsOf(surv, ["time", "time2", "event", "type"]);
+  const given = [time, time2, event].filter((arg) => arg !== undefined);
+  const type = written ? written.value : given.length === 3 ? "counting" : "right";
+  if (written && !(written.kind === "text" && TYPES.includes(type))) {
+    throw errorAt(
+      written.at,
+      `the type is ${written.typed}. Write one of ${TYPES.map((name) => `"${name}"`).join(", ")}.`,
+    );
+  }
+  const wanted = type === "counting" || type === "interval" ? 3 : type === "right" ? Math.min(given.length, 2) : 2;
+  if (given.length !== wanted)
+    throw errorAt(surv.at, `Surv of type "${type}" takes ${wanted} values, not ${given.length}.`);
+  const [first, second, third] = given.map(toExpression);
+  const brackets = { openLower: true, openUpper: false };
+  const lacking = (...parts: Expression[]): Expression | undefined => anyOf(sheet.gapsIn(parts));
+  sheet.values(first, "the response");
+  if (!second) return { lower: first, upper: first, ...brackets, absent: lacking(first) };
+  if (type === "interval2") return fromInterval(sheet, { lower: first, upper: second, ...brackets });
+  if (type === "interval") {
+    checkStatus(
+      sheet,
+      given[2],
+      sheet.values(third, "the status"),
+      [0, 1, 2, 3],
+      "Code 0 for right-censored, 1 for exact, 2 for left-censored and 3 for an interval.",
+    );
+    const is = (code: number): Expression => binary(third, "==", number(code));
+    return {
+      lower: choose(is(2), BOTTOM, first),
+      upper: choose(is(0), TOP, choose(is(3), second, first)),
+      ...brackets,
+      absent: lacking(first, third),
+    };
+  }
+  const [end, status] = third ? [second, third] : [first, second];
+  sheet.values(end, "the response");
+  const seen = eventOf(sheet, given[given.length - 1]);
+  const ends =
+    type === "left" ? { lower: choose(seen, end, BOTTOM), upper: end } : { lower: end, upper: choose(seen, end, TOP) };
+  return { ...ends, ...brackets, absent: lacking(end, status), entry: third && first };
+}
+
+export function responseOf(sheet: Sheet, left: Syntax, intervals: ReadonlyMap<string, IntervalExpression>): Response {
+  const declared = left.kind === "name" && intervals.get(left.value);
+  if (declared) return fromInterval(sheet, declared);
+  const parts = isSurv(left) ? left.args.map(toExpression) : [toExpression(left)];
+  const censored = namesIn(...parts).find((name) => intervals.has(name));
+  if (censored) {
+    throw errorAt(
+      left.at,
+      `${censored} is an interval, so as the response it must stand alone. Transform its ends where it is declared, or make it the origin.`,
+    );
+  }
+  if (isSurv(left)) return fromSurv(sheet, left);
+  sheet.values(parts[0], "the response");
+  return { lower: parts[0], upper: parts[0], openLower: false, openUpper: false, absent: anyOf(sheet.gapsIn(parts)) };
+}
+
+/** The same whole numbers between closed ends, as a discrete family takes them. An exact value stays exact. */
+export function closed(sheet: Sheet, interval: IntervalExpression, canBeExact: boolean): IntervalExpression {
+  const [lower, upper] = [filled(sheet, interval.lower, -Infinity), filled(sheet, interval.upper, Infinity)];
+  const inward = (end: Expression, isOpen: boolean, round: string, step: "+" | "-"): Expression => {
+    if (!isOpen || isInfinite(end) || interval.lower === interval.upper) return end;
+    const next = binary(call(round, end), step, number(1));
+    return canBeExact ? choose(binary(lower, "==", upper), end, next) : next;
+  };
+  return {
+    lower: inward(lower, interval.openLower, "floor", "+"),
+    upper: inward(upper, interval.openUpper, "ceiling", "-"),
+    openLower: false,
+    openUpper: false,
+  };
+}

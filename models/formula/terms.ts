@@ -1,0 +1,113 @@
+/** R's algebra of terms: `a * b` is `a + b + a:b`, and so on. */
+import { errorAt } from "../../src/language/place.ts";
+import { print, quoteName } from "../../src/language/print.ts";
+import type { Expression } from "../../src/language/syntax.ts";
+import { toExpression } from "./expression.ts";
+import { argumentsOf, type Syntax } from "./syntax.ts";
+
+export interface Terms {
+  readonly intercept: boolean;
+  /** In the order in which they first appear. */
+  readonly variables: readonly Syntax[];
+  /** Each lists its variables' indices in ascending order. Main effects come first, then pairs, and so on. */
+  readonly terms: readonly (readonly number[])[];
+  readonly offsets: readonly Expression[];
+}
+
+type Term = readonly number[];
+
+const MOST_TERMS = 2000;
+
+const distinct = (terms: readonly Term[]): Term[] => [...new Map(terms.map((term) => [term.join(), term])).values()];
+const joined = (...terms: readonly Term[]): Term => [...new Set(terms.flat())].sort((a, b) => a - b);
+const keyOf = ({ kind, value, args, names }: Syntax): string =>
+  JSON.stringify([kind, value, names]) + `(${args.map(keyOf).join()})`;
+
+class Expansion {
+  intercept = true;
+  readonly variables: Syntax[] = [];
+  readonly offsets = new Map<string, Expression>();
+  private readonly indices = new Map<string, number>();
+  private readonly others: readonly string[];
+
+  constructor(others: readonly string[]) {
+    this.others = others;
+  }
+
+  /** `sign` is 1 where terms are added, −1 where they are taken away, and 0 inside an interaction. */
+  expand(syntax: Syntax, sign: number): Term[] {
+    const { kind, value, args, at } = syntax;
+    if (kind === "group") return this.expand(args[0], sign);
+    if (kind === "operator") return this.operator(syntax, sign);
+    if (kind === "name" && value === ".") {
+      return this.others.map((name) =>
+        this.variable({ kind: "name", value: name, args: [], typed: quoteName(name), at }),
+      );
+    }
+    if (kind === "number" && sign !== 0 && (Number(value) === 0 || Number(value) === 1)) {
+      this.intercept = (Number(value) === 1) === sign > 0;
+      return [];
+    }
+    if (kind === "number" || kind === "text") {
+      throw errorAt(at, `${syntax.typed} is not a term. Put arithmetic in I(), and a column's name in backticks.`);
+    }
+    if (kind !== "call" || value !== "offset") return [this.variable(syntax)];
+    if (sign <= 0) throw errorAt(at, `an offset can only be added. To subtract one, write offset(-x).`);
+    const offset = toExpression(argumentsOf(syntax, ["object"])[0] as Syntax);
+    this.offsets.set(print(offset), offset);
+    return [];
+  }
+
+  private variable(syntax: Syntax): Term {
+    const key = keyOf(syntax);
+    if (!this.indices.has(key)) this.indices.set(key, this.variables.push(syntax) - 1);
+    return [this.indices.get(key) as number];
+  }
+
+  private operator(syntax: Syntax, sign: number): Term[] {
+    const { value, args, at } = syntax;
+    const cross = (left: readonly Term[], right: readonly Term[]): Term[] => {
+      if (left.length * right.length > 50 * MOST_TERMS) throw tooMany(syntax);
+      return distinct(left.flatMap((a) => right.map((b) => joined(a, b))));
+    };
+    if (value === "+" || value === "-") {
+      const left = args.length === 2 ? this.expand(args[0], sign) : [];
+      const right = this.expand(args[args.length - 1], value === "+" ? sign : -sign);
+      const gone = new Set(right.map((term) => term.join()));
+      return value === "+" ? [...left, ...right] : left.filter((term) => !gone.has(term.join()));
+    }
+    if (value === "^") {
+      const [base, order] = [this.expand(args[0], 0), Number(args[1].kind === "number" ? args[1].value : NaN)];
+      // R would read x^2 as x, in silence.
+      if (base.length < 2 || !Number.isInteger(order) || order < 1) {
+        throw errorAt(
+          at,
+          `in a formula, "^" crosses terms, as in (a + b + c)^2. For a power, write I(${syntax.typed}).`,
+        );
+      }
+      return Array.from({ length: Math.min(order, base.length) }, () => base).reduce(cross);
+    }
+    if (!["*", ":", "/", "%in%"].includes(value))
+      throw errorAt(at, `"${value}" does not join terms. Write I(${syntax.typed}).`);
+    const [left, right] = args.map((arg) => this.expand(arg, 0));
+    if (value === "/") return [...left, ...cross([joined(...left)], right)];
+    if (value === "%in%") return cross(left, [joined(...right)]);
+    return value === ":" ? cross(left, right) : distinct([...left, ...right, ...cross(left, right)]);
+  }
+}
+
+const tooMany = ({ at }: Syntax): Error =>
+  errorAt(at, `the formula has more than ${MOST_TERMS} terms. Use fewer interactions.`);
+
+/** `others` are the names that "." stands for. */
+export function expandTerms(right: Syntax, others: readonly string[]): Terms {
+  const expansion = new Expansion(others);
+  const terms = distinct(expansion.expand(right, 1)).sort((a, b) => a.length - b.length);
+  if (terms.length > MOST_TERMS) throw tooMany(right);
+  return {
+    intercept: expansion.intercept,
+    variables: expansion.variables,
+    terms,
+    offsets: [...expansion.offsets.values()],
+  };
+}

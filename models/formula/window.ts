@@ -1,0 +1,53 @@
+/** Truncation: the window in which a row had to fall to be sampled. */
+import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
+import { showInterval } from "../../src/likelihood/wording.ts";
+import { call, number } from "./expression.ts";
+import { filled } from "./response.ts";
+import type { Sheet } from "./sheet.ts";
+
+export function windowOf(
+  sheet: Sheet,
+  truncate: IntervalExpression | undefined,
+  entry: Expression | undefined,
+): IntervalExpression | undefined {
+  if (!entry) return truncate;
+  if (!truncate) return { lower: entry, upper: number(Infinity), openLower: true, openUpper: true };
+  return { ...truncate, lower: call("max", entry, filled(sheet, truncate.lower, -Infinity)), openLower: true };
+}
+
+/** The part of the response's interval that lies in the window. A row with no such part is refused. */
+export function withinWindow(
+  sheet: Sheet,
+  response: IntervalExpression,
+  window: IntervalExpression,
+  isDiscrete: boolean,
+): IntervalExpression {
+  const ends = [response, window].flatMap(({ lower, upper }) => [
+    filled(sheet, lower, -Infinity),
+    filled(sheet, upper, Infinity),
+  ]);
+  const [lo, hi, from, to] = ends.map((end) => sheet.values(end, "the sampling window"));
+  let [isCutBelow, isCutAbove] = [false, false];
+  for (let row = 0; row < lo.length; row++) {
+    // Ends that are reversed or undefined are left for the engine to explain.
+    if (!(lo[row] <= hi[row]) || Number.isNaN(from[row] - to[row] || from[row])) continue;
+    const [start, end] = [Math.max(lo[row], from[row]), Math.min(hi[row], to[row])];
+    const isOnOpenEnd = (window.openLower && start === from[row]) || (window.openUpper && end === to[row]);
+    // A continuous interval that only touches the window would be taken for an exact value.
+    const isPoint = start === end && (isDiscrete || (lo[row] === hi[row] && from[row] < to[row] && !isOnOpenEnd));
+    if (!(start < end) && !isPoint) {
+      const value = lo[row] === hi[row] ? `is ${lo[row]}` : `lies in ${showInterval(lo[row], hi[row], response)}`;
+      throw sheet.error(
+        row,
+        `the response ${value}, outside its sampling window ${showInterval(from[row], to[row], window)}. Such a row cannot have been sampled: correct it, or remove it.`,
+      );
+    }
+    isCutBelow ||= lo[row] < from[row];
+    isCutAbove ||= hi[row] > to[row];
+  }
+  return {
+    ...response,
+    lower: isCutBelow ? call("max", ends[0], ends[2]) : response.lower,
+    upper: isCutAbove ? call("min", ends[1], ends[3]) : response.upper,
+  };
+}
