@@ -100,7 +100,10 @@ function familyWarnings(small: Compared, large: Compared): string[] {
 function termWarnings(small: Compared, large: Compared): string[] {
   const partsOf = ({ design, parameters, fingerprint }: Compared): string[] => {
     if (!design || !small.design || !large.design) return Object.keys(fingerprint.columns);
-    const scale = parameters.map(({ name }) => name).filter((name) => /^log\(\w+\):(?!\(Intercept\))/.test(name));
+    const coefficients = new Set(design.terms.flatMap((term) => term.coefficients));
+    const scale = parameters
+      .filter(({ name }) => !coefficients.has(name))
+      .map(({ name }) => name.replace(/^log\((\w+)\):\(Intercept\)$/, "$1"));
     return [...new Set([...design.terms.map(({ name }) => name), ...scale, ...Object.keys(fingerprint.columns)])];
   };
   const key = (name: string): string => name.replaceAll(" ", "").split(":").sort().join(":");

@@ -23,6 +23,10 @@ const LARGE = 30;
 /** The quadrature stops where its integrand has fallen by this many powers of e. */
 const DEPTH = 46;
 const NODES = 32;
+/** Taylor's series of log Γ(1 + a), from the term in a: Euler's constant, then ζ(k)/k, with alternating signs. */
+const LOG_FACTORIAL = [
+  -0.5772156649015329, 0.8224670334241132, -0.4006856343865314, 0.2705808084277845, -0.207385551028674,
+];
 
 const flat = (log: number, slope = 0): Tail => ({ log, x: slope, a: slope, xx: slope, xa: slope, aa: slope });
 const [NONE, ALL, UNDEFINED] = [flat(-Infinity), flat(0), flat(NaN, NaN)];
@@ -75,9 +79,7 @@ function fromRatio(x: number, a: number, ratio: number, first: number, second: n
 function logLowerAtTinyShape(x: number, a: number): number {
   let sum = 0;
   for (let n = 1, term = -x; n < 22; term *= -x / ++n) sum += term / (a + n);
-  // Taylor's series of log Γ(1 + a): Euler's constant, then ζ(k)/k.
-  const logFactorial =
-    a * (-0.5772156649015329 + a * (0.8224670334241132 - a * (0.4006856343865314 - a * 0.2705808084277845)));
+  const logFactorial = LOG_FACTORIAL.reduceRight((rest, coefficient) => a * (coefficient + rest), 0);
   return a * Math.log(x) - logFactorial + Math.log1p(a * sum);
 }
 
@@ -95,7 +97,7 @@ function lowerBySeries(x: number, a: number): Tail {
   }
   const [slope, mean] = [a / (x * sum), first / sum];
   return {
-    log: a < 5e-4 ? logLowerAtTinyShape(x, a) : a * Math.log(x) - x - lgamma(a + 1) + Math.log(sum),
+    log: a < 2e-3 ? logLowerAtTinyShape(x, a) : a * Math.log(x) - x - lgamma(a + 1) + Math.log(sum),
     x: slope,
     a: gammaShapeScore(x, a + 1) + mean,
     xx: slope * ((a - 1 - x) / x - slope),
