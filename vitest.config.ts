@@ -1,6 +1,9 @@
+import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
+  // The examples import the package by its name.
+  resolve: { alias: { "censopt/node": resolve("node.ts"), censopt: resolve("index.ts") } },
   test: {
     include: ["test/**/*.test.ts"],
     // The limit is there to end a hang. Speed is the benchmark's business.

@@ -1,0 +1,11 @@
+// Only those who survive to their entry time are sampled, which also selects on the censored covariate.
+import { fit, summary } from "censopt";
+import { readTable } from "censopt/node";
+
+const data = await readTable("examples/data/late-entry.csv");
+export const result = await fit(data, {
+  formula: "Surv(entry, exit, status) ~ z",
+  family: "weibull",
+  intervals: { z: "[z_lo, z_hi]" },
+});
+console.log(summary(result));
