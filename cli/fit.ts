@@ -11,7 +11,7 @@ interface FitFlags extends ModelFlags, RunFlags {
 }
 
 const EXAMPLE = `
-Examples:
+Example:
   censopt fit examples/ascites.csv --model examples/ascites.model
   censopt fit examples/ascites.csv --formula 'Surv(end, died) ~ onset + age' --family weibull \\
     --interval 'onset=(last_free,first_seen]' --origin onset`;

@@ -1,12 +1,14 @@
 /** The flags that say what to fit: a file of model text, or a formula and its companions. */
 import { type Command, InvalidArgumentError } from "commander";
 import type { ModelChoice } from "../models/specify.ts";
+import { InputError } from "../src/errors.ts";
 import { readText } from "../src/node/files.ts";
 
 type Pairs = readonly (readonly [name: string, text: string])[];
 
 export interface ModelFlags {
   readonly model?: string;
+  readonly formula?: string;
   readonly interval?: Pairs;
   readonly support?: Pairs;
   readonly report?: Pairs;
@@ -44,8 +46,10 @@ export function addModelFlags(command: Command): Command {
 /** The library's options for these flags. Any others pass through. */
 export async function modelOptions<Flags extends ModelFlags>(
   flags: Flags,
-): Promise<ModelChoice & Omit<Flags, keyof ModelFlags>> {
+): Promise<ModelChoice & Omit<Flags, "model" | "interval" | "support" | "report">> {
   const { model: modelName, interval, support, report, ...rest } = flags;
+  if (modelName === undefined && flags.formula === undefined)
+    throw new InputError("Say what to fit, with --formula or --model.");
   const byName = (list: Pairs | undefined): Record<string, string> | undefined => list && Object.fromEntries(list);
   const model = modelName === undefined ? undefined : await readText(modelName);
   // The library refuses whatever combination is not a model or a formula.

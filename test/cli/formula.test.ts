@@ -40,7 +40,7 @@ test.each([
   [[...FORMULA, "--interval", "(1,2]"], /z=\(lo,hi\]/],
   [[...FORMULA, "--show-model", "--save", "fit.json"], /cannot be used with/],
   [[...DATA, "--model", "examples/ascites.model", "--origin", "onset"], /"origin" cannot go with a model/],
-  [DATA, /"formula".*"model"/],
+  [DATA, /--formula or --model/],
 ])("%j is refused", async (argv, message) => {
   expect(await censopt(...argv)).toMatchObject({ code: 2, stdout: "", stderr: expect.stringMatching(message) });
 });
