@@ -96,19 +96,26 @@ function familyWarnings(small: Compared, large: Compared): string[] {
   );
 }
 
+/** A formula's terms, then its scale or shape and the coefficients of any model for it. */
+function partsOf({ design, parameters }: Compared): string[] {
+  const terms = design?.terms ?? [];
+  const coefficients = new Set(terms.flatMap((term) => term.coefficients));
+  const others = parameters.map(({ name }) => name).filter((name) => !coefficients.has(name));
+  return [
+    ...terms.map(({ name }) => name),
+    ...others.map((name) => name.replace(/^log\((\w+)\):\(Intercept\)$/, "$1")),
+  ];
+}
+
 /** A term may be missing by name and still be spanned, as x is by factor(x), so this only warns. */
 function termWarnings(small: Compared, large: Compared): string[] {
-  const partsOf = ({ design, parameters, fingerprint }: Compared): string[] => {
-    if (!design || !small.design || !large.design) return Object.keys(fingerprint.columns);
-    const coefficients = new Set(design.terms.flatMap((term) => term.coefficients));
-    const scale = parameters
-      .filter(({ name }) => !coefficients.has(name))
-      .map(({ name }) => name.replace(/^log\((\w+)\):\(Intercept\)$/, "$1"));
-    return [...new Set([...design.terms.map(({ name }) => name), ...scale, ...Object.keys(fingerprint.columns)])];
-  };
   const key = (name: string): string => name.replaceAll(" ", "").split(":").sort().join(":");
   const held = new Set(partsOf(large).map(key));
-  const lacking = partsOf(small).filter((name) => !held.has(key(name)));
+  const terms = small.design && large.design ? partsOf(small).filter((name) => !held.has(key(name))) : [];
+  const columns = Object.keys(small.fingerprint.columns).filter(
+    (name) => !Object.hasOwn(large.fingerprint.columns, name),
+  );
+  const lacking = terms.length > 0 ? terms : columns;
   if (lacking.length === 0) return [];
   return [`Only the smaller model has ${listed(lacking)}. The test holds only if the larger one can still match it.`];
 }

@@ -23,9 +23,9 @@ function mix(hash: number): number {
 
 /** A number's two words as one. Every NaN is alike, and so are the two zeros. */
 function fold(low: number, high: number): number {
-  const size = high & 0x7fffffff;
-  if (size > 0x7ff00000) return 1;
-  return (size | low) === 0 ? 2 : Math.imul(low ^ (low >>> 15), 0x9e3779b1) ^ high;
+  if ((high & 0x7fffffff) > 0x7ff00000) return 1;
+  const isNegativeZero = high === 1 << 31 && low === 0;
+  return Math.imul(low, 0x2c1b3c6d) ^ (isNegativeZero ? 0 : high) ^ 2;
 }
 
 const wordsOf = (values: Float64Array): Int32Array =>
