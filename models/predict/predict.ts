@@ -5,10 +5,10 @@ import type { Rows } from "../../src/likelihood/rows.ts";
 import { listRows } from "../../src/likelihood/wording.ts";
 import { allFinite } from "../../src/numerics/vector.ts";
 import { listed } from "../../src/problem/messages.ts";
+import type { Cell } from "../fitted/cells.ts";
 import { Delta } from "../fitted/delta.ts";
 import { readFitted } from "../fitted/fitted.ts";
 import { Reopened } from "../fitted/reopen.ts";
-import { deepFreeze } from "../run.ts";
 import { intervalOf } from "./interval.ts";
 import { planOf, pointsOf, type PredictionType, type PredictOptions } from "./request.ts";
 
@@ -34,7 +34,9 @@ export interface Predictions {
   readonly warnings: readonly string[];
 }
 
-const NOTHING = { estimate: null, se: null, lower: null, upper: null };
+type Figures = Omit<Prediction, "row" | "at">;
+
+const NO_INTERVAL = { se: null, lower: null, upper: null };
 
 const REASONS = {
   weightless: "No prediction where the weight is 0",
@@ -72,28 +74,39 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
   const level = options.level ?? result.level;
   const delta = new Delta(fitted);
   const faults = new Map<keyof typeof REASONS, Set<number>>();
-  const note = (reason: keyof typeof REASONS, row: number): typeof NOTHING => {
+  const lacking = (reason: keyof typeof REASONS, row: number, estimate: number | null = null): Figures => {
     faults.set(reason, (faults.get(reason) ?? new Set<number>()).add(row));
-    return NOTHING;
+    return { estimate, ...NO_INTERVAL };
+  };
+  const figuresOf = (row: number, own: readonly Cell[], at: number): Figures => {
+    if (own.length === 0) return lacking(weights?.[row] === 0 ? "weightless" : "missing", row);
+    cells.begin();
+    const value = quantity(own, at);
+    const estimate = figure(value.estimate);
+    if (estimate === null) return lacking(Number.isNaN(value.estimate) ? "failed" : "endless", row);
+    if (noErrors) return { estimate, ...NO_INTERVAL };
+    const gradient = cells.gradient();
+    if (!allFinite(gradient)) return lacking("steep", row, estimate);
+    const { se, lower, upper } = intervalOf(value, delta.standardError(gradient), level);
+    return { estimate, se, lower, upper };
   };
 
   const predictions: Prediction[] = [];
-  for (let row = 0; row < rows.count; row++) {
-    const own = cells.of(row);
-    const figuresAt = (at: number): Omit<Prediction, "row"> => {
-      if (own.length === 0) return note(weights?.[row] === 0 ? "weightless" : "missing", row);
-      cells.begin();
-      const value = quantity(own, at);
-      if (!Number.isFinite(value.estimate)) return note(Number.isNaN(value.estimate) ? "failed" : "endless", row);
-      const estimate = figure(value.estimate);
-      const gradient = cells.gradient();
-      if (noErrors) return { ...NOTHING, estimate };
-      if (!allFinite(gradient)) return { ...note("steep", row), estimate };
-      return { estimate, ...intervalOf(value, delta.standardError(gradient), level) };
-    };
-    if (!points) predictions.push({ row: rows.number(row), ...figuresAt(NaN) });
-    else for (const at of points) predictions.push({ row: rows.number(row), at, ...figuresAt(at) });
+  for (let index = 0; index < rows.count; index++) {
+    const [own, row] = [cells.of(index), rows.number(index)];
+    for (const at of points ?? [NaN]) {
+      const { estimate, se, lower, upper } = figuresOf(index, own, at);
+      predictions.push(
+        Object.freeze(points ? { row, at, estimate, se, lower, upper } : { row, estimate, se, lower, upper }),
+      );
+    }
   }
   const warnings = [...warningsOf(rows, faults, delta), ...(noErrors ? [noErrors] : [])];
-  return deepFreeze({ type: options.type, level, origin, predictions, warnings });
+  return Object.freeze({
+    type: options.type,
+    level,
+    origin,
+    predictions: Object.freeze(predictions),
+    warnings: Object.freeze(warnings),
+  });
 }
