@@ -3,7 +3,7 @@ import { solve } from "../models/solve.ts";
 import { sqp } from "../solvers/sqp.ts";
 import type { Constraint, Problem } from "../src/problem/problem.ts";
 
-const program = (text: string) => solve(text.replaceAll("; ", "\n"), { solver: "sqp", tolerance: 1e-10 });
+const program = (text: string) => solve(text.replaceAll("; ", "\n"), { solver: "sqp" });
 
 test.each([
   ["a saddle at the start", "var a >= -1 <= 1 := 0, b >= -1 <= 1 := 0; minimize a*b", -1],

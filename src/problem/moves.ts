@@ -8,6 +8,9 @@ import { TOUCHING } from "./survey.ts";
 /** A variable beyond this has gone to infinity. */
 export const HORIZON = 1e60;
 
+/** The objective is off by the first power of a constraint's miss, so that must be far below the tolerance. */
+const EXACT = 1e-12;
+
 export interface Trial {
   readonly x: Float64Array;
   readonly value: number;
@@ -109,7 +112,7 @@ export function snap(problem: Problem, point: Point): Point {
   const held = [...tangents.keys()].filter(
     (i) => multipliers[i] !== 0 && -tangents[i].value <= Math.min(near, Math.abs(multipliers[i]) * tangents[i].scale),
   );
-  const adrift = point.violation > TOUCHING || held.some((i) => tangents[i].value + tangents[i].rounding < -TOUCHING);
+  const adrift = point.violation > EXACT || held.some((i) => tangents[i].value + tangents[i].rounding < -EXACT);
   let tried = x;
   // A small mass may be needed although its gradient points outward, so boldness is tried first and then given up.
   for (const boldness of [1, 1e-2, 1e-4, 0]) {
