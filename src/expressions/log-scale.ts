@@ -61,7 +61,7 @@ export class LogScale {
       case "mul":
         return scaled.product(graph, self(x), self(y));
       case "div":
-        return scaled.quotient(graph, self(x), self(y));
+        return this.quotient(x, y);
       case "sqrt":
         return scaled.power(graph, self(x), graph.constant(0.5));
       case "pow":
@@ -81,6 +81,16 @@ export class LogScale {
     if (node.op === "pow") return !isConstant(node.args[1]) || Math.abs(node.args[1].value) > 4 || self(node.args[0]);
     return isBranch(node) ? self(node.args[1]) || self(node.args[2]) : ARITHMETIC.has(node.op) && node.args.some(self);
   });
+
+  /** A share such as odds / (1 + odds) is 1 where the odds are infinite, as at an end of Inf. */
+  private quotient(x: Node, y: Node): Scaled {
+    const { graph } = this;
+    const top = this.scaled(x);
+    const ratio = scaled.quotient(graph, top, this.scaled(y));
+    const isShare = y.op === "add" && y.args.includes(x) && y.args.some((term) => term !== x && isConstant(term));
+    if (!isShare || top.log.high < Infinity) return ratio;
+    return scaled.choice(graph, graph.is(top.log, "eq", Infinity), scaled.fromLog(graph, graph.zero), ratio);
+  }
 
   private oneMinus(node: Node): Scaled {
     const { graph } = this;

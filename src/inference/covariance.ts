@@ -10,7 +10,7 @@
  * constraint released whose multiplier is zero.
  */
 import { eliminate } from "../numerics/elimination.ts";
-import type { Direction } from "../numerics/split.ts";
+import { type Direction, FLAT } from "../numerics/split.ts";
 import { addScaled, dot, gather, maxAbs, norm, scaled } from "../numerics/vector.ts";
 import type { Curvature } from "../problem/curvature.ts";
 import type { Solution } from "../problem/driver.ts";
@@ -19,7 +19,7 @@ import { examine } from "../problem/kkt.ts";
 import { listed } from "../problem/messages.ts";
 import type { Posed } from "../problem/posed.ts";
 import { MOST_DENSE, narrowCurvature, type Survey, surveyAt, wideCurvature } from "../problem/survey.ts";
-import { classify, extentOf, IMMATERIAL, movesAlong, TRACE } from "./flatness.ts";
+import { classify, extentOf, IMMATERIAL, joinsTwins, movesAlong, TRACE } from "./flatness.ts";
 
 /** A gradient g is over all the problem's variables. */
 export interface Covariance {
@@ -66,7 +66,11 @@ export function covariance(posed: Posed, solution: Solution): Covariance {
     return scaled(1 / weight, product);
   };
 
-  const unsure = new Set([...massesMoved(survey, narrow, lost), ...massesMoved(survey, wide, lostBeyond)]);
+  // The slope on the wide face is the pressure on empty points, and no sign that a small curvature is false.
+  const swaps = lostBeyond.filter(
+    (direction) => direction.curvature <= FLAT + 100 * narrow.slope && !joinsTwins(survey, direction),
+  );
+  const unsure = new Set([...massesMoved(survey, narrow, lost), ...massesMoved(survey, wide, swaps)]);
   const massVariances = (): Float64Array => {
     const variances = new Float64Array(problem.size).fill(NaN);
     const diagonal = problem.size > problem.parameters ? narrow.inverseDiagonal() : undefined;
@@ -147,7 +151,9 @@ function parameterWarnings(posed: Posed, unidentified: readonly number[], finite
   const [are, they] =
     unidentified.length > 1 ? ["are", "they have no standard errors"] : ["is", "it has no standard error"];
   if (!finite) return [`The likelihood has no finite second derivative in ${names}, so ${they}.`];
-  return [`${names} ${are} not identified: other values fit the data equally well, so ${they}.`];
+  // The powers of a calendar year are collinear to every digit of the information, which centring cures.
+  const remedy = unidentified.length > 2 ? " If they multiply powers of a covariate far from 0, centre it." : "";
+  return [`${names} ${are} not identified: other values fit the data equally well, so ${they}.${remedy}`];
 }
 
 function massWarnings(posed: Posed, unsure: ReadonlySet<number>, parametersHold: boolean): string[] {

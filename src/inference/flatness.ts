@@ -65,6 +65,24 @@ export function extentOf({ posed: { problem }, point }: Survey, { vector }: Dire
   return (traded || 1) / fastest;
 }
 
+/** Support points are twins within this share of the support's interquartile range. */
+const TWINS = 1e-5;
+
+/** Whether the direction only shifts mass between points that all but coincide, which leaves the distribution as it is. */
+export function joinsTwins({ posed }: Survey, { vector }: Direction): boolean {
+  const least = 1e-3 * maxAbs(vector.subarray(posed.problem.parameters));
+  return posed.latents.every(({ start, end, points }) => {
+    if (!points) return false;
+    const near = TWINS * (points[Math.floor(0.75 * points.length)] - points[Math.floor(0.25 * points.length)]);
+    let carried = 0;
+    for (let j = start; j + 1 < end; j++) {
+      carried += vector[j];
+      if (Math.abs(carried) > least && points[j + 1 - start] - points[j - start] > near) return false;
+    }
+    return true;
+  });
+}
+
 /** A change of less than this many standard errors is none. */
 export const IMMATERIAL = 0.01;
 

@@ -1,4 +1,5 @@
 /** From a bound model to the problem that a solver gets. */
+import { CELL } from "../expressions/node.ts";
 import { errorAt } from "../language/place.ts";
 import { pose, type Condition, type Stated } from "../problem/pose.ts";
 import { Search } from "../problem/start-search.ts";
@@ -7,6 +8,9 @@ import { Functional } from "./functional.ts";
 import { compileKernels, Likelihood } from "./likelihood.ts";
 import type { Latent } from "./sample.ts";
 import { findStart } from "./start.ts";
+
+const MOST_RIVAL_ROWS = 150;
+const MOST_RIVAL_CELLS = 10_000;
 
 export interface Report {
   readonly name: string;
@@ -59,7 +63,7 @@ export function poseLikelihood(
     conditions,
     parameters: model.parameters,
     simplices: model.simplices,
-    latents: latents.map(({ name, offset, points }) => ({ name, start: offset, end: offset + points.length })),
+    latents: latents.map(({ name, offset, points }) => ({ name, start: offset, end: offset + points.length, points })),
     start,
     linear: new Set(inForms.map(({ parameter }) => parameter)),
   });
@@ -72,7 +76,17 @@ export function prepareLikelihood(bound: Bound): PreparedLikelihood {
   vocabulary.refuseUnused(given ? [kernel, given] : [kernel], "the likelihood");
   const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
   const posed = poseLikelihood(bound, likelihood, conditions, findStart(bound, likelihood));
-  return { bound, likelihood, conditions, reports, posed };
+  return { bound, likelihood, conditions, reports, posed: { ...posed, seekRivals: mayHaveRivals(bound) } };
+}
+
+/** Local maxima are common in small samples, where the search for them is also cheap. A full start picks its own. */
+function mayHaveRivals({ model, kernel, sample: { rows, latents } }: Bound): boolean {
+  if (!(kernel.uses & CELL) || model.constraints.length > 0 || rows.count > MOST_RIVAL_ROWS) return false;
+  if (model.parameters.every(({ start }) => start !== undefined)) return false;
+  let cells = 0;
+  for (let row = 0; row < rows.count; row++)
+    cells += latents.reduce((product, { starts, ends }) => product * (ends[row] - starts[row]), 1);
+  return cells <= MOST_RIVAL_CELLS && latents.every(({ points }) => points.length <= 2 * MOST_RIVAL_ROWS);
 }
 
 export function prepareProgram(lowered: Lowered): Prepared {

@@ -10,10 +10,11 @@ import { axesAt } from "./axes.ts";
 import { startClock } from "./clock.ts";
 import { leastViolation } from "./feasibility.ts";
 import { examine, type Point } from "./kkt.ts";
-import { counted, improving, infeasibleMessage, unboundedMessage } from "./messages.ts";
+import { counted, improving, infeasibleMessage, rivalWarning, unboundedMessage } from "./messages.ts";
 import { MOST_FACTORED_OFTEN, polish, type Polished } from "./polish.ts";
 import type { Posed } from "./posed.ts";
 import type { Problem } from "./problem.ts";
+import { findRival } from "./rivals.ts";
 import { findRunaways, type Runaway } from "./runaway.ts";
 import type { Feature, RunOptions, Solver, Status } from "./solver.ts";
 import { type Job, supervise } from "./supervise.ts";
@@ -54,7 +55,6 @@ export function lacks(solver: Solver, problem: Problem): Feature[] {
 
 export async function run(posed: Posed, solver: Solver, options: RunOptions): Promise<Solution> {
   options.signal?.throwIfAborted();
-  const { problem } = posed;
   const job: Job = {
     posed,
     solver,
@@ -64,8 +64,28 @@ export async function run(posed: Posed, solver: Solver, options: RunOptions): Pr
     clock: startClock(options),
     iterations: 0,
   };
+  const first = await descend(job, posed.problem.start);
+  return posed.seekRivals ? highest(job, first) : first;
+}
+
+/** A climb that ends at no optimum, as on a spike where a scale goes to 0, leaves the known one standing. */
+async function highest(job: Job, first: Solution): Promise<Solution> {
+  let best = first;
+  for (let left = MOST_STARTS; left > 0 && best.survey; left--) {
+    const start = await findRival(best.survey, job.clock);
+    const rival = start && (await descend(job, start));
+    if (rival?.status !== "optimal" || !(rival.value < best.value)) break;
+    best = rival;
+  }
+  if (best === first) return first;
+  return { ...best, warnings: [rivalWarning(job.posed.factor * (best.value - first.value))] };
+}
+
+async function descend(job: Job, from: Float64Array): Promise<Solution> {
+  const { solver } = job;
+  const { problem } = job.posed;
   const nothingToChoose = problem.size === problem.simplices.length;
-  for (let start = problem.start, starts = 1; ; starts++) {
+  for (let start = from, starts = 1; ; starts++) {
     const idle = nothingToChoose || job.iterations >= job.maxIterations;
     const { point, fault } = idle ? { point: examine(problem, start.slice()) } : await supervise(job, start);
     if (fault) return verdict(job, point, "stalled", `The solver "${solver.name}" ${fault}.`);

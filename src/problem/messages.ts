@@ -31,6 +31,13 @@ export function unboundedMessage(posed: Posed, runaways: readonly Runaway[]): st
   return `The ${improving(posed)} as ${listed(ways)}, ${outcome}.`;
 }
 
+export function rivalWarning(gap: number): string {
+  return (
+    `The likelihood has several local maxima. This is the highest that was found; another is ${Number(gap.toPrecision(2))} ` +
+    "lower in log-likelihood. The standard errors describe this one alone, and may be too small."
+  );
+}
+
 export function infeasibleMessage({ problem }: Posed, broken: readonly number[]): string {
   const constraints = broken.map((i) => problem.constraints[i]);
   const names = listed(constraints.map(({ name }) => `"${name}"`));

@@ -10,7 +10,14 @@ export interface Posed {
   /** The user's parameters. Variable j stands for parameter j alone if it has a closed bound or is in a simplex. */
   readonly parameters: readonly (Bounds & { readonly label: string })[];
   /** The latents in the order of their masses, each with its run of variables. */
-  readonly latents: readonly { readonly name: string; readonly start: number; readonly end: number }[];
+  readonly latents: readonly {
+    readonly name: string;
+    readonly start: number;
+    readonly end: number;
+    readonly points?: ArrayLike<number>;
+  }[];
+  /** Whether the driver, having reached an optimum, should look for a higher one. */
+  readonly seekRivals?: boolean;
   /** The user's parameters at x. */
   natural(x: Float64Array): Float64Array;
   /** Row j is the gradient of the user's parameter j in the first `problem.parameters` variables. */

@@ -49,7 +49,20 @@ export function findRunaways(polished: Polished): Finding {
     runaways.push(...moving);
     back = moved(back ?? point.x, 1, moved(outcome.back, -1, point.x));
   }
+  if (runaways.length === 0 && isCertain(polished)) return { runaways: movedBy(survey, travelled) };
   return { runaways, back };
+}
+
+/**
+ * Deep in a separation every row is all but certain, and every direction is flat for so long that no probe finds the
+ * way on. The likelihood is then just short of 1, which it never reaches.
+ */
+function isCertain({ survey: { posed, point }, newton }: Polished): boolean {
+  const { weak, face, finite } = newton.curvature;
+  const isFlat = face.free.length > 1 && weak.length === face.free.length;
+  // Or the solver got so far that a second derivative has overflowed.
+  const isDeep = isFlat ? point.value < 1e-9 : !finite && isExhausted(posed, point.x) && point.value < 1e-6;
+  return posed.kind === "likelihood" && point.value > 0 && isDeep;
 }
 
 /** Single parameters come first, as they make the plainest message. */

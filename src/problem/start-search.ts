@@ -82,6 +82,7 @@ export class Search {
     for (let round = 0, before = Infinity; this.best.faults < before && round < MOST_ROUNDS; round++) {
       before = this.best.faults;
       for (const j of this.movable) if (!this.isFinite) this.escape(j);
+      if (this.best.faults === before) this.leaveZero();
     }
   }
 
@@ -151,6 +152,26 @@ export class Search {
     this.theta.set(theta);
     this.best = score;
     return true;
+  }
+
+  /** A product such as rate · shape stays 0 until all its factors have left 0. Those that need not leave go back. */
+  private leaveZero(): void {
+    const zeros = this.movable.filter((j) => this.theta[j] === 0);
+    const place = (j: number, value: number): number =>
+      this.links[j].inverse(Math.min(value, this.parameters[j].upper / 2));
+    const leaves = (value: number): boolean =>
+      this.attempt(
+        zeros,
+        zeros.map((j) => place(j, value)),
+        Infinity,
+      );
+    if (this.isFinite || zeros.length < 2 || ![1, 1e-3, 1e-9].some(leaves)) return;
+    for (const j of zeros) {
+      const { theta, score } = this.tryOut([j], [place(j, 0)]);
+      if (score.faults > this.best.faults) continue;
+      this.theta.set(theta);
+      this.best = score;
+    }
   }
 
   /** Tries ever longer and ever shorter steps both ways, and takes each that leaves fewer faults. */
