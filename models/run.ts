@@ -25,13 +25,19 @@ export function findSolver(choice: string | Solver = SOLVERS[0]): Solver {
   );
 }
 
-export function refuseUnable(solver: Solver, problem: Problem): void {
+/** Why a solver cannot take a problem, in words that follow its name. */
+export function objection(solver: Solver, problem: Problem): string | undefined {
   const lacking = lacks(solver, problem);
-  if (lacking.length === 0) return;
-  const able = SOLVERS.filter((other) => lacks(other, problem).length === 0).map(({ name }) => name);
-  throw new InputError(
-    `The solver "${solver.name}" cannot handle ${lacking.join(" or ")}, which this problem has. Use ${able.join(" or ")}.`,
-  );
+  return lacking.length > 0
+    ? `cannot handle ${lacking.join(" or ")}, which this problem has`
+    : solver.refuses?.(problem);
+}
+
+export function refuseUnable(solver: Solver, problem: Problem): void {
+  const reason = objection(solver, problem);
+  if (reason === undefined) return;
+  const able = SOLVERS.filter((other) => objection(other, problem) === undefined).map(({ name }) => name);
+  throw new InputError(`The solver "${solver.name}" ${reason}. Use ${able.join(" or ")}.`);
 }
 
 /** `began` is the value of `performance.now()` when the work began. */

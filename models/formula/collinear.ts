@@ -13,8 +13,8 @@ import type { DesignColumn } from "./variables.ts";
 
 /** What may be left of a column, as a share of its length, after the earlier ones are taken out. It is R's figure. */
 const TOLERANCE = 1e-7;
-/** Where in its interval a latent is tried. With several latents, each is one place further on than the last. */
-const SHARES = [0.5, 0.001, 0.999];
+/** Where in its interval a latent is tried. Several latents go through these at different paces. */
+const SHARES = [0, 0.5, 1, 0.25, 0.75];
 
 export interface Dependence {
   readonly column: number;
@@ -43,7 +43,7 @@ function firstCombination(rows: readonly (readonly number[])[], size: number): F
 
 export function findDependence(sheet: Sheet, design: readonly DesignColumn[]): Dependence | undefined {
   if (design.length === 0) return undefined;
-  const evaluate = sheet.across(design.map(({ parts }) => (parts.length > 0 ? chain("*", parts) : number(1))));
+  const expressions = design.map(({ parts }) => (parts.length > 0 ? chain("*", parts) : number(1)));
   const places =
     sheet.latents.length === 0
       ? [[]]
@@ -51,11 +51,11 @@ export function findDependence(sheet: Sheet, design: readonly DesignColumn[]): D
   const tried: number[][] = [];
   const add = (columns: readonly Float64Array[], row: number): void => {
     const values = columns.map((column) => column[row]);
-    // What is not finite is the engine's to refuse, or lies at an open end.
+    // What is not finite is the engine's to refuse.
     if (values.every(Number.isFinite)) tried.push(values);
   };
   const some = sheet.rows.select(Int32Array.from(spreadRows(sheet.rows.count, 100 + design.length)));
-  for (const columns of places.map((along) => evaluate(some, along))) columns[0].forEach((_, row) => add(columns, row));
+  for (const columns of places.map(sheet.across(expressions, some))) columns[0].forEach((_, row) => add(columns, row));
 
   let all: Float64Array[][] | undefined;
   for (let round = 0; round <= 2 * design.length + 2; round++) {
@@ -63,7 +63,7 @@ export function findDependence(sheet: Sheet, design: readonly DesignColumn[]): D
     if (!combination) return undefined;
     const before = tried.length;
     if (!all) {
-      all = places.map((along) => evaluate(sheet.rows, along));
+      all = places.map(sheet.across(expressions, sheet.rows));
       // Rare levels are the usual cause, and this finds a row for each at once.
       for (const columns of all)
         for (const column of columns)

@@ -7,8 +7,10 @@ import { CELL, FIRST_LATENT, MAX_LATENTS, walk, type Node } from "../../src/expr
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression, LatentDeclaration, Model } from "../../src/language/syntax.ts";
 import { namesIn, nodesOf } from "../../src/language/tree.ts";
+import { endsOf } from "../../src/likelihood/bind.ts";
 import { Columns } from "../../src/likelihood/columns.ts";
 import { Rows } from "../../src/likelihood/rows.ts";
+import { supportOf } from "../../src/likelihood/support.ts";
 import { Vocabulary } from "../../src/likelihood/vocabulary.ts";
 import { call, named, number } from "./expression.ts";
 
@@ -90,29 +92,26 @@ export class Sheet {
     return this.rows.error(row, message);
   }
 
-  /**
-   * The expressions' values in some rows, with each latent at a share `along[k]` of the way across the row's interval.
-   * A half-line counts as reaching one unit of its end's size beyond it.
-   */
-  across(expressions: readonly Expression[]): (rows: Rows, along: readonly number[]) => Float64Array[] {
+  /** The expressions' values in some rows, with latent k a share `along[k]` of the way through the points that each admits. */
+  across(expressions: readonly Expression[], rows: Rows): (along: readonly number[]) => Float64Array[] {
     const nodes = expressions.map((expression) => this.vocabulary.read(expression, "kernel", "a term"));
     const inputs = walk(nodes).filter(({ op }) => op === "column" || op === "latent");
     const mapper = compileMap(nodes, [], inputs);
-    const pointsOf = (rows: Rows, k: number, share: number): Float64Array => {
-      const { name, lower, upper } = this.latents[k];
-      const [lo, hi] = [lower, upper].map((end) => rows.values(this.vocabulary.read(end, "data", `an end of ${name}`)));
-      return lo.map((from, row) => {
-        const to = hi[row];
-        if (Number.isFinite(from + to)) return from + share * (to - from);
-        return Number.isFinite(from) ? from + share * (Math.abs(from) || 1) : to - (1 - share) * (Math.abs(to) || 1);
-      });
-    };
-    return (rows, along) =>
+    const sources = inputs.map((leaf): ((along: readonly number[]) => Float64Array) => {
+      if (leaf.op === "column") return () => rows.values(leaf);
+      const latent = this.latents[leaf.value];
+      const read = (end: Expression): Node => this.vocabulary.read(end, "data", `an end of ${latent.name}`);
+      const { points, starts, ends } = supportOf(latent, endsOf(this.graph, rows, latent, read), rows);
+      return (along) =>
+        Float64Array.from(
+          starts,
+          (start, row) => points[start + Math.round(along[leaf.value] * (ends[row] - 1 - start))],
+        );
+    });
+    return (along) =>
       mapper(
         new Float64Array(0),
-        inputs.map((leaf) =>
-          leaf.op === "column" ? rows.values(leaf) : pointsOf(rows, leaf.value, along[leaf.value]),
-        ),
+        sources.map((source) => source(along)),
         rows.count,
       );
   }

@@ -58,7 +58,7 @@ function weighted(graph: Graph, rows: Rows, weight: Node): Rows {
   );
 }
 
-function endsOf(graph: Graph, rows: Rows, latent: LatentDeclaration, read: (end: Expression) => Node): Ends {
+export function endsOf(graph: Graph, rows: Rows, latent: LatentDeclaration, read: (end: Expression) => Node): Ends {
   const [lo, hi] = [rows.columns.end(read(latent.lower), -Infinity), rows.columns.end(read(latent.upper), Infinity)];
   const sample = { rows, latents: [] };
   for (const end of [lo, hi]) refuseFaults(graph, sample, end);

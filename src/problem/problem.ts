@@ -29,6 +29,22 @@ export interface Problem {
    * ascending order, which must include every parameter and every positive mass.
    */
   quadratic(x: Float64Array, working: Int32Array, multipliers?: Float64Array): Quadratic;
+  /** For a likelihood only: the E-step at x. */
+  readonly expect?: (x: Float64Array) => Expectation;
+}
+
+/**
+ * With each cell weighted by its posterior at x, Q is minus the mean of log(kernel · masses), plus any term for
+ * truncation. Q lies above f but for a constant and touches it at x, so the two have one gradient there.
+ */
+export interface Expectation {
+  /** f(x). Where it is Infinity, the rest means nothing. */
+  readonly value: number;
+  /** The masses of the M-step, in order: with no truncation, each is the weighted mean of its posteriors. */
+  readonly masses: Float64Array;
+  /** Q's gradient and Hessian in the parameters, the latter row by row. */
+  readonly gradient: Float64Array;
+  readonly hessian: Float64Array;
 }
 
 /** The variables from `start` up to but not including `end`. */

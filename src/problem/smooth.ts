@@ -1,9 +1,13 @@
+import type { Expectation } from "./problem.ts";
+
 /** A twice differentiable function of y: the user's own parameters, then the masses. `pose` makes a problem of these. */
 export interface Smooth {
   value(y: Float64Array): number;
   gradient(y: Float64Array): Float64Array;
   /** `working` lists every parameter, every positive mass and perhaps more masses, in ascending order. */
   curvature(y: Float64Array, working: Int32Array): Curvature;
+  /** For a log-likelihood: the E-step, as in `Expectation` but with this function's own sign and scale. */
+  expect?(y: Float64Array): Expectation;
 }
 
 /** Vectors and matrices are indexed by position in the working set. */

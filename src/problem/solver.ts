@@ -27,6 +27,8 @@ export interface SolverOptions {
 export interface Solver {
   readonly name: string;
   readonly handles: readonly Feature[];
+  /** Why it cannot take a problem whose features it handles, in words that follow its name: "needs a likelihood". */
+  refuses?(problem: Problem): string | undefined;
   /** The default tolerance; 1e-5 if absent. */
   readonly tolerance?: number;
   /** The default iteration limit; 10,000 if absent. */

@@ -98,7 +98,7 @@ test("inside E() a name is the latent, and outside it the coefficient", async ()
 test("a censored factor has the levels of its support", async () => {
   const result = await fit(data, {
     formula: "Surv(time, status) ~ factor(z)",
-    intervals: { z: "[k, k]" },
+    intervals: { z: "(k - 1, k]" },
     support: { z: "{2, 7, 10}" },
   });
   const { estimate, se } = named(await fit(data, { formula: "Surv(time, status) ~ factor(k)" }), "factor(k)10");
