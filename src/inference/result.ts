@@ -99,7 +99,61 @@ export interface SolveResult extends Outcome {
   readonly model: string;
 }
 
-export type Result = FitResult | SolveResult;
+/** A point or an interval. */
+export type Span = Pick<Mass, "lower" | "upper" | "ends">;
+
+/** With `ranges`, a mass that is 0 here but positive at another maximum is listed too. */
+export interface NpmleMass extends Mass {
+  /** The least and the most that it can be, over all the maxima. */
+  readonly range?: readonly [number, number];
+}
+
+/** A mass of a bivariate estimate, and the rectangle that it lies on. */
+export interface JointMass {
+  readonly sides: Readonly<Record<string, Span>>;
+  readonly mass: number;
+  readonly range?: readonly [number, number];
+}
+
+/** The distribution function from the end of one mass's interval to the start of the next. */
+export interface Step {
+  /** The upper end of the mass's interval. */
+  readonly at: number | null;
+  readonly estimate: number;
+  readonly se: number | null;
+  readonly lower: number | null;
+  readonly upper: number | null;
+}
+
+/** Where the distribution function reaches `p`: a point, or the interval inside which the estimate does not say. */
+export interface Quantile extends Span {
+  readonly p: number;
+}
+
+/** A nonparametric estimate. With `by`, the estimates are in `groups`, and `n`, `logLik` and `gap` are their sums. */
+export interface NpmleResult extends Outcome {
+  readonly n: number;
+  readonly logLik: number | null;
+  /** No distribution has a log-likelihood above `logLik + gap`. Null where no such bound is known. */
+  readonly gap: number | null;
+  /** The confidence level of the intervals. */
+  readonly level: number;
+  /** Each variable's masses in ascending order; for a bivariate estimate, its marginal. */
+  readonly latents: Readonly<Record<string, readonly NpmleMass[]>>;
+  /** In one dimension: a step for each mass of `latents`. */
+  readonly distribution?: Readonly<Record<string, readonly Step[]>>;
+  readonly quantiles?: Readonly<Record<string, readonly Quantile[]>>;
+  readonly joint?: readonly JointMass[];
+  /** Whether no other masses fit as well. Null where that is not known. */
+  readonly unique: boolean | null;
+  /** The column whose levels are the keys of `groups`. */
+  readonly by?: string;
+  readonly groups?: Readonly<Record<string, NpmleResult>>;
+}
+
+export type Result = FitResult | SolveResult | NpmleResult;
+
+export const isNpmle = (result: Result): result is NpmleResult => "gap" in result;
 
 /** A run that did not reach an optimum. `result` holds its status and last point. */
 export class FitError extends Error {
