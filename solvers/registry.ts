@@ -1,5 +1,6 @@
 import type { Solver } from "../src/problem/solver.ts";
+import { projectedGradient } from "./projected-gradient.ts";
 import { sqp } from "./sqp.ts";
 
 /** The first is the default. */
-export const SOLVERS: readonly Solver[] = [sqp];
+export const SOLVERS: readonly Solver[] = [sqp, projectedGradient];
