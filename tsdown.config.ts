@@ -1,10 +1,10 @@
 import { defineConfig, type UserConfig } from "tsdown";
 
-// Every library is a development dependency, and is bundled.
+// Every library is a development dependency and is bundled, but for glpk.js, which is optional and under the GPL.
 const shared: UserConfig = {
   target: "node20",
   fixedExtension: false,
-  deps: { onlyBundle: false, neverBundle: [/^node:/] },
+  deps: { onlyBundle: false, neverBundle: [/^node:/, /^glpk\.js/] },
   checks: { pluginTimings: false },
 };
 
