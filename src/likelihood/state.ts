@@ -19,13 +19,13 @@ export interface Report {
 
 export interface Prepared {
   readonly posed: Stated;
+  readonly conditions: readonly Condition[];
   readonly reports: readonly Report[];
 }
 
 export interface PreparedLikelihood extends Prepared {
   readonly bound: Bound;
   readonly likelihood: Likelihood;
-  readonly conditions: readonly Condition[];
 }
 
 function conditionsOf(lowered: Lowered, latents: readonly Latent[]): (Condition & { body: Functional })[] {
@@ -117,6 +117,7 @@ export function prepareProgram(lowered: Lowered): Prepared {
   const factor = model.objective.kind === "maximize" ? -1 : 1;
   const { parameters, simplices } = model;
   return {
+    conditions,
     reports,
     posed: pose({
       kind: "program",
