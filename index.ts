@@ -1,5 +1,6 @@
 export { fit, showModel, type FitOptions } from "./models/fit.ts";
 export { likelihoodRatio, type LikelihoodRatio } from "./models/likelihood-ratio.ts";
+export { npmle, type NpmleOptions } from "./models/npmle/npmle.ts";
 export { predict, type Prediction, type Predictions } from "./models/predict/predict.ts";
 export type { PredictOptions } from "./models/predict/request.ts";
 export { solve, type SolveOptions } from "./models/solve.ts";
@@ -7,7 +8,7 @@ export { summary } from "./report/summary.ts";
 export type { Data } from "./src/data/from.ts";
 export { InputError } from "./src/errors.ts";
 export type { Family } from "./src/families/family.ts";
-export { FitError, type FitResult, type Result, type SolveResult } from "./src/inference/result.ts";
+export { FitError, type FitResult, type NpmleResult, type Result, type SolveResult } from "./src/inference/result.ts";
 export { checkResult } from "./src/inference/saved.ts";
 export type { Problem } from "./src/problem/problem.ts";
 export type { Progress, Solver } from "./src/problem/solver.ts";

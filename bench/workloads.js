@@ -9,6 +9,12 @@ export const WORKLOADS = [
   { kind: "continuous", rows: 2_000, command: fit("covariate") },
   { kind: "mixed", rows: 5_000, command: fit("covariate") },
   { kind: "regression", rows: 1_000_000, command: fit("regression"), peer: "regression" },
+  {
+    kind: "bivariate",
+    rows: 2_000,
+    command: (data) => ["npmle", data, "--interval", "x=(x_lo,x_hi]", "--interval", "y=(y_lo,y_hi]"],
+  },
+  { kind: "npmle", rows: 1_000_000, command: (data) => ["npmle", data, "--interval", "t=(lo,hi]"], peer: "npmle" },
 ];
 
 // The whole process is timed, against Node doing nothing.

@@ -5,11 +5,12 @@ import { FitError } from "../src/inference/result.ts";
 import { addFit } from "./fit.ts";
 import { refuseRepeatedFlags } from "./flags.ts";
 import { addLrtest } from "./lrtest.ts";
+import { addNpmle } from "./npmle.ts";
 import type { Io } from "./output.ts";
 import { addPredict } from "./predict.ts";
 import { addSolve } from "./solve.ts";
 
-const COMMANDS = [addFit, addLrtest, addPredict, addSolve];
+const COMMANDS = [addFit, addLrtest, addNpmle, addPredict, addSolve];
 
 /** A fault of ours has a code of its own (EX_SOFTWARE), so that no script takes it for a printed result. */
 const EXIT = { success: 0, notOptimal: 1, badInput: 2, fault: 70 };

@@ -6,7 +6,7 @@
  */
 import { InputError } from "../src/errors.ts";
 import { BY_HAND } from "../src/inference/fingerprint.ts";
-import type { Fingerprint, FitResult, Result } from "../src/inference/result.ts";
+import { isNpmle, type Fingerprint, type FitResult, type Result } from "../src/inference/result.ts";
 import { checkResult } from "../src/inference/saved.ts";
 import { gammaTails } from "../src/numerics/gamma.ts";
 import { listed } from "../src/problem/messages.ts";
@@ -33,6 +33,11 @@ const SPECIAL_CASES = new Map([
 
 export function comparable(value: Result, name: string): Compared {
   const result = checkResult(value, name);
+  if (isNpmle(result)) {
+    throw new InputError(
+      `${name} is a nonparametric estimate, for which the χ² law does not hold. Give the result of a fit.`,
+    );
+  }
   if (!("logLik" in result)) throw new InputError(`${name} has no likelihood to test. Give the result of a fit.`);
   const { status, logLik, fingerprint } = result;
   if (status !== "optimal" || logLik === null) {

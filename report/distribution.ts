@@ -1,5 +1,5 @@
 /** A latent's estimated distribution: each mass where they are few, and quantiles where they are many. */
-import type { Mass } from "../src/inference/result.ts";
+import type { Mass, Span } from "../src/inference/result.ts";
 import { table } from "./layout.ts";
 import { counted, fixed, percent, plain } from "./numbers.ts";
 
@@ -38,11 +38,11 @@ function quantileTable(name: string, masses: readonly Mass[], cumulative: readon
   return table([{ heading: "Quantile", align: "left", cells: [name] }, ...quantiles]).map((line) => `  ${line}`);
 }
 
-function place({ lower, upper, ends }: Mass): string {
+export function place({ lower, upper, ends }: Span): string {
   if (lower !== null && lower === upper) return plain(lower);
   return `${ends[0]}${plain(lower ?? -Infinity)}, ${plain(upper ?? Infinity)}${ends[1]}`;
 }
 
-function probability(value: number | null): string {
+export function probability(value: number | null): string {
   return value !== null && value > 0 && value < 1e-4 ? plain(value, 2) : fixed(value, 4);
 }

@@ -1,5 +1,5 @@
 /** The table of parameters, followed in the same columns by the derived quantities. */
-import type { Estimate, FitResult, Result } from "../src/inference/result.ts";
+import type { Estimate, FitResult, SolveResult } from "../src/inference/result.ts";
 import { table, type TextColumn } from "./layout.ts";
 import { percent, plain, pValue, rowFormat } from "./numbers.ts";
 
@@ -24,7 +24,7 @@ export function estimateTable(result: FitResult): string[] {
 }
 
 /** For values that have no sampling error: a plain program's solution, or a point that is not an optimum. */
-export function valueTable(result: Result, heading: string): string[] {
+export function valueTable(result: FitResult | SolveResult, heading: string): string[] {
   const cells = [...result.parameters, ...result.reports].map(({ estimate }) => plain(estimate));
   return withNames(result, [{ heading, align: "point", cells }]);
 }
@@ -36,7 +36,7 @@ const RATIOS = new Map([
   ["oddsRatio", "Odds ratios"],
 ]);
 
-function withNames(result: Result, columns: readonly TextColumn[]): string[] {
+function withNames(result: FitResult | SolveResult, columns: readonly TextColumn[]): string[] {
   const rows = [
     ...result.parameters.map(({ name }) => ({ group: "Parameters", name })),
     ...result.reports.map(({ name }) => {

@@ -1,8 +1,10 @@
-import type { FitResult, Result, SolveResult } from "../src/inference/result.ts";
+import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/inference/result.ts";
 import { distribution } from "./distribution.ts";
 import { estimateTable, valueTable } from "./estimates.ts";
 import { paragraph } from "./layout.ts";
+import { npmleSections } from "./npmle.ts";
 import { counted, fixed, plain, scientific } from "./numbers.ts";
+import { solverTable, traceTable } from "./run.ts";
 
 /** Lines that are printed together, with a blank line before the next section. */
 type Section = readonly string[];
@@ -10,13 +12,21 @@ type Section = readonly string[];
 /** A result as text for a person to read, without a final line end. Its layout may change; a program reads the result. */
 export function summary(result: Result): string {
   const warnings = result.warnings.flatMap((warning) => paragraph(`Warning: ${warning}`));
-  return [...body(result), warnings, [solverLine(result)]]
+  const objective = "objective" in result ? "Objective" : "Log-likelihood";
+  return [
+    traceTable(result, objective),
+    ...body(result),
+    warnings,
+    solverTable(result, objective),
+    [solverLine(result)],
+  ]
     .filter((section) => section.length > 0)
     .map((section) => section.join("\n"))
     .join("\n\n");
 }
 
 function body(result: Result): Section[] {
+  if (isNpmle(result)) return npmleSections(result);
   if (result.status !== "optimal") return failure(result);
   return "logLik" in result ? fitted(result) : solved(result);
 }
@@ -41,7 +51,7 @@ function solved(result: SolveResult): Section[] {
 }
 
 /** Shares no heading with an optimum's summary, and leaves out all that would invite inference. */
-function failure(result: Result): Section[] {
+function failure(result: FitResult | SolveResult): Section[] {
   const objective =
     "logLik" in result
       ? `Last log-likelihood ${fixed(result.logLik, 3)}`

@@ -1,6 +1,6 @@
 /** Results as JSON text. Format 1 may gain optional fields and new kinds of result, and loses none. */
 import { InputError } from "../errors.ts";
-import type { FitResult, Result } from "./result.ts";
+import type { FitResult, NpmleResult, Result } from "./result.ts";
 import { dictionary, isRecord, leaf, list, oneOf, optional, orNull, record, type Shape, show } from "./shape.ts";
 
 const FORMAT = "censopt-fit/1";
@@ -15,7 +15,8 @@ const LEVEL = leaf("a number between 0 and 1", (value) => typeof value === "numb
 const LABEL = leaf("text or a number", (value) => typeof value === "string" || Number.isFinite(value));
 
 const ESTIMATE = { name: TEXT, estimate: FIGURE, se: FIGURE, lower: FIGURE, upper: FIGURE };
-const MASS = record({ lower: FIGURE, upper: FIGURE, ends: oneOf("[]", "(]", "[)", "()"), mass: POSITIVE, se: FIGURE });
+const SPAN = { lower: FIGURE, upper: FIGURE, ends: oneOf("[]", "(]", "[)", "()") };
+const MASS = record({ ...SPAN, mass: POSITIVE, se: FIGURE });
 
 const OUTCOME = {
   status: oneOf("optimal", "iteration-limit", "time-limit", "stalled", "infeasible", "unbounded"),
@@ -25,6 +26,10 @@ const OUTCOME = {
   iterations: COUNT,
   kkt: FIGURE,
   seconds: leaf("a number", Number.isFinite),
+  solvers: optional(
+    list(record({ solver: TEXT, status: TEXT, message: TEXT, objective: FIGURE, iterations: FIGURE, seconds: FIGURE })),
+  ),
+  trace: optional(list(record({ iteration: COUNT, objective: FIGURE, kkt: FIGURE, seconds: FIGURE }))),
 };
 
 const MODEL = { parameters: list(record({ ...ESTIMATE, p: FIGURE })), reports: list(record(ESTIMATE)), model: TEXT };
@@ -83,9 +88,41 @@ function sizeFault({ parameters, covariance, latents, massCovariance }: FitResul
   return isWhole ? undefined : `massCovariance does not match the ${masses} masses and ${parameters.length} parameters`;
 }
 
+const SHARE = leaf("a number, 0 or more", (value) => Number.isFinite(value) && (value as number) >= 0);
+const RANGE = leaf(
+  "a list of two numbers",
+  (value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite),
+);
+
+const NPMLE: Shape = record({
+  ...OUTCOME,
+  n: COUNT,
+  logLik: FIGURE,
+  gap: FIGURE,
+  level: LEVEL,
+  unique: leaf("true, false or null", (value) => value === null || typeof value === "boolean"),
+  latents: dictionary(list(record({ ...SPAN, mass: SHARE, se: FIGURE, range: optional(RANGE) }))),
+  distribution: optional(
+    dictionary(list(record({ at: FIGURE, estimate: SHARE, se: FIGURE, lower: FIGURE, upper: FIGURE }))),
+  ),
+  quantiles: optional(dictionary(list(record({ ...SPAN, p: LEVEL })))),
+  joint: optional(list(record({ sides: dictionary(record(SPAN)), mass: SHARE, range: optional(RANGE) }))),
+  by: optional(TEXT),
+  groups: optional(dictionary((value, at) => npmleFault(value, at))),
+});
+
+function npmleFault(value: unknown, at: string): string | undefined {
+  const fault = NPMLE(value, at);
+  if (fault) return fault;
+  const { latents, distribution = {} } = value as NpmleResult;
+  const name = Object.keys(distribution).find((key) => distribution[key].length !== latents[key]?.length);
+  return name === undefined ? undefined : `${at && `${at}.`}distribution.${name} must have a step for each mass`;
+}
+
 /** The kinds of result, each known by a field of its own. Anything else is checked as the last. */
 const KINDS: readonly (readonly [mark: string, shape: Shape])[] = [
   ["objective", record({ ...OUTCOME, ...MODEL, objective: FIGURE })],
+  ["gap", npmleFault],
   ["logLik", (value, at) => FIT(value, at) ?? sizeFault(value as FitResult)],
 ];
 

@@ -43,7 +43,7 @@ export function bindProgram(model: Model, families: readonly Family[]): Lowered 
 }
 
 /** A row of weight 0 is a row repeated no times, so it gives no support points either. */
-function weighted(graph: Graph, rows: Rows, weight: Node): Rows {
+export function weighted(graph: Graph, rows: Rows, weight: Node): Rows {
   refuseFaults(graph, { rows, latents: [] }, weight);
   const weights = rows.values(weight);
   const bad = weights.findIndex((value) => !(value >= 0 && value < Infinity));

@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { npmle } from "../models/npmle/npmle.ts";
+import { InputError } from "../src/errors.ts";
+import { readTable } from "../src/node/read-table.ts";
+import { addRunFlags, level, type RunFlags } from "./flags.ts";
+import { type ModelFlags, pairs } from "./model-flags.ts";
+import { type Io, printResult } from "./output.ts";
+
+interface NpmleFlags extends Pick<ModelFlags, "interval">, RunFlags {
+  readonly by?: string;
+  readonly weights?: string;
+  readonly truncate?: string;
+  readonly ranges?: boolean;
+  readonly level?: number;
+}
+
+const EXAMPLE = `
+Example:
+  censopt npmle examples/data/cosmesis.csv --interval 't=(lower,upper]' --by treat
+  censopt npmle data.csv --interval 't=(time, died ? time : Inf]' --truncate '(entry,Inf)'`;
+
+export function addNpmle(program: Command, io: Io): void {
+  const command = program
+    .command("npmle")
+    .description("estimate a distribution with no model: Turnbull's estimate, or Kaplan-Meier's")
+    .argument("<data>", "a CSV file whose first line names the columns")
+    .option("--interval <name=interval>", "the censored variable; give two for a joint estimate", pairs("t=(lo,hi]"))
+    .option("--by <column>", "make an estimate for each value of this column")
+    .option("--weights <column>", "frequency weights")
+    .option("--truncate <interval>", "the sampling window, as in '(entry,Inf)'")
+    .option("--ranges", "give each mass's range over the estimates that fit equally well")
+    .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level)
+    .addHelpText("after", EXAMPLE);
+
+  addRunFlags(command).action(async (path: string, { json, save, interval, ...flags }: NpmleFlags) => {
+    if (!interval) throw new InputError("Say what to estimate, as in --interval 't=(lo,hi]'.");
+    const data = await readTable(path);
+    const options = { ...flags, intervals: Object.fromEntries(interval) };
+    await printResult((watch) => npmle(data, { ...options, ...watch }), { json, save, inputs: [path] }, io);
+  });
+}

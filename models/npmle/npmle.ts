@@ -1,0 +1,76 @@
+import { toTable, type Data } from "../../src/data/from.ts";
+import type { NpmleResult } from "../../src/inference/result.ts";
+import { counted } from "../../src/problem/messages.ts";
+import { checkChoice } from "../attempt.ts";
+import { checkOptions, LEVEL, RUN_RULES, TEXT, TEXT_BY_NAME, YES_OR_NO } from "../options.ts";
+import { deliver } from "../run.ts";
+import { bivariate } from "./bivariate.ts";
+import type { EstimateOptions } from "./maximise.ts";
+import { readSamples, type Sample, type SampleOptions } from "./sample.ts";
+import { univariate } from "./univariate.ts";
+
+export type NpmleOptions = SampleOptions & EstimateOptions;
+
+const RULES = {
+  intervals: TEXT_BY_NAME,
+  weights: TEXT,
+  by: TEXT,
+  truncate: TEXT,
+  ranges: YES_OR_NO,
+  level: LEVEL,
+  ...RUN_RULES,
+};
+
+function estimateOf(sample: Sample, options: EstimateOptions, began: number): Promise<NpmleResult> {
+  return (sample.sides.length === 1 ? univariate : bivariate)(sample, options, began);
+}
+
+/** The groups' likelihoods multiply. The verdict is that of the first group to reach no optimum, if any. */
+function together(by: string, groups: readonly (readonly [string, NpmleResult])[], began: number): NpmleResult {
+  const results = groups.map(([, result]) => result);
+  const combine = (field: "logLik" | "gap" | "kkt", join: (a: number, b: number) => number): number | null =>
+    results.map((result) => result[field]).reduce((a, b) => (a === null || b === null ? null : join(a, b)));
+  const [label, failed] = groups.find(([, { status }]) => status !== "optimal") ?? [];
+  const iterations = results.reduce((sum, result) => sum + result.iterations, 0);
+  const answers = new Set(results.map(({ unique }) => unique));
+  return {
+    format: results[0].format,
+    status: failed?.status ?? "optimal",
+    message: failed
+      ? `Where ${by} is ${label}: ${failed.message}`
+      : `Converged in ${counted(iterations, "iteration")}.`,
+    warnings: groups.flatMap(([name, { warnings }]) => warnings.map((warning) => `Where ${by} is ${name}: ${warning}`)),
+    solver: [...new Set(results.map(({ solver }) => solver))].join(", "),
+    iterations,
+    kkt: combine("kkt", Math.max),
+    seconds: (performance.now() - began) / 1000,
+    logLik: combine("logLik", (a, b) => a + b),
+    gap: combine("gap", (a, b) => a + b),
+    n: results.reduce((sum, { n }) => sum + n, 0),
+    level: results[0].level,
+    unique: answers.has(false) ? false : answers.has(null) ? null : true,
+    latents: {},
+    by,
+    groups: Object.fromEntries(groups),
+  };
+}
+
+/**
+ * The nonparametric maximum likelihood estimate of the distribution of one censored variable, or of two. Bad input
+ * throws `InputError`; a run that reaches no optimum throws `FitError`. The limits hold for each group separately.
+ */
+export async function npmle(data: Data, options: NpmleOptions): Promise<NpmleResult> {
+  const began = performance.now();
+  checkOptions("npmle", options, RULES);
+  checkChoice(options);
+  const { samples, warnings } = readSamples(toTable(data), options);
+  const groups: [string, NpmleResult][] = [];
+  for (const sample of samples) {
+    groups.push([
+      sample.group?.label ?? "",
+      await estimateOf(sample, options, sample.group ? performance.now() : began),
+    ]);
+  }
+  const result = options.by === undefined ? groups[0][1] : together(options.by, groups, began);
+  return deliver({ ...result, warnings: [...warnings, ...result.warnings] });
+}

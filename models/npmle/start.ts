@@ -1,0 +1,62 @@
+/** Where the solver starts: at the product-limit estimate where that applies, and otherwise on a few cells. */
+import { scatter } from "../../src/numerics/vector.ts";
+import type { TurnbullLikelihood } from "./likelihood.ts";
+import { addOverRuns } from "./terms.ts";
+import { isOpenAbove, type Layout, mirrored } from "./turnbull.ts";
+
+const SELF_CONSISTENCY_STEPS = 30;
+
+/** For each cell, the weight of the rows that could have been seen in it and are known to lie above it. */
+export function survivors({ size, rows, windows, weights }: Layout): Float64Array {
+  const count = rows.starts.length;
+  const passed = { starts: windows?.starts ?? new Int32Array(count), ends: rows.starts };
+  const sums = new Float64Array(size);
+  addOverRuns(sums, size, passed, weights ?? new Float64Array(count).fill(1), 1);
+  return sums;
+}
+
+const isRightCensored = (layout: Layout): boolean =>
+  isOpenAbove(layout) && layout.rows.ends.every((end, i) => end === layout.size || end === layout.rows.starts[i] + 1);
+
+const isLeftCensored = ({ rows, windows }: Layout): boolean =>
+  !windows?.starts.some((start) => start > 0) &&
+  rows.starts.every((start, i) => start === 0 || start === rows.ends[i] - 1);
+
+function productLimit(layout: Layout): Float64Array {
+  const { size, rows, weights } = layout;
+  const masses = new Float64Array(size);
+  rows.starts.forEach((start, i) => (masses[start] += rows.ends[i] < size ? (weights?.[i] ?? 1) : 0));
+  const beyond = survivors(layout);
+  let left = 1;
+  for (let j = 0; j < size - 1; j++) {
+    if (masses[j] === 0) continue;
+    const share = left / (masses[j] + beyond[j]);
+    masses[j] *= share;
+    left = share * beyond[j];
+  }
+  masses[size - 1] = left;
+  return masses;
+}
+
+/** The fewest cells that give every row one, and an even spread: a maximum has about n^⅓ masses between exact rows. */
+function fewCells({ size, rows: { starts, ends } }: TurnbullLikelihood): Int32Array {
+  const stride = Math.ceil(size / Math.cbrt(starts.length));
+  const chosen: number[] = [];
+  for (let j = 0, i = 0, due = Infinity; j < size; j++) {
+    for (; i < starts.length && starts[i] === j; i++) due = Math.min(due, ends[i] - 1);
+    if (j < due && j % stride !== 0 && j < size - 1) continue;
+    chosen.push(j);
+    due = Infinity;
+  }
+  return Int32Array.from(chosen);
+}
+
+export function startOf(layout: Layout, likelihood: TurnbullLikelihood): Float64Array {
+  if (isRightCensored(layout)) return productLimit(layout);
+  if (isLeftCensored(layout)) return productLimit(mirrored(layout)).reverse();
+  const chosen = fewCells(likelihood);
+  const coarse = likelihood.on(chosen);
+  let masses: Float64Array = new Float64Array(chosen.length).fill(1 / chosen.length);
+  for (let step = 0; step < SELF_CONSISTENCY_STEPS; step++) masses = coarse.expect(masses).masses;
+  return scatter(masses, chosen, layout.size);
+}

@@ -1,0 +1,121 @@
+/** Turnbull's estimate of one variable's distribution. */
+import { InputError } from "../../src/errors.ts";
+import type { NpmleResult } from "../../src/inference/result.ts";
+import { dot, gather } from "../../src/numerics/vector.ts";
+import { describe } from "./describe.ts";
+import { identify } from "./identify.ts";
+import { TurnbullLikelihood } from "./likelihood.ts";
+import { type EstimateOptions, maximise, uninformativeWarning } from "./maximise.ts";
+import { type Incidence, massRanges } from "./ranges.ts";
+import { type Sample, subjectOf } from "./sample.ts";
+import { startOf } from "./start.ts";
+import { runSums, termsOf } from "./terms.ts";
+import { type Layout, turnbull } from "./turnbull.ts";
+import { type Variances, variancesOf } from "./variance.ts";
+
+/** A zero mass whose multiplier, for each unit of weight, is below this may be free to rise. */
+const SLACK = 1e-7;
+/** A window with less probability than this is on its way to none. */
+const VANISHING = 1e-7;
+
+const FLAT = "The information is singular, so the data do not identify these masses, and they have no standard errors.";
+const TOO_LARGE = "There are too many overlapping masses to invert their information, so they have no standard errors.";
+const LOCAL =
+  "With censored rows and truncation on both sides, the likelihood may have other maxima. Try several starts.";
+
+function positiveCells(masses: Float64Array): Int32Array {
+  const cells: number[] = [];
+  for (let j = 0; j < masses.length; j++) if (masses[j] > 0) cells.push(j);
+  return Int32Array.from(cells);
+}
+
+function incidenceOf({ rows, windows }: Layout): Incidence {
+  const distinct = new Map<string, Incidence[number]>();
+  rows.starts.forEach((start, i) => {
+    const [end, window] = [rows.ends[i], windows && { start: windows.starts[i], end: windows.ends[i] }];
+    distinct.set(`${start} ${end} ${window?.start} ${window?.end}`, { cells: { start, end }, window });
+  });
+  return [...distinct.values()];
+}
+
+function vanishingWarning({ windows }: TurnbullLikelihood, masses: Float64Array): string[] {
+  const least = windows ? runSums(windows, masses).reduce((a, b) => Math.min(a, b)) : 1;
+  if (!(least < VANISHING)) return [];
+  return [
+    `The truncation leaves the distribution unidentified, or nearly so: a row's sampling window has a probability of only ${least.toExponential(1)}. ` +
+      `Narrow the range of the estimate, or fit a parametric model.`,
+  ];
+}
+
+/** Whether every zero mass is held at 0 by its multiplier. */
+function isStrict(masses: Float64Array, gradient: Float64Array, totalWeight: number): boolean {
+  const level = dot(masses, gradient) - SLACK * totalWeight;
+  return masses.every((mass, j) => mass > 0 || gradient[j] < level);
+}
+
+function spreadAt(
+  likelihood: TurnbullLikelihood,
+  masses: Float64Array,
+): Variances | "singular" | "too large" | undefined {
+  const positive = positiveCells(masses);
+  return positive.length > 1 ? variancesOf(likelihood.on(positive), gather(masses, positive)) : undefined;
+}
+
+export async function univariate(sample: Sample, options: EstimateOptions, began: number): Promise<NpmleResult> {
+  const { rows, sides, window } = sample;
+  const [{ name }] = sides;
+  const cells = turnbull(rows, sides[0], window);
+  const { size, windows, weights } = cells;
+  const n = cells.rows.starts.length;
+  if (n === 0) {
+    const reason = window ? "every row's interval fills its sampling window" : "no row has a finite end";
+    throw new InputError(`${subjectOf(sample)}: ${reason}, so nothing is known of ${name}. Check the interval's ends.`);
+  }
+  const identified = identify(cells, name, subjectOf(sample));
+  const likelihood = new TurnbullLikelihood(
+    size,
+    termsOf(cells.rows, weights, size),
+    windows && termsOf(windows, weights, size),
+  );
+  const totalWeight = weights?.reduce((sum, weight) => sum + weight, 0) ?? n;
+  const start = startOf(cells, likelihood);
+  const maximum = await maximise({ name, smooth: likelihood, start, totalWeight, isConcave: !windows }, options);
+
+  const { isOptimal } = maximum;
+  const masses = isOptimal ? identified.emptyGaps(maximum.masses) : maximum.masses;
+  const spread = isOptimal ? spreadAt(likelihood, masses) : undefined;
+  const ranged =
+    isOptimal && options.ranges
+      ? await massRanges(incidenceOf(cells), masses, likelihood.gradient(masses), totalWeight)
+      : undefined;
+  const isUnique = (): boolean | null => {
+    // Without truncation, each cell ends some row that no later cell is in, so the rows' probabilities fix the masses.
+    if (!windows) return true;
+    if (identified.hasGaps || spread === "singular" || ranged?.unique === false) return false;
+    if (!identified.isConcave) return null;
+    return ranged || (spread !== "too large" && isStrict(masses, likelihood.gradient(masses), totalWeight))
+      ? true
+      : null;
+  };
+  const level = options.level ?? 0.95;
+  const tables = describe(cells, masses, {
+    variances: typeof spread === "object" ? spread : undefined,
+    ranges: ranged?.ranges,
+    level,
+  });
+  const warnings = [
+    ...uninformativeWarning(n, rows.count, window !== undefined),
+    ...identified.warnings,
+    ...vanishingWarning(likelihood, masses),
+    ...(identified.isConcave || (options.starts ?? 1) > 1 ? [] : [LOCAL]),
+    ...(typeof spread === "string" ? [spread === "singular" ? FLAT : TOO_LARGE] : []),
+  ];
+  return {
+    ...maximum.outcome(warnings, began),
+    n,
+    level,
+    unique: isOptimal ? isUnique() : null,
+    latents: { [name]: tables.masses },
+    ...(isOptimal && { distribution: { [name]: tables.steps }, quantiles: { [name]: tables.quantiles } }),
+  };
+}
