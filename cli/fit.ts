@@ -34,6 +34,6 @@ export function addFit(program: Command, io: Io): void {
       return io.out(json ? `${JSON.stringify({ model })}\n` : model);
     }
     const inputs = flags.model === undefined ? [path] : [path, flags.model];
-    await printResult(() => fit(data, options), { json, save, inputs }, io);
+    await printResult((watch) => fit(data, { ...options, ...watch }), { json, save, inputs }, io);
   });
 }

@@ -1,8 +1,12 @@
 /** The flags that several commands share. Each has its library option's name, so it is passed on as it is. */
 import { type Command, InvalidArgumentError } from "commander";
+import { SOLVERS } from "../solvers/registry.ts";
 
 export interface RunFlags {
   readonly solver?: string;
+  readonly starts?: number;
+  readonly seed?: number;
+  readonly trace?: boolean;
   readonly tolerance?: number;
   readonly maxIterations?: number;
   readonly timeLimit?: number;
@@ -26,7 +30,14 @@ export const level = numeric("a number between 0 and 1, such as 0.95", (value) =
 /** Adds the flags of every command that solves. */
 export function addRunFlags(command: Command): Command {
   return command
-    .option("--solver <name>", "the solver (default: sqp)")
+    .option("--solver <name>", `${SOLVERS.map(({ name }) => name).join(", ")}, or all to compare them (default: sqp)`)
+    .option("--starts <count>", "try this many starts, and keep the best", count)
+    .option(
+      "--seed <number>",
+      "the seed of whatever is random (default: 1)",
+      numeric("a whole number", Number.isSafeInteger),
+    )
+    .option("--trace", "show every iteration")
     .option("--tolerance <number>", "the KKT residual that counts as an optimum (default: the solver's)", positive)
     .option("--max-iterations <count>", "stop after this many iterations", count)
     .option("--time-limit <seconds>", "stop after this long", positive)

@@ -23,6 +23,10 @@ export function addSolve(program: Command, io: Io): void {
 
   addRunFlags(command).action(async (modelName: string, { json, save, ...options }: RunFlags) => {
     const text = await readText(modelName);
-    await printResult(() => solve(text, { ...options, modelName }), { json, save, inputs: [modelName] }, io);
+    await printResult(
+      (watch) => solve(text, { ...options, ...watch, modelName }),
+      { json, save, inputs: [modelName] },
+      io,
+    );
   });
 }

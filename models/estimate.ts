@@ -10,8 +10,9 @@ import { figure } from "../src/inference/wald.ts";
 import type { Model } from "../src/language/syntax.ts";
 import { bind } from "../src/likelihood/bind.ts";
 import { prepareLikelihood } from "../src/likelihood/state.ts";
-import { run } from "../src/problem/driver.ts";
-import { deliver, findSolver, outcomeOf, refuseUnable, type SolverChoice } from "./run.ts";
+import { attempt, checkChoice } from "./attempt.ts";
+import { explainConflict } from "./conflict.ts";
+import { deliver, outcomeOf, type SolverChoice } from "./run.ts";
 
 export interface EstimateOptions extends SolverChoice {
   /** The confidence level of the intervals. The default is 0.95. */
@@ -52,18 +53,19 @@ export async function estimate(
   began: number,
 ): Promise<FitResult> {
   const { model, design } = written;
-  const solver = findSolver(options.solver);
+  checkChoice(options);
   const prepared = prepareLikelihood(bind(model, table, withBuiltIn(options.families)));
-  const { posed, bound } = prepared;
-  refuseUnable(solver, posed.problem);
-  const solution = await run(posed, solver, options);
+  const { bound } = prepared;
+  const { posed, solver, solution: reached } = await attempt(prepared.posed, options);
+  const solution = await explainConflict(reached, model, prepared);
 
   const level = options.level ?? 0.95;
   const spread = solution.status === "optimal" ? covariance(posed, solution) : undefined;
-  const tables = estimates(prepared, solution.x, spread, level);
+  const tables = estimates({ ...prepared, posed }, solution.x, spread, level);
   const { rows, latents } = bound.sample;
   const masses = positiveMasses(latents, solution.x, spread);
-  const amongMasses = spread && massCovariance(prepared, solution.x, spread, { ...tables, latents: masses });
+  const amongMasses =
+    spread && massCovariance({ ...prepared, posed }, solution.x, spread, { ...tables, latents: masses });
   const families = familiesCalled(model, options.families ?? []);
   const hashes = fingerprint(bound);
   const logLik = posed.factor * solution.value;

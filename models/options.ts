@@ -23,8 +23,18 @@ export const LEVEL: Rule = [
   "a number between 0 and 1, such as 0.95",
 ];
 
+export const SEVERAL: Rule = [
+  (value) => Number.isSafeInteger(value) && (value as number) >= 1,
+  "a whole number, 1 or more",
+];
+export const SEED: Rule = [Number.isSafeInteger, "a whole number"];
+export const YES_OR_NO: Rule = [(value) => typeof value === "boolean", "true or false"];
+
 export const RUN_RULES = {
   solver: [(value) => typeof value === "string" || isObject(value), "a solver or its name"],
+  starts: SEVERAL,
+  seed: SEED,
+  trace: YES_OR_NO,
   tolerance: POSITIVE,
   maxIterations: COUNT,
   timeLimit: POSITIVE,

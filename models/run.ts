@@ -1,15 +1,26 @@
 /** What every function that solves has in common: choosing the solver, and ending with a result or a FitError. */
 import { SOLVERS } from "../solvers/registry.ts";
 import { InputError } from "../src/errors.ts";
-import { FitError, type Outcome, type Result } from "../src/inference/result.ts";
+import { FitError, type Outcome, type Result, type SolverRun } from "../src/inference/result.ts";
 import { figure } from "../src/inference/wald.ts";
 import { lacks, type Solution } from "../src/problem/driver.ts";
 import type { Problem } from "../src/problem/problem.ts";
-import type { RunOptions, Solver } from "../src/problem/solver.ts";
+import type { Progress, RunOptions, Solver } from "../src/problem/solver.ts";
 
 export interface SolverChoice extends RunOptions {
-  /** A built-in solver's name, or a solver of your own. The default is "sqp". */
+  /** A built-in solver's name, or a solver of your own. The default is "sqp"; "all" runs each and keeps the best. */
   readonly solver?: string | Solver;
+  /** The number of starts: the usual one, and the rest at random. The best optimum is kept. */
+  readonly starts?: number;
+  readonly seed?: number;
+  /** Keeps each iteration's progress in the result. */
+  readonly trace?: boolean;
+}
+
+/** What a result may record of its run, beyond the verdict. */
+export interface Recorded {
+  readonly trace?: readonly Progress[];
+  readonly solvers?: readonly SolverRun[];
 }
 
 export function findSolver(choice: string | Solver = SOLVERS[0]): Solver {
@@ -41,7 +52,12 @@ export function refuseUnable(solver: Solver, problem: Problem): void {
 }
 
 /** `began` is the value of `performance.now()` when the work began. */
-export function outcomeOf(solver: Solver, solution: Solution, warnings: readonly string[], began: number): Outcome {
+export function outcomeOf(
+  solver: Solver,
+  solution: Solution & Recorded,
+  warnings: readonly string[],
+  began: number,
+): Outcome {
   return {
     format: "censopt-fit/1",
     status: solution.status,
@@ -51,6 +67,10 @@ export function outcomeOf(solver: Solver, solution: Solution, warnings: readonly
     iterations: solution.iterations,
     kkt: figure(solution.kkt),
     seconds: (performance.now() - began) / 1000,
+    ...(solution.solvers && { solvers: solution.solvers }),
+    ...(solution.trace && {
+      trace: solution.trace.map((step) => ({ ...step, objective: figure(step.objective), kkt: figure(step.kkt) })),
+    }),
   };
 }
 

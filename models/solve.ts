@@ -7,9 +7,10 @@ import { parseModel } from "../src/language/parse.ts";
 import { errorAt } from "../src/language/place.ts";
 import { bindProgram } from "../src/likelihood/bind.ts";
 import { prepareProgram } from "../src/likelihood/state.ts";
-import { run } from "../src/problem/driver.ts";
+import { attempt, checkChoice } from "./attempt.ts";
+import { explainConflict } from "./conflict.ts";
 import { checkOptions, RUN_RULES, TEXT } from "./options.ts";
-import { deliver, findSolver, outcomeOf, refuseUnable, type SolverChoice } from "./run.ts";
+import { deliver, outcomeOf, type SolverChoice } from "./run.ts";
 
 export interface SolveOptions extends SolverChoice {
   /** What messages call the program, such as its file's name. */
@@ -21,17 +22,16 @@ export async function solve(text: string, options: SolveOptions = {}): Promise<S
   const began = performance.now();
   if (typeof text !== "string") throw new InputError("solve needs the text of a program as its first argument.");
   checkOptions("solve", options, { modelName: TEXT, ...RUN_RULES });
-  const solver = findSolver(options.solver);
+  checkChoice(options);
   const model = parseModel(text, options.modelName);
   const { kind, at } = model.objective;
   if (kind === "likelihood" || kind === "loglikelihood") {
     throw errorAt(at, `a ${kind} needs data. Run it with fit, or write "maximize" for a plain program.`);
   }
   const prepared = prepareProgram(bindProgram(model, BUILT_IN));
-  const { posed } = prepared;
-  refuseUnable(solver, posed.problem);
-  const solution = await run(posed, solver, options);
-  const { parameters, reports } = estimates(prepared, solution.x, undefined, 0.95);
+  const { posed, solver, solution: reached } = await attempt(prepared.posed, options);
+  const solution = await explainConflict(reached, model, prepared);
+  const { parameters, reports } = estimates({ ...prepared, posed }, solution.x, undefined, 0.95);
   const objective = figure(posed.factor * solution.value);
   return deliver({ ...outcomeOf(solver, solution, [], began), objective, parameters, reports, model: model.text });
 }

@@ -34,6 +34,25 @@ export interface Outcome {
   readonly iterations: number;
   readonly kkt: number | null;
   readonly seconds: number;
+  /** With the solver "all". */
+  readonly solvers?: readonly SolverRun[];
+  /** If it was asked for. */
+  readonly trace?: readonly {
+    readonly iteration: number;
+    readonly objective: number | null;
+    readonly kkt: number | null;
+    readonly seconds: number;
+  }[];
+}
+
+/** `objective` is the log-likelihood, or a plain program's objective. */
+export interface SolverRun {
+  readonly solver: string;
+  readonly status: Status | "refused";
+  readonly message: string;
+  readonly objective: number | null;
+  readonly iterations: number | null;
+  readonly seconds: number | null;
 }
 
 /** What a formula fit adds to its model text, for prediction and diagnostics. */

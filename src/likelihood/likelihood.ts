@@ -1,12 +1,16 @@
 /** log L = Σ weight · (log Σ kernel · masses − log Σ given · masses), with its exact derivatives. */
 import { allFinite, scatter } from "../numerics/vector.ts";
+import type { Basis } from "../problem/basis.ts";
+import type { Expectation } from "../problem/problem.ts";
 import type { Curvature, Smooth } from "../problem/smooth.ts";
 import type { Bound } from "./bind.ts";
-import { CellSum } from "./cell-sum.ts";
+import { CellSum, type BoundLoading } from "./cell-sum.ts";
 import { ChainRule } from "./chain-rule.ts";
+import { expectation } from "./expectation.ts";
 import { Kernel, type Order } from "./kernel.ts";
 import { DenseMasses, StoredMasses, type RunSum } from "./mass-blocks.ts";
 import { MassTerms, type Totals } from "./mass-terms.ts";
+import { mixedLoadings } from "./mixed-loadings.ts";
 import { usesLatent, type Sample } from "./sample.ts";
 import { viewsOf, type View } from "./view.ts";
 
@@ -53,17 +57,33 @@ export class Likelihood implements Smooth {
   readonly parameters: number;
   /** The sum of the kernel, then that of `given`. */
   readonly sums: readonly CellSum[];
+  /** For each sum, how its inner variables depend on those in which derivatives are given. */
+  readonly loadings: readonly (readonly BoundLoading[])[];
   /** Set once an infinite end has made a derivative 0 · Inf. */
   careful = false;
   private readonly chains: readonly ChainRule[];
   private known: Known | undefined;
 
-  constructor(kernels: Kernels, sample: Sample, parameters: number) {
+  constructor(kernels: Kernels, sample: Sample, parameters: number, basis?: Basis) {
     this.sample = sample;
     this.kernels = kernels;
     this.parameters = parameters;
     this.sums = kernels.map((kernel, k) => new CellSum(kernel as Kernel, sample, k > 0));
-    this.chains = this.sums.map(({ loadings }) => new ChainRule(loadings));
+    this.loadings = this.sums.map(({ loadings }) =>
+      basis ? mixedLoadings(loadings, basis, sample.rows.count) : loadings,
+    );
+    this.chains = this.loadings.map((loadings) => new ChainRule(loadings));
+  }
+
+  inBasis(basis: Basis): Likelihood {
+    return new Likelihood(this.kernels, this.sample, this.parameters, basis);
+  }
+
+  expect(y: Float64Array): Expectation {
+    const quick = expectation(this, y, this.careful);
+    return this.careful || !Number.isFinite(quick.value) || allFinite(quick.hessian)
+      ? quick
+      : expectation(this, y, true);
   }
 
   value(y: Float64Array): number {
@@ -167,7 +187,7 @@ export class Likelihood implements Smooth {
     this.sums.forEach((sum, k) => {
       const chain = this.chains[k];
       const own = sum.own(views);
-      const masses = withMasses && own.length > 0 ? new MassTerms(totals, own, sum.loadings) : undefined;
+      const masses = withMasses && own.length > 0 ? new MassTerms(totals, own, this.loadings[k]) : undefined;
       sum.sweep(y, views, order, this.careful, (block) => {
         // Compensated, because a line search near the optimum compares values that differ in their last digits.
         const share = chain.begin(block, this.sample.rows.weights, k === 0 ? 1 : -1) - lost;

@@ -1,6 +1,6 @@
 /** Start values for a likelihood, at which every row is possible. A row that cannot be made possible is refused. */
 import { CELL, THETA, walk } from "../expressions/node.ts";
-import { reducedSupport } from "../problem/pose.ts";
+import { reducedSupport } from "../problem/smooth.ts";
 import { Search, type Score } from "../problem/start-search.ts";
 import type { Bound } from "./bind.ts";
 import { Likelihood } from "./likelihood.ts";

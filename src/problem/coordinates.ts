@@ -7,6 +7,7 @@
  */
 import type { Bounds } from "../language/syntax.ts";
 import { addScaled, dot } from "../numerics/vector.ts";
+import type { Basis } from "./basis.ts";
 import { linkOnto, type Link } from "./link.ts";
 
 export interface Coordinate extends Bounds {
@@ -20,7 +21,7 @@ export function coordinateOf(bounds: Bounds, inSimplex: boolean): Coordinate {
   return { lower, upper, strictLower, strictUpper, link, inSimplex };
 }
 
-const isConfined = ({ lower, upper, strictLower, strictUpper }: Coordinate): boolean =>
+export const isConfined = ({ lower, upper, strictLower, strictUpper }: Coordinate): boolean =>
   (lower > -Infinity && !strictLower) || (upper < Infinity && !strictUpper);
 
 export const powerOfTwo = (value: number): number => 2 ** Math.round(Math.log2(value));
@@ -49,12 +50,14 @@ const LEAST_LINKED_CURVATURE = 0.01;
 /**
  * Gram–Schmidt in the inner product of `hessian`; returns the basis column by column. A direction that is all but
  * flat is not stretched, or rounding would pass for curvature. The bar is lower for the `linear` parameters, whose
- * correlation comes from the data and not from where the start happens to be.
+ * correlation comes from the data and not from where the start happens to be. With `bold` they are stretched whatever
+ * is left of them, and the caller must check the result.
  */
 export function whiten(
   coordinates: readonly Coordinate[],
   hessian: Float64Array,
   linear: ReadonlySet<number>,
+  bold = false,
 ): Float64Array[] {
   const size = coordinates.length;
   const earlier: { direction: Float64Array; image: Float64Array }[] = [];
@@ -79,7 +82,11 @@ export function whiten(
       addScaled(image, -along, other.image);
     }
     const curvature = Math.abs(dot(direction, image));
-    if (!(curvature > own * (linear.has(j) ? 1e-12 : 1e-4)) || curvature < least) return alone(unmixed);
+    if (!(curvature > own * (linear.has(j) ? 1e-12 : 1e-4)) || curvature < least) {
+      return bold && linear.has(j) && least === 0
+        ? direction.map((entry) => entry / Math.sqrt(1e-12 * own))
+        : alone(unmixed);
+    }
     earlier.push({ direction, image });
     return direction.map((entry) => entry / Math.sqrt(curvature));
   });
@@ -92,17 +99,20 @@ export class Coordinates {
   readonly upper: Float64Array;
   private readonly list: readonly Coordinate[];
   private readonly origin: Float64Array;
-  private readonly basis: readonly Float64Array[];
+  readonly basis: Basis;
+  /** Where the objective takes its derivatives in combinations of the parameters: u = origin + mix · basis · x. */
+  readonly mix: Basis | undefined;
 
   /** `start` is in u. */
-  constructor(list: readonly Coordinate[], start: Float64Array, basis: readonly Float64Array[]) {
+  constructor(list: readonly Coordinate[], start: Float64Array, basis: Basis, mix?: Basis) {
     const scaledBound = (j: number, bound: number, isStrict: boolean, none: number): number =>
-      isStrict || bound === none ? none : list[j].link.inverse(bound) / basis[j][j];
+      isStrict || bound === none ? none : list[j].link.inverse(bound) / basis.columns[j][j];
     this.list = list;
     this.basis = basis;
+    this.mix = mix;
     this.links = list.map(({ link }) => link);
     this.origin = start.map((u, j) => (isConfined(list[j]) ? 0 : u));
-    this.start = start.map((u, j) => (isConfined(list[j]) ? u / basis[j][j] : 0));
+    this.start = start.map((u, j) => (isConfined(list[j]) ? u / basis.columns[j][j] : 0));
     this.lower = start.map((_, j) => scaledBound(j, list[j].lower, list[j].strictLower, -Infinity));
     this.upper = start.map((_, j) =>
       list[j].inSimplex ? Infinity : scaledBound(j, list[j].upper, list[j].strictUpper, Infinity),
@@ -111,7 +121,8 @@ export class Coordinates {
 
   linked(x: Float64Array): Float64Array {
     const u = this.origin.slice();
-    this.basis.forEach((column, j) => addScaled(u, x[j], column));
+    const move = this.basis.times(x);
+    addScaled(u, 1, this.mix?.times(move) ?? move);
     return u;
   }
 
@@ -132,35 +143,15 @@ export class Coordinates {
     return y;
   }
 
-  /** A gradient in u as one in x, in place. Entries past the parameters stay. */
-  project(vector: Float64Array): Float64Array {
-    const inU = vector.slice(0, this.basis.length);
-    this.basis.forEach((column, j) => {
-      let sum = 0;
-      // The test keeps one parameter's infinite slope from spoiling the others.
-      for (let a = 0; a <= j; a++) if (column[a] !== 0) sum += column[a] * inU[a];
-      vector[j] = sum;
-    });
-    return vector;
-  }
-
-  /** A gradient in θ and the masses as a new one in x. */
-  gradient(x: Float64Array, natural: Float64Array): Float64Array {
-    const vector = natural.slice();
+  /** A gradient of the objective as a new one in x. */
+  gradient(x: Float64Array, ofObjective: Float64Array): Float64Array {
+    const vector = ofObjective.slice();
     this.linked(x).forEach((u, j) => (vector[j] *= this.links[j].slope(u)));
-    return this.project(vector);
+    return this.basis.project(vector);
   }
 
-  /** The parameters' rows of a Hessian in u, as new rows in x. */
-  rows(inU: Float64Array, width: number): Float64Array {
-    const rows = new Float64Array(inU.length);
-    this.basis.forEach((column, j) => {
-      const row = rows.subarray(j * width, (j + 1) * width);
-      for (let a = 0; a <= j; a++)
-        if (column[a] !== 0) addScaled(row, column[a], inU.subarray(a * width, (a + 1) * width));
-      this.project(row);
-    });
-    for (let a = 0; a < this.basis.length; a++) for (let b = 0; b < a; b++) rows[a * width + b] = rows[b * width + a];
-    return rows;
+  /** The same for any other function, whose gradient is in θ and the masses. */
+  fromNatural(x: Float64Array, natural: Float64Array): Float64Array {
+    return this.gradient(x, this.mix?.project(natural.slice()) ?? natural);
   }
 }

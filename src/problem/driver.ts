@@ -53,7 +53,12 @@ export function lacks(solver: Solver, problem: Problem): Feature[] {
   );
 }
 
-export async function run(posed: Posed, solver: Solver, options: RunOptions): Promise<Solution> {
+export async function run(
+  posed: Posed,
+  solver: Solver,
+  options: RunOptions,
+  clock = startClock(options),
+): Promise<Solution> {
   options.signal?.throwIfAborted();
   const job: Job = {
     posed,
@@ -61,7 +66,7 @@ export async function run(posed: Posed, solver: Solver, options: RunOptions): Pr
     options,
     tolerance: options.tolerance ?? Math.max(solver.tolerance ?? 1e-5, resolution(posed)),
     maxIterations: options.maxIterations ?? solver.maxIterations ?? 10_000,
-    clock: startClock(options),
+    clock,
     iterations: 0,
   };
   const first = await descend(job, posed.problem.start);

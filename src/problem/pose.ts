@@ -1,9 +1,10 @@
 /** Makes a solver's problem out of functions of the user's parameters and the masses. */
 import type { Bounds } from "../language/syntax.ts";
-import { addScaled, dot, maxAbs, scaled } from "../numerics/vector.ts";
-import { coordinateOf, Coordinates, powerOfTwo, throughLinks, whiten, type Coordinate } from "./coordinates.ts";
+import { addScaled, dot, scaled } from "../numerics/vector.ts";
+import { coordinateOf, throughLinks, type Coordinates } from "./coordinates.ts";
 import type { Posed } from "./posed.ts";
-import type { Constraint, Problem, Quadratic, Simplex } from "./problem.ts";
+import type { Constraint, Expectation, Problem, Quadratic, Simplex } from "./problem.ts";
+import { scaleLikelihood, scaleProgram } from "./scaling.ts";
 import type { Curvature, MassBlock, Smooth } from "./smooth.ts";
 
 /** `value <= 0`, or `value == 0`. */
@@ -34,11 +35,9 @@ export interface Stated extends Posed {
   point(x: Float64Array): Float64Array;
   /** A gradient at x in the user's parameters and the masses, as one in the problem's variables. */
   inVariables(x: Float64Array, gradient: Float64Array): Float64Array;
+  /** The same problem, started and scaled at y: the user's parameters and the masses. */
+  from(y: Float64Array): Stated;
 }
-
-/** Every parameter and every positive mass. */
-export const reducedSupport = (y: Float64Array, parameters: number): Int32Array =>
-  Int32Array.from(y.keys()).filter((j) => j < parameters || y[j] > 0);
 
 function quadraticOf(
   coordinates: Coordinates,
@@ -56,7 +55,7 @@ function quadraticOf(
     addScaled(natural, scale, rows);
   }
   throughLinks(coordinates.links, coordinates.linked(x), slopes, natural);
-  const rows = coordinates.rows(natural, width);
+  const rows = coordinates.basis.rows(natural, width);
   const row = (a: number): Float64Array => rows.subarray(a * width, (a + 1) * width);
   const eachBlock = (act: (block: MassBlock, scale: number) => void): void =>
     terms.forEach(([scale, { masses }]) => masses.forEach((block) => act(block, scale)));
@@ -87,69 +86,37 @@ function quadraticOf(
   };
 }
 
-/** The objective's gradient and Hessian in the parameters at the start, behind their links. */
-function atStart(
-  statement: Statement,
-  list: readonly Coordinate[],
-  u: Float64Array,
-): { slope: Float64Array; hessian: Float64Array } {
-  const size = list.length;
-  const y = statement.start.map((value, j) => (j < size ? list[j].link.natural(u[j]) : value));
-  const { gradient, rows } = statement.objective.curvature(y, reducedSupport(y, size));
-  const slope = scaled(1 / statement.factor, gradient.subarray(0, size));
-  const hessian = new Float64Array(size * size).map(
-    (_, at) => rows[Math.floor(at / size) * gradient.length + (at % size)] / statement.factor,
-  );
-  throughLinks(
-    list.map(({ link }) => link),
-    u,
-    slope,
-    hessian,
-  );
-  return { slope, hessian };
+function expectationOf(coordinates: Coordinates, x: Float64Array, factor: number, natural: Expectation): Expectation {
+  const [gradient, hessian] = [natural.gradient, natural.hessian].map((part) => scaled(1 / factor, part));
+  throughLinks(coordinates.links, coordinates.linked(x), gradient, hessian);
+  return {
+    value: Number.isFinite(natural.value) ? natural.value / factor : Infinity,
+    masses: natural.masses,
+    gradient: coordinates.basis.project(gradient),
+    hessian: coordinates.basis.rows(hessian, gradient.length),
+  };
 }
 
-/**
- * A plain program's objective has no natural unit, and its Hessian may well be 0. So each variable is measured by its
- * start or else its bounds, and the objective by how much it changes over such a step.
- */
-function scaleProgram(
-  statement: Statement,
-  list: readonly Coordinate[],
-  u: Float64Array,
-): { basis: Float64Array[]; factor: number } {
-  const { slope, hessian } = atStart(statement, list, u);
-  const scales = list.map(({ link, inSimplex, lower, upper }, j) => {
-    const typical = u[j] === 0 ? Math.min(1, upper - lower) : Math.min(Math.abs(u[j]), upper - lower);
-    return inSimplex || !link.isIdentity || (typical > 1 / 64 && typical < 64) ? 1 : powerOfTwo(typical) || 1;
-  });
-  const changes = Float64Array.from(
-    scales,
-    (scale, j) => Math.abs(slope[j] * scale) + Math.abs(hessian[j * (list.length + 1)] * scale * scale),
-  );
-  const change = maxAbs(changes.filter(Number.isFinite)) || 1;
-  const basis = scales.map((scale, j) => new Float64Array(list.length).fill(scale, j, j + 1));
-  return { basis, factor: statement.factor * powerOfTwo(change < 1 ? change : Math.max(1, change / 1000)) };
+/** Into the variables in which the objective has its derivatives. */
+function mixed({ mix }: Coordinates, curvature: Curvature): Curvature {
+  const { gradient, rows } = curvature;
+  return mix
+    ? { ...curvature, gradient: mix.project(gradient.slice()), rows: mix.rows(rows, gradient.length) }
+    : curvature;
 }
 
 export function pose(statement: Statement): Stated {
-  const { kind, objective, conditions, parameters, simplices, latents, start } = statement;
+  const { kind, conditions, parameters, simplices, latents, start } = statement;
   const list = parameters.map((bounds, j) =>
     coordinateOf(
       bounds,
       simplices.some((run) => run.start <= j && j < run.end),
     ),
   );
-  const u = Float64Array.from(list, ({ link }, j) => link.inverse(start[j]));
-  const { basis, factor } =
-    kind === "program"
-      ? scaleProgram(statement, list, u)
-      : {
-          basis:
-            list.length > 0 ? whiten(list, atStart(statement, list, u).hessian, statement.linear ?? new Set()) : [],
-          factor: statement.factor,
-        };
-  const coordinates = new Coordinates(list, u, basis);
+  const at = { objective: statement.objective, factor: statement.factor, list, start };
+  const { coordinates, objective, factor } =
+    kind === "program" ? scaleProgram(at) : scaleLikelihood(at, statement.linear ?? new Set());
+  const expect = objective.expect?.bind(objective);
   const withMasses = (ofParameters: Float64Array, ofMass: (j: number) => number): Float64Array =>
     start.map((_, j) => (j < list.length ? ofParameters[j] : ofMass(j)));
 
@@ -158,7 +125,7 @@ export function pose(statement: Statement): Stated {
     equality,
     linear: body.isLinear && body.uses.every((j) => list[j].link.isIdentity),
     value: (x) => body.value(coordinates.natural(x)),
-    gradient: (x) => coordinates.gradient(x, body.gradient(coordinates.natural(x))),
+    gradient: (x) => coordinates.fromNatural(x, body.gradient(coordinates.natural(x))),
   }));
   const problem: Problem = {
     size: start.length,
@@ -176,10 +143,11 @@ export function pose(statement: Statement): Stated {
     quadratic(x, working, multipliers) {
       const y = coordinates.natural(x);
       const terms = conditions.flatMap(({ body }, k) =>
-        multipliers?.[k] ? [[multipliers[k], body.curvature(y, working)] as const] : [],
+        multipliers?.[k] ? [[multipliers[k], mixed(coordinates, body.curvature(y, working))] as const] : [],
       );
       return quadraticOf(coordinates, x, factor, [[1 / factor, objective.curvature(y, working)], ...terms]);
     },
+    expect: expect && ((x) => expectationOf(coordinates, x, factor, expect(coordinates.natural(x)))),
   };
   return {
     problem,
@@ -188,8 +156,9 @@ export function pose(statement: Statement): Stated {
     parameters,
     latents,
     point: (x) => coordinates.natural(x),
-    inVariables: (x, gradient) => coordinates.gradient(x, gradient),
+    inVariables: (x, gradient) => coordinates.fromNatural(x, gradient),
+    from: (y) => pose({ ...statement, start: y }),
     natural: (x) => coordinates.natural(x).subarray(0, list.length),
-    jacobian: (x) => list.map((_, j) => coordinates.gradient(x, new Float64Array(list.length).fill(1, j, j + 1))),
+    jacobian: (x) => list.map((_, j) => coordinates.fromNatural(x, new Float64Array(list.length).fill(1, j, j + 1))),
   };
 }

@@ -8,7 +8,7 @@
 import { cholesky, solveCholesky } from "../numerics/cholesky.ts";
 import { addScaled, dot, moved, norm } from "../numerics/vector.ts";
 import type { Clock } from "./clock.ts";
-import { reducedSupport } from "./pose.ts";
+import { reducedSupport } from "./smooth.ts";
 import type { Posed } from "./posed.ts";
 import type { Problem } from "./problem.ts";
 import { clipped } from "./projection.ts";

@@ -1,3 +1,4 @@
+import type { Basis } from "./basis.ts";
 import type { Expectation } from "./problem.ts";
 
 /** A twice differentiable function of y: the user's own parameters, then the masses. `pose` makes a problem of these. */
@@ -8,7 +9,13 @@ export interface Smooth {
   curvature(y: Float64Array, working: Int32Array): Curvature;
   /** For a log-likelihood: the E-step, as in `Expectation` but with this function's own sign and scale. */
   expect?(y: Float64Array): Expectation;
+  /** The same function of y, with its derivatives in φ where θ = B φ, taken without first summing them in θ. */
+  inBasis?(basis: Basis): Smooth;
 }
+
+/** Every parameter and every positive mass. */
+export const reducedSupport = (y: Float64Array, parameters: number): Int32Array =>
+  Int32Array.from(y.keys()).filter((j) => j < parameters || y[j] > 0);
 
 /** Vectors and matrices are indexed by position in the working set. */
 export interface Curvature {

@@ -100,7 +100,7 @@ export class Search {
   climb(curvature: (theta: Float64Array) => Curvature, enough: number): void {
     const moving = this.unstarted();
     const size = moving.length;
-    for (let step = 0, damping = 1e-10; step < MOST_NEWTON_STEPS && size > 0; step++) {
+    for (let step = 0, damping = 1; step < MOST_NEWTON_STEPS && size > 0; step++) {
       const u = this.theta.map((value, j) => this.links[j].inverse(value));
       const at = curvature(this.theta);
       const [gradient, rows] = [at.gradient.slice(), at.rows.slice()];

@@ -124,6 +124,7 @@ async function unlessInterrupted(solving: Iterate | Promise<Iterate>, { options,
 
 /** The problem from a new start, sharing no array with the driver's. */
 function shielded(problem: Problem, start: Float64Array, onEvaluation: () => void): Problem {
+  const { expect } = problem;
   const own = (x: Float64Array): Float64Array => {
     onEvaluation();
     return x.slice();
@@ -145,6 +146,7 @@ function shielded(problem: Problem, start: Float64Array, onEvaluation: () => voi
     })),
     value: (x) => problem.value(own(x)),
     gradient: (x) => problem.gradient(own(x)).slice(),
+    expect: expect && ((x) => expect(own(x))),
     quadratic(x, working, multipliers) {
       const quadratic = problem.quadratic(own(x), working.slice(), multipliers?.slice());
       return {

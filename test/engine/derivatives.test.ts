@@ -115,7 +115,7 @@ describe("whole models", () => {
     ["late-entry", "late-entry"],
     ["cure", "cure"],
   ])("%s with %s", async (data, model) => {
-    checkDerivatives(problemOf(await load(`test/fixtures/${data}.csv`), text(`test/fixtures/${model}.model`)));
+    checkDerivatives(problemOf(await load(`examples/data/${data}.csv`), text(`test/fixtures/${model}.model`)));
   });
 
   test.each(["weibull", "loglogistic", "lognormal", "normal", "logistic", "gumbel"])(

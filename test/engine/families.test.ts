@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { fit } from "../../index.ts";
 import { expectClose, expectEstimates, expectSameFit, load, named, problemOf, refusal, seeded } from "../helpers.ts";
 
-const data = await load("test/fixtures/covariate.csv");
+const data = await load("examples/data/covariate.csv");
 
 // survival 3.5-3: survreg(Surv(lo, hi, type = "interval2") ~ x), with lower ends of 0 taken as left-censored.
 test.each([

@@ -33,7 +33,7 @@ test.each([
   ["cure", "cure", -674.45607165, { cured: [0.30430003421, 0.0248310732], sigma: [0.55363706922, 0.025955237667] }],
   ["tail", "tail", -7065.2314065, { mu: [0.33334794468, 0.40828701407] }],
 ])("%s.csv with %s.model agrees with R", async (data, name, logLik, wanted) => {
-  const result = await fit(await load(`test/fixtures/${data}.csv`), { model: text(`test/fixtures/${name}.model`) });
+  const result = await fit(await load(`examples/data/${data}.csv`), { model: text(`test/fixtures/${name}.model`) });
   expectClose(result.logLik, logLik, 0, 2e-5);
   expectEstimates(result, wanted);
 });

@@ -1,0 +1,106 @@
+/** Chooses the solver's coordinates from the objective at the start. */
+import { maxAbs, scaled } from "../numerics/vector.ts";
+import { Basis } from "./basis.ts";
+import { Coordinates, isConfined, powerOfTwo, throughLinks, whiten, type Coordinate } from "./coordinates.ts";
+import { reducedSupport, type Smooth } from "./smooth.ts";
+
+export interface Start {
+  readonly objective: Smooth;
+  readonly factor: number;
+  readonly list: readonly Coordinate[];
+  /** The parameters, then the masses. */
+  readonly start: Float64Array;
+}
+
+/** `objective` has its derivatives in the variables that `coordinates.gradient` takes. */
+export interface Scaling {
+  readonly coordinates: Coordinates;
+  readonly objective: Smooth;
+  readonly factor: number;
+}
+
+/** Where less than this share of a parameter's information is its own, rounding would show in its standard error. */
+const CORRELATED = 1e-7;
+
+const linked = ({ list, start }: Start): Float64Array =>
+  Float64Array.from(list, ({ link }, j) => link.inverse(start[j]));
+
+/** The objective's gradient and Hessian in the parameters, behind their links. */
+function derivativesAt(at: Start): { slope: Float64Array; hessian: Float64Array } {
+  const { objective, factor, list, start } = at;
+  const size = list.length;
+  const u = linked(at);
+  const y = start.map((value, j) => (j < size ? list[j].link.natural(u[j]) : value));
+  const { gradient, rows } = objective.curvature(y, reducedSupport(y, size));
+  const slope = scaled(1 / factor, gradient.subarray(0, size));
+  const hessian = new Float64Array(size * size).map(
+    (_, k) => rows[Math.floor(k / size) * gradient.length + (k % size)] / factor,
+  );
+  throughLinks(
+    list.map(({ link }) => link),
+    u,
+    slope,
+    hessian,
+  );
+  return { slope, hessian };
+}
+
+/**
+ * `linear` are the parameters that enter through a linear predictor. Covariates as correlated as a calendar year and
+ * its square lose most digits of a Hessian that is summed first and transformed after. For those the likelihood is
+ * asked to combine the covariates themselves, and the scaling is found again.
+ */
+export function scaleLikelihood(at: Start, linear: ReadonlySet<number>): Scaling {
+  const { objective, factor, list } = at;
+  const size = list.length;
+  const hessian = size > 0 ? derivativesAt(at).hessian : new Float64Array(0);
+  const columns = whiten(list, hessian, linear, true);
+  const plain = {
+    objective,
+    factor,
+    coordinates: new Coordinates(list, linked(at), new Basis(whiten(list, hessian, linear))),
+  };
+  const isMixable = (j: number): boolean => list[j].link.isIdentity && !isConfined(list[j]);
+  const close = [...linear].filter(
+    (j) => isMixable(j) && columns[j][j] ** 2 * Math.abs(hessian[j * (size + 1)]) * CORRELATED > 1,
+  );
+  if (close.length === 0 || !objective.inBasis) return plain;
+
+  const mix = new Basis(
+    columns.map((column, j) => column.map((entry, a) => (isMixable(j) && isMixable(a) ? entry : Number(a === j)))),
+  );
+  const mixed = objective.inBasis(mix);
+  const exact = derivativesAt({ ...at, objective: mixed }).hessian;
+  // What looked like a little information was rounding: the columns are collinear.
+  if (close.some((j) => !(Math.abs(exact[j * (size + 1)]) > 1e-8))) return plain;
+  return {
+    objective: mixed,
+    factor,
+    coordinates: new Coordinates(list, linked(at), new Basis(whiten(list, exact, linear)), mix),
+  };
+}
+
+/**
+ * A plain program's objective has no natural unit, and its Hessian may well be 0. So each variable is measured by its
+ * start or else its bounds, and the objective by how much it changes over such a step.
+ */
+export function scaleProgram(at: Start): Scaling {
+  const { objective, factor, list } = at;
+  const { slope, hessian } = derivativesAt(at);
+  const u = linked(at);
+  const scales = list.map(({ link, inSimplex, lower, upper }, j) => {
+    const typical = u[j] === 0 ? Math.min(1, upper - lower) : Math.min(Math.abs(u[j]), upper - lower);
+    return inSimplex || !link.isIdentity || (typical > 1 / 64 && typical < 64) ? 1 : powerOfTwo(typical) || 1;
+  });
+  const changes = Float64Array.from(
+    scales,
+    (scale, j) => Math.abs(slope[j] * scale) + Math.abs(hessian[j * (list.length + 1)] * scale * scale),
+  );
+  const change = maxAbs(changes.filter(Number.isFinite)) || 1;
+  const basis = new Basis(scales.map((scale, j) => new Float64Array(list.length).fill(scale, j, j + 1)));
+  return {
+    objective,
+    coordinates: new Coordinates(list, u, basis),
+    factor: factor * powerOfTwo(change < 1 ? change : Math.max(1, change / 1000)),
+  };
+}
