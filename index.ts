@@ -11,4 +11,4 @@ export type { Family } from "./src/families/family.ts";
 export { FitError, type FitResult, type NpmleResult, type Result, type SolveResult } from "./src/inference/result.ts";
 export { checkResult } from "./src/inference/saved.ts";
 export type { Problem } from "./src/problem/problem.ts";
-export type { Progress, Solver } from "./src/problem/solver.ts";
+export type { Iterate, Progress, Solver, SolverOptions } from "./src/problem/solver.ts";

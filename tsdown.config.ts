@@ -1,4 +1,24 @@
-import { defineConfig, type UserConfig } from "tsdown";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
+
+/** Writes the licence and notice of every bundled library beside the code. Equal texts stand once. */
+const licences: Rolldown.Plugin = {
+  name: "licences",
+  generateBundle() {
+    const owners = new Map<string, Set<string>>();
+    for (const id of [...this.getModuleIds()].sort()) {
+      const [folder, name] = /^[^\0]*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(id.replaceAll("\\", "/")) ?? [];
+      if (!folder) continue;
+      for (const file of readdirSync(folder).filter((entry) => /^(licen[cs]e|notice)/i.test(entry))) {
+        const text = readFileSync(join(folder, file), "utf8").trim();
+        owners.set(text, (owners.get(text) ?? new Set<string>()).add(name));
+      }
+    }
+    const source = [...owners].map(([text, names]) => `==== ${[...names].join(", ")}\n\n${text}\n`).join("\n");
+    this.emitFile({ type: "asset", fileName: "THIRD-PARTY-LICENCES.txt", source });
+  },
+};
 
 // Every library is a development dependency and is bundled, but for glpk.js, which is optional and under the GPL.
 const shared: UserConfig = {
@@ -13,11 +33,18 @@ export default defineConfig([
   // The "node" platform would put an import of node:module into the code that browsers load.
   {
     ...shared,
-    entry: ["index.ts", "node.ts"],
+    entry: ["index.ts", "node.ts", "testing.ts"],
     platform: "neutral",
     inputOptions: { resolve: { mainFields: ["module", "main"] } },
     dts: true,
   },
   // The command is one compact file, which starts sooner. It keeps its names, for readable stack traces.
-  { ...shared, entry: { cli: "cli/main.ts" }, platform: "node", dts: false, minify: { compress: true, mangle: false } },
+  {
+    ...shared,
+    entry: { cli: "cli/main.ts" },
+    platform: "node",
+    dts: false,
+    minify: { compress: true, mangle: false },
+    plugins: [licences],
+  },
 ]);

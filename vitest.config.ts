@@ -3,7 +3,13 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   // The examples import the package by its name.
-  resolve: { alias: { "censopt/node": resolve("node.ts"), censopt: resolve("index.ts") } },
+  resolve: {
+    alias: {
+      "censopt/node": resolve("node.ts"),
+      "censopt/testing": resolve("testing.ts"),
+      censopt: resolve("index.ts"),
+    },
+  },
   test: {
     include: ["test/**/*.test.ts"],
     // The limit is there to end a hang. Speed is the benchmark's business.
