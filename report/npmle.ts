@@ -1,6 +1,7 @@
 /** A nonparametric estimate: its masses with the distribution function, and its quantiles. */
 import type { NpmleMass, NpmleResult, Quantile, Step } from "../src/inference/result.ts";
 import { place, probability } from "./distribution.ts";
+import { jointSections } from "./joint.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed, percent, scientific } from "./numbers.ts";
 import { solverTable, traceTable } from "./run.ts";
@@ -64,6 +65,7 @@ function estimateSections(result: NpmleResult, heading: string): string[][] {
       massTable(name, latents[name], steps, level),
       quantileTable(name, quantiles[name] ?? []),
     ]),
+    ...jointSections(result),
     fitLines(result),
   ];
 }

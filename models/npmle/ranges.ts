@@ -19,7 +19,12 @@ interface Run {
 }
 
 /** The cells of each distinct row, in ascending order. With a window, the row's probability is conditional on it. */
-export type Incidence = readonly { readonly cells: Int32Array | Run; readonly window?: Run }[];
+export type Incidence = readonly {
+  readonly cells: Int32Array | Run;
+  readonly window?: Run;
+  /** The positions in `kept` of the row's cells, where that is quicker to find than `cells`. */
+  readonly among?: (kept: Int32Array) => Int32Array;
+}[];
 
 export interface MassRanges {
   /** The least and the most of each mass that can be positive. */
@@ -67,16 +72,19 @@ function restrict(incidence: Incidence, kept: Int32Array, size: number): Inciden
   const position = new Int32Array(size).fill(-1);
   kept.forEach((j, k) => (position[j] = k));
   const run = ({ start, end }: Run): Run => ({ start: countBelow(kept, start), end: countBelow(kept, end) });
-  const list = (cells: Int32Array): Int32Array | Run => {
-    const left: number[] = [];
-    for (let k = 0; k < cells.length; k++) if (position[cells[k]] >= 0) left.push(position[cells[k]]);
-    const end = left[0] + left.length;
-    return left.at(-1) === end - 1 ? { start: left[0], end } : Int32Array.from(left);
-  };
-  return incidence.map(({ cells, window }) => ({
-    cells: cells instanceof Int32Array ? list(cells) : run(cells),
-    window: window && run(window),
+  const keep = (cells: Int32Array | Run): Int32Array | Run =>
+    cells instanceof Int32Array ? cells.map((j) => position[j]).filter((k) => k >= 0) : run(cells);
+  return incidence.map((row) => ({
+    cells: asRun(row.among?.(kept) ?? keep(row.cells)),
+    window: row.window && run(row.window),
   }));
+}
+
+/** A list with no gaps as a run; anything else as it is. */
+function asRun(cells: Int32Array | Run): Int32Array | Run {
+  if (!(cells instanceof Int32Array)) return cells;
+  const end = cells[0] + cells.length;
+  return cells.at(-1) === end - 1 ? { start: cells[0], end } : cells;
 }
 
 /**

@@ -6,7 +6,7 @@ import type { Incidence } from "../ranges.ts";
 import { gridOf, isOpenAbove, isOpenBelow, type Grid, type Side } from "./grid.ts";
 import { JointSmooth } from "./smooth.ts";
 import { coveringStart } from "./start.ts";
-import { Sweep, type Cells } from "./sweep.ts";
+import { someCells, Sweep, type Cells } from "./sweep.ts";
 
 export type { Side };
 
@@ -45,10 +45,15 @@ export function jointLikelihood(sides: readonly [Side, Side], weights: Float64Ar
     start: coveringStart(sweep, cells, smooth),
     incidence() {
       const room = new Int32Array(cells.x.length);
+      let last: { kept: Int32Array; cells: Cells } | undefined;
       // A row's cells are listed when they are read, since all the lists together may not fit in memory.
       return Array.from(grid.weights, (_, i) => ({
         get cells(): Int32Array {
           return sweep.within(cells, i, room).slice();
+        },
+        among(kept: Int32Array): Int32Array {
+          if (last?.kept !== kept) last = { kept, cells: someCells(cells, kept) };
+          return sweep.within(last.cells, i, room).slice();
         },
       }));
     },

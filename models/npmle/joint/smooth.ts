@@ -7,7 +7,7 @@
 import { addScaled, gather, scatter } from "../../../src/numerics/vector.ts";
 import type { Expectation } from "../../../src/problem/problem.ts";
 import type { Curvature, MassBlock, Smooth } from "../../../src/problem/smooth.ts";
-import type { Cells, Sweep } from "./sweep.ts";
+import { someCells, type Cells, type Sweep } from "./sweep.ts";
 
 /** Multiples of 1 / COARSE add and subtract exactly, while their sums stay below 8. */
 const COARSE = 2 ** 50;
@@ -36,7 +36,7 @@ export class JointSmooth implements Smooth {
 
   curvature(masses: Float64Array, working: Int32Array): Curvature {
     const p = this.probabilities(masses, working);
-    const cells = this.some(working);
+    const cells = someCells(this.cells, working);
     const bends = this.weights.map((weight, i) => -weight / (p[i] * p[i]));
     const block = hessian(this.sweep, cells, bends);
     return { value: this.logLikelihood(p), gradient: this.slopes(cells, p), rows: NONE, masses: [block] };
@@ -45,7 +45,9 @@ export class JointSmooth implements Smooth {
   expect(masses: Float64Array): Expectation {
     const support = nonZero(masses);
     const p = this.probabilities(masses, support);
-    const shares = this.slopes(this.some(support), p).map((slope, k) => Math.max(0, slope) * masses[support[k]]);
+    const shares = this.slopes(someCells(this.cells, support), p).map(
+      (slope, k) => Math.max(0, slope) * masses[support[k]],
+    );
     const total = shares.reduce((sum, share) => sum + share, 0);
     const next = shares.map((share) => share / total);
     return {
@@ -56,13 +58,9 @@ export class JointSmooth implements Smooth {
     };
   }
 
-  private some(indices: Int32Array): Cells {
-    return { x: indices.map((j) => this.cells.x[j]), y: indices.map((j) => this.cells.y[j]) };
-  }
-
   /** A sweep subtracts running sums, which would cost a small probability its digits; so it takes two parts of each mass. */
   private probabilities(masses: Float64Array, support: Int32Array): Float64Array {
-    const cells = this.some(support);
+    const cells = someCells(this.cells, support);
     const values = gather(masses, support);
     const coarse = values.map((mass) => Math.round(mass * COARSE) / COARSE);
     const fine = values.map((mass, k) => mass - coarse[k]);

@@ -13,6 +13,10 @@ export interface Cells {
   readonly y: Int32Array;
 }
 
+export function someCells({ x, y }: Cells, indices: Int32Array): Cells {
+  return { x: indices.map((j) => x[j]), y: indices.map((j) => y[j]) };
+}
+
 export class Sweep {
   readonly rectangles: Rectangles;
   /** In order of x: rectangle i enters as i, and leaves as ~i. On one line, leaving comes first. */
