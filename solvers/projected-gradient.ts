@@ -5,10 +5,11 @@
  * constraints, more exactly than the last, and then moves the multipliers. The penalty grows only while the violation
  * fails to halve. With no general constraint there is one round.
  */
-import { maxAbs } from "../src/numerics/vector.ts";
+import { maxAbs, moved } from "../src/numerics/vector.ts";
 import type { Problem } from "../src/problem/problem.ts";
 import type { Iterate, Solver, SolverOptions } from "../src/problem/solver.ts";
 import { Lagrangian } from "./projected-gradient/lagrangian.ts";
+import { projected } from "./projected-gradient/metric.ts";
 import { spectralSteps } from "./projected-gradient/spectral.ts";
 
 /** Beyond this penalty, the constraints are taken to conflict. */
@@ -43,6 +44,7 @@ async function solve(problem: Problem, { tolerance, report }: SolverOptions): Pr
       if (strayed || residual <= wanted || ++steps >= LONGEST_ROUND) break;
     }
     if (!constrained || (steps >= LONGEST_ROUND && maxAbs(iterate.x) > FAR)) break;
+    if (steps >= LONGEST_ROUND) iterate = { x: onward(problem, lagrangian, from.x, iterate.x) };
     if (strayed) {
       // Outside the constraints, f may fall faster than a weak penalty rises.
       iterate = from;
@@ -55,4 +57,17 @@ async function solve(problem: Problem, { tolerance, report }: SolverOptions): Pr
     wanted = Math.max(tolerance / 100, Math.min(wanted / 2, shortfall / 2));
   }
   return iterate;
+}
+
+/** A round that never settled has zigzagged along a constraint. Its whole move is doubled for as long as that gains. */
+function onward(problem: Problem, lagrangian: Lagrangian, from: Float64Array, to: Float64Array): Float64Array {
+  const [back, ones] = [moved(from, -1, to), to.map(() => 1)];
+  const allowed = Math.max(1, lagrangian.violation(to));
+  let best = to;
+  for (let length = 1; length < FAR; length *= 2) {
+    const x = projected(problem, to, back, ones, length);
+    if (!(lagrangian.value(x) < lagrangian.value(best) && lagrangian.violation(x) <= 10 * allowed)) break;
+    best = x;
+  }
+  return best;
 }
