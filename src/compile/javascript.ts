@@ -47,10 +47,24 @@ function arrays({ inputs }: MapPlan | SweepPlan): string {
   return each(lists, ({ from, index }) => `var ${from}${index} = ${from}s[${index}];`);
 }
 
-function link<Code>(source: string): Code {
-  const called = [...new Set(Array.from(source.matchAll(/\bop_(\w+)/g), (match) => match[1]))];
-  const make = new Function(...called.map((op) => `op_${op}`), `"use strict"; return (${source});`);
-  return make(...called.map((op) => OPERATIONS[op].compute)) as Code;
+/** The latest code, by its text. A model that is fitted again, as in a simulation, finds it already optimised. */
+const linked = new Map<string, unknown>();
+const MOST_LINKED = 200;
+
+function link<Code>(text: string): Code {
+  // Variables are numbered in order of appearance, so that the text does not depend on what else is in the graph.
+  const numbers = new Map<string, string>();
+  const source = text.replace(
+    /\bv\d+/g,
+    (old) => numbers.get(old) ?? (numbers.set(old, `v${numbers.size}`).get(old) as string),
+  );
+  if (!linked.has(source)) {
+    const called = [...new Set(Array.from(source.matchAll(/\bop_(\w+)/g), (match) => match[1]))];
+    const make = new Function(...called.map((op) => `op_${op}`), `"use strict"; return (${source});`);
+    if (linked.size >= MOST_LINKED) linked.clear();
+    linked.set(source, make(...called.map((op) => OPERATIONS[op].compute)));
+  }
+  return linked.get(source) as Code;
 }
 
 function rowOfOneCell({ log, first, second }: SweepPlan): string {

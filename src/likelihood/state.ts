@@ -7,6 +7,7 @@ import type { Bound, Lowered } from "./bind.ts";
 import { Functional } from "./functional.ts";
 import { compileKernels, Likelihood } from "./likelihood.ts";
 import type { Latent } from "./sample.ts";
+import { scaleMixture } from "./scale-mixture.ts";
 import { findStart } from "./start.ts";
 
 const MOST_RIVAL_ROWS = 150;
@@ -47,11 +48,12 @@ function reportsOf(lowered: Lowered, latents: readonly Latent[]): Report[] {
 
 /** The problem of maximising a likelihood from `start`. A refit calls this again with other rows or more conditions. */
 export function poseLikelihood(
-  { model }: Bound,
+  bound: Bound,
   likelihood: Likelihood,
   conditions: readonly Condition[],
   start: Float64Array,
 ): Stated {
+  const { model } = bound;
   const { rows, latents } = likelihood.sample;
   const inForms = likelihood.sums.flatMap(({ loadings, kernel }) =>
     loadings.filter(({ variable }) => kernel.variables[variable].leaf.op === "form"),
@@ -66,6 +68,7 @@ export function poseLikelihood(
     latents: latents.map(({ name, offset, points }) => ({ name, start: offset, end: offset + points.length, points })),
     start,
     linear: new Set(inForms.map(({ parameter }) => parameter)),
+    regression: () => scaleMixture(bound, likelihood),
   });
 }
 

@@ -14,6 +14,16 @@ export class Basis {
     return product;
   }
 
+  /** The new variables for given old ones. */
+  solve(old: Float64Array): Float64Array {
+    const x = old.slice();
+    for (let j = x.length - 1; j >= 0; j--) {
+      x[j] /= this.columns[j][j];
+      for (let a = 0; a < j; a++) x[a] -= this.columns[j][a] * x[j];
+    }
+    return x;
+  }
+
   /** A gradient in the old variables as one in the new, in place. */
   project(vector: Float64Array): Float64Array {
     const old = vector.slice(0, this.columns.length);

@@ -1,9 +1,9 @@
 /** Makes a solver's problem out of functions of the user's parameters and the masses. */
 import type { Bounds } from "../language/syntax.ts";
-import { addScaled, dot, scaled } from "../numerics/vector.ts";
+import { addScaled, dot, scaled, scatter } from "../numerics/vector.ts";
 import { coordinateOf, throughLinks, type Coordinates } from "./coordinates.ts";
 import type { Posed } from "./posed.ts";
-import type { Constraint, Expectation, Problem, Quadratic, Simplex } from "./problem.ts";
+import type { Constraint, Expectation, Problem, Quadratic, Regression, Simplex } from "./problem.ts";
 import { scaleLikelihood, scaleProgram } from "./scaling.ts";
 import type { Curvature, MassBlock, Smooth } from "./smooth.ts";
 
@@ -28,6 +28,13 @@ export interface Statement {
   readonly start: Float64Array;
   /** The parameters that enter through a linear predictor. */
   readonly linear?: ReadonlySet<number>;
+  readonly regression?: () => NaturalRegression | undefined;
+}
+
+/** As `Regression`, over the user's parameters. The coefficients have no bounds, and the scale only `> 0`. */
+export interface NaturalRegression extends Omit<Regression, "move"> {
+  readonly coefficients: readonly number[];
+  readonly scale: number | undefined;
 }
 
 export interface Stated extends Posed {
@@ -97,6 +104,20 @@ function expectationOf(coordinates: Coordinates, x: Float64Array, factor: number
   };
 }
 
+function regressionOf(coordinates: Coordinates, natural: NaturalRegression | undefined): Regression | undefined {
+  if (!natural) return undefined;
+  const { coefficients, scale, shapes } = natural;
+  return {
+    shapes,
+    moments: (x) => natural.moments(coordinates.natural(x)),
+    move(change, ratio) {
+      const linked = scatter(change, coefficients, coordinates.links.length);
+      if (scale !== undefined) linked[scale] = Math.log(ratio);
+      return coordinates.basis.solve(coordinates.mix?.solve(linked) ?? linked);
+    },
+  };
+}
+
 /** Into the variables in which the objective has its derivatives. */
 function mixed({ mix }: Coordinates, curvature: Curvature): Curvature {
   const { gradient, rows } = curvature;
@@ -148,6 +169,7 @@ export function pose(statement: Statement): Stated {
       return quadraticOf(coordinates, x, factor, [[1 / factor, objective.curvature(y, working)], ...terms]);
     },
     expect: expect && ((x) => expectationOf(coordinates, x, factor, expect(coordinates.natural(x)))),
+    regression: () => regressionOf(coordinates, statement.regression?.()),
   };
   return {
     problem,

@@ -31,6 +31,18 @@ export interface Problem {
   quadratic(x: Float64Array, working: Int32Array, multipliers?: Float64Array): Quadratic;
   /** For a likelihood only: the E-step at x. */
   readonly expect?: (x: Float64Array) => Expectation;
+  /** Where the likelihood is a regression with errors W / √U, for a standard normal W and a mixing weight U. */
+  readonly regression?: () => Regression | undefined;
+}
+
+/** Means are for each unit of row weight, given the data at x. T is the error over σ, and ∇η is in the coefficients. */
+export interface Regression {
+  /** The variables of the error law's shapes. */
+  readonly shapes: readonly number[];
+  /** The means of U ∇η ∇ηᵀ / σ², row by row, of U T ∇η / σ, and of U T². */
+  moments(x: Float64Array): { normal: Float64Array; score: Float64Array; meanSquare: number };
+  /** The move of the parameters' variables that adds `change` to the coefficients, and multiplies a free σ by `ratio`. */
+  move(change: Float64Array, ratio: number): Float64Array;
 }
 
 /**
