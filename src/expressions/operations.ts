@@ -5,6 +5,7 @@
  * from mathjs; one with `partials` supplies those that mathjs lacks; one with neither is piecewise constant.
  */
 import { gammaShapeScore, gammaTails, logGammaDensity } from "../numerics/gamma.ts";
+import { SLASH } from "../numerics/slash.ts";
 import {
   digamma,
   lgamma,
@@ -16,6 +17,8 @@ import {
   pnorm,
   trigamma,
 } from "../numerics/special.ts";
+import { STUDENT } from "../numerics/student.ts";
+import type { Logged, SymmetricLaw } from "../numerics/symmetric.ts";
 
 export interface Operation {
   /** Its `length` is the number of arguments. */
@@ -42,31 +45,42 @@ const PROBABILITY = [TINY, 1 - Number.EPSILON / 2] as const;
 
 const test = (compute: Operation["compute"]): Operation => ({ compute, range: [0, 1] });
 
-/** One tail of the gamma law at x with shape y, as `name`, with its logarithm and that one's derivatives. */
-function gammaTail(name: string, side: "lower" | "upper", rest: Partial<Operation>): Record<string, Operation> {
+/** A function of x and a shape y, as `name`, with its logarithm and that one's derivatives, which `at` gives together. */
+function shaped(
+  name: string,
+  at: (x: number, y: number) => Logged,
+  rest: Partial<Operation>,
+): Record<string, Operation> {
   const partials = (...parts: string[]): string[] => parts.map((part) => `${name}${part}(x, y)`);
+  const { range = [0, 1] } = rest;
   return {
     [name]: {
-      compute: (x, y) => Math.exp(gammaTails(x, y)[side].log),
+      compute: (x, y) => Math.exp(at(x, y).log),
       partials: partials("X", "A").map((slope) => `${name}(x, y) * ${slope}`),
       log: `${name}Log(x, y)`,
       twiceOnly: true,
-      range: [0, 1],
+      range,
       ...rest,
     },
     [`${name}Log`]: {
-      compute: (x, y) => gammaTails(x, y)[side].log,
+      compute: (x, y) => at(x, y).log,
       partials: partials("X", "A"),
       twiceOnly: true,
-      range: [-Infinity, 0],
+      range: [-Infinity, Math.log(range[1])],
     },
-    [`${name}X`]: { compute: (x, y) => gammaTails(x, y)[side].x, partials: partials("XX", "XA") },
-    [`${name}A`]: { compute: (x, y) => gammaTails(x, y)[side].a, partials: partials("XA", "AA") },
-    [`${name}XX`]: { compute: (x, y) => gammaTails(x, y)[side].xx },
-    [`${name}XA`]: { compute: (x, y) => gammaTails(x, y)[side].xa },
-    [`${name}AA`]: { compute: (x, y) => gammaTails(x, y)[side].aa },
+    [`${name}X`]: { compute: (x, y) => at(x, y).x, partials: partials("XX", "XA") },
+    [`${name}A`]: { compute: (x, y) => at(x, y).a, partials: partials("XA", "AA") },
+    [`${name}XX`]: { compute: (x, y) => at(x, y).xx },
+    [`${name}XA`]: { compute: (x, y) => at(x, y).xa },
+    [`${name}AA`]: { compute: (x, y) => at(x, y).aa },
   };
 }
+
+/** The density and the distribution function, named as in R: `dt` and `pt`. */
+const symmetric = (name: string, { density, cdf }: SymmetricLaw): Record<string, Operation> => ({
+  ...shaped(`d${name}`, density, { callable: true, range: [0, Infinity] }),
+  ...shaped(`p${name}`, cdf, { callable: true, complement: `p${name}(-x, y)` }),
+});
 
 const DGAMMA_SLOPES = ["(y - 1) * (1 / x) - 1", "gammaShapeScore(x, y)"];
 
@@ -123,8 +137,8 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     partials: ["-normalHazardSlope(x) * (x + 2 * normalHazard(x)) - normalHazard(x)"],
   },
 
-  ...gammaTail("pgamma", "lower", { complement: "upperGamma(x, y)", callable: true }),
-  ...gammaTail("upperGamma", "upper", { complement: "pgamma(x, y)" }),
+  ...shaped("pgamma", (x, y) => gammaTails(x, y).lower, { complement: "upperGamma(x, y)", callable: true }),
+  ...shaped("upperGamma", (x, y) => gammaTails(x, y).upper, { complement: "pgamma(x, y)" }),
   dgamma: {
     compute: (x, y) => Math.exp(logGammaDensity(x, y)),
     partials: DGAMMA_SLOPES.map((slope) => `dgamma(x, y) * (${slope})`),
@@ -135,6 +149,9 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   },
   dgammaLog: { compute: logGammaDensity, partials: DGAMMA_SLOPES, twiceOnly: true },
   gammaShapeScore: { compute: gammaShapeScore, partials: ["1 / x", "-trigamma(y)"] },
+
+  ...symmetric("t", STUDENT),
+  ...symmetric("slash", SLASH),
 
   lt: test((x, y) => Number(x < y)),
   le: test((x, y) => Number(x <= y)),

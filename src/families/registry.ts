@@ -3,9 +3,10 @@ import { parseModel } from "../language/parse.ts";
 import type { ParameterDeclaration } from "../language/syntax.ts";
 import type { Family } from "./family.ts";
 import { GENERALISED_LINEAR } from "./generalised-linear.ts";
+import { HEAVY_TAILED } from "./heavy-tailed.ts";
 import { LOCATION_SCALE } from "./location-scale.ts";
 
-export const BUILT_IN: readonly Family[] = [...LOCATION_SCALE, ...GENERALISED_LINEAR];
+export const BUILT_IN: readonly Family[] = [...LOCATION_SCALE, ...GENERALISED_LINEAR, ...HEAVY_TAILED];
 
 const SUPPORTS: readonly unknown[] = ["real", "positive", "count", "binary"];
 const isText = (value: unknown): boolean => typeof value === "string" && value !== "";
