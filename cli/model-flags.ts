@@ -12,6 +12,7 @@ export interface ModelFlags {
   readonly interval?: Pairs;
   readonly support?: Pairs;
   readonly report?: Pairs;
+  readonly fix?: Pairs;
 }
 
 /** A parser for a flag that can be repeated, each time as `name=text`. */
@@ -26,6 +27,12 @@ export function pairs(example: string): (text: string, earlier?: Pairs) => Pairs
   };
 }
 
+function numberPairs(text: string, earlier?: Pairs): Pairs {
+  const all = pairs("nu=4")(text, earlier);
+  if (all.every(([, value]) => Number.isFinite(Number(value)))) return all;
+  throw new InvalidArgumentError("Give a finite number, as in 'nu=4'.");
+}
+
 const collect = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
 
 export function addModelFlags(command: Command): Command {
@@ -37,6 +44,7 @@ export function addModelFlags(command: Command): Command {
     .option("--origin <name>", "the interval or column from which the response is measured")
     .option("--support <name=points>", "a censored variable's support, as in z=1:60", pairs("z=1:60"))
     .option("--scale <formula|number>", "a model for log(sigma), as in '~ x', or a fixed sigma")
+    .option("--fix <name=number>", "hold a shape of the family, as in nu=4; may be repeated", numberPairs)
     .option("--truncate <interval>", "the sampling window, as in '(entry,Inf)'")
     .option("--weights <column>", "frequency weights")
     .option("--subject-to <constraint>", "a constraint on the coefficients; may be repeated", collect)
@@ -46,8 +54,8 @@ export function addModelFlags(command: Command): Command {
 /** The library's options for these flags. Any others pass through. */
 export async function modelOptions<Flags extends ModelFlags>(
   flags: Flags,
-): Promise<ModelChoice & Omit<Flags, "model" | "interval" | "support" | "report">> {
-  const { model: modelName, interval, support, report, ...rest } = flags;
+): Promise<ModelChoice & Omit<Flags, "model" | "interval" | "support" | "report" | "fix">> {
+  const { model: modelName, interval, support, report, fix, ...rest } = flags;
   if (modelName === undefined && flags.formula === undefined)
     throw new InputError("Say what to fit, with --formula or --model.");
   const byName = (list: Pairs | undefined): Record<string, string> | undefined => list && Object.fromEntries(list);
@@ -60,5 +68,6 @@ export async function modelOptions<Flags extends ModelFlags>(
     intervals: byName(interval),
     support: byName(support),
     report: byName(report),
+    fix: fix && Object.fromEntries(fix.map(([name, value]) => [name, Number(value)])),
   };
 }

@@ -6,7 +6,9 @@ import { errorAt } from "../src/language/place.ts";
 import { quoteName } from "../src/language/print.ts";
 import type { EstimateOptions, Written } from "./estimate.ts";
 import { additionalStatements, type Additions } from "./formula/additions.ts";
+import type { Plan } from "./formula/plan.ts";
 import type { FormulaOptions } from "./formula/request.ts";
+import type { KnotCounts } from "./formula/spline.ts";
 import { writeModel } from "./formula/write.ts";
 import { TEXT, TEXT_BY_NAME, TEXTS, type Rule } from "./options.ts";
 
@@ -21,6 +23,12 @@ export interface TextOptions extends Additions {
 
 export type ModelChoice = TextOptions | FormulaOptions;
 
+const isNumberByName = (value: unknown): boolean =>
+  typeof value === "object" &&
+  value !== null &&
+  !(Symbol.iterator in value) &&
+  Object.values(value).every(Number.isFinite);
+
 const FORMULA_RULES = {
   formula: TEXT,
   family: TEXT,
@@ -28,6 +36,7 @@ const FORMULA_RULES = {
   origin: TEXT,
   support: TEXT_BY_NAME,
   scale: [(value) => typeof value === "string" || typeof value === "number", `a number, or a formula such as "~ x"`],
+  fix: [isNumberByName, "an object with a finite number for each name, such as { nu: 4 }"],
   truncate: TEXT,
 } satisfies Record<string, Rule>;
 
@@ -63,7 +72,11 @@ function fromText(options: TextOptions): Written {
   };
 }
 
-export function specify(table: Table, options: ModelChoice & Pick<EstimateOptions, "families">): Written {
+export function specify(
+  table: Table,
+  options: ModelChoice & Pick<EstimateOptions, "families">,
+  counts?: KnotCounts,
+): Written & { readonly plan?: Plan } {
   const has = (name: string): boolean => Reflect.get(options, name) !== undefined;
   if (!has("model") && !has("formula"))
     throw new InputError(`Say what to fit: give a "formula", or the text of a "model".`);
@@ -74,5 +87,5 @@ export function specify(table: Table, options: ModelChoice & Pick<EstimateOption
   }
   return has("model")
     ? fromText(options as TextOptions)
-    : writeModel(table, options as FormulaOptions, options.families);
+    : writeModel(table, options as FormulaOptions, options.families, counts);
 }

@@ -41,13 +41,16 @@ function firstCombination(rows: readonly (readonly number[])[], size: number): F
   return undefined;
 }
 
+/** The places at which to try the latents, for `Sheet.across`. */
+export function placesIn({ latents }: Sheet): number[][] {
+  if (latents.length === 0) return [[]];
+  return SHARES.map((_, turn) => latents.map((__, k) => SHARES[(turn + k * turn + k) % SHARES.length]));
+}
+
 export function findDependence(sheet: Sheet, design: readonly DesignColumn[]): Dependence | undefined {
   if (design.length === 0) return undefined;
   const expressions = design.map(({ parts }) => (parts.length > 0 ? chain("*", parts) : number(1)));
-  const places =
-    sheet.latents.length === 0
-      ? [[]]
-      : SHARES.map((_, turn) => sheet.latents.map((__, k) => SHARES[(turn + k * turn + k) % SHARES.length]));
+  const places = placesIn(sheet);
   const tried: number[][] = [];
   const add = (columns: readonly Float64Array[], row: number): void => {
     const values = columns.map((column) => column[row]);

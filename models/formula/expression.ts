@@ -11,11 +11,12 @@ const RENAMED: ReadonlyMap<string, string> = new Map([
 ]);
 const REFUSED: ReadonlyMap<string, string> = new Map([
   ["poly", "Write the powers out, as in x + I(x^2)."],
+  ["ns", "A smooth term is bs(x, df = 5)."],
   ["scale", "Write it out, as in I((age - 50) / 10)."],
   ["strata", `A scale for each stratum is the option scale, as in "~ group".`],
   ["min", "Within a row, write pmin. Compute a column's minimum beforehand."],
   ["max", "Within a row, write pmax. Compute a column's maximum beforehand."],
-  ...["factor", "as.factor", "relevel", "offset"].map((name): [string, string] => [
+  ...["factor", "as.factor", "relevel", "offset", "bs"].map((name): [string, string] => [
     name,
     "It must be a whole term, or part of an interaction.",
   ]),

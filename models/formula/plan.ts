@@ -6,12 +6,13 @@ import { print } from "../../src/language/print.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import { counted, listed } from "../../src/problem/messages.ts";
-import { findDependence } from "./collinear.ts";
 import { binary, chain, choose, isInfinite, number, toExpression } from "./expression.ts";
+import { independent } from "./independent.ts";
 import { inputsOf, predictorOf, type Predictor } from "./predictor.ts";
 import type { FormulaOptions, Request } from "./request.ts";
 import { closed, isSurv, responseOf, type Response } from "./response.ts";
 import { Sheet } from "./sheet.ts";
+import type { KnotCounts } from "./spline.ts";
 import { expandTerms } from "./terms.ts";
 import { windowOf, withinWindow } from "./window.ts";
 
@@ -86,24 +87,6 @@ function dropRows(
   };
 }
 
-function refuseCollinear(sheet: Sheet, { terms }: Predictor, source: string): void {
-  const design = terms.flatMap(({ columns }) => columns);
-  const dependence = findDependence(sheet, design);
-  if (!dependence) return;
-  const [label, others] = [design[dependence.column].label, dependence.on.map((j) => design[j].label)];
-  if (others.length === 0)
-    throw new InputError(
-      `${source}: ${label} is 0 in every row that is used, so its coefficient cannot be estimated. Leave it out.`,
-    );
-  const few = sheet.latents.length === 0 && sheet.rows.count < design.length;
-  const remedy = few
-    ? `There are only ${counted(sheet.rows.count, "row")} for ${design.length} coefficients.`
-    : "Leave one out; or, if it varies little beside its size, centre it.";
-  throw new InputError(
-    `${source}: ${label} is collinear with ${listed(others)}, so their coefficients cannot be told apart. ${remedy}`,
-  );
-}
-
 /** With a latent, a row with no response stays in: it still informs the masses. */
 function unboundedWhereAbsent(response: Response): IntervalExpression {
   const { absent, lower, upper } = response;
@@ -127,7 +110,7 @@ function measuredFrom(origin: Expression | undefined, interval: IntervalExpressi
   return { ...interval, lower: shift(interval.lower), upper: shift(interval.upper) };
 }
 
-export function planOf(table: Table, request: Request, options: FormulaOptions): Plan {
+export function planOf(table: Table, request: Request, options: FormulaOptions, counts: KnotCounts): Plan {
   const { left, latents, family } = request;
   const sheet = new Sheet(table, latents);
   for (const { name, lower, upper } of latents)
@@ -157,11 +140,15 @@ export function planOf(table: Table, request: Request, options: FormulaOptions):
   const whole = isDiscrete ? closed(sheet, open.response, true) : open.response;
   const response = window ? withinWindow(sheet, whole, window, isDiscrete) : whole;
 
-  const [ofLocation, ofScale] = [location, scale].map((terms, k) => {
-    const predictor = terms && predictorOf(sheet, terms);
-    if (predictor) refuseCollinear(sheet, predictor, k === 0 ? "formula" : "scale");
-    return predictor;
-  });
+  const [ofLocation, ofScale] = [location, scale].map(
+    (terms, k) => terms && independent(sheet, predictorOf(sheet, terms, counts), k === 0 ? "formula" : "scale"),
+  );
+  const ofSplines = [ofLocation, ofScale].flatMap((part) => [
+    ...(part?.predictor.terms ?? []).flatMap(({ variables }) =>
+      variables.flatMap(({ spline }) => spline?.warnings ?? []),
+    ),
+    ...(part?.warnings ?? []),
+  ]);
   const idle = latents
     .filter(({ name }) => !used.includes(name))
     .map(
@@ -169,11 +156,11 @@ export function planOf(table: Table, request: Request, options: FormulaOptions):
         `${name} is in no term. Its distribution is still estimated, so the log-likelihood compares with that of a model that uses it.`,
     );
   return {
-    location: ofLocation as Predictor,
-    scale: ofScale,
+    location: ofLocation?.predictor as Predictor,
+    scale: ofScale?.predictor,
     response: measuredFrom(origin, response),
     window: window && measuredFrom(origin, window),
     weight,
-    warnings: [...warnings, ...idle],
+    warnings: [...warnings, ...new Set(ofSplines), ...idle],
   };
 }

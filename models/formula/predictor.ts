@@ -3,6 +3,7 @@ import { errorAt } from "../../src/language/place.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import type { Sheet } from "./sheet.ts";
+import type { KnotCounts } from "./spline.ts";
 import type { Terms } from "./terms.ts";
 import { expressionOf, variableOf, type DesignColumn, type Variable } from "./variables.ts";
 
@@ -12,6 +13,8 @@ export interface PredictorTerm {
   readonly columns: readonly DesignColumn[];
   /** Whether its coefficients compare rows, unlike an intercept, or a factor's levels where they take its place. */
   readonly isSlope: boolean;
+  /** Whether it lost redundant columns. */
+  readonly isCut?: boolean;
 }
 
 export interface Predictor {
@@ -30,8 +33,16 @@ export function inputsOf({ variables, terms, offsets }: Terms): Expression[] {
 export const namesInTerm = ({ variables }: PredictorTerm): string[] =>
   namesIn(...variables.map(({ expression }) => expression));
 
-export function predictorOf(sheet: Sheet, { intercept, variables: written, terms, offsets }: Terms): Predictor {
-  const variables = new Map([...new Set(terms.flat())].map((index) => [index, variableOf(sheet, written[index])]));
+export const isSmooth = ({ variables }: PredictorTerm): boolean => variables.some(({ spline }) => spline);
+
+export function predictorOf(
+  sheet: Sheet,
+  { intercept, variables: written, terms, offsets }: Terms,
+  counts: KnotCounts,
+): Predictor {
+  const variables = new Map(
+    [...new Set(terms.flat())].map((index) => [index, variableOf(sheet, written[index], counts)]),
+  );
   offsets.forEach((offset) => sheet.isCensored(offset));
   let hasConstant = intercept;
   let count = 0;
@@ -58,6 +69,7 @@ export function predictorOf(sheet: Sheet, { intercept, variables: written, terms
         columns.map((a) => ({
           label: a.parts.length > 0 ? `${a.label}:${b.label}` : b.label,
           parts: [...a.parts, ...b.parts],
+          picks: [...(a.picks ?? []), variable.columns.indexOf(b)],
         })),
       );
     }

@@ -6,6 +6,7 @@ import { parseInterval, parseSupport } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { IntervalExpression, LatentDeclaration } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
+import { listed } from "../../src/problem/messages.ts";
 import { nearest } from "../../src/suggest.ts";
 import type { Additions } from "./additions.ts";
 import { isSurv } from "./response.ts";
@@ -24,6 +25,8 @@ export interface FormulaOptions extends Additions {
   readonly support?: Readonly<Record<string, string>>;
   /** A formula for log σ, such as "~ x", or a number at which σ is fixed. */
   readonly scale?: string | number;
+  /** Values at which to hold the family's shapes, such as `{ nu: 4 }`. */
+  readonly fix?: Readonly<Record<string, number>>;
   /** The sampling window, such as "(entry, Inf)". */
   readonly truncate?: string;
   /** A column of frequency weights. */
@@ -38,6 +41,7 @@ export interface Request {
   /** Every interval but the response, with its support as typed. */
   readonly latents: readonly (LatentDeclaration & { readonly on: string | undefined })[];
   readonly scale: Syntax | number | undefined;
+  readonly fixed: ReadonlyMap<string, number>;
   readonly truncate: IntervalExpression | undefined;
 }
 
@@ -48,7 +52,7 @@ const IN_R: ReadonlyMap<string, string> = new Map([
   ["loggaussian", "lognormal"],
 ]);
 
-function familyOf(name: string | undefined, own: readonly Family[] | undefined): Family {
+export function familyOf(name: string | undefined, own: readonly Family[] | undefined): Family {
   const families = withBuiltIn(own);
   const family = families.find((candidate) => candidate.name === name);
   if (family) return family;
@@ -69,6 +73,28 @@ function scaleOf(scale: FormulaOptions["scale"], family: Family): Request["scale
   const { left, right } = parseFormula(scale, "scale");
   if (left) throw errorAt(left.at, `the scale's formula has no left side. Write "~ ${right.typed}".`);
   return right;
+}
+
+function fixedOf({ fix = {}, scale }: FormulaOptions, family: Family): Request["fixed"] {
+  const declared = parametersOf(family);
+  for (const [name, value] of Object.entries(fix)) {
+    const parameter = declared.find((other) => other.name === name);
+    if (!parameter) {
+      const has = declared.length > 0 ? `It has ${listed(declared.map((other) => other.name))}.` : "It has none.";
+      throw new InputError(
+        `The family ${family.name} has no parameter "${name}" to fix. ${has} To hold a coefficient, use a constraint or an offset.`,
+      );
+    }
+    if (name === "sigma" && scale !== undefined) throw new InputError(`Both "fix" and "scale" set sigma. Keep one.`);
+    const { lower, upper, strictLower, strictUpper } = parameter;
+    if ((strictLower ? value > lower : value >= lower) && (strictUpper ? value < upper : value <= upper)) continue;
+    const bounds = [
+      ...(lower > -Infinity ? [`${strictLower ? "above" : "at least"} ${lower}`] : []),
+      ...(upper < Infinity ? [`${strictUpper ? "below" : "at most"} ${upper}`] : []),
+    ];
+    throw new InputError(`${name} is fixed at ${value}. In the family ${family.name} it must be ${listed(bounds)}.`);
+  }
+  return new Map(Object.entries(fix));
 }
 
 export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[] | undefined): Request {
@@ -97,5 +123,14 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
     );
   }
   const truncate = options.truncate === undefined ? undefined : parseInterval(options.truncate, "truncate");
-  return { left, right, family, intervals, latents, scale: scaleOf(options.scale, family), truncate };
+  return {
+    left,
+    right,
+    family,
+    intervals,
+    latents,
+    scale: scaleOf(options.scale, family),
+    fixed: fixedOf(options, family),
+    truncate,
+  };
 }

@@ -10,7 +10,7 @@ import { namesIn, nodesOf } from "../../src/language/tree.ts";
 import { endsOf } from "../../src/likelihood/bind.ts";
 import { Columns } from "../../src/likelihood/columns.ts";
 import { Rows } from "../../src/likelihood/rows.ts";
-import { supportOf } from "../../src/likelihood/support.ts";
+import { supportOf, type Support } from "../../src/likelihood/support.ts";
 import { Vocabulary } from "../../src/likelihood/vocabulary.ts";
 import { call, named, number } from "./expression.ts";
 
@@ -99,9 +99,7 @@ export class Sheet {
     const mapper = compileMap(nodes, [], inputs);
     const sources = inputs.map((leaf): ((along: readonly number[]) => Float64Array) => {
       if (leaf.op === "column") return () => rows.values(leaf);
-      const latent = this.latents[leaf.value];
-      const read = (end: Expression): Node => this.vocabulary.read(end, "data", `an end of ${latent.name}`);
-      const { points, starts, ends } = supportOf(latent, endsOf(this.graph, rows, latent, read), rows);
+      const { points, starts, ends } = this.support(leaf, rows);
       return (along) =>
         Float64Array.from(
           starts,
@@ -114,5 +112,20 @@ export class Sheet {
         sources.map((source) => source(along)),
         rows.count,
       );
+  }
+
+  /** At each support point, for a function of one latent alone. Anything else gives no values. */
+  onSupport(expression: Expression): Float64Array {
+    const node = this.vocabulary.read(expression, "kernel", "a term");
+    const inputs = walk([node]).filter(({ op }) => op === "column" || op === "latent");
+    if (inputs.length !== 1 || inputs[0].op !== "latent") return new Float64Array(0);
+    const { points } = this.support(inputs[0], this.rows);
+    return compileMap([node], [], inputs)(new Float64Array(0), [points], points.length)[0];
+  }
+
+  private support(leaf: Node, rows: Rows): Support {
+    const latent = this.latents[leaf.value];
+    const read = (end: Expression): Node => this.vocabulary.read(end, "data", `an end of ${latent.name}`);
+    return supportOf(latent, endsOf(this.graph, rows, latent, read), rows);
   }
 }

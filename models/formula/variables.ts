@@ -4,8 +4,10 @@ import { errorAt } from "../../src/language/place.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { showNumber } from "../../src/likelihood/wording.ts";
 import { distinctFinite } from "../../src/numerics/sorted.ts";
+import { isSplineCall, readSplineCall } from "./bs.ts";
 import { binary, isLogical, literal, toExpression } from "./expression.ts";
 import type { Sheet } from "./sheet.ts";
+import { basisCalls, splineOf, type KnotCounts, type Spline } from "./spline.ts";
 import { argumentsOf, membersOf, type Syntax } from "./syntax.ts";
 
 export type Level = string | number;
@@ -15,6 +17,8 @@ export interface DesignColumn {
   readonly label: string;
   /** Its value is their product. */
   readonly parts: readonly Expression[];
+  /** For each variable of its term, which of that variable's columns it uses. */
+  readonly picks?: readonly number[];
 }
 
 export interface Variable {
@@ -23,6 +27,7 @@ export interface Variable {
   readonly expression: Expression;
   /** For a factor. The first is the baseline, and so is the first of its columns. */
   readonly levels?: readonly Level[];
+  readonly spline?: Spline;
   readonly columns: readonly DesignColumn[];
 }
 
@@ -33,8 +38,10 @@ const isFactorCall = ({ kind, value }: Syntax): boolean =>
 
 /** The expression under any calls that only say how to code it. */
 export function expressionOf(syntax: Syntax): Expression {
+  if (isSplineCall(syntax)) return toExpression(readSplineCall(syntax).x);
   if (!isFactorCall(syntax)) return toExpression(syntax);
-  return expressionOf(argumentsOf(syntax, ["x", syntax.value === "relevel" ? "ref" : "levels"])[0] as Syntax);
+  const inner = argumentsOf(syntax, ["x", syntax.value === "relevel" ? "ref" : "levels"])[0] as Syntax;
+  return isFactorCall(inner) ? expressionOf(inner) : toExpression(inner);
 }
 
 function byCodePoint(a: string, b: string): number {
@@ -86,9 +93,16 @@ function levelsOf(sheet: Sheet, syntax: Syntax, expression: Expression): Level[]
   return [...new Set([...listed, ...rest])];
 }
 
-export function variableOf(sheet: Sheet, syntax: Syntax): Variable {
+export function variableOf(sheet: Sheet, syntax: Syntax, counts: KnotCounts): Variable {
   const { typed } = syntax;
   const expression = expressionOf(syntax);
+  if (isSplineCall(syntax)) {
+    const spline = splineOf(sheet, readSplineCall(syntax), counts);
+    const calls = basisCalls(expression, spline.basis);
+    // R does not number a lone column.
+    const columns = calls.map((part, k) => ({ label: calls.length > 1 ? typed + (k + 1) : typed, parts: [part] }));
+    return { typed, expression, spline, columns };
+  }
   const isTruth =
     isLogical(expression) ||
     (expression.kind === "name" &&

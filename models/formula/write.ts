@@ -11,12 +11,13 @@ import type { Written } from "../estimate.ts";
 import { additionalStatements } from "./additions.ts";
 import { call, chain, named, number } from "./expression.ts";
 import { planOf, type Plan } from "./plan.ts";
-import { namesInTerm, type Predictor } from "./predictor.ts";
+import { isSmooth, namesInTerm, type Predictor } from "./predictor.ts";
 import { ratiosOf } from "./ratios.ts";
 import { requestOf, type FormulaOptions, type Request } from "./request.ts";
+import type { KnotCounts } from "./spline.ts";
 
 const WIDTH = 100;
-const LOG_SIGMA = "log(sigma):";
+export const LOG_SIGMA = "log(sigma):";
 
 /** Joins pieces, going on to a new line where one grows long. */
 function wrapped(head: string, pieces: readonly string[], joint: string): string {
@@ -38,6 +39,8 @@ class Writer {
   /** Each parameter's name in the text, by its name in the result. */
   readonly parameters = new Map<string, Expression>();
   private readonly taken: Set<string>;
+  /** The name of each basis, by its arguments other than the index. */
+  private readonly bases = new Map<string, string>();
 
   /** A declared name would hide a column or a coefficient's name, so those are `taken`. */
   constructor(taken: Iterable<string>) {
@@ -66,7 +69,10 @@ class Writer {
           ",",
         ),
       );
-    return [...design.map(({ parts }, k) => chain("*", [named(names[k]), ...parts])), ...offsets];
+    return [
+      ...design.map(({ parts }, k) => chain("*", [named(names[k]), ...parts.map((part) => this.shortened(part))])),
+      ...offsets,
+    ];
   }
 
   shape({ name: label, lower, upper, strictLower, strictUpper, start }: ParameterDeclaration): Expression {
@@ -94,6 +100,21 @@ class Writer {
     return print(call(family.name, ...ends, ...parameters));
   }
 
+  /** A basis lists its knots once, in a function of the index. */
+  private shortened(part: Expression): Expression {
+    if (part.kind !== "call" || part.name !== "bspline") return part;
+    const [x, index, ...rest] = part.args;
+    const key = [x, ...rest].map(print).join();
+    if (!this.bases.has(key)) {
+      const [name, formal] = [this.fresh(`basis${this.bases.size + 1}`), this.unused("j")];
+      this.definitions.push(
+        `${wrapped(`let ${name}(${formal}) = bspline(`, [x, named(formal), ...rest].map(print), ",")})`,
+      );
+      this.bases.set(key, name);
+    }
+    return call(this.bases.get(key) as string, index);
+  }
+
   private declare(wanted: string, label: string): string {
     if (this.parameters.has(label))
       throw new InputError(
@@ -104,9 +125,12 @@ class Writer {
     return name;
   }
 
+  private unused(wanted: string): string {
+    return this.taken.has(wanted) ? this.unused(`${wanted}_`) : wanted;
+  }
+
   private fresh(wanted: string): string {
-    let name = wanted;
-    while (this.taken.has(name)) name += "_";
+    const name = this.unused(wanted);
     this.taken.add(name);
     return name;
   }
@@ -117,7 +141,7 @@ function latentStatement({ name, lower, upper, openLower, openUpper, on }: Reque
   return `latent ${quoteName(name)} in ${interval}${on === undefined ? "" : ` on ${oneLine(on.replace(/#.*/g, ""))}`}`;
 }
 
-/** A covariate that also moves the scale has no one time ratio. */
+/** A covariate that also moves the scale has no one time ratio, and nor has a smooth term. */
 function ratioStatements(
   writer: Writer,
   family: Family,
@@ -127,7 +151,7 @@ function ratioStatements(
   if (!BUILT_IN.includes(family)) return [];
   const inScale = scale?.terms.flatMap(namesInTerm) ?? [];
   const slopes = location.terms
-    .filter((term) => term.isSlope && !namesInTerm(term).some((name) => inScale.includes(name)))
+    .filter((term) => term.isSlope && !isSmooth(term) && !namesInTerm(term).some((name) => inScale.includes(name)))
     .flatMap(({ columns }) =>
       columns.map(({ label }) => ({ label, slope: writer.parameters.get(label) as Expression })),
     );
@@ -137,10 +161,15 @@ function ratioStatements(
   );
 }
 
-function designOf(formula: string, family: Family, { location, scale }: Plan): Design {
+function designOf(formula: string, { family, fixed }: Request, { location, scale }: Plan): Design {
   const variables = [...location.terms, ...(scale?.terms ?? [])].flatMap((term) => term.variables);
   const factors = new Map(
     variables.flatMap(({ expression, levels }) => (levels ? [[print(expression), levels] as const] : [])),
+  );
+  const splines = new Map(
+    variables.flatMap(({ typed, expression, spline }) =>
+      spline ? [[typed, { name: typed, expression: print(expression), ...spline.basis }] as const] : [],
+    ),
   );
   return {
     formula,
@@ -151,19 +180,28 @@ function designOf(formula: string, family: Family, { location, scale }: Plan): D
       coefficients: term.columns.map(({ label }) => label),
       variables: namesInTerm(term),
     })),
+    ...(splines.size > 0 && { splines: [...splines.values()] }),
+    ...(fixed.size > 0 && { fixed: Object.fromEntries(fixed) }),
   };
 }
 
-export function writeModel(table: Table, options: FormulaOptions, ownFamilies: readonly Family[] | undefined): Written {
+export function writeModel(
+  table: Table,
+  options: FormulaOptions,
+  ownFamilies: readonly Family[] | undefined,
+  counts: KnotCounts = new Map(),
+): Written & { readonly plan: Plan } {
   const request = requestOf(options, ownFamilies);
   const { family, latents } = request;
-  const plan = planOf(table, request, options);
+  const plan = planOf(table, request, options, counts);
   const latentNames = latents.map(({ name }) => name);
   const writer = new Writer([...table.names, ...latentNames, ...labelsOf(plan.location)]);
 
   const eta = writer.define("eta", writer.linear(plan.location, "b"));
   const declared = parametersOf(family);
   const further = declared.map((parameter) => {
+    const fixed = request.fixed.get(parameter.name);
+    if (fixed !== undefined) return writer.define(parameter.name, [number(fixed)]);
     if (parameter.name !== "sigma" || request.scale === undefined) return writer.shape(parameter);
     if (!plan.scale) return number(request.scale as number);
     return writer.define("sigma", [call("exp", writer.define("log_sigma", writer.linear(plan.scale, "s", LOG_SIGMA)))]);
@@ -191,7 +229,8 @@ export function writeModel(table: Table, options: FormulaOptions, ownFamilies: r
     .join("\n\n")}\n`;
   return {
     model: parseModel(text, "the formula's model"),
-    design: designOf(formula, family, plan),
+    design: designOf(formula, request, plan),
+    plan,
     warnings: plan.warnings,
   };
 }

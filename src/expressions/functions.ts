@@ -1,5 +1,6 @@
 /** The functions and operators of the model language, as graph nodes. */
-import type { BinaryOperator } from "../language/syntax.ts";
+import type { BinaryOperator, Place } from "../language/syntax.ts";
+import { bspline } from "./bspline.ts";
 import type { Graph } from "./graph.ts";
 import type { Node } from "./node.ts";
 import { OPERATIONS } from "./operations.ts";
@@ -8,7 +9,7 @@ export interface BuiltIn {
   /** The number of arguments; with `orMore`, the least number. */
   readonly arity: number;
   readonly orMore?: boolean;
-  build(graph: Graph, args: readonly Node[]): Node;
+  build(graph: Graph, args: readonly Node[], call: { readonly at: Place }): Node;
 }
 
 const extreme = (op: string): BuiltIn => ({
@@ -34,6 +35,7 @@ export const FUNCTIONS: ReadonlyMap<string, BuiltIn> = new Map([
   ["floor", { arity: 1, build: (graph, [x]) => graph.apply("floor", x) }],
   ["ceiling", { arity: 1, build: (graph, [x]) => graph.apply("neg", graph.apply("floor", graph.apply("neg", x))) }],
   ["dnorm", { arity: 1, build: normalDensity }],
+  ["bspline", { arity: 5, orMore: true, build: bspline }],
 ]);
 
 const DIRECT = {

@@ -67,6 +67,32 @@ export interface Design {
     readonly coefficients: readonly string[];
     readonly variables: readonly string[];
   }[];
+  /** The basis of each `bs()`, in the location or the scale. */
+  readonly splines?: readonly SplineBasis[];
+  /** The family's parameters that were held at a value. */
+  readonly fixed?: Readonly<Record<string, number>>;
+}
+
+export interface SplineBasis {
+  /** The call as typed. */
+  readonly name: string;
+  /** Its variable, as an expression of the model language. */
+  readonly expression: string;
+  readonly degree: number;
+  /** The interior knots. */
+  readonly knots: readonly number[];
+  readonly boundary: readonly [number, number];
+  /** The criterion that chose the number of knots, if one did. */
+  readonly selectedBy?: "AIC" | "BIC";
+}
+
+/** A smooth term's part of the linear predictor, less its mean over the rows, with a pointwise band. */
+export interface Smooth {
+  /** Its coefficients' name, without their number. */
+  readonly name: string;
+  /** The expression whose values are `at`. */
+  readonly variable: string;
+  readonly points: readonly ({ readonly at: number } & Omit<Estimate, "name">)[];
 }
 
 /** The covariances of the positive masses, taken in the order of `latents`. */
@@ -105,6 +131,8 @@ export interface FitResult extends Outcome {
   /** Present where there are latents, with at most 200 positive masses in all. */
   readonly massCovariance?: MassCovariance;
   readonly design?: Design;
+  /** The fitted curves of a formula's smooth terms. */
+  readonly smooths?: readonly Smooth[];
   /** The families of your own that the model calls. */
   readonly families?: readonly Family[];
   readonly fingerprint?: Fingerprint;

@@ -14,6 +14,12 @@ const POSITIVE = leaf("a number above 0", (value) => Number.isFinite(value) && (
 const LEVEL = leaf("a number between 0 and 1", (value) => typeof value === "number" && value > 0 && value < 1);
 const LABEL = leaf("text or a number", (value) => typeof value === "string" || Number.isFinite(value));
 
+const NUMBER = leaf("a number", Number.isFinite);
+const RANGE = leaf(
+  "a list of two numbers",
+  (value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite),
+);
+
 const ESTIMATE = { name: TEXT, estimate: FIGURE, se: FIGURE, lower: FIGURE, upper: FIGURE };
 const SPAN = { lower: FIGURE, upper: FIGURE, ends: oneOf("[]", "(]", "[)", "()") };
 const MASS = record({ ...SPAN, mass: POSITIVE, se: FIGURE });
@@ -25,7 +31,7 @@ const OUTCOME = {
   solver: TEXT,
   iterations: COUNT,
   kkt: FIGURE,
-  seconds: leaf("a number", Number.isFinite),
+  seconds: NUMBER,
   solvers: optional(
     list(record({ solver: TEXT, status: TEXT, message: TEXT, objective: FIGURE, iterations: FIGURE, seconds: FIGURE })),
   ),
@@ -39,6 +45,25 @@ const DESIGN = record({
   family: TEXT,
   factors: list(record({ expression: TEXT, levels: list(LABEL) })),
   terms: list(record({ name: TEXT, coefficients: list(TEXT), variables: list(TEXT) })),
+  splines: optional(
+    list(
+      record({
+        name: TEXT,
+        expression: TEXT,
+        degree: COUNT,
+        knots: list(NUMBER),
+        boundary: RANGE,
+        selectedBy: optional(oneOf("AIC", "BIC")),
+      }),
+    ),
+  ),
+  fixed: optional(dictionary(NUMBER)),
+});
+
+const SMOOTH = record({
+  name: TEXT,
+  variable: TEXT,
+  points: list(record({ at: NUMBER, estimate: FIGURE, se: FIGURE, lower: FIGURE, upper: FIGURE })),
 });
 
 const FAMILY = record({
@@ -71,6 +96,7 @@ const FIT = record({
   latents: dictionary(list(MASS)),
   massCovariance: optional(record({ withParameters: list(list(FIGURE)), lower: list(FIGURE) })),
   design: optional(DESIGN),
+  smooths: optional(list(SMOOTH)),
   families: optional(list(FAMILY)),
   fingerprint: optional(FINGERPRINT),
 });
@@ -89,10 +115,6 @@ function sizeFault({ parameters, covariance, latents, massCovariance }: FitResul
 }
 
 const SHARE = leaf("a number, 0 or more", (value) => Number.isFinite(value) && (value as number) >= 0);
-const RANGE = leaf(
-  "a list of two numbers",
-  (value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite),
-);
 
 const NPMLE: Shape = record({
   ...OUTCOME,
