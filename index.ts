@@ -1,3 +1,4 @@
+export { compare, type CompareOptions, type Comparison } from "./models/compare.ts";
 export { fit, showModel, type FitOptions } from "./models/fit.ts";
 export { likelihoodRatio, type LikelihoodRatio } from "./models/likelihood-ratio.ts";
 export { npmle, type NpmleOptions } from "./models/npmle/npmle.ts";

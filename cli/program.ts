@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { version } from "../package.json";
 import { InputError } from "../src/errors.ts";
 import { FitError } from "../src/inference/result.ts";
+import { addCompare } from "./compare.ts";
 import { addFit } from "./fit.ts";
 import { refuseRepeatedFlags } from "./flags.ts";
 import { addLrtest } from "./lrtest.ts";
@@ -10,7 +11,7 @@ import type { Io } from "./output.ts";
 import { addPredict } from "./predict.ts";
 import { addSolve } from "./solve.ts";
 
-const COMMANDS = [addFit, addLrtest, addNpmle, addPredict, addSolve];
+const COMMANDS = [addFit, addCompare, addLrtest, addNpmle, addPredict, addSolve];
 
 /** A fault of ours has a code of its own (EX_SOFTWARE), so that no script takes it for a printed result. */
 const EXIT = { success: 0, notOptimal: 1, badInput: 2, fault: 70 };

@@ -1,16 +1,20 @@
+import type { Comparison } from "../models/compare.ts";
 import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/inference/result.ts";
 import { distribution } from "./distribution.ts";
 import { estimateTable, valueTable } from "./estimates.ts";
 import { paragraph } from "./layout.ts";
 import { npmleSections } from "./npmle.ts";
 import { counted, fixed, plain, scientific } from "./numbers.ts";
+import { ranking } from "./ranking.ts";
 import { solverTable, traceTable } from "./run.ts";
+import { smoothSections } from "./smooths.ts";
 
 /** Lines that are printed together, with a blank line before the next section. */
 type Section = readonly string[];
 
 /** A result as text for a person to read, without a final line end. Its layout may change; a program reads the result. */
-export function summary(result: Result): string {
+export function summary(result: Result | Comparison): string {
+  if ("fits" in result) return ranking(result);
   const warnings = result.warnings.flatMap((warning) => paragraph(`Warning: ${warning}`));
   const objective = "objective" in result ? "Objective" : "Log-likelihood";
   return [
@@ -37,13 +41,16 @@ function fitted(result: FitResult): Section[] {
     [`Maximum likelihood fit to ${counted(n, "row")}`, ...designLines(result)],
     estimateTable(result),
     [`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`],
+    ...smoothSections(result),
     ...Object.entries(result.latents).map(([name, masses]) => distribution(name, masses)),
   ];
 }
 
 function designLines(result: Result): Section {
   const design = "design" in result ? result.design : undefined;
-  return design ? [...paragraph(`Formula: ${design.formula}`), `Family:  ${design.family}`] : [];
+  if (!design) return [];
+  const held = Object.entries(design.fixed ?? {}).map(([name, value]) => `, ${name} fixed at ${value}`);
+  return [...paragraph(`Formula: ${design.formula}`), `Family:  ${design.family}${held.join("")}`];
 }
 
 function solved(result: SolveResult): Section[] {

@@ -6,7 +6,8 @@ import { errorAt } from "../../src/language/place.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import { toExpression } from "./expression.ts";
 import type { Spacing } from "./knots.ts";
-import { argumentsOf, membersOf, type Syntax } from "./syntax.ts";
+import { argumentsOf, membersOf, parseFormula, type Syntax } from "./syntax.ts";
+import { expandTerms } from "./terms.ts";
 
 export const MOST_KNOTS = 200;
 
@@ -93,4 +94,22 @@ export function readSplineCall(syntax: Syntax): SplineCall {
     boundary,
     spacing: spacing ? word(spacing, "the spacing", ["quantile", "equal"]) : "quantile",
   };
+}
+
+/** The calls of `bs()` among the terms of a formula and of its scale. */
+export function splineCallsIn({
+  formula,
+  scale,
+}: {
+  readonly formula: string;
+  readonly scale?: string | number;
+}): SplineCall[] {
+  return Object.entries({ formula, scale }).flatMap(([source, text]) => {
+    if (typeof text !== "string" || !/\bbs\b/.test(text)) return [];
+    // What "." stands for is no call, so any two names will do.
+    const { variables, terms } = expandTerms(parseFormula(text, source).right, ["a", "b"]);
+    return variables
+      .filter((syntax, k) => isSplineCall(syntax) && terms.some((term) => term.includes(k)))
+      .map(readSplineCall);
+  });
 }

@@ -49,7 +49,7 @@ export function independent(
     dropped.add(design[dependence.column]);
   }
   const labels = [...dropped].map(({ label }) => label);
-  const warning = `${source}: dropped ${listed(labels)} as redundant. Where rows are lacking, the data do not determine the curve or predictions from it. Use fewer knots.`;
+  const warning = `${source}: dropped ${listed(labels)} as redundant. Where rows are lacking, the data do not determine the curve: none is given, and predictions there mean nothing. Use fewer knots.`;
   return {
     predictor: {
       ...predictor,

@@ -52,7 +52,7 @@ const IN_R: ReadonlyMap<string, string> = new Map([
   ["loggaussian", "lognormal"],
 ]);
 
-export function familyOf(name: string | undefined, own: readonly Family[] | undefined): Family {
+function familyOf(name: string | undefined, own: readonly Family[] | undefined): Family {
   const families = withBuiltIn(own);
   const family = families.find((candidate) => candidate.name === name);
   if (family) return family;

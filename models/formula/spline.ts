@@ -18,6 +18,8 @@ export interface Spline {
   readonly basis: Basis;
   /** Each row's value. A latent is at the middle one of the support points that the row admits. */
   readonly values: Float64Array;
+  /** The least and the most that a row can have. */
+  readonly range: readonly [number, number];
   readonly warnings: readonly string[];
 }
 
@@ -25,7 +27,8 @@ interface Values {
   readonly values: Float64Array;
   /** The distinct values that rows can have, in order. */
   readonly points: Float64Array;
-  readonly range: Basis["boundary"];
+  /** Their range, and that of a latent's whole support. */
+  readonly reach: Basis["boundary"];
 }
 
 function valuesOf(sheet: Sheet, { x }: SplineCall): Values {
@@ -39,7 +42,7 @@ function valuesOf(sheet: Sheet, { x }: SplineCall): Values {
   if (points.length < 2)
     throw errorAt(x.at, `${x.typed} is ${showNumber(points[0])} in every row that is used. Leave it out.`);
   const all = across ? distinctFinite([points, sheet.onSupport(expression)]) : points;
-  return { values, points, range: [all[0], all[all.length - 1]] };
+  return { values, points, reach: [all[0], all[all.length - 1]] };
 }
 
 function knotsOf(
@@ -88,10 +91,11 @@ function warningsOf({ typed, x }: SplineCall, asked: Basis, basis: Basis, { valu
 
 export function splineOf(sheet: Sheet, spline: SplineCall, counts: KnotCounts): Spline {
   const seen = valuesOf(sheet, spline);
-  const boundary = spline.boundary ?? seen.range;
+  const boundary = spline.boundary ?? seen.reach;
   const asked = { degree: spline.degree, knots: knotsOf(spline, seen.values, boundary, counts), boundary };
   const basis = reduced(asked, seen.points);
-  return { basis, values: seen.values, warnings: warningsOf(spline, asked, basis, seen) };
+  const range = [seen.points[0], seen.points[seen.points.length - 1]] as const;
+  return { basis, values: seen.values, range, warnings: warningsOf(spline, asked, basis, seen) };
 }
 
 /** As in R, function 0 is left out: with the rest it would add up to the intercept. */
