@@ -58,6 +58,8 @@ export interface Block {
   readonly starts: readonly Int32Array[];
   readonly ends: readonly Int32Array[];
 
+  /** Output: set if some cell took a branch that the code was compiled without. The rest then means nothing. */
+  isIncomplete: boolean;
   /** Output: the logarithm of the row's sum, and at [k · capacity + r] its k-th derivative. */
   readonly logs: Float64Array;
   readonly first: Float64Array;

@@ -27,6 +27,7 @@ function expression(node: Node, { inputs, careful }: MapPlan | SweepPlan): strin
   if (input) return load(input);
   const [x, y] = node.args.map(name);
   if (node.op === "chain") return careful ? `${x} === 0 || ${y} === 0 ? 0 : ${x} * ${y}` : `${x} * ${y}`;
+  if (node.op === "omitted") return "(block.isIncomplete = true, 0)";
   if (node.op === "neg") return `-${x}`;
   if (INFIX[node.op]) return `${x} ${INFIX[node.op]} ${y}`;
   if (TESTS[node.op]) return `${x} ${TESTS[node.op]} ${y} ? 1 : 0`;

@@ -9,55 +9,71 @@ export type Step =
 
 const MAX_STEPS = 300_000;
 
-/** What is known at one place in the code. */
 export class Schedule {
+  /** What is known at the present place in the code: the nodes that have values, and the side taken of each test. */
   private readonly ready = new Set<Node>();
+  private readonly settled = new Map<Node, 1 | 2>();
   private readonly isInput: (node: Node) => boolean;
-  private readonly outer: Schedule | undefined;
-  private readonly settled: ReadonlyMap<Node, 1 | 2>;
-  private readonly budget: { steps: number };
+  private budget = MAX_STEPS;
 
   /** An input is loaded, not computed from its arguments. */
-  constructor(isInput: (node: Node) => boolean, outer?: Schedule, settled: ReadonlyMap<Node, 1 | 2> = new Map()) {
+  constructor(isInput: (node: Node) => boolean) {
     this.isInput = isInput;
-    this.outer = outer;
-    this.settled = settled;
-    this.budget = outer?.budget ?? { steps: MAX_STEPS };
   }
 
   /** The steps that make the roots ready, after all that was scheduled before. */
   steps(roots: readonly Node[]): Step[] {
-    const needed = walk(roots, (node) => this.certainArguments(node)).filter((node) => !this.has(node));
+    return this.inOrder(this.needed(roots));
+  }
+
+  private needed(roots: readonly Node[]): Node[] {
+    const needed = walk(roots, (node) => (this.has(node) ? [] : this.certainArguments(node))).filter(
+      (node) => !this.has(node),
+    );
+    if ((this.budget -= needed.length) >= 0) return needed;
+    throw new InputError("The model and its derivatives are too large to compile. Use fewer nested conditions.");
+  }
+
+  /**
+   * A value and its derivatives branch on the same test, and share their work if they go in one branch. So a branch
+   * waits until nothing else can be done, and then takes every node that tests the same.
+   */
+  private inOrder(needed: readonly Node[]): Step[] {
     const steps: Step[] = [];
-    // A value and its derivatives branch on the same test, and share their work if they go in one branch. So a branch
-    // waits until nothing else can be done, and then takes every node that tests the same.
-    for (let waiting = needed; waiting.length > 0; waiting = waiting.filter((node) => !this.has(node))) {
+    for (let waiting = needed; waiting.length > 0;) {
+      const left: Node[] = [];
       for (const node of waiting) {
-        if (this.isOpenBranch(node) || !this.certainArguments(node).every((arg) => this.has(arg))) continue;
+        if (this.has(node)) continue;
+        if (this.isOpenBranch(node) || this.certainArguments(node).some((arg) => !this.has(arg))) {
+          left.push(node);
+          continue;
+        }
         const side = this.isInput(node) || !isBranch(node) ? undefined : this.settled.get(node.args[0]);
         steps.push(side ? { kind: "copy", node, from: node.args[side] } : { kind: "compute", node });
         this.ready.add(node);
       }
-      const first = waiting.find((node) => !this.has(node));
-      if (first) steps.push(this.branch(first.args[0], waiting));
-    }
-    if ((this.budget.steps -= needed.length) < 0) {
-      throw new InputError("The model and its derivatives are too large to compile. Use fewer nested conditions.");
+      if (left.length > 0) steps.push(this.branch(left[0].args[0], left));
+      waiting = left;
     }
     return steps;
   }
 
   private branch(test: Node, waiting: readonly Node[]): Step {
-    const targets = waiting.filter((node) => !this.has(node) && this.isOpenBranch(node) && node.args[0] === test);
-    const [yes, no] = ([1, 2] as const).map((side) =>
-      new Schedule(this.isInput, this, new Map([...this.settled, [test, side]])).steps(targets),
-    );
+    const targets = waiting.filter((node) => node.args[0] === test && this.isOpenBranch(node));
+    const [yes, no] = ([1, 2] as const).map((side) => {
+      this.settled.set(test, side);
+      const needed = this.needed(targets);
+      const steps = this.inOrder(needed);
+      for (const node of needed) this.ready.delete(node);
+      return steps;
+    });
+    this.settled.delete(test);
     for (const node of targets) this.ready.add(node);
     return { kind: "branch", test, yes, no };
   }
 
   private has(node: Node): boolean {
-    return node.op === "constant" || this.ready.has(node) || (this.outer?.has(node) ?? false);
+    return node.op === "constant" || this.ready.has(node);
   }
 
   private isOpenBranch(node: Node): boolean {
@@ -65,7 +81,7 @@ export class Schedule {
   }
 
   private certainArguments(node: Node): readonly Node[] {
-    if (this.has(node) || this.isInput(node)) return [];
+    if (this.isInput(node)) return [];
     return isBranch(node) ? [node.args[this.settled.get(node.args[0]) ?? 0]] : node.args;
   }
 }

@@ -10,7 +10,8 @@ import { OPERATIONS } from "./operations.ts";
 export function differentiator(graph: Graph, variable: Node): (node: Node) => Node {
   return memoize<Node>((node, derive) => {
     if (node === variable) return graph.one;
-    if (node.args.length === 0 || (node.uses & variable.uses) !== variable.uses) return graph.zero;
+    if (node.args.length === 0 || node.op === "omitted" || (node.uses & variable.uses) !== variable.uses)
+      return graph.zero;
     if (isBranch(node)) return graph.apply(node.op, node.args[0], derive(node.args[1]), derive(node.args[2]));
     const { ask, partials } = OPERATIONS[node.op];
     let total = graph.zero;

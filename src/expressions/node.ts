@@ -14,6 +14,7 @@ export const CELL = ~(THETA | ROW);
  * - `parameter`, `column`, `latent`, `form`, `mean` or `formal`: a leaf, with its index as `value`;
  * - `select` or `rarely`, with the arguments (test, yes, no), of which only the branch that is taken is computed.
  *   Nothing in the first branch of `rarely` is worth computing ahead of time;
+ * - `omitted`, with the argument (test): it stands for such a first branch in code that was compiled without it;
  * - `family`, with the arguments (lo, hi, location, …) and the family's index as `value`.
  */
 export interface Node {

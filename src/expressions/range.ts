@@ -73,6 +73,8 @@ function spread(op: string, [x, y, z]: readonly Node[]): Range {
     case "log10":
       // "Positive" says nothing of how negative the logarithm can be.
       return [x.low > 1e-300 ? OPERATIONS[op].compute(x.low) : -Infinity, OPERATIONS[op].compute(x.high)];
+    case "omitted":
+      return ANYTHING;
     case "family":
       return [0, x === y ? Infinity : y.low === Infinity || x.high <= 0 ? 1 : Infinity];
     default: {

@@ -1,5 +1,5 @@
 /** One sum over cells for each row, swept through a compiled kernel in blocks of rows. */
-import type { Block } from "../compile/backend.ts";
+import type { Block, SweepCode } from "../compile/backend.ts";
 import { allFinite, gather } from "../numerics/vector.ts";
 import type { Kernel, Order } from "./kernel.ts";
 import type { Sample } from "./sample.ts";
@@ -62,6 +62,7 @@ export class CellSum {
       masses: [],
       starts: kernel.latents.map(() => new Int32Array(BLOCK_ROWS)),
       ends: kernel.latents.map(() => new Int32Array(BLOCK_ROWS)),
+      isIncomplete: false,
       logs: byRow(),
       first: byRow(count),
       second: byRow((count * (count + 1)) / 2),
@@ -79,18 +80,27 @@ export class CellSum {
   /** `visit` must be done with the block when it returns: the next one is written over it. */
   sweep(y: Float64Array, views: readonly View[], order: Order, careful: boolean, visit: (block: Block) => void): void {
     const { block, sample } = this;
-    const { code, columns, tables } = this.kernel.routine(order, careful);
     const own = this.own(views);
+    let code = this.load(own, order, careful);
     block.scalars = y;
-    block.columns = columns.map((node) => sample.rows.values(node));
-    block.tables = tables.map(({ latent, values }) => gather(values, own[latent].points));
     block.masses = own.map(({ masses }) => masses);
     for (block.from = 0; block.from < sample.rows.count; block.from += block.count) {
       block.count = this.takeRows(own);
       this.fillForms(y);
-      code(block);
+      for (code(block); block.isIncomplete; code(block)) {
+        block.isIncomplete = false;
+        this.kernel.includeRareBranches(order);
+        code = this.load(own, order, careful);
+      }
       visit(block);
     }
+  }
+
+  private load(views: readonly View[], order: Order, careful: boolean): SweepCode {
+    const { code, columns, tables } = this.kernel.routine(order, careful);
+    this.block.columns = columns.map((node) => this.sample.rows.values(node));
+    this.block.tables = tables.map(({ latent, values }) => gather(values, views[latent].points));
+    return code;
   }
 
   /** Finds the runs of the next rows, and how many of those rows fit in a block. */

@@ -4,7 +4,7 @@ import { compileMap, compileSweep, usualArguments } from "../compile/compile.ts"
 import { differentiator } from "../expressions/differentiate.ts";
 import type { Graph } from "../expressions/graph.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
-import { isBranch, ROW, walk, type Node } from "../expressions/node.ts";
+import { isBranch, memoize, ROW, THETA, walk, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
 import { inInnerVariables, withReciprocals, type InnerVariable } from "./inner.ts";
 import type { Latent } from "./sample.ts";
@@ -27,15 +27,19 @@ export class Kernel {
   /** The latents that it is summed over, outermost loop first. */
   readonly latents: readonly Latent[];
   private readonly graph: Graph;
-  private readonly factor: Node;
-  private readonly log: Node;
+  /** The factor and the logarithm: in full, and without the branches that are rarely taken, which are most of the code. */
+  private readonly full: readonly Node[];
+  private readonly usual: readonly Node[];
+  /** The orders for which a rare branch has been needed. */
+  private readonly inFull = new Set<Order>();
   private readonly derivers: readonly ((node: Node) => Node)[];
   private readonly routines = new Map<string, Routine>();
 
   constructor(graph: Graph, logScale: LogScale, root: Node, latents: readonly Latent[]) {
     const { factor, log } = latents.length > 0 ? logScale.scaled(root) : { factor: graph.one, log: logScale.log(root) };
     const { roots, variables } = inInnerVariables(graph, [factor, log]);
-    [this.factor, this.log] = withReciprocals(graph, roots);
+    this.full = withReciprocals(graph, roots);
+    this.usual = withoutRareBranches(graph, this.full);
     this.graph = graph;
     this.variables = variables;
     this.latents = latents;
@@ -43,15 +47,20 @@ export class Kernel {
   }
 
   routine(order: Order, careful: boolean): Routine {
-    const key = `${order} ${careful && order > 0}`;
-    const routine = this.routines.get(key) ?? this.compile(order, careful);
+    const isFull = this.inFull.has(order);
+    const key = `${order} ${careful && order > 0} ${isFull}`;
+    const routine = this.routines.get(key) ?? this.compile(isFull ? this.full : this.usual, order, careful);
     this.routines.set(key, routine);
     return routine;
   }
 
+  includeRareBranches(order: Order): void {
+    this.inFull.add(order);
+  }
+
   /** With K = f · exp(l): K′ / exp(l) = f′ + f l′, and the same step again gives K″ / exp(l). */
-  private derivatives(order: Order): { first: Node[]; second: Node[] } {
-    const { graph, factor, log, derivers } = this;
+  private derivatives([factor, log]: readonly Node[], order: Order): { first: Node[]; second: Node[] } {
+    const { graph, derivers } = this;
     const step = (node: Node, derive: (node: Node) => Node): Node =>
       this.latents.length === 0 ? derive(node) : graph.add(derive(node), graph.apply("chain", node, derive(log)));
     const first = order < 1 ? [] : derivers.map((derive) => step(this.latents.length === 0 ? log : factor, derive));
@@ -60,9 +69,9 @@ export class Kernel {
     return { first, second };
   }
 
-  private compile(order: Order, careful: boolean): Routine {
-    const { factor, log, latents } = this;
-    const { first, second } = this.derivatives(order);
+  private compile([factor, log]: readonly Node[], order: Order, careful: boolean): Routine {
+    const { latents } = this;
+    const { first, second } = this.derivatives([factor, log], order);
     const roots = [factor, log, ...first, ...second];
     const latentOf = (node: Node): number => latents.findIndex(({ leaf }) => leaf.uses === node.uses);
 
@@ -98,4 +107,14 @@ export class Kernel {
 
 function tableOf(node: Node, { leaf, points }: Latent): Float64Array {
   return node === leaf ? points : compileMap([node], [], [leaf])(new Float64Array(0), [points], points.length)[0];
+}
+
+function withoutRareBranches(graph: Graph, roots: readonly Node[]): Node[] {
+  return roots.map(
+    memoize<Node>((node, self) => {
+      const [test, , no] = node.args;
+      if (node.op !== "rarely" || !(test.uses & THETA)) return graph.rebuild(node, node.args.map(self));
+      return graph.apply("rarely", self(test), graph.apply("omitted", self(test)), self(no));
+    }),
+  );
 }
