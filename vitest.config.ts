@@ -11,6 +11,8 @@ export default defineConfig({
     },
   },
   test: {
+    // Otherwise each test file would load mathjs's thousand modules one by one.
+    deps: { optimizer: { ssr: { enabled: true, include: ["mathjs/number"] } } },
     include: ["test/**/*.test.ts"],
     // The limit is there to end a hang. Speed is the benchmark's business.
     testTimeout: 60_000,
