@@ -8,37 +8,58 @@
  */
 import type { Expectation } from "../../src/problem/problem.ts";
 import type { Curvature, MassBlock, Smooth } from "../../src/problem/smooth.ts";
-import { gather } from "../../src/numerics/vector.ts";
-import { accumulate, addOverRuns, addRunning, between, onCells, prefixSums, runSums, type Terms } from "./terms.ts";
+import { addScaled, gather } from "../../src/numerics/vector.ts";
+import { accumulate, addOverRuns, onCells, orderOf, prefixSums, runSums, type Terms } from "./terms.ts";
 
 const NONE = new Float64Array(0);
 /** Probabilities are multiplied until their product is this small, which saves most logarithms. */
 const SMALL = 1e-100;
 
-/** Σ w · log P. It adds each w / P to `changes` where its run starts, and takes it off where it ends. */
-function sweep({ starts, ends, weights }: Terms, prefix: Float64Array, changes: Float64Array): number {
-  const total = new Float64Array(2);
-  let product = 1;
-  for (let i = 0; i < starts.length; i++) {
-    const p = between(prefix, starts[i], ends[i]);
-    if (!(p > 0)) return NaN;
-    const weight = weights[i];
-    const share = weight / p;
-    accumulate(changes, 2 * starts[i], share);
-    accumulate(changes, 2 * ends[i], -share);
-    if (weight === 1 && p > SMALL) product *= p;
-    else accumulate(total, 0, weight * Math.log(p));
-    if (product < SMALL) {
+/** Adds Σ w · log P to the two-part `total`, and replaces each P by w / P. */
+function addLogs(total: Float64Array, weights: Float64Array, probabilities: Float64Array): void {
+  for (let i = 0, product = 1; i < weights.length; i++) {
+    const p = probabilities[i];
+    probabilities[i] = weights[i] / p;
+    if (weights[i] === 1 && p > SMALL) product *= p;
+    else accumulate(total, 0, weights[i] * Math.log(p));
+    if (product < SMALL || i === weights.length - 1) {
       accumulate(total, 0, Math.log(product));
       product = 1;
     }
   }
-  return total[0] + (total[1] + Math.log(product));
+}
+
+/** Σ w · log P over some terms at the last point, and its gradient once that is asked for. */
+class LogSum {
+  private readonly terms: Terms;
+  private readonly shares: Float64Array;
+  private readonly slopes: Float64Array;
+  private hasSlopes = false;
+
+  constructor(terms: Terms, size: number) {
+    this.terms = terms;
+    this.shares = new Float64Array(terms.weights.length);
+    this.slopes = new Float64Array(size);
+  }
+
+  /** NaN if some P is not positive. */
+  moveTo(prefix: Float64Array): number {
+    const total = new Float64Array(2);
+    addLogs(total, this.terms.weights, runSums(this.terms, prefix, this.shares));
+    this.hasSlopes = false;
+    return total[0] + total[1];
+  }
+
+  gradient(): Float64Array {
+    if (!this.hasSlopes) addOverRuns(this.slopes.fill(0), this.slopes.length, this.terms, this.shares, 1);
+    this.hasSlopes = true;
+    return this.slopes;
+  }
 }
 
 /** Each term's w / P²: minus its second derivative in any two of its masses. */
 export function stiffness(terms: Terms, masses: Float64Array): Float64Array {
-  const sums = runSums(terms, masses);
+  const sums = runSums(terms, prefixSums(masses));
   for (let i = 0; i < sums.length; i++) sums[i] = terms.weights[i] / (sums[i] * sums[i]);
   return sums;
 }
@@ -53,8 +74,10 @@ function addDense(
   scale: number,
 ): void {
   const byEnd = new Float64Array(size + 1);
+  const order = orderOf(terms.starts, size);
   for (let j = 0, i = 0; j < size; j++) {
-    for (; i < amounts.length && terms.starts[i] <= j; i++) byEnd[terms.ends[i]] += scale * amounts[i];
+    for (; i < order.length && terms.starts[order[i]] <= j; i++)
+      byEnd[terms.ends[order[i]]] += scale * amounts[order[i]];
     let sum = 0;
     for (let k = size - 1; k > j; k--) {
       sum += byEnd[k + 1];
@@ -69,6 +92,7 @@ function addDense(
 function hessianOf(all: Terms, sign: number, y: Float64Array, working: Int32Array): MassBlock {
   const [cells, size, masses] = [y.length, working.length, gather(y, working)];
   let known: [Terms, Float64Array] | undefined;
+  let room: Float64Array | undefined;
   const parts = (): [Terms, Float64Array] => {
     const terms = known?.[0] ?? onCells(all, working, cells);
     return (known ??= [terms, stiffness(terms, masses)]);
@@ -77,14 +101,10 @@ function hessianOf(all: Terms, sign: number, y: Float64Array, working: Int32Arra
     addTo: (matrix, stride, scale) => addDense(matrix, stride, size, ...parts(), -sign * scale),
     addDiagonal: (out, scale) => addOverRuns(out, size, ...parts(), -sign * scale),
     addTimes(v, out, scale) {
-      const [{ starts, ends }, amounts] = parts();
-      const [prefix, changes] = [prefixSums(v), new Float64Array(2 * size + 2)];
-      for (let i = 0; i < amounts.length; i++) {
-        const amount = amounts[i] * between(prefix, starts[i], ends[i]);
-        accumulate(changes, 2 * starts[i], amount);
-        accumulate(changes, 2 * ends[i], -amount);
-      }
-      addRunning(out, changes, -sign * scale);
+      const [terms, amounts] = parts();
+      const along = runSums(terms, prefixSums(v), (room ??= new Float64Array(amounts.length)));
+      for (let i = 0; i < along.length; i++) along[i] *= amounts[i];
+      addOverRuns(out, size, terms, along, -sign * scale);
     },
   };
 }
@@ -101,9 +121,8 @@ export class TurnbullLikelihood implements Smooth {
   readonly windows: Terms | undefined;
   private readonly point: Float64Array;
   private readonly prefix: Float64Array;
-  /** The changes from cell to cell in A, and in B. */
-  private readonly gains: Float64Array;
-  private readonly losses: Float64Array;
+  private readonly ofRows: LogSum;
+  private readonly ofWindows: LogSum | undefined;
   private logLik = NaN;
 
   constructor(size: number, rows: Terms, windows: Terms | undefined) {
@@ -112,8 +131,8 @@ export class TurnbullLikelihood implements Smooth {
     this.windows = windows;
     this.point = new Float64Array(size).fill(NaN);
     this.prefix = new Float64Array(2 * size + 2);
-    this.gains = new Float64Array(2 * size + 2);
-    this.losses = windows ? new Float64Array(2 * size + 2) : NONE;
+    this.ofRows = new LogSum(rows, size);
+    this.ofWindows = windows && new LogSum(windows, size);
   }
 
   /** The likelihood of the `chosen` masses, with all others at 0. */
@@ -130,16 +149,14 @@ export class TurnbullLikelihood implements Smooth {
     if (isSame(y, this.point)) return this.logLik;
     this.point.set(y);
     prefixSums(y, this.prefix);
-    const ofWindows = this.windows ? sweep(this.windows, this.prefix, this.losses.fill(0)) : 0;
-    const logLik = sweep(this.rows, this.prefix, this.gains.fill(0)) - ofWindows;
+    const logLik = this.ofRows.moveTo(this.prefix) - (this.ofWindows?.moveTo(this.prefix) ?? 0);
     return (this.logLik = Number.isNaN(logLik) ? -Infinity : logLik);
   }
 
   gradient(y: Float64Array): Float64Array {
-    const gradient = new Float64Array(this.size);
-    if (this.value(y) === -Infinity) return gradient.fill(NaN);
-    addRunning(gradient, this.gains, 1);
-    addRunning(gradient, this.losses, -1);
+    if (this.value(y) === -Infinity) return new Float64Array(this.size).fill(NaN);
+    const gradient = this.ofRows.gradient().slice();
+    if (this.ofWindows) addScaled(gradient, -1, this.ofWindows.gradient());
     return gradient;
   }
 
@@ -151,11 +168,9 @@ export class TurnbullLikelihood implements Smooth {
 
   expect(y: Float64Array): Expectation {
     const value = this.value(y);
-    const [masses, exposure] = [new Float64Array(this.size), new Float64Array(this.size).fill(this.windows ? 0 : 1)];
-    addRunning(masses, this.gains, 1);
-    addRunning(exposure, this.losses, 1);
+    const [masses, exposure] = [this.ofRows.gradient().slice(), this.ofWindows?.gradient()];
     let total = 0;
-    for (let j = 0; j < masses.length; j++) total += masses[j] *= y[j] / exposure[j];
+    for (let j = 0; j < masses.length; j++) total += masses[j] *= exposure ? y[j] / exposure[j] : y[j];
     for (let j = 0; j < masses.length; j++) masses[j] /= total;
     return { value, masses, gradient: NONE, hessian: NONE };
   }

@@ -41,12 +41,14 @@ function productLimit(layout: Layout): Float64Array {
 /** The fewest cells that give every row one, and an even spread: a maximum has about n^⅓ masses between exact rows. */
 function fewCells({ size, rows: { starts, ends } }: TurnbullLikelihood): Int32Array {
   const stride = Math.ceil(size / Math.cbrt(starts.length));
+  const soonest = new Int32Array(size).fill(size);
+  for (let i = 0; i < starts.length; i++) soonest[starts[i]] = Math.min(soonest[starts[i]], ends[i] - 1);
   const chosen: number[] = [];
-  for (let j = 0, i = 0, due = Infinity; j < size; j++) {
-    for (; i < starts.length && starts[i] === j; i++) due = Math.min(due, ends[i] - 1);
+  for (let j = 0, due = size; j < size; j++) {
+    due = Math.min(due, soonest[j]);
     if (j < due && j % stride !== 0 && j < size - 1) continue;
     chosen.push(j);
-    due = Infinity;
+    due = size;
   }
   return Int32Array.from(chosen);
 }

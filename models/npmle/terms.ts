@@ -7,16 +7,26 @@
  */
 import type { Runs } from "../../src/likelihood/support.ts";
 
-/** Distinct runs in the order of their starts, each with the total weight of its rows. */
+/** A tile has at least 2¹⁴ ends, whose sums fit in the processor's cache. */
+const TILE_BITS = 14;
+const MOST_TILES = 64;
+
+/** Runs, each with the total weight of its rows. They come tile by tile of their ends, and within a tile by their starts. */
 export interface Terms extends Runs {
   readonly weights: Float64Array;
 }
 
+/** Where each value of `key >> shift` starts in the sorted order. */
+function firstPlaces(keys: Int32Array, most: number, shift: number): Int32Array {
+  const places = new Int32Array((most >> shift) + 2);
+  for (let i = 0; i < keys.length; i++) places[(keys[i] >> shift) + 1]++;
+  for (let key = 1; key < places.length; key++) places[key] += places[key - 1];
+  return places;
+}
+
 /** The indices that sort whole numbers from 0 to `most`. */
 export function orderOf(keys: Int32Array, most: number): Int32Array {
-  const next = new Int32Array(most + 2);
-  for (let i = 0; i < keys.length; i++) next[keys[i] + 1]++;
-  for (let key = 0; key <= most; key++) next[key + 1] += next[key];
+  const next = firstPlaces(keys, most, 0);
   const order = new Int32Array(keys.length);
   for (let i = 0; i < keys.length; i++) order[next[keys[i]]++] = i;
   return order;
@@ -25,7 +35,7 @@ export function orderOf(keys: Int32Array, most: number): Int32Array {
 /** Renumbers the ends by `below`, which never falls, and merges the runs that become equal. */
 function merged({ starts, ends, weights }: Terms, below: Int32Array): Terms {
   const size = below[below.length - 1];
-  const most = Math.min(starts.length, ((size + 1) * (size + 2)) / 2);
+  const most = Math.min(starts.length, (size + 1) * (size + 1 + MOST_TILES));
   const [from, to, sums] = [new Int32Array(most), new Int32Array(most), new Float64Array(most)];
   const latest = new Int32Array(size + 1).fill(-1);
   let count = 0;
@@ -45,18 +55,37 @@ function merged({ starts, ends, weights }: Terms, below: Int32Array): Terms {
   return { starts: from.subarray(0, count), ends: to.subarray(0, count), weights: sums.subarray(0, count) };
 }
 
-export function termsOf(runs: Runs, weights: Float64Array | undefined, size: number): Terms {
-  const order = orderOf(runs.starts, size);
-  const count = order.length;
-  const sorted = { starts: new Int32Array(count), ends: new Int32Array(count), weights: new Float64Array(count) };
-  for (let i = 0; i < count; i++) {
-    sorted.starts[i] = runs.starts[order[i]];
-    sorted.ends[i] = runs.ends[order[i]];
-    sorted.weights[i] = weights ? weights[order[i]] : 1;
+/** A stable counting sort by `keys[i] >> shift`, where no key is above `most`. */
+function sortedBy(
+  keys: Int32Array,
+  most: number,
+  shift: number,
+  { starts, ends }: Runs,
+  weights?: Float64Array,
+): Terms {
+  const next = firstPlaces(keys, most, shift);
+  const [from, to, sums] = [
+    new Int32Array(keys.length),
+    new Int32Array(keys.length),
+    new Float64Array(keys.length).fill(1),
+  ];
+  const sorted = { starts: from, ends: to, weights: sums };
+  for (let i = 0; i < keys.length; i++) {
+    const at = next[keys[i] >> shift]++;
+    from[at] = starts[i];
+    to[at] = ends[i];
+    if (weights) sums[at] = weights[i];
   }
+  return sorted;
+}
+
+/** Merges the rows that have the same run. */
+export function termsOf(runs: Runs, weights: Float64Array | undefined, size: number): Terms {
   const same = new Int32Array(size + 1);
   for (let j = 0; j <= size; j++) same[j] = j;
-  return merged(sorted, same);
+  const terms = merged(sortedBy(runs.starts, size, 0, runs, weights), same);
+  const shift = Math.max(TILE_BITS, Math.ceil(Math.log2((size + 1) / MOST_TILES)));
+  return size >> shift > 0 ? sortedBy(terms.ends, size, shift, terms, terms.weights) : terms;
 }
 
 /** The same terms on the `chosen` cells alone, which are in ascending order. */
@@ -96,16 +125,26 @@ export function between(prefix: Float64Array, start: number, end: number): numbe
   return prefix[2 * end] - prefix[2 * start] + (prefix[2 * end + 1] - prefix[2 * start + 1]);
 }
 
-/** Each term's sum of `values` over its run. */
-export function runSums({ starts, ends }: Runs, values: Float64Array): Float64Array {
-  const prefix = prefixSums(values);
-  const sums = new Float64Array(starts.length);
-  for (let i = 0; i < sums.length; i++) sums[i] = between(prefix, starts[i], ends[i]);
+/** Each run's sum, from the `prefix` sums. */
+export function runSums(
+  { starts, ends }: Runs,
+  prefix: Float64Array,
+  sums: Float64Array = new Float64Array(starts.length),
+): Float64Array {
+  for (let i = 0; i < starts.length; i++) sums[i] = between(prefix, starts[i], ends[i]);
   return sums;
 }
 
+/** Adds each amount to the two-part `changes` where its run starts, and takes it off where it ends. */
+function addChanges(changes: Float64Array, { starts, ends }: Runs, amounts: Float64Array): void {
+  for (let i = 0; i < starts.length; i++) {
+    accumulate(changes, 2 * starts[i], amounts[i]);
+    accumulate(changes, 2 * ends[i], -amounts[i]);
+  }
+}
+
 /** Adds to each cell `scale` times the running sum of the two-part `changes`. */
-export function addRunning(out: Float64Array, changes: Float64Array, scale: number): void {
+function addRunning(out: Float64Array, changes: Float64Array, scale: number): void {
   for (let j = 0, sum = 0, error = 0; 2 * j + 2 < changes.length; j++) {
     const next = sum + changes[2 * j];
     const part = next - sum;
@@ -116,17 +155,8 @@ export function addRunning(out: Float64Array, changes: Float64Array, scale: numb
 }
 
 /** Adds to each of `size` cells `scale` times the amounts of the runs that hold it. */
-export function addOverRuns(
-  out: Float64Array,
-  size: number,
-  { starts, ends }: Runs,
-  amounts: Float64Array,
-  scale: number,
-): void {
+export function addOverRuns(out: Float64Array, size: number, runs: Runs, amounts: Float64Array, scale: number): void {
   const changes = new Float64Array(2 * size + 2);
-  for (let i = 0; i < starts.length; i++) {
-    accumulate(changes, 2 * starts[i], amounts[i]);
-    accumulate(changes, 2 * ends[i], -amounts[i]);
-  }
+  addChanges(changes, runs, amounts);
   addRunning(out, changes, scale);
 }

@@ -9,7 +9,7 @@ import { type EstimateOptions, maximise, uninformativeWarning } from "./maximise
 import { type Incidence, massRanges } from "./ranges.ts";
 import { type Sample, subjectOf } from "./sample.ts";
 import { startOf } from "./start.ts";
-import { runSums, termsOf } from "./terms.ts";
+import { prefixSums, runSums, termsOf } from "./terms.ts";
 import { type Layout, turnbull } from "./turnbull.ts";
 import { type Variances, variancesOf } from "./variance.ts";
 
@@ -39,7 +39,7 @@ function incidenceOf({ rows, windows }: Layout): Incidence {
 }
 
 function vanishingWarning({ windows }: TurnbullLikelihood, masses: Float64Array): string[] {
-  const least = windows ? runSums(windows, masses).reduce((a, b) => Math.min(a, b)) : 1;
+  const least = windows ? runSums(windows, prefixSums(masses)).reduce((a, b) => Math.min(a, b)) : 1;
   if (!(least < VANISHING)) return [];
   return [
     `The truncation leaves the distribution unidentified, or nearly so: a row's sampling window has a probability of only ${least.toExponential(1)}. ` +
