@@ -15,8 +15,10 @@ import type { Model, Region } from "./model.ts";
 import type { Point } from "./point.ts";
 import { runIn } from "./working-set.ts";
 
-/** The most masses for which the Hessian is formed and factorised. */
-const MOST_DENSE = 500;
+/** The most masses for which the Hessian is factorised: always, where there are no parameters, and at all. */
+const MOST_DENSE = { always: 500, alone: 1200, ever: 3000 };
+/** Conjugate gradients need masses that have at least this share of their rows to themselves, as exact rows give. */
+const OWN_SHARE = 0.1;
 /** The largest penalty, as a multiple of the objective's gradient. */
 const MOST_PENALTY = 1e10;
 
@@ -35,6 +37,18 @@ export interface Step {
   readonly saddle: boolean;
   /** Whether it meets the linearised constraints. */
   readonly feasible: boolean;
+}
+
+function suitsFactoring({ parameters }: Problem, { x, working, quadratic }: Point): boolean {
+  const masses = working.length - parameters;
+  if (masses <= (parameters === 0 ? MOST_DENSE.alone : MOST_DENSE.always)) return true;
+  if (masses > MOST_DENSE.ever) return false;
+  const shares = quadratic
+    .diagonal()
+    .map((curvature, k) => curvature * x[working[k]])
+    .subarray(parameters)
+    .sort();
+  return shares[masses >> 1] < OWN_SHARE;
 }
 
 export class Subproblem {
@@ -63,10 +77,9 @@ export class Subproblem {
     merit.penalty ||= 10 * this.steepest;
     this.scales = Float64Array.from(working, (j) => Math.max(1, Math.abs(x[j])));
     this.runs = problem.simplices.map((simplex) => runIn(working, simplex));
-    this.model =
-      working.length - problem.parameters > MOST_DENSE
-        ? iterativeModel(problem, point)
-        : denseModel(problem, point, this.scales);
+    this.model = suitsFactoring(problem, point)
+      ? denseModel(problem, point, this.scales)
+      : iterativeModel(problem, point);
   }
 
   /** The step within `radius`. May raise the penalty. */

@@ -1,0 +1,24 @@
+/** Work that is repeated many times, each time by its index alone, so that it can be split among any workers. */
+
+/** One replicate's figures, with null for one that does not exist; or the reason that it has none. */
+export type Replicate = { readonly values: readonly (number | null)[] } | { readonly failure: string };
+
+/**
+ * A payload is plain data: objects, lists, text, booleans, null, any number (NaN and Infinity too), `Float64Array`s and
+ * `Int32Array`s. A replicate must depend on the payload and its index only, not on the replicates before it.
+ */
+export interface TaskKind<Payload> {
+  readonly name: string;
+  /** Does once, in each worker, what all replicates share. A replicate that fails returns its reason; it does not throw. */
+  prepare(payload: Payload): ((index: number) => Promise<Replicate>) | Promise<(index: number) => Promise<Replicate>>;
+}
+
+export interface ReplicateOptions {
+  /** The number of worker threads. The default is one for each core, where threads are available. */
+  readonly threads?: number;
+  /** The URL of a Redis server, through which `censopt worker` processes run the replicates. */
+  readonly queue?: string;
+  readonly signal?: AbortSignal;
+  /** Called as replicates finish. */
+  readonly onReplicate?: (progress: { readonly done: number; readonly total: number; readonly failed: number }) => void;
+}
