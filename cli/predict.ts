@@ -18,6 +18,8 @@ Types:
   remaining    the mean remaining life beyond each time in --at
   latent       a latent's posterior mean, given all of the row
   conditional  a censored response's mean, given its interval
+  weight       a row's weight under t, slash or contaminated: small for an outlier
+  outlier      the probability that a row is an outlier, under contaminated
 
 Times are measured from the model's origin, if it has one. The output is CSV.
 

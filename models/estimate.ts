@@ -10,9 +10,12 @@ import { figure } from "../src/inference/wald.ts";
 import type { Model } from "../src/language/syntax.ts";
 import { bind } from "../src/likelihood/bind.ts";
 import { prepareLikelihood } from "../src/likelihood/state.ts";
-import { attempt, checkChoice } from "./attempt.ts";
+import { checkChoice } from "./attempt.ts";
 import { explainConflict } from "./conflict.ts";
 import { deliver, outcomeOf, type SolverChoice } from "./run.ts";
+import { attemptWithShapes } from "./shapes/search.ts";
+import { withinLimits } from "./shapes/shapes.ts";
+import { withShapeWarnings } from "./shapes/warnings.ts";
 
 export interface EstimateOptions extends SolverChoice {
   /** The confidence level of the intervals. The default is 0.95. */
@@ -54,9 +57,10 @@ export async function estimate(
 ): Promise<FitResult> {
   const { model, design } = written;
   checkChoice(options);
-  const prepared = prepareLikelihood(bind(model, table, withBuiltIn(options.families)));
+  const prepared = prepareLikelihood(withinLimits(bind(model, table, withBuiltIn(options.families))));
   const { bound } = prepared;
-  const { posed, solver, solution: reached } = await attempt(prepared.posed, options);
+  const searched = await attemptWithShapes(prepared, options);
+  const { posed, solver, solution: reached } = searched;
   const solution = await explainConflict(reached, model, prepared);
 
   const level = options.level ?? 0.95;
@@ -76,7 +80,11 @@ export async function estimate(
     ...outcomeOf(
       solver,
       solution,
-      [...(written.warnings ?? weightless), ...bound.warnings, ...(spread?.warnings ?? [])],
+      [
+        ...(written.warnings ?? weightless),
+        ...bound.warnings,
+        ...withShapeWarnings(spread?.warnings ?? [], bound, searched, tables.parameters),
+      ],
       began,
     ),
     n: rows.count,

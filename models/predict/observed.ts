@@ -33,6 +33,12 @@ export function latentMean(posterior: Posterior): Quantity {
   return (row) => ({ estimate: mean(row), least: lowest(row, 0), most: highest(row, 0) });
 }
 
+/** The posterior's one node is a mixing weight or a probability, which is at least 0 and at most `most`. */
+export function nodeMean(posterior: Posterior, most: number): Quantity {
+  const mean = posteriorMean(posterior, 1, (values, slopes) => ((slopes[0] = 1), values[0]));
+  return (row) => ({ estimate: mean(row), least: 0, most });
+}
+
 /** The posterior's nodes are the law's parameters, and then the two ends of the response. */
 export function conditionalMean(posterior: Posterior, law: Law): Quantity {
   const means = new Means(law);

@@ -1,17 +1,30 @@
 /** The options of `predict`, and how each type of prediction is set up on the data. */
 import { InputError } from "../../src/errors.ts";
+import { T } from "../../src/families/heavy-tailed.ts";
+import { mixingWeight, outlierProbability } from "../../src/families/mixing.ts";
 import type { Cells } from "../fitted/cells.ts";
 import { Law } from "../fitted/law.ts";
 import { cellsOfNewRows } from "../fitted/new-rows.ts";
 import { Posterior } from "../fitted/posterior.ts";
 import type { Reopened } from "../fitted/reopen.ts";
-import { responseOf } from "../fitted/response.ts";
+import { responseOf, type Response } from "../fitted/response.ts";
 import { checkOptions, LEVEL, TEXT, type Rule } from "../options.ts";
 import { hazard, linearPredictor, mean, quantiles, remaining, survival } from "./forecasts.ts";
-import { conditionalMean, latentMean } from "./observed.ts";
+import { conditionalMean, latentMean, nodeMean } from "./observed.ts";
 import type { Quantity } from "./quantity.ts";
 
-export const TYPES = ["lp", "survival", "hazard", "quantile", "mean", "remaining", "latent", "conditional"] as const;
+export const TYPES = [
+  "lp",
+  "survival",
+  "hazard",
+  "quantile",
+  "mean",
+  "remaining",
+  "latent",
+  "conditional",
+  "weight",
+  "outlier",
+] as const;
 export type PredictionType = (typeof TYPES)[number];
 
 export interface PredictOptions {
@@ -87,13 +100,32 @@ function refuseTimes(type: PredictionType, at: readonly number[], law: Law, fami
   );
 }
 
+function mixingPlan(reopened: Reopened, type: "weight" | "outlier", { family, lo, hi, parameters }: Response): Plan {
+  const { graph, logScale, fitted } = reopened;
+  const call = graph.family(fitted.families.indexOf(family), [lo, hi, ...parameters]);
+  const node = (type === "weight" ? mixingWeight : outlierProbability)(graph, logScale, fitted.families, call);
+  if (!node) {
+    const able = type === "weight" ? "families normal, t, slash and contaminated" : "family contaminated";
+    const remedy =
+      type === "weight" ? "Fit one of those." : "Fit that family, or under t or slash use the type weight.";
+    throw new InputError(
+      `The type ${type} is for the built-in ${able}, and this fit's family is ${family.name}. ${remedy}`,
+    );
+  }
+  const posterior = new Posterior(reopened, [node]);
+  const quantity = nodeMean(posterior, family === T ? Infinity : 1);
+  return { cells: posterior.cells, weights: posterior.weights, quantity, origin: null };
+}
+
 export function planOf(reopened: Reopened, { type, latent }: PredictOptions, at: readonly number[] = []): Plan {
   if (type === "latent") {
     const posterior = new Posterior(reopened, [reopened.latents[chosenLatent(reopened, latent)]]);
     return { cells: posterior.cells, weights: posterior.weights, quantity: latentMean(posterior), origin: null };
   }
   const remedy = reopened.latents.length > 0 ? " The type latent works for any likelihood." : "";
-  const { family, lo, hi, parameters, origin } = responseOf(reopened, `The type ${type}`, remedy);
+  const response = responseOf(reopened, `The type ${type}`, remedy);
+  if (type === "weight" || type === "outlier") return mixingPlan(reopened, type, response);
+  const { family, lo, hi, parameters, origin } = response;
   const law = new Law(family);
   if (type === "conditional") {
     const posterior = new Posterior(reopened, [...parameters, lo, hi]);

@@ -29,11 +29,11 @@ export const SLASH: Family = {
   survival: "pslash(-w, nu)",
 };
 
-/** U is gamma with probability nu, and otherwise 1. */
+/** U is gamma with probability nu, and otherwise 1. The law is normal at nu = 0 and at gamma = 1. */
 export const CONTAMINATED: Family = {
   name: "contaminated",
   support: "real",
-  parameters: ["sigma > 0", "nu > 0 < 1", "gamma > 0 < 1"],
+  parameters: ["sigma > 0", "nu >= 0 < 1", "gamma > 0 <= 1"],
   let: { ...SHARED.let, v: "w * sqrt(gamma)" },
   density: "(nu * sqrt(gamma) * dnorm(v) + (1 - nu) * dnorm(w)) / sigma",
   cdf: "nu * pnorm(v) + (1 - nu) * pnorm(w)",
