@@ -22,3 +22,6 @@ export interface ReplicateOptions {
   /** Called as replicates finish. */
   readonly onReplicate?: (progress: { readonly done: number; readonly total: number; readonly failed: number }) => void;
 }
+
+/** The path of a file to which replicates are added as they finish. Those that it already holds are not run again. */
+export type Checkpoint = string;

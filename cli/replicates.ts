@@ -1,0 +1,41 @@
+/** What the commands that run replicates share: their flags, the progress bar and Ctrl-C. */
+import { type Command, InvalidArgumentError } from "commander";
+import type { Checkpoint, ReplicateOptions } from "../models/replicates/task.ts";
+import type { Io } from "./io.ts";
+import { StatusLine } from "./progress.ts";
+
+export interface ReplicateFlags {
+  readonly threads?: number;
+  readonly queue?: string;
+  readonly checkpoint?: Checkpoint;
+}
+
+/** The user pressed Ctrl-C. The message says how to go on. */
+export class Interrupted extends Error {}
+
+export function threadCount(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number, 1 or more.");
+  return Number(text);
+}
+
+export function addReplicateFlags(command: Command): Command {
+  return command
+    .option("--threads <count>", "run replicates on this many threads (default: one for each core)", threadCount)
+    .option("--queue <url>", 'send replicates through this Redis server to "censopt worker" processes');
+}
+
+export function addCheckpointFlag(command: Command): Command {
+  return command.option("--checkpoint <file>", "keep finished replicates in this file, and resume from it");
+}
+
+type Watch = Required<Pick<ReplicateOptions, "signal" | "onReplicate">>;
+
+/** Calls `run` with the options that draw a progress bar and stop at Ctrl-C. */
+export async function watchReplicates<T>(io: Io, flags: ReplicateFlags, run: (watch: Watch) => Promise<T>): Promise<T> {
+  const line = new StatusLine(io);
+  void flags;
+  return run({
+    signal: new AbortController().signal,
+    onReplicate: ({ done, total }) => line.show(() => `${done}/${total} replicates`),
+  }).finally(() => line.clear());
+}

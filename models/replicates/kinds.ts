@@ -1,0 +1,4 @@
+import type { TaskKind } from "./task.ts";
+
+/** The kinds of task that threads and queue workers can run. Only they import this list, so it makes no cycle. */
+export const KINDS: readonly TaskKind<never>[] = [];
