@@ -1,5 +1,6 @@
 /** Finds the parameters that a model passes as the shapes of a heavy-tailed family, and keeps them within its limits. */
-import { isBranch, THETA, walk, type Node } from "../../src/expressions/node.ts";
+import { isBranch, isConstant, THETA, walk, type Node } from "../../src/expressions/node.ts";
+import { rangeOfBounds } from "../../src/expressions/range.ts";
 import type { Family } from "../../src/families/family.ts";
 import { CONTAMINATED, HEAVY_TAILED } from "../../src/families/heavy-tailed.ts";
 import { parametersOf } from "../../src/families/registry.ts";
@@ -75,8 +76,28 @@ function narrowed(
   return { lower, upper, strictLower, strictUpper, start: [own.start, limits.start].find(isInside) };
 }
 
+function refuseFixedOutside(bound: Bound): void {
+  for (const call of heavyCalls(bound)) {
+    const family = bound.families[call.value];
+    const [, ...shapes] = parametersOf(family);
+    shapes.forEach((limits, k) => {
+      const [low, high] = rangeOfBounds(limits);
+      const bad = branchesOf(call.args[4 + k]).find(
+        (node) => isConstant(node) && (node.value < low || node.value > high),
+      );
+      if (!bad) return;
+      const range = `${limits.strictLower ? "(" : "["}${limits.lower}, ${limits.upper}${limits.strictUpper ? ")" : "]"}`;
+      throw errorAt(
+        bound.model.objective.at,
+        `the ${limits.name} of ${family.name} is ${bad.value}. Give a value in ${range}.`,
+      );
+    });
+  }
+}
+
 /** A shape takes its family's limits where its own are wider, and its family's start where it has none. */
 export function withinLimits(bound: Bound): Bound {
+  refuseFixedOutside(bound);
   let limited = bound;
   for (const { family, nu, gamma } of shapesOf(bound)) {
     const [, ...limits] = parametersOf(family);

@@ -122,6 +122,8 @@ it("refuses bounds and starts outside a family's limits", async () => {
   const refused = (declared) => refusal(fit(line(1), { model: byHand(declared, "t(nu)") }));
   expect(await refused("nu > 20000")).toMatch(/nu is the nu of t, which lies between 0 and 10000, but its bounds/);
   expect(await refused("nu > 0 := 20000")).toMatch(/its start is 20000/);
+  const model = "var a, sigma > 0\nlikelihood t(lo, hi, a, sigma, 20000)";
+  expect(await refusal(fit(line(1), { model }))).toContain("the nu of t is 20000. Give a value in (0, 10000].");
 });
 
 describe("each row", () => {
