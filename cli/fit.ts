@@ -24,7 +24,16 @@ export function addFit(program: Command, io: Io): void {
     .addHelpText("after", EXAMPLE);
   addModelFlags(command)
     .addOption(new Option("--show-model", "print the model text instead of fitting").conflicts("save"))
-    .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level);
+    .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level)
+    .addOption(
+      new Option("--ci <method>", "how the intervals are found (default: wald)").choices([
+        "wald",
+        "profile",
+        "bootstrap",
+      ]),
+    )
+    .option("--robust", "sandwich standard errors")
+    .option("--cluster <column>", "rows with the same value are not independent");
 
   addRunFlags(command).action(async (path: string, { json, save, showModel: onlyShow, ...flags }: FitFlags) => {
     const options = await modelOptions(flags);

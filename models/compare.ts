@@ -44,7 +44,7 @@ export interface Comparison {
   readonly best: { readonly aic: number | null; readonly bic: number | null };
 }
 
-const NOT_TAKEN = ["model", "modelName", "report", "level", "trace"];
+const NOT_TAKEN = ["ci", "robust", "cluster", "model", "modelName", "report", "level", "trace"];
 const RULES: Readonly<Record<string, Rule>> = {
   ...Object.fromEntries(Object.entries(FIT_RULES).filter(([name]) => !NOT_TAKEN.includes(name))),
   family: TEXTS,

@@ -5,21 +5,23 @@ import { withBuiltIn } from "../src/families/registry.ts";
 import { covariance } from "../src/inference/covariance.ts";
 import { estimates, massCovariance, positiveMasses } from "../src/inference/estimates.ts";
 import { fingerprint } from "../src/inference/fingerprint.ts";
-import type { Design, FitResult } from "../src/inference/result.ts";
+import type { Design, FitResult, Inference } from "../src/inference/result.ts";
+import { sandwich } from "../src/inference/sandwich.ts";
 import { figure } from "../src/inference/wald.ts";
 import type { Model } from "../src/language/syntax.ts";
 import { bind } from "../src/likelihood/bind.ts";
 import { prepareLikelihood } from "../src/likelihood/state.ts";
 import { checkChoice } from "./attempt.ts";
+import { clustersOf } from "./clusters.ts";
 import { explainConflict } from "./conflict.ts";
+import { wantsSandwich, type InferenceOptions } from "./inference.ts";
+import { withProfiles } from "./profile/profile.ts";
 import { deliver, outcomeOf, type SolverChoice } from "./run.ts";
 import { attemptWithShapes } from "./shapes/search.ts";
 import { withinLimits } from "./shapes/shapes.ts";
 import { withShapeWarnings } from "./shapes/warnings.ts";
 
-export interface EstimateOptions extends SolverChoice {
-  /** The confidence level of the intervals. The default is 0.95. */
-  readonly level?: number;
+export interface EstimateOptions extends SolverChoice, InferenceOptions {
   /** Families of your own, for the model to call. */
   readonly families?: readonly Family[];
 }
@@ -56,17 +58,34 @@ export async function estimate(
   began: number,
 ): Promise<FitResult> {
   const { model, design } = written;
-  checkChoice(options);
+  checkChoice(options, options.ci === "bootstrap");
+  const isRobust = wantsSandwich(options);
   const prepared = prepareLikelihood(withinLimits(bind(model, table, withBuiltIn(options.families))));
   const { bound } = prepared;
+  const { rows, latents } = bound.sample;
+  const clusters = isRobust && options.cluster !== undefined ? clustersOf(rows, options.cluster) : undefined;
   const searched = await attemptWithShapes(prepared, options);
   const { posed, solver, solution: reached } = searched;
   const solution = await explainConflict(reached, model, prepared);
 
   const level = options.level ?? 0.95;
-  const spread = solution.status === "optimal" ? covariance(posed, solution) : undefined;
+  const plain = solution.status === "optimal" ? covariance(posed, solution) : undefined;
+  const spread = plain && isRobust ? sandwich(plain, posed, solution.x, prepared.likelihood, clusters) : plain;
   const tables = estimates({ ...prepared, posed }, solution.x, spread, level);
-  const { rows, latents } = bound.sample;
+  const optimum = plain && {
+    prepared: { ...prepared, posed },
+    solution,
+    covariance: plain,
+    level,
+    signal: options.signal,
+  };
+  const { warnings: ofProfiles = [], ...profiled } =
+    optimum && options.ci === "profile" ? await withProfiles(optimum, tables) : {};
+  const inference: Inference | undefined = isRobust
+    ? { ci: "wald", errors: "sandwich", ...(clusters && { cluster: options.cluster, clusters: clusters.count }) }
+    : options.ci === "profile"
+      ? { ci: "profile", errors: "information" }
+      : undefined;
   const masses = positiveMasses(latents, solution.x, spread);
   const amongMasses =
     spread && massCovariance({ ...prepared, posed }, solution.x, spread, { ...tables, latents: masses });
@@ -84,6 +103,7 @@ export async function estimate(
         ...(written.warnings ?? weightless),
         ...bound.warnings,
         ...withShapeWarnings(spread?.warnings ?? [], bound, searched, tables.parameters),
+        ...ofProfiles,
       ],
       began,
     ),
@@ -94,6 +114,8 @@ export async function estimate(
     bic: spread ? figure(Math.log(rows.totalWeight) * df - 2 * logLik) : null,
     level,
     ...tables,
+    ...profiled,
+    ...(spread && inference && { inference }),
     latents: masses,
     ...(amongMasses && { massCovariance: amongMasses }),
     model: model.text,

@@ -4,7 +4,8 @@ import type { FitResult } from "../src/inference/result.ts";
 import { estimate, type EstimateOptions } from "./estimate.ts";
 import { splineCallsIn } from "./formula/bs.ts";
 import type { KnotCounts } from "./formula/spline.ts";
-import { checkOptions, LEVEL, LIST, RUN_RULES } from "./options.ts";
+import { INFERENCE_RULES } from "./inference.ts";
+import { checkOptions, LIST, RUN_RULES } from "./options.ts";
 import { deliver } from "./run.ts";
 import { smoothsOf } from "./smooth/curves.ts";
 import { select, selectionOf } from "./smooth/select.ts";
@@ -12,7 +13,7 @@ import { MODEL_RULES, specify, type ModelChoice } from "./specify.ts";
 
 export type FitOptions = ModelChoice & EstimateOptions;
 
-export const FIT_RULES = { ...MODEL_RULES, level: LEVEL, families: LIST, ...RUN_RULES };
+export const FIT_RULES = { ...MODEL_RULES, ...INFERENCE_RULES, families: LIST, ...RUN_RULES };
 
 /** As `fit`, with options that are checked already. */
 export async function fitTable(

@@ -39,11 +39,20 @@ function fitted(result: FitResult): Section[] {
   const { n, df, logLik, aic, bic } = result;
   return [
     [`Maximum likelihood fit to ${counted(n, "row")}`, ...designLines(result)],
-    estimateTable(result),
+    [...estimateTable(result), ...inferenceLine(result)],
     [`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`],
     ...smoothSections(result),
     ...Object.entries(result.latents).map(([name, masses]) => distribution(name, masses)),
   ];
+}
+
+function inferenceLine({ inference }: FitResult): Section {
+  if (inference?.ci === "profile")
+    return ["The intervals are profile-likelihood intervals. The standard errors and p-values are Wald's."];
+  if (inference?.errors !== "sandwich") return [];
+  const clusters =
+    inference.cluster === undefined ? "" : `, over ${inference.clusters} clusters of ${inference.cluster}`;
+  return [`The standard errors are robust (sandwich)${clusters}.`];
 }
 
 function designLines(result: Result): Section {

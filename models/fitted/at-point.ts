@@ -13,6 +13,7 @@ export function compileAtPoint(graph: Graph, nodes: readonly Node[], leaves: rea
   const code = compileSweep(plan);
   const spare = new Float64Array(1);
   const block = {
+    isIncomplete: false,
     from: 0,
     count: 1,
     capacity: 1,

@@ -114,6 +114,22 @@ export interface Fingerprint {
   readonly latents: Readonly<Record<string, { readonly intervals: string; readonly support: string }>>;
 }
 
+/** How the standard errors and intervals were found. */
+export interface Inference {
+  readonly ci: "wald" | "profile" | "bootstrap";
+  readonly errors: "information" | "sandwich" | "bootstrap";
+  /** The column that the rows were clustered by, and the number of clusters. */
+  readonly cluster?: string;
+  readonly clusters?: number;
+}
+
+/** The values at which a quantity was held, in ascending order, and twice the fall in the log-likelihood at each. */
+export interface Profile {
+  readonly name: string;
+  readonly values: readonly number[];
+  readonly deviances: readonly number[];
+}
+
 /** Unless the status is `optimal`, the estimates are only the solver's last point, and have no standard errors. */
 export interface FitResult extends Outcome {
   readonly n: number;
@@ -131,6 +147,9 @@ export interface FitResult extends Outcome {
   /** Present where there are latents, with at most 200 positive masses in all. */
   readonly massCovariance?: MassCovariance;
   readonly design?: Design;
+  /** Absent for Wald intervals from the observed information. */
+  readonly inference?: Inference;
+  readonly profiles?: readonly Profile[];
   /** The fitted curves of a formula's smooth terms. */
   readonly smooths?: readonly Smooth[];
   /** The families of your own that the model calls. */

@@ -83,6 +83,13 @@ const FINGERPRINT = record({
   latents: dictionary(record({ intervals: TEXT, support: TEXT })),
 });
 
+const INFERENCE = record({
+  ci: oneOf("wald", "profile", "bootstrap"),
+  errors: oneOf("information", "sandwich", "bootstrap"),
+  cluster: optional(TEXT),
+  clusters: optional(COUNT),
+});
+
 const FIT = record({
   ...OUTCOME,
   ...MODEL,
@@ -96,6 +103,8 @@ const FIT = record({
   latents: dictionary(list(MASS)),
   massCovariance: optional(record({ withParameters: list(list(FIGURE)), lower: list(FIGURE) })),
   design: optional(DESIGN),
+  inference: optional(INFERENCE),
+  profiles: optional(list(record({ name: TEXT, values: list(FIGURE), deviances: list(FIGURE) }))),
   smooths: optional(list(SMOOTH)),
   families: optional(list(FAMILY)),
   fingerprint: optional(FINGERPRINT),

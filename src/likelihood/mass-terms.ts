@@ -40,26 +40,16 @@ export class MassTerms {
   }
 
   add(block: Block, weights: Float64Array): void {
-    const { views } = this;
-    let cell = 0;
-    for (let r = 0; r < block.count; r++) {
-      if (views.length > 1) {
-        cell = this.addSeveral(block, r, cell, weights[r]);
-        continue;
-      }
-      const length = block.ends[0][r] - block.starts[0][r];
-      this.addMargin(
-        block,
-        r,
-        weights[r],
-        views[0].position + block.starts[0][r],
-        length,
-        block.kernels,
-        block.slopes,
-        cell,
-      );
-      cell += length;
-    }
+    for (let r = 0, cell = 0; r < block.count; r++) cell = this.addRow(block, r, cell, weights[r]);
+  }
+
+  /** `cell` is the index of the row's first cell. Returns that of the next row's. */
+  addRow(block: Block, r: number, cell: number, weight: number): number {
+    if (this.views.length > 1) return this.addSeveral(block, r, cell, weight);
+    const start = block.starts[0][r];
+    const length = block.ends[0][r] - start;
+    this.addMargin(block, r, weight, this.views[0].position + start, length, block.kernels, block.slopes, cell);
+    return cell + length;
   }
 
   /** One latent's terms for one row. Its margin starts at `margins[from]`; this overwrites it, and its slopes. */
@@ -94,7 +84,6 @@ export class MassTerms {
     }
   }
 
-  /** Returns the index of the next row's first cell. */
   private addSeveral(block: Block, r: number, firstCell: number, weight: number): number {
     const { views, margins, slopes, at } = this;
     const runs = views.map(({ position }, k) => ({

@@ -42,8 +42,8 @@ export interface Stated extends Posed {
   point(x: Float64Array): Float64Array;
   /** A gradient at x in the user's parameters and the masses, as one in the problem's variables. */
   inVariables(x: Float64Array, gradient: Float64Array): Float64Array;
-  /** The same problem, started and scaled at y: the user's parameters and the masses. */
-  from(y: Float64Array): Stated;
+  /** The same problem, started and scaled at y: the user's parameters and the masses. `more` conditions come last. */
+  from(y: Float64Array, more?: readonly Condition[]): Stated;
 }
 
 function quadraticOf(
@@ -179,7 +179,7 @@ export function pose(statement: Statement): Stated {
     latents,
     point: (x) => coordinates.natural(x),
     inVariables: (x, gradient) => coordinates.fromNatural(x, gradient),
-    from: (y) => pose({ ...statement, start: y }),
+    from: (y, more = []) => pose({ ...statement, start: y, conditions: [...conditions, ...more] }),
     natural: (x) => coordinates.natural(x).subarray(0, list.length),
     jacobian: (x) => list.map((_, j) => coordinates.fromNatural(x, new Float64Array(list.length).fill(1, j, j + 1))),
   };

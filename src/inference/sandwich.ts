@@ -1,0 +1,67 @@
+/**
+ * The sandwich V M V, where V is the inverse information and M sums the outer products of the clusters' scores.
+ *
+ * The scores include those of the masses, whose noise reaches the parameters through V. They need no centring, since V
+ * is blind to the normals of the simplices and active constraints, where their mean lies. There is no small-sample factor.
+ */
+import type { Likelihood } from "../likelihood/likelihood.ts";
+import { Scores } from "../likelihood/scores.ts";
+import { dot } from "../numerics/vector.ts";
+import type { Stated } from "../problem/pose.ts";
+import type { Covariance } from "./covariance.ts";
+
+export interface Clusters {
+  readonly ids: Int32Array;
+  readonly count: number;
+}
+
+/** Each mass's variance takes a pass over all the scores. */
+const MOST_MASSES = 500;
+const FEW_CLUSTERS = 30;
+
+/** A row of weight k is k rows: each its own cluster, unless clusters are given. */
+export function sandwich(
+  plain: Covariance,
+  posed: Stated,
+  x: Float64Array,
+  likelihood: Likelihood,
+  clusters?: Clusters,
+): Covariance {
+  const { parameters } = likelihood;
+  const { weights } = likelihood.sample.rows;
+  const scores = new Scores(likelihood, posed.point(x));
+  const jacobian = posed.jacobian(x);
+
+  const times = (g: Float64Array): Float64Array => {
+    const move = plain.times(g);
+    const natural = move.map((entry, j) => (j < parameters ? dot(jacobian[j], move.subarray(0, parameters)) : entry));
+    const influence = scores.times(natural);
+    if (clusters) {
+      const totals = new Float64Array(clusters.count);
+      influence.forEach((value, row) => (totals[clusters.ids[row]] += value * (weights?.[row] ?? 1)));
+      influence.forEach((_, row) => (influence[row] = totals[clusters.ids[row]]));
+    }
+    if (weights) influence.forEach((value, row) => (influence[row] = value * weights[row]));
+    return plain.times(posed.inVariables(x, scores.transposeTimes(influence)));
+  };
+
+  const isAffordable = x.subarray(parameters).filter((mass) => mass > 0).length <= MOST_MASSES;
+  const massVariances = (): Float64Array =>
+    isAffordable
+      ? plain
+          .massVariances()
+          .map((variance, j) => (Number.isNaN(variance) ? NaN : times(new Float64Array(x.length).fill(1, j, j + 1))[j]))
+      : new Float64Array(x.length).fill(NaN);
+
+  const units = clusters?.count ?? likelihood.sample.rows.totalWeight;
+  const warnings = [
+    ...plain.warnings,
+    ...(isAffordable
+      ? []
+      : [`More than ${MOST_MASSES} masses are positive, so they have no sandwich standard errors.`]),
+    ...(units < Math.max(FEW_CLUSTERS, 2 * plain.df)
+      ? [`With only ${units} ${clusters ? "clusters" : "rows"}, sandwich standard errors are likely to be too small.`]
+      : []),
+  ];
+  return { ...plain, warnings, times, massVariances };
+}
