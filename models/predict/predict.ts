@@ -9,6 +9,7 @@ import type { Cell } from "../fitted/cells.ts";
 import { Delta } from "../fitted/delta.ts";
 import { readFitted } from "../fitted/fitted.ts";
 import { Reopened } from "../fitted/reopen.ts";
+import { outsideKnots } from "../smooth/outside.ts";
 import { intervalOf } from "./interval.ts";
 import { planOf, pointsOf, type PredictionType, type PredictOptions } from "./request.ts";
 
@@ -69,7 +70,7 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
   const points = pointsOf(options);
   const fitted = readFitted(result, "predict");
   const reopened = new Reopened(fitted, toTable(data));
-  const { cells, quantity, origin, weights, noErrors } = planOf(reopened, options, points);
+  const { cells, quantity, origin, weights, noErrors, nodes } = planOf(reopened, options, points);
   const { rows } = reopened;
   const level = options.level ?? result.level;
   const delta = new Delta(fitted);
@@ -92,8 +93,10 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
   };
 
   const predictions: Prediction[] = [];
+  const skip = new Float64Array(rows.count);
   for (let index = 0; index < rows.count; index++) {
     const [own, row] = [cells.of(index), rows.number(index)];
+    skip[index] = Number(own.length === 0);
     for (const at of points ?? [NaN]) {
       const { estimate, se, lower, upper } = figuresOf(index, own, at);
       predictions.push(
@@ -101,7 +104,8 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
       );
     }
   }
-  const warnings = [...warningsOf(rows, faults, delta), ...(noErrors ? [noErrors] : [])];
+  const outside = outsideKnots(reopened, nodes ?? [reopened.kernel], { prefer: nodes ? "exact" : "interval", skip });
+  const warnings = [...warningsOf(rows, faults, delta), ...outside, ...(noErrors ? [noErrors] : [])];
   return Object.freeze({
     type: options.type,
     level,

@@ -1,5 +1,6 @@
 /** The options of `predict`, and how each type of prediction is set up on the data. */
 import { InputError } from "../../src/errors.ts";
+import type { Node } from "../../src/expressions/node.ts";
 import { T } from "../../src/families/heavy-tailed.ts";
 import { mixingWeight, outlierProbability } from "../../src/families/mixing.ts";
 import type { Cells } from "../fitted/cells.ts";
@@ -45,6 +46,8 @@ export interface Plan {
   readonly weights?: Float64Array;
   /** Why there are no standard errors at all. */
   readonly noErrors?: string;
+  /** What a forecast uses of the model. The other types use the whole kernel. */
+  readonly nodes?: readonly Node[];
 }
 
 const FORECASTS = { lp: linearPredictor, survival, hazard, quantile: quantiles, mean, remaining };
@@ -132,7 +135,8 @@ export function planOf(reopened: Reopened, { type, latent }: PredictOptions, at:
     return { cells: posterior.cells, weights: posterior.weights, quantity: conditionalMean(posterior, law), origin };
   }
   if (TIMED.includes(type)) refuseTimes(type, at, law, family.name);
-  const cells = cellsOfNewRows(reopened, type === "lp" ? parameters.slice(0, 1) : parameters);
+  const nodes = type === "lp" ? parameters.slice(0, 1) : parameters;
+  const cells = cellsOfNewRows(reopened, nodes);
   const forecast = FORECASTS[type](cells, law);
   const used = type === "lp" ? 1 : law.size;
   // An infinite location, as from log(0), would give a confident 0 or 1.
@@ -144,5 +148,5 @@ export function planOf(reopened: Reopened, { type, latent }: PredictOptions, at:
   const noErrors = isStep
     ? `A quantile of ${family.name} moves in whole steps, so it has no standard error.`
     : undefined;
-  return { cells, quantity, origin, noErrors };
+  return { cells, quantity, origin, noErrors, nodes };
 }
