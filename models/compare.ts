@@ -8,6 +8,7 @@ import { listed } from "../src/problem/messages.ts";
 import type { Status } from "../src/problem/solver.ts";
 import type { EstimateOptions } from "./estimate.ts";
 import { FIT_RULES, fitTable } from "./fit.ts";
+import type { InferenceOptions } from "./inference.ts";
 import { MOST_KNOTS, splineCallsIn } from "./formula/bs.ts";
 import { requestOf, type FormulaOptions } from "./formula/request.ts";
 import { checkOptions, COUNT, TEXTS, type Rule } from "./options.ts";
@@ -15,7 +16,7 @@ import { deepFreeze } from "./run.ts";
 import { attempted } from "./smooth/select.ts";
 
 export interface CompareOptions
-  extends Omit<FormulaOptions, "family" | "report">, Omit<EstimateOptions, "level" | "trace"> {
+  extends Omit<FormulaOptions, "family" | "report">, Omit<EstimateOptions, keyof InferenceOptions | "trace"> {
   readonly family?: string | readonly string[];
   /** Numbers of interior knots, for every `bs()` that has no `df` or `knots` of its own. */
   readonly knots?: readonly number[];
