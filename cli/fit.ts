@@ -1,11 +1,12 @@
 import { type Command, Option } from "commander";
 import { fit, showModel } from "../models/fit.ts";
 import { readTable } from "../src/node/read-table.ts";
+import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
 import { addModelFlags, modelOptions, type ModelFlags } from "./model-flags.ts";
 import { type Io, printResult } from "./output.ts";
 
-interface FitFlags extends ModelFlags, RunFlags {
+interface FitFlags extends ModelFlags, RunFlags, BootstrapFlags {
   readonly level?: number;
   readonly showModel?: boolean;
 }
@@ -35,6 +36,8 @@ export function addFit(program: Command, io: Io): void {
     .option("--robust", "sandwich standard errors")
     .option("--cluster <column>", "rows with the same value are not independent");
 
+  addBootstrapFlags(command).option("--bca", "BCa bootstrap intervals, in place of percentile ones");
+
   addRunFlags(command).action(async (path: string, { json, save, showModel: onlyShow, ...flags }: FitFlags) => {
     const options = await modelOptions(flags);
     const data = await readTable(path);
@@ -43,6 +46,10 @@ export function addFit(program: Command, io: Io): void {
       return io.out(json ? `${JSON.stringify({ model })}\n` : model);
     }
     const inputs = flags.model === undefined ? [path] : [path, flags.model];
-    await printResult((watch) => fit(data, { ...options, ...watch }), { json, save, inputs }, io);
+    await printResult(
+      (watch) => watchBootstrap(io, flags, (bar) => fit(data, { ...options, ...watch, ...bar })),
+      { json, save, inputs },
+      io,
+    );
   });
 }

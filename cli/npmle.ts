@@ -1,12 +1,15 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { npmle } from "../models/npmle/npmle.ts";
 import { InputError } from "../src/errors.ts";
 import { readTable } from "../src/node/read-table.ts";
+import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
 import { type ModelFlags, pairs } from "./model-flags.ts";
 import { type Io, printResult } from "./output.ts";
 
-interface NpmleFlags extends Pick<ModelFlags, "interval">, RunFlags {
+interface NpmleFlags extends Pick<ModelFlags, "interval">, RunFlags, BootstrapFlags {
+  readonly ci?: "wald" | "bootstrap";
+  readonly cluster?: string;
   readonly by?: string;
   readonly weights?: string;
   readonly truncate?: string;
@@ -30,12 +33,20 @@ export function addNpmle(program: Command, io: Io): void {
     .option("--truncate <interval>", "the sampling window, as in '(entry,Inf)'")
     .option("--ranges", "give each mass's range over the estimates that fit equally well")
     .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level)
+    .addOption(new Option("--ci <method>", "how the bands are found (default: wald)").choices(["wald", "bootstrap"]))
+    .option("--cluster <column>", "for the bootstrap: resample the rows with the same value together")
     .addHelpText("after", EXAMPLE);
 
-  addRunFlags(command).action(async (path: string, { json, save, interval, ...flags }: NpmleFlags) => {
-    if (!interval) throw new InputError("Say what to estimate, as in --interval 't=(lo,hi]'.");
-    const data = await readTable(path);
-    const options = { ...flags, intervals: Object.fromEntries(interval) };
-    await printResult((watch) => npmle(data, { ...options, ...watch }), { json, save, inputs: [path] }, io);
-  });
+  addRunFlags(addBootstrapFlags(command)).action(
+    async (path: string, { json, save, interval, ...flags }: NpmleFlags) => {
+      if (!interval) throw new InputError("Say what to estimate, as in --interval 't=(lo,hi]'.");
+      const data = await readTable(path);
+      const options = { ...flags, intervals: Object.fromEntries(interval) };
+      await printResult(
+        (watch) => watchBootstrap(io, flags, (bar) => npmle(data, { ...options, ...watch, ...bar })),
+        { json, save, inputs: [path] },
+        io,
+      );
+    },
+  );
 }

@@ -1,5 +1,6 @@
 /** A nonparametric estimate: its masses with the distribution function, and its quantiles. */
 import type { NpmleMass, NpmleResult, Quantile, Step } from "../src/inference/result.ts";
+import { bootstrapLines } from "./bootstrap.ts";
 import { place, probability } from "./distribution.ts";
 import { jointSections } from "./joint.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
@@ -60,7 +61,7 @@ function estimateSections(result: NpmleResult, heading: string): string[][] {
   const { n, latents, distribution = {}, quantiles = {}, level } = result;
   const caution = result.unique === false ? ", one of many that fit as well" : "";
   return [
-    [`${heading} from ${counted(n, "row")}${caution}`],
+    [`${heading} from ${counted(n, "row")}${caution}`, ...bootstrapLines(result)],
     ...Object.entries(distribution).flatMap(([name, steps]) => [
       massTable(name, latents[name], steps, level),
       quantileTable(name, quantiles[name] ?? []),

@@ -1,5 +1,6 @@
 import type { Comparison } from "../models/compare.ts";
 import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/inference/result.ts";
+import { bandSections, bootstrapLines } from "./bootstrap.ts";
 import { distribution } from "./distribution.ts";
 import { estimateTable, valueTable } from "./estimates.ts";
 import { paragraph } from "./layout.ts";
@@ -39,10 +40,11 @@ function fitted(result: FitResult): Section[] {
   const { n, df, logLik, aic, bic } = result;
   return [
     [`Maximum likelihood fit to ${counted(n, "row")}`, ...designLines(result)],
-    [...estimateTable(result), ...inferenceLine(result)],
+    [...estimateTable(result), ...inferenceLine(result), ...bootstrapLines(result)],
     [`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`],
     ...smoothSections(result),
     ...Object.entries(result.latents).map(([name, masses]) => distribution(name, masses)),
+    ...bandSections(result),
   ];
 }
 

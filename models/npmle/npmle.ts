@@ -1,15 +1,19 @@
 import { toTable, type Data } from "../../src/data/from.ts";
+import { InputError } from "../../src/errors.ts";
 import type { NpmleResult } from "../../src/inference/result.ts";
 import { counted } from "../../src/problem/messages.ts";
 import { checkChoice } from "../attempt.ts";
-import { checkOptions, LEVEL, RUN_RULES, TEXT, TEXT_BY_NAME, YES_OR_NO } from "../options.ts";
+import { BOOTSTRAP_RULES, wantsBootstrap } from "../bootstrap/options.ts";
+import { watched } from "../bootstrap/table.ts";
+import { checkOptions, LEVEL, type Rule, RUN_RULES, TEXT, TEXT_BY_NAME, YES_OR_NO } from "../options.ts";
 import { deliver } from "../run.ts";
 import { bivariate } from "./bivariate.ts";
+import { type BandOptions, withBands } from "./bootstrap.ts";
 import type { EstimateOptions } from "./maximise.ts";
 import { readSamples, type Sample, type SampleOptions } from "./sample.ts";
 import { univariate } from "./univariate.ts";
 
-export type NpmleOptions = SampleOptions & EstimateOptions;
+export type NpmleOptions = SampleOptions & EstimateOptions & BandOptions;
 
 const RULES = {
   intervals: TEXT_BY_NAME,
@@ -18,8 +22,11 @@ const RULES = {
   truncate: TEXT,
   ranges: YES_OR_NO,
   level: LEVEL,
+  ci: [(value) => value === "wald" || value === "bootstrap", `"wald" or "bootstrap"`],
+  cluster: TEXT,
+  ...BOOTSTRAP_RULES,
   ...RUN_RULES,
-};
+} satisfies Record<string, Rule>;
 
 function estimateOf(sample: Sample, options: EstimateOptions, began: number): Promise<NpmleResult> {
   return (sample.sides.length === 1 ? univariate : bivariate)(sample, options, began);
@@ -62,15 +69,23 @@ function together(by: string, groups: readonly (readonly [string, NpmleResult])[
 export async function npmle(data: Data, options: NpmleOptions): Promise<NpmleResult> {
   const began = performance.now();
   checkOptions("npmle", options, RULES);
-  checkChoice(options);
-  const { samples, warnings } = readSamples(toTable(data), options);
-  const groups: [string, NpmleResult][] = [];
-  for (const sample of samples) {
-    groups.push([
-      sample.group?.label ?? "",
-      await estimateOf(sample, options, sample.group ? performance.now() : began),
-    ]);
+  const isBootstrap = wantsBootstrap(options, "cluster");
+  checkChoice(options, isBootstrap);
+  const source = watched(toTable(data));
+  const { samples, warnings } = readSamples(source.table, options);
+  if (isBootstrap && samples[0].sides.length > 1) {
+    throw new InputError(`A bivariate estimate has no bootstrap. Leave "ci" out, or give one interval.`);
   }
+  let results: NpmleResult[] = [];
+  for (const sample of samples)
+    results.push(await estimateOf(sample, options, sample.group ? performance.now() : began));
+  if (isBootstrap && results.every(({ status }) => status === "optimal"))
+    results = await withBands(source.pack(), samples, results, options);
+  const groups = results.map((each, g) => [samples[g].group?.label ?? "", each] as const);
   const result = options.by === undefined ? groups[0][1] : together(options.by, groups, began);
-  return deliver({ ...result, warnings: [...warnings, ...result.warnings] });
+  return deliver({
+    ...result,
+    seconds: (performance.now() - began) / 1000,
+    warnings: [...warnings, ...result.warnings],
+  });
 }

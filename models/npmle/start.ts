@@ -15,10 +15,10 @@ export function survivors({ size, rows, windows, weights }: Layout): Float64Arra
   return sums;
 }
 
-const isRightCensored = (layout: Layout): boolean =>
+export const isRightCensored = (layout: Layout): boolean =>
   isOpenAbove(layout) && layout.rows.ends.every((end, i) => end === layout.size || end === layout.rows.starts[i] + 1);
 
-const isLeftCensored = ({ rows, windows }: Layout): boolean =>
+export const isLeftCensored = ({ rows, windows }: Layout): boolean =>
   !windows?.starts.some((start) => start > 0) &&
   rows.starts.every((start, i) => start === 0 || start === rows.ends[i] - 1);
 

@@ -3,14 +3,14 @@ import { InputError } from "../../src/errors.ts";
 import type { NpmleResult } from "../../src/inference/result.ts";
 import { dot, gather } from "../../src/numerics/vector.ts";
 import { describe } from "./describe.ts";
-import { identify } from "./identify.ts";
+import { type Identification, identify } from "./identify.ts";
 import { TurnbullLikelihood } from "./likelihood.ts";
-import { type EstimateOptions, maximise, uninformativeWarning } from "./maximise.ts";
+import { type EstimateOptions, maximise, type Maximum, uninformativeWarning } from "./maximise.ts";
 import { type Incidence, massRanges } from "./ranges.ts";
 import { type Sample, subjectOf } from "./sample.ts";
 import { startOf } from "./start.ts";
 import { prefixSums, runSums, termsOf } from "./terms.ts";
-import { type Layout, turnbull } from "./turnbull.ts";
+import { type Layout, turnbull, type Turnbull } from "./turnbull.ts";
 import { type Variances, variancesOf } from "./variance.ts";
 
 /** A zero mass whose multiplier, for each unit of weight, is below this may be free to rise. */
@@ -61,7 +61,16 @@ function spreadAt(
   return positive.length > 1 ? variancesOf(likelihood.on(positive), gather(masses, positive)) : undefined;
 }
 
-export async function univariate(sample: Sample, options: EstimateOptions, began: number): Promise<NpmleResult> {
+interface Solved {
+  readonly cells: Turnbull;
+  readonly identified: Identification;
+  readonly likelihood: TurnbullLikelihood;
+  readonly totalWeight: number;
+  readonly maximum: Maximum;
+}
+
+/** Throws an InputError where the rows do not identify a distribution. */
+export async function maximumOf(sample: Sample, options: EstimateOptions): Promise<Solved> {
   const { rows, sides, window } = sample;
   const [{ name }] = sides;
   const cells = turnbull(rows, sides[0], window);
@@ -80,7 +89,15 @@ export async function univariate(sample: Sample, options: EstimateOptions, began
   const totalWeight = weights?.reduce((sum, weight) => sum + weight, 0) ?? n;
   const start = startOf(cells, likelihood);
   const maximum = await maximise({ name, smooth: likelihood, start, totalWeight, isConcave: !windows }, options);
+  return { cells, identified, likelihood, totalWeight, maximum };
+}
 
+export async function univariate(sample: Sample, options: EstimateOptions, began: number): Promise<NpmleResult> {
+  const { rows, sides, window } = sample;
+  const [{ name }] = sides;
+  const { cells, identified, likelihood, totalWeight, maximum } = await maximumOf(sample, options);
+  const { windows } = cells;
+  const n = cells.rows.starts.length;
   const { isOptimal } = maximum;
   const masses = isOptimal ? identified.emptyGaps(maximum.masses) : maximum.masses;
   const spread = isOptimal ? spreadAt(likelihood, masses) : undefined;

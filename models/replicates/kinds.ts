@@ -1,4 +1,6 @@
+import { fitBootstrap } from "../bootstrap/refit.ts";
+import { npmleBootstrap } from "../npmle/bootstrap.ts";
 import type { TaskKind } from "./task.ts";
 
 /** The kinds of task that threads and queue workers can run. Only they import this list, so it makes no cycle. */
-export const KINDS: readonly TaskKind<never>[] = [];
+export const KINDS: readonly TaskKind<never>[] = [fitBootstrap, npmleBootstrap];

@@ -123,6 +123,19 @@ export interface Inference {
   readonly clusters?: number;
 }
 
+/** How a bootstrap was run, and what became of its replicates. */
+export interface Bootstrap {
+  readonly intervals: "percentile" | "bca";
+  readonly seed: number;
+  readonly replicates: number;
+  /** The replicates that did not fail. */
+  readonly used: number;
+  /** The others by their cause, the commonest first: a status, or what was not identified. */
+  readonly failures: readonly { readonly cause: string; readonly count: number }[];
+  /** For a report, the number of used replicates in which it is not finite or not identified. */
+  readonly missing?: Readonly<Record<string, number>>;
+}
+
 /** The values at which a quantity was held, in ascending order, and twice the fall in the log-likelihood at each. */
 export interface Profile {
   readonly name: string;
@@ -150,6 +163,9 @@ export interface FitResult extends Outcome {
   /** Absent for Wald intervals from the observed information. */
   readonly inference?: Inference;
   readonly profiles?: readonly Profile[];
+  readonly bootstrap?: Bootstrap;
+  /** With the bootstrap: each latent's distribution function with a pointwise band, at up to about 500 of its masses. */
+  readonly distribution?: Readonly<Record<string, readonly Step[]>>;
   /** The fitted curves of a formula's smooth terms. */
   readonly smooths?: readonly Smooth[];
   /** The families of your own that the model calls. */
@@ -210,6 +226,9 @@ export interface NpmleResult extends Outcome {
   readonly distribution?: Readonly<Record<string, readonly Step[]>>;
   readonly quantiles?: Readonly<Record<string, readonly Quantile[]>>;
   readonly joint?: readonly JointMass[];
+  /** Present with the bootstrap. With `by`, each group has its own. */
+  readonly inference?: Inference;
+  readonly bootstrap?: Bootstrap;
   /** Whether no other masses fit as well. Null where that is not known. */
   readonly unique: boolean | null;
   /** The column whose levels are the keys of `groups`. */

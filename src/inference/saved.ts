@@ -90,6 +90,20 @@ const INFERENCE = record({
   clusters: optional(COUNT),
 });
 
+const BOOTSTRAP = record({
+  intervals: oneOf("percentile", "bca"),
+  seed: NUMBER,
+  replicates: COUNT,
+  used: COUNT,
+  failures: list(record({ cause: TEXT, count: COUNT })),
+  missing: optional(dictionary(COUNT)),
+});
+
+const SHARE = leaf("a number, 0 or more", (value) => Number.isFinite(value) && (value as number) >= 0);
+const DISTRIBUTION = dictionary(
+  list(record({ at: FIGURE, estimate: SHARE, se: FIGURE, lower: FIGURE, upper: FIGURE })),
+);
+
 const FIT = record({
   ...OUTCOME,
   ...MODEL,
@@ -105,6 +119,8 @@ const FIT = record({
   design: optional(DESIGN),
   inference: optional(INFERENCE),
   profiles: optional(list(record({ name: TEXT, values: list(FIGURE), deviances: list(FIGURE) }))),
+  bootstrap: optional(BOOTSTRAP),
+  distribution: optional(DISTRIBUTION),
   smooths: optional(list(SMOOTH)),
   families: optional(list(FAMILY)),
   fingerprint: optional(FINGERPRINT),
@@ -123,8 +139,6 @@ function sizeFault({ parameters, covariance, latents, massCovariance }: FitResul
   return isWhole ? undefined : `massCovariance does not match the ${masses} masses and ${parameters.length} parameters`;
 }
 
-const SHARE = leaf("a number, 0 or more", (value) => Number.isFinite(value) && (value as number) >= 0);
-
 const NPMLE: Shape = record({
   ...OUTCOME,
   n: COUNT,
@@ -133,9 +147,9 @@ const NPMLE: Shape = record({
   level: LEVEL,
   unique: leaf("true, false or null", (value) => value === null || typeof value === "boolean"),
   latents: dictionary(list(record({ ...SPAN, mass: SHARE, se: FIGURE, range: optional(RANGE) }))),
-  distribution: optional(
-    dictionary(list(record({ at: FIGURE, estimate: SHARE, se: FIGURE, lower: FIGURE, upper: FIGURE }))),
-  ),
+  distribution: optional(DISTRIBUTION),
+  inference: optional(INFERENCE),
+  bootstrap: optional(BOOTSTRAP),
   quantiles: optional(dictionary(list(record({ ...SPAN, p: LEVEL })))),
   joint: optional(list(record({ sides: dictionary(record(SPAN)), mass: SHARE, range: optional(RANGE) }))),
   by: optional(TEXT),

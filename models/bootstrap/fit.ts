@@ -1,0 +1,126 @@
+/** Replaces a fit's standard errors, covariances, intervals and p-values with the bootstrap's. */
+import type { Table } from "../../src/data/table.ts";
+import type { Estimate, FitResult } from "../../src/inference/result.ts";
+import { DEFAULT_SEED } from "../../src/numerics/random.ts";
+import { listed } from "../../src/problem/messages.ts";
+import { clustersOf } from "../clusters.ts";
+import type { EstimateOptions } from "../estimate.ts";
+import { runReplicates } from "../replicates/run.ts";
+import type { Replicate } from "../replicates/task.ts";
+import { accelerationOf, infer, type Inferred } from "./intervals.ts";
+import { between, latentTables, pointOf, readingsOf } from "./latents.ts";
+import { DEFAULT_REPLICATES, type FitBootstrapOptions, runningOf, solvingOf } from "./options.ts";
+import { bindText, fitBootstrap, type FitPayload } from "./refit.ts";
+import { Resampler } from "./resample.ts";
+import { watched } from "./table.ts";
+import { clusterWarnings, consequence, tally, type Tally } from "./tally.ts";
+
+const NOTHING: Inferred = { se: null, lower: null, upper: null, p: null };
+const AS_EQUALITY = "so the standard errors treat it as an equality.";
+const AS_INEQUALITY =
+  "and every replicate keeps it as an inequality. At such an edge the bootstrap is only a rough guide.";
+
+const valuesAt = (replicates: readonly Replicate[], index: number): Float64Array =>
+  Float64Array.from(replicates, (replicate) => ("values" in replicate ? (replicate.values[index] ?? NaN) : NaN));
+
+/** Of the reports that some replicates have no value for, although their refit succeeded. */
+function gapsOf(result: FitResult, replicates: readonly Replicate[], { counts }: Tally): [string, number][] {
+  const failed = counts.replicates - counts.used;
+  return result.reports.flatMap(({ name, se }, k) => {
+    const gaps = valuesAt(replicates, result.parameters.length + k).filter(Number.isNaN).length - failed;
+    return se !== null && gaps > 0 ? [[name, gaps]] : [];
+  });
+}
+
+function bcaWarnings(
+  rows: readonly Estimate[],
+  inferred: readonly Inferred[],
+  jackknife: readonly Replicate[],
+): string[] {
+  const open = rows.filter((_, k) => inferred[k].se !== null && inferred[k].lower === null).map(({ name }) => name);
+  const failed = jackknife.filter((replicate) => "failure" in replicate).length;
+  return [
+    ...(failed > 0
+      ? [
+          `${failed} of the jackknife's ${jackknife.length} fits failed, so the BCa acceleration leaves out rows that matter.`,
+        ]
+      : []),
+    ...(open.length > 0
+      ? [
+          `A BCa limit of ${listed(open)} lies beyond the most extreme replicate, so no interval is given. Use more replicates, or percentile intervals.`,
+        ]
+      : []),
+  ];
+}
+
+export async function bootstrapFit(
+  table: Table,
+  result: FitResult,
+  options: EstimateOptions & FitBootstrapOptions,
+): Promise<FitResult> {
+  const { replicates = DEFAULT_REPLICATES, seed = DEFAULT_SEED, families = [], bca, cluster } = options;
+  const { level, model } = result;
+  const source = watched(table);
+  const { sample } = bindText(model, source.table, families);
+  const plain = source.pack();
+  const clusters = cluster === undefined ? undefined : clustersOf(sample.rows, cluster);
+  const { deletions } = new Resampler(sample.rows, seed, clusters);
+  const rows = [...result.parameters, ...result.reports];
+  const payload: FitPayload = {
+    table: plain,
+    model,
+    families,
+    solving: solvingOf(options, result.solver),
+    seed,
+    ...(clusters && { clusters }),
+    replicates,
+    point: pointOf(result, sample.latents),
+    hasError: rows.map(({ se }) => se !== null),
+    latents: readingsOf(result, sample.latents),
+  };
+  const all = await runReplicates(fitBootstrap, payload, replicates + (bca ? deletions.length : 0), runningOf(options));
+  const [resamples, jackknife] = [all.slice(0, replicates), all.slice(replicates)];
+
+  const tallied = tally(resamples, level);
+  const draws = rows.map(({ se }, k) => (se === null ? undefined : tallied.column(k)));
+  const inferred = draws.map((values, k) => {
+    const acceleration = bca ? accelerationOf(valuesAt(jackknife, k), deletions) : undefined;
+    return values ? infer(rows[k].estimate ?? NaN, values, level, acceleration) : NOTHING;
+  });
+  const ofParameters = draws.slice(0, result.parameters.length);
+  const latents = latentTables(result, sample.latents, payload, tallied, ofParameters);
+  const gaps = gapsOf(result, resamples, tallied);
+  const failed = replicates - tallied.counts.used;
+  return {
+    ...result,
+    parameters: result.parameters.map((row, j) => ({
+      ...row,
+      ...inferred[j],
+      p: row.p === null ? null : inferred[j].p,
+    })),
+    reports: result.reports.map((row, k) => {
+      const { se, lower, upper } = inferred[result.parameters.length + k];
+      return { ...row, se, lower, upper };
+    }),
+    covariance: ofParameters.map((a) => ofParameters.map((b) => between(a, b))),
+    ...latents,
+    inference: { ci: "bootstrap", errors: "bootstrap", ...(clusters && { cluster, clusters: clusters.count }) },
+    bootstrap: {
+      intervals: bca ? "bca" : "percentile",
+      seed,
+      ...tallied.counts,
+      ...(gaps.length > 0 && { missing: Object.fromEntries(gaps) }),
+    },
+    warnings: [
+      ...result.warnings.map((warning) => warning.replace(AS_EQUALITY, AS_INEQUALITY)),
+      ...tallied.warnings,
+      ...gaps.map(
+        ([name, count]) =>
+          `${name} is not finite, or not identified, in ${count} of the replicates that converged. ${consequence(failed + count, replicates, level, "its")}`,
+      ),
+      ...(bca ? bcaWarnings(rows, inferred, jackknife) : []),
+      ...clusterWarnings(clusters?.count),
+      ...latents.warnings,
+    ],
+  };
+}

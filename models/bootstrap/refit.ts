@@ -1,0 +1,120 @@
+/** One replicate of a fit: the same compiled likelihood on other weights, started at the estimate. */
+import { sqp } from "../../solvers/sqp.ts";
+import type { Table } from "../../src/data/table.ts";
+import { InputError } from "../../src/errors.ts";
+import type { Family } from "../../src/families/family.ts";
+import { withBuiltIn } from "../../src/families/registry.ts";
+import { covariance } from "../../src/inference/covariance.ts";
+import { figure } from "../../src/inference/wald.ts";
+import { parseModel } from "../../src/language/parse.ts";
+import { bind, type Bound } from "../../src/likelihood/bind.ts";
+import { Likelihood } from "../../src/likelihood/likelihood.ts";
+import { subsample } from "../../src/likelihood/sample.ts";
+import { poseLikelihood, prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/state.ts";
+import { gather, scatter } from "../../src/numerics/vector.ts";
+import { listed } from "../../src/problem/messages.ts";
+import type { Attempt } from "../attempt.ts";
+import type { Replicate, TaskKind } from "../replicates/task.ts";
+import { findSolver, type SolverChoice } from "../run.ts";
+import { attemptWithShapes } from "../shapes/search.ts";
+import { shapesOf, withinLimits } from "../shapes/shapes.ts";
+import { cumulated, pooled } from "./bands.ts";
+import { Resampler, type Clusters, type Resample } from "./resample.ts";
+import { unpack, type PlainTable } from "./table.ts";
+
+/** The share of the start's mass that is spread over all points, for a solver that may never raise a mass from 0. */
+const SPREAD = 0.01;
+
+/** A replicate's values are the parameters, the reports, each latent's `banded` and then each latent's `pooled`. */
+export interface FitPayload {
+  readonly table: PlainTable;
+  readonly model: string;
+  readonly families: readonly Family[];
+  readonly solving: SolverChoice;
+  readonly seed: number;
+  readonly clusters?: Clusters;
+  /** The indices from here on are the jackknife's. */
+  readonly replicates: number;
+  /** The estimate: the parameters and then the masses. */
+  readonly point: Float64Array;
+  /** For the parameters and then the reports: whether the fit itself gave a standard error. */
+  readonly hasError: readonly boolean[];
+  /** For each latent, the support points at which to read its distribution function, and on which to pool its mass. */
+  readonly latents: readonly { readonly banded: Int32Array; readonly pooled: Int32Array }[];
+}
+
+export const bindText = (text: string, table: Table, families: readonly Family[]): Bound =>
+  withinLimits(bind(parseModel(text), table, withBuiltIn(families)));
+
+/** A resample's rows are among the estimate's, so each is possible there. */
+function warmStart({ bound, posed }: PreparedLikelihood, { point, hasError, solving }: FitPayload): Float64Array {
+  // At the edge where a heavy-tailed law is normal, its shapes have no slope to leave by.
+  const isOnEdge = shapesOf(bound).some(({ nu, gamma }) => [nu, gamma].some((j) => j !== undefined && !hasError[j]));
+  if (isOnEdge) return posed.point(posed.problem.start);
+  if (findSolver(solving.solver) === sqp) return point;
+  const start = point.slice();
+  for (const { start: from, end } of posed.problem.simplices)
+    for (let j = from; j < end; j++) start[j] += SPREAD * (1 / (end - from) - start[j]);
+  return start;
+}
+
+function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { posed, solution }: Attempt): Replicate {
+  const { x, status } = solution;
+  if (status !== "optimal") return { failure: status };
+  const { hasError } = payload;
+  const y = posed.point(x);
+  const indices = [...posed.parameters.keys()];
+  // This finds the flat directions only: no variance is computed.
+  const { estimable } = covariance(posed, solution);
+  const jacobian = posed.jacobian(x);
+  const lost = indices.filter((j) => hasError[j] && !estimable(scatter(jacobian[j], indices, x.length)));
+  if (lost.length > 0) return { failure: `${listed(lost.map((j) => posed.parameters[j].label))} not identified` };
+
+  const reported = reports.map(({ body }) => {
+    const gradient = body.gradient(y).map((slope) => (Number.isFinite(slope) ? slope : 0));
+    return estimable(posed.inVariables(x, gradient)) ? figure(body.value(y)) : null;
+  });
+  const latents = bound.sample.latents.map(({ points, offset }, k) => {
+    const masses = y.subarray(offset, offset + points.length);
+    const below = cumulated(masses);
+    const targets = gather(points, payload.latents[k].pooled);
+    return {
+      band: Array.from(payload.latents[k].banded, (j) => below[j]),
+      masses: targets.length > 0 ? [...pooled(points, masses, targets)] : [],
+    };
+  });
+  return {
+    values: [
+      ...y.subarray(0, indices.length),
+      ...reported,
+      ...latents.flatMap(({ band }) => band),
+      ...latents.flatMap(({ masses }) => masses),
+    ],
+  };
+}
+
+export const fitBootstrap: TaskKind<FitPayload> = {
+  name: "bootstrap-fit",
+  prepare(payload) {
+    const prepared = prepareLikelihood(bindText(payload.model, unpack(payload.table), payload.families));
+    const { sample, kernels, parameters } = prepared.likelihood;
+    const resampler = new Resampler(sample.rows, payload.seed, payload.clusters);
+    const start = warmStart(prepared, payload);
+    const refit = ({ chosen, weights }: Resample): Promise<Attempt> => {
+      const likelihood = new Likelihood(kernels, subsample(sample, chosen, weights), parameters);
+      const bound = { ...prepared.bound, sample: likelihood.sample };
+      const posed = poseLikelihood(bound, likelihood, prepared.conditions, start);
+      return attemptWithShapes({ ...prepared, bound, likelihood, posed }, payload.solving);
+    };
+    return async (index) => {
+      const { replicates } = payload;
+      try {
+        const resample = index < replicates ? resampler.draw(index) : resampler.without(index - replicates);
+        return read(prepared, payload, await refit(resample));
+      } catch (error) {
+        if (error instanceof InputError) return { failure: "no start" };
+        throw error;
+      }
+    };
+  },
+};
