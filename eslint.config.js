@@ -7,7 +7,7 @@ import tseslint from "typescript-eslint";
 const LAYERS = ["cli", "report", "models", "solvers", "src"];
 const ENTRIES = ["index.ts", "node.ts", "testing.ts"];
 const SOURCE = [...ENTRIES, ...LAYERS.map((layer) => `${layer}/**/*.ts`)];
-const NODE_ONLY = ["node.ts", "cli/**", "src/node/**"];
+const NODE_ONLY = ["node.ts", "cli/**", "src/node/**", "models/replicates/node/**"];
 
 const zones = [
   ...LAYERS.map((layer, depth) => ({
@@ -22,7 +22,11 @@ const zones = [
     message: "A solver sees only the Problem and Solver contracts and the numerics.",
   },
 ];
-const browserZone = { target: ".", from: ["src/node", "cli", "node.ts"], message: "This file must run in a browser." };
+const browserZone = {
+  target: ".",
+  from: ["src/node", "models/replicates/node", "cli", "node.ts"],
+  message: "This file must run in a browser.",
+};
 
 export default defineConfig(
   globalIgnores(["dist"]),

@@ -20,11 +20,12 @@ const licences: Rolldown.Plugin = {
   },
 };
 
-// Every library is a development dependency and is bundled, but for glpk.js, which is optional and under the GPL.
+// Every library is a development dependency and is bundled, but for glpk.js, which is optional and under the GPL,
+// the queue's optional libraries, and tinypool, which starts threads from a file of its own.
 const shared: UserConfig = {
   target: "node20",
   fixedExtension: false,
-  deps: { onlyBundle: false, neverBundle: [/^node:/, /^glpk\.js/] },
+  deps: { onlyBundle: false, neverBundle: [/^node:/, /^glpk\.js/, "bullmq", "ioredis", "tinypool"] },
   checks: { pluginTimings: false },
 };
 
@@ -33,7 +34,14 @@ export default defineConfig([
   // The "node" platform would put an import of node:module into the code that browsers load.
   {
     ...shared,
-    entry: ["index.ts", "node.ts", "testing.ts"],
+    entry: {
+      index: "index.ts",
+      node: "node.ts",
+      testing: "testing.ts",
+      // These two are found by name: by the "browser" field of package.json, and by the pool of threads.
+      host: "models/replicates/node/host.ts",
+      "censopt-thread": "models/replicates/node/thread.ts",
+    },
     platform: "neutral",
     inputOptions: { resolve: { mainFields: ["module", "main"] } },
     dts: true,
@@ -44,6 +52,7 @@ export default defineConfig([
     entry: { cli: "cli/main.ts" },
     platform: "node",
     dts: false,
+    outputOptions: { codeSplitting: false },
     minify: { compress: true, mangle: false },
     plugins: [licences],
   },

@@ -4,4 +4,6 @@ export interface Io {
   readonly err: (text: string) => void;
   /** Whether `err` goes to a terminal. */
   readonly isTerminal?: boolean;
+  /** Has the next Ctrl-C call `stop` and not kill the program. Returns the way to undo that. */
+  readonly onInterrupt?: (stop: () => void) => () => void;
 }

@@ -9,12 +9,14 @@ import { addLrtest } from "./lrtest.ts";
 import { addNpmle } from "./npmle.ts";
 import type { Io } from "./output.ts";
 import { addPredict } from "./predict.ts";
+import { Interrupted } from "./replicates.ts";
 import { addSolve } from "./solve.ts";
+import { addWorker } from "./worker.ts";
 
-const COMMANDS = [addFit, addCompare, addLrtest, addNpmle, addPredict, addSolve];
+const COMMANDS = [addFit, addCompare, addLrtest, addNpmle, addPredict, addSolve, addWorker];
 
 /** A fault of ours has a code of its own (EX_SOFTWARE), so that no script takes it for a printed result. */
-const EXIT = { success: 0, notOptimal: 1, badInput: 2, fault: 70 };
+const EXIT = { success: 0, notOptimal: 1, badInput: 2, fault: 70, interrupted: 130 };
 
 const HELP = `
 Example:
@@ -47,6 +49,10 @@ function explain(error: unknown, io: Io): number {
   if (error instanceof InputError) {
     io.err(`error: ${error.message}\n`);
     return EXIT.badInput;
+  }
+  if (error instanceof Interrupted) {
+    io.err(`${error.message}\n`);
+    return EXIT.interrupted;
   }
   if (error instanceof FitError) {
     io.err(`error: no optimum was reached (${error.result.status}).\n`);

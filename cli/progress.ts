@@ -1,3 +1,4 @@
+import type { ReplicateProgress } from "../models/replicates/task.ts";
 import { plain, scientific } from "../report/numbers.ts";
 import type { Progress } from "../src/problem/solver.ts";
 import type { Io } from "./io.ts";
@@ -34,4 +35,52 @@ export class StatusLine {
       () =>
         `Iteration ${iteration}: objective ${plain(objective, 10)}, KKT residual ${scientific(kkt)}, ${seconds.toFixed(0)} s`,
     );
+}
+
+const BAR_WIDTH = 20;
+
+function duration(seconds: number): string {
+  if (seconds < 100) return `${Math.ceil(seconds)} s`;
+  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+export class ReplicateBar {
+  private readonly io: Io;
+  private readonly line: StatusLine;
+  /** Where the pace is measured from, so that replicates from a checkpoint do not count. */
+  private origin?: { readonly time: number; readonly done: number };
+  private isWaiting = false;
+
+  constructor(io: Io) {
+    this.io = io;
+    this.line = new StatusLine(io);
+  }
+
+  show(progress: ReplicateProgress): void {
+    const { done, total, workers } = progress;
+    const isWaiting = workers === 0 && done < total;
+    if (isWaiting && !this.isWaiting) {
+      this.line.clear();
+      this.io.err('No worker is connected. Waiting for "censopt worker --redis URL".\n');
+    }
+    this.isWaiting = isWaiting;
+    if (!this.origin || isWaiting) this.origin = { time: performance.now(), done };
+    const { time, done: before } = this.origin;
+    const secondsLeft = (((performance.now() - time) / 1000) * (total - done)) / (done - before);
+    if (done === total) this.line.clear();
+    else if (!isWaiting) this.line.show(() => describe(progress, secondsLeft));
+  }
+
+  clear(): void {
+    this.line.clear();
+  }
+}
+
+function describe({ done, total, failed, workers }: ReplicateProgress, secondsLeft: number): string {
+  const bar = "#".repeat(Math.floor((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, "-");
+  const parts = [`[${bar}] ${done}/${total} replicates`];
+  if (failed > 0) parts.push(`${failed} failed`);
+  if (workers) parts.push(workers === 1 ? "1 worker" : `${workers} workers`);
+  if (Number.isFinite(secondsLeft)) parts.push(`${duration(secondsLeft)} left`);
+  return parts.join(", ");
 }

@@ -1,8 +1,8 @@
 /** What the commands that run replicates share: their flags, the progress bar and Ctrl-C. */
 import { type Command, InvalidArgumentError } from "commander";
-import type { Checkpoint, ReplicateOptions } from "../models/replicates/task.ts";
+import type { Checkpoint, ReplicateOptions, ReplicateProgress } from "../models/replicates/task.ts";
 import type { Io } from "./io.ts";
-import { StatusLine } from "./progress.ts";
+import { ReplicateBar } from "./progress.ts";
 
 export interface ReplicateFlags {
   readonly threads?: number;
@@ -32,10 +32,32 @@ type Watch = Required<Pick<ReplicateOptions, "signal" | "onReplicate">>;
 
 /** Calls `run` with the options that draw a progress bar and stop at Ctrl-C. */
 export async function watchReplicates<T>(io: Io, flags: ReplicateFlags, run: (watch: Watch) => Promise<T>): Promise<T> {
-  const line = new StatusLine(io);
-  void flags;
-  return run({
-    signal: new AbortController().signal,
-    onReplicate: ({ done, total }) => line.show(() => `${done}/${total} replicates`),
-  }).finally(() => line.clear());
+  const bar = new ReplicateBar(io);
+  const stop = new AbortController();
+  let latest: ReplicateProgress | undefined;
+  let release: (() => void) | undefined;
+  // Ctrl-C is caught only while replicates run. Elsewhere the thread may be too busy to answer, and it kills as usual.
+  const onReplicate = (progress: ReplicateProgress): void => {
+    latest = progress;
+    bar.show(progress);
+    if (progress.done < progress.total) release ??= io.onInterrupt?.(() => stop.abort());
+    else {
+      release?.();
+      release = undefined;
+    }
+  };
+  try {
+    return await run({ signal: stop.signal, onReplicate });
+  } catch (error) {
+    throw stop.signal.aborted && latest ? new Interrupted(howToResume(latest, flags)) : error;
+  } finally {
+    release?.();
+    bar.clear();
+  }
+}
+
+function howToResume({ done, total }: ReplicateProgress, { checkpoint }: ReplicateFlags): string {
+  const stopped = `Stopped after ${done} of ${total} replicates`;
+  if (checkpoint !== undefined) return `${stopped}, which are in ${checkpoint}. Run the same command to resume.`;
+  return `${stopped}. No checkpoint was kept, so the same command starts again.`;
 }

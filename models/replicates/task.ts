@@ -13,14 +13,28 @@ export interface TaskKind<Payload> {
   prepare(payload: Payload): ((index: number) => Promise<Replicate>) | Promise<(index: number) => Promise<Replicate>>;
 }
 
+/** What a worker is sent. */
+export interface Task {
+  readonly kind: string;
+  readonly payload: unknown;
+}
+
+export interface ReplicateProgress {
+  readonly done: number;
+  readonly total: number;
+  readonly failed: number;
+  /** On a queue, the number of workers that are connected, where the server tells. */
+  readonly workers?: number;
+}
+
 export interface ReplicateOptions {
-  /** The number of worker threads. The default is one for each core, where threads are available. */
+  /** The number of threads, the caller's included. By default a long job in Node takes one for each core. */
   readonly threads?: number;
   /** The URL of a Redis server, through which `censopt worker` processes run the replicates. */
   readonly queue?: string;
   readonly signal?: AbortSignal;
-  /** Called as replicates finish. */
-  readonly onReplicate?: (progress: { readonly done: number; readonly total: number; readonly failed: number }) => void;
+  /** Called at the start, and as replicates finish. */
+  readonly onReplicate?: (progress: ReplicateProgress) => void;
 }
 
 /** The path of a file to which replicates are added as they finish. Those that it already holds are not run again. */

@@ -40,7 +40,7 @@ const WRITE_REASONS = new Map([
   ["ENAMETOOLONG", "the name is too long. Choose a shorter one."],
 ]);
 
-function cannotWrite(path: string, cause: unknown): InputError {
+export function cannotWrite(path: string, cause: unknown): InputError {
   const { code = "", message } = cause as NodeJS.ErrnoException;
   return new InputError(`Cannot write "${path}": ${WRITE_REASONS.get(code) ?? message}`, { cause });
 }
