@@ -1,0 +1,8 @@
+export default {
+  entry: { coverage: "main.js" },
+  outDir: "../../node_modules/.cache/coverage",
+  platform: "node",
+  dts: false,
+  deps: { onlyBundle: false, neverBundle: [/^node:/, /^glpk\.js/] },
+  logLevel: "error",
+};

@@ -1,0 +1,71 @@
+import type { Simulated } from "../models/simulate/frame.ts";
+import type { Measure, Performance } from "../models/simulate/performance.ts";
+import type { AnalysisPerformance, Study } from "../models/simulate/study.ts";
+import { paragraph, table } from "./layout.ts";
+import { counted, fixed, MISSING, percent, plain } from "./numbers.ts";
+
+const quoted = (text: string): string => `"${text.replaceAll('"', '""')}"`;
+
+function field(value: number | string | null): string {
+  if (typeof value === "string") return quoted(value);
+  return value === null || !Number.isFinite(value) ? plain(value) : String(value);
+}
+
+/** Every digit is kept. The text comes in pieces, as all of it might not fit in one string. */
+export function* simulatedCsv(data: Simulated): Generator<string> {
+  const columns = Object.values(data);
+  let piece = `${Object.keys(data).map((name) => (/^[\w.]+$/.test(name) ? name : quoted(name)))}\n`;
+  for (let row = 0; row < columns[0].length; row++) {
+    piece += `${columns.map((column) => field(column[row])).join(",")}\n`;
+    if (piece.length < 1 << 16) continue;
+    yield piece;
+    piece = "";
+  }
+  yield piece;
+}
+
+/** A figure to the second digit of its Monte Carlo error, which follows in brackets. */
+function withError({ value, error }: Measure): string {
+  if (value === null) return MISSING;
+  const decimals = error ? Math.max(0, 1 - Math.floor(Math.log10(error))) : Infinity;
+  return decimals > 8
+    ? `${plain(value, 4)} (${plain(error, 2)})`
+    : `${fixed(value, decimals)} (${fixed(error, decimals)})`;
+}
+
+const inPercent = ({ value, error }: Measure): string =>
+  value === null ? MISSING : `${fixed(100 * value, 1)} (${fixed(100 * (error ?? 0), 1)})`;
+
+function analysisLines({ name, level, failures, parameters }: AnalysisPerformance): string[] {
+  const columns: [string, (row: Performance) => string][] = [
+    ["", (row) => row.name],
+    ["Truth", (row) => plain(row.truth, 4)],
+    ["Bias", (row) => withError(row.bias)],
+    ["SD", (row) => withError(row.sd)],
+    ["Mean SE", (row) => withError(row.se)],
+    ["Coverage %", (row) => inPercent(row.coverage)],
+    ["Mean width", (row) => withError(row.width)],
+  ];
+  const notes = [
+    ...failures.map(
+      ({ cause, count, first }) => `Left out: ${counted(count, "replicate")} (${cause}), first number ${first}.`,
+    ),
+    ...parameters.flatMap(({ name, estimates, intervals, unbounded }) => [
+      ...(estimates > intervals ? [`${name} had no interval in ${counted(estimates - intervals, "fit")}.`] : []),
+      ...(unbounded > 0 ? [`${name} had an unbounded interval in ${counted(unbounded, "fit")}.`] : []),
+    ]),
+  ];
+  return [
+    "",
+    `${name}, with ${percent(level)} intervals`,
+    ...table(
+      columns.map(([heading, cell], k) => ({ heading, cells: parameters.map(cell), align: k ? "right" : "left" })),
+    ),
+    ...notes.flatMap(paragraph),
+  ];
+}
+
+export function studySummary({ replicates, seed, analyses }: Study): string {
+  const head = `${counted(replicates, "replicate")}, seed ${seed}. Monte Carlo standard errors are in brackets.`;
+  return [head, ...analyses.flatMap(analysisLines)].join("\n");
+}
