@@ -5,6 +5,7 @@
  * smaller model that lies inside the larger one and off its bounds. What can be seen of that is checked here.
  */
 import { InputError } from "../src/errors.ts";
+import { HEAVY_TAILED } from "../src/families/heavy-tailed.ts";
 import { BY_HAND } from "../src/inference/fingerprint.ts";
 import { isNpmle, type Fingerprint, type FitResult, type Result } from "../src/inference/result.ts";
 import { checkResult } from "../src/inference/saved.ts";
@@ -96,6 +97,11 @@ function familyWarnings(small: Compared, large: Compared): string[] {
   if (small.families || large.families || (SPECIAL_CASES.get(inner.family) === outer.family && !hasShape)) {
     return [`The test holds only if this ${inner.family} model is a special case of the ${outer.family} one.`];
   }
+  if (inner.family === "normal" && HEAVY_TAILED.some(({ name }) => name === outer.family)) {
+    throw new InputError(
+      `The normal law lies at the edge of the family ${outer.family}, where the chi-square law fails. Compare their AICs instead.`,
+    );
+  }
   throw new InputError(
     `${small.name} and ${large.name} are not nested: the family ${inner.family} is no special case of ${outer.family}. Compare their AICs instead.`,
   );
@@ -125,6 +131,33 @@ function termWarnings(small: Compared, large: Compared): string[] {
   return [`Only the smaller model has ${listed(lacking)}. The test holds only if the larger one can still match it.`];
 }
 
+/** The same terms can still be other models: with a parameter fixed elsewhere, or a spline on other knots. */
+function designWarnings({ design: inner, name }: Compared, large: Compared): string[] {
+  const outer = large.design;
+  if (!inner || !outer) return [];
+  for (const [parameter, value] of Object.entries(outer.fixed ?? {})) {
+    if (inner.family !== outer.family || inner.fixed?.[parameter] === value) continue;
+    throw new InputError(
+      `${name} and ${large.name} are not nested: only the larger fixes ${parameter} at ${value}. Compare their AICs instead.`,
+    );
+  }
+  return (inner.splines ?? []).flatMap(({ expression, knots, degree, selectedBy }) => {
+    const wider = outer.splines?.find((other) => other.expression === expression);
+    if (!wider) return [];
+    if (selectedBy ?? wider.selectedBy)
+      return [`The knots for ${expression} were chosen from the data, so the chi-square law is doubtful.`];
+    if (degree === wider.degree && knots.every((knot) => wider.knots.includes(knot))) return [];
+    return [
+      `The larger model's spline in ${expression} lacks knots or the degree of the smaller's, so the two may not be nested.`,
+    ];
+  });
+}
+
+const robustWarnings = (fits: readonly Compared[]): string[] =>
+  fits.some(({ inference }) => inference?.errors === "sandwich" || inference?.cluster !== undefined)
+    ? ["The test takes the rows as independent and the model as right, unlike robust or clustered standard errors."]
+    : [];
+
 const atEdge = ({ warnings }: Compared): string[] =>
   warnings.flatMap((warning) => /^.* (?:is on its \w+ bound|is active|not identified)/.exec(warning)?.[0] ?? []);
 
@@ -152,7 +185,13 @@ export function compare(a: Compared, b: Compared): LikelihoodRatio {
     throw new InputError(`${a.name} and ${b.name} both have ${a.df} df, so there is nothing to test. ${remedy}`);
   }
   const [small, large] = a.df < b.df ? [a, b] : [b, a];
-  const warnings = [...familyWarnings(small, large), ...termWarnings(small, large), ...boundWarnings(small, large)];
+  const warnings = [
+    ...familyWarnings(small, large),
+    ...termWarnings(small, large),
+    ...designWarnings(small, large),
+    ...robustWarnings([a, b]),
+    ...boundWarnings(small, large),
+  ];
   const gain = large.logLik - small.logLik;
   // Two fits of one optimum differ by the solver's tolerance and the rounding of a long sum.
   if (gain < -1e-6 - 1e-11 * Math.abs(small.logLik)) {

@@ -99,3 +99,14 @@ test("lrtest prints the test, and names the files that it refuses", async () => 
   expect(JSON.parse((await censopt("lrtest", small, large, "--json")).stdout)).toEqual(likelihoodRatio(flat, sloped));
   expect(await censopt("lrtest", small, small)).toMatchObject({ code: 2, stderr: expect.stringContaining(small) });
 });
+
+test("fixed values, knots and robust errors are looked at", async () => {
+  const of = (terms, rest) => fit(ascites, { formula: `Surv(end, died) ~ ${terms}`, ...rest });
+  const [one, two] = [await of("1", { scale: 1 }), await of("age", { scale: 0.5 })];
+  expect(() => likelihoodRatio(one, two)).toThrow(/only the larger fixes sigma at 0.5/);
+  expect(likelihoodRatio(one, await of("age", { robust: true })).warnings).toEqual([expect.stringMatching(/robust/)]);
+  const { warnings } = likelihoodRatio(await of("bs(age, knots = 45)"), await of("bs(age, knots = c(45, 60))"));
+  expect(warnings.join()).not.toMatch(/lacks knots/);
+  const shifted = likelihoodRatio(await of("bs(age, knots = 45)"), await of("bs(age, knots = c(44, 50, 60))"));
+  expect(shifted.warnings.join()).toMatch(/spline in age lacks knots/);
+});

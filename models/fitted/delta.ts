@@ -6,9 +6,6 @@
  */
 import type { Fitted } from "./fitted.ts";
 
-/** How the fit's warnings say that the information gave some parameters no standard error. */
-const LOST = /not identified|no finite second derivative/;
-
 export class Delta {
   /** What the standard errors so far have run into. */
   readonly met = { knownMasses: false, unsure: new Set<string>() };
@@ -19,18 +16,13 @@ export class Delta {
 
   constructor(fitted: Fitted) {
     const { model, result, theta } = fitted;
-    const doubts = result.warnings.filter((warning) => LOST.test(warning));
     this.fitted = fitted;
     this.moving = new Int32Array(fitted.size);
-    this.held = model.parameters.map(({ label, lower, upper }, j) => {
-      if (result.parameters[j].se !== null) return false;
+    this.held = model.parameters.map(({ lower, upper }, j) => {
+      if (result.parameters[j].se !== null || result.parameters[j].identified === false) return false;
       const isConstrained =
         model.constraints.length > 0 || model.simplices.some(({ start, end }) => start <= j && j < end);
-      const mayBeHeld = isConstrained || theta[j] === lower || theta[j] === upper;
-      return (
-        mayBeHeld &&
-        !doubts.some((warning) => ` ${warning.replaceAll(",", " ")} `.includes(` ${label.replaceAll(",", " ")} `))
-      );
+      return isConstrained || theta[j] === lower || theta[j] === upper;
     });
   }
 

@@ -161,7 +161,11 @@ function ratioStatements(
   );
 }
 
-function designOf(formula: string, { family, fixed }: Request, { location, scale }: Plan): Design {
+function designOf(formula: string, request: Request, { location, scale }: Plan): Design {
+  const { family } = request;
+  const fixed = new Map(
+    typeof request.scale === "number" ? [["sigma", request.scale], ...request.fixed] : request.fixed,
+  );
   const variables = [...location.terms, ...(scale?.terms ?? [])].flatMap((term) => term.variables);
   const factors = new Map(
     variables.flatMap(({ expression, levels }) => (levels ? [[print(expression), levels] as const] : [])),

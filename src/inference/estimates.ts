@@ -26,11 +26,19 @@ export function estimates(
 ): Pick<FitResult, "parameters" | "reports" | "covariance"> {
   const y = posed.point(x);
   const indices = [...posed.parameters.keys()];
-  const sensitivities = posed.jacobian(x).map((row) => sensitivity(covariance, scatter(row, indices, x.length)));
+  const gradients = posed.jacobian(x).map((row) => scatter(row, indices, x.length));
+  const sensitivities = gradients.map((gradient) => sensitivity(covariance, gradient));
   const parameters = posed.parameters.map(({ label, lower, upper }, j): ParameterEstimate => {
     const se = standardError(sensitivities[j]);
     const p = lower < 0 && upper > 0 ? waldTest(y[j], se) : null;
-    return { name: label, estimate: figure(y[j]), ...waldInterval(y[j], se, level, lower, upper), p };
+    const isLost = covariance && !sensitivities[j] && !covariance.estimable(gradients[j]);
+    return {
+      name: label,
+      estimate: figure(y[j]),
+      ...waldInterval(y[j], se, level, lower, upper),
+      p,
+      ...(isLost && { identified: false as const }),
+    };
   });
   const between = (a: Sensitivity, b: Sensitivity): number | null => (a && b ? figure(dot(a.gradient, b.image)) : null);
   return {

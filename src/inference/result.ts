@@ -13,6 +13,8 @@ export interface Estimate {
 export interface ParameterEstimate extends Estimate {
   /** The two-sided Wald test of zero; null where zero is not inside the parameter's bounds. */
   readonly p: number | null;
+  /** Present where other values fit as well. A parameter that a bound or constraint holds has no `se` either. */
+  readonly identified?: false;
 }
 
 /** A positive mass, and the point or interval that it lies on. */

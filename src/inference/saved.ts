@@ -38,7 +38,11 @@ const OUTCOME = {
   trace: optional(list(record({ iteration: COUNT, objective: FIGURE, kkt: FIGURE, seconds: FIGURE }))),
 };
 
-const MODEL = { parameters: list(record({ ...ESTIMATE, p: FIGURE })), reports: list(record(ESTIMATE)), model: TEXT };
+const MODEL = {
+  parameters: list(record({ ...ESTIMATE, p: FIGURE, identified: optional(leaf("false", (value) => value === false)) })),
+  reports: list(record(ESTIMATE)),
+  model: TEXT,
+};
 
 const DESIGN = record({
   formula: TEXT,
