@@ -87,7 +87,7 @@ test("a formula's terms and scale should be among the larger one's", async () =>
   const warnings = async (...larger) => likelihoodRatio(small, await by(...larger)).warnings.join();
   expect(await warnings("time ~ x * yes", { scale: "~ x" })).toBe("");
   expect(await warnings("time ~ factor(yes) + x")).toMatch(/Only the smaller model has yes\./);
-  expect(await warnings("time ~ x * yes", { scale: 0.6 })).toMatch(/Only the smaller model has sigma\./);
+  await expect(warnings("time ~ x * yes", { scale: 0.6 })).rejects.toThrow(/only the larger fixes sigma/);
 });
 
 const { folder } = scratch();
