@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import { build } from "tsdown";
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { build, Rolldown } from "tsdown";
 import { beforeAll, expect, test } from "vitest";
 import manifest from "../../package.json";
 import { ASCITES, scratch } from "./run.ts";
@@ -13,6 +13,10 @@ const command = join(folder, manifest.bin.censopt);
 
 beforeAll(async () => {
   write("package.json", JSON.stringify(manifest));
+  mkdirSync(join(folder, "node_modules"));
+  for (const name of Object.keys(manifest.dependencies)) {
+    symlinkSync(resolve("node_modules", name), join(folder, "node_modules", name));
+  }
   await build({ outDir: join(folder, "dist"), dts: false, logLevel: "error" });
 });
 
@@ -48,4 +52,26 @@ test("nothing that the built censopt imports is from Node", () => {
     for (const [, from] of code.matchAll(/^import .*"(.+)";$/gm)) imported.add(from);
   }
   expect(imported.size).toBeGreaterThan(1);
+});
+
+const BOOTSTRAP = `import { fit } from "censopt";
+  const data = { t: Array.from({ length: 40 }, (_, row) => 1 + ((row * 7) % 11)) };
+  const model = "var mu\\nlikelihood exponential(t, t, mu)";
+  for (const options of [{}, { threads: 2 }]) {
+    const run = fit(data, { model, ci: "bootstrap", replicates: 100, ...options });
+    console.log(await run.then(({ parameters }) => JSON.stringify(parameters), ({ message }) => message));
+  }`;
+
+test("the library takes threads in Node; a bundle for a browser has nothing of Node, and refuses them", async () => {
+  const input = write("bootstrap.js", BOOTSTRAP);
+  const [unasked, threaded] = node(input).stdout.split("\n");
+  expect(unasked).toContain('"lower"');
+  expect(threaded).toBe(unasked);
+
+  const bundle = await Rolldown.rolldown({ input, platform: "browser", external: [/^glpk\.js/] });
+  const { output } = await bundle.generate({ codeSplitting: false });
+  expect(output[0].code.match(/["']node:|tinypool|bullmq/g)).toBeNull();
+  const [alone, refused] = node(write("bundle.js", output[0].code)).stdout.split("\n");
+  expect(alone).toBe(unasked);
+  expect(refused).toContain("has one in a browser");
 });
