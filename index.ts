@@ -13,3 +13,7 @@ export { FitError, type FitResult, type NpmleResult, type Result, type SolveResu
 export { checkResult } from "./src/inference/saved.ts";
 export type { Problem } from "./src/problem/problem.ts";
 export type { Iterate, Progress, Solver, SolverOptions } from "./src/problem/solver.ts";
+export type { SimulationDesign } from "./models/simulate/design.ts";
+export type { ResultDesign } from "./models/simulate/from-result.ts";
+export { simulate, type SimulateOptions } from "./models/simulate/simulate.ts";
+export { study, type Study, type StudyOptions } from "./models/simulate/study.ts";

@@ -10,10 +10,11 @@ import { addNpmle } from "./npmle.ts";
 import type { Io } from "./output.ts";
 import { addPredict } from "./predict.ts";
 import { Interrupted } from "./replicates.ts";
+import { addSimulate, addStudy } from "./simulate.ts";
 import { addSolve } from "./solve.ts";
 import { addWorker } from "./worker.ts";
 
-const COMMANDS = [addFit, addCompare, addLrtest, addNpmle, addPredict, addSolve, addWorker];
+const COMMANDS = [addFit, addCompare, addLrtest, addNpmle, addPredict, addSimulate, addStudy, addSolve, addWorker];
 
 /** A fault of ours has a code of its own (EX_SOFTWARE), so that no script takes it for a printed result. */
 const EXIT = { success: 0, notOptimal: 1, badInput: 2, fault: 70, interrupted: 130 };

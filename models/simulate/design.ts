@@ -25,7 +25,7 @@ export interface Scheme {
   readonly visits?: string | readonly number[];
   /** The probability that each visit takes place. The default is 1. */
   readonly attendance?: Formula;
-  /** A random interval at most this wide, and half as wide on average. */
+  /** A random interval at most this wide, and two thirds as wide on average. */
   readonly width?: Formula;
   /** The probability that a row is exact in spite of `visits` or `width`. */
   readonly exact?: Formula;

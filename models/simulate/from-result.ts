@@ -4,11 +4,14 @@ import type { Column, Table } from "../../src/data/table.ts";
 import { InputError } from "../../src/errors.ts";
 import { walk, type Node } from "../../src/expressions/node.ts";
 import type { FitResult } from "../../src/inference/result.ts";
+import type { Expression } from "../../src/language/syntax.ts";
+import { namesIn } from "../../src/language/tree.ts";
+import { Random } from "../../src/numerics/random.ts";
 import { readFitted, type Fitted } from "../fitted/fitted.ts";
 import { Reopened } from "../fitted/reopen.ts";
 import { responseOf } from "../fitted/response.ts";
 import { checkOptions } from "../options.ts";
-import { COLUMNS, isRecord, OBSERVE, type Scheme, type SimulationDesign } from "./design.ts";
+import { COLUMNS, isRecord, OBSERVE, parseFormula, type Scheme, type SimulationDesign } from "./design.ts";
 import { Frame, lawOf } from "./frame.ts";
 import { finisher, type Simulator } from "./from-design.ts";
 import { isClose, Layout, onCalendar, type Span } from "./layout.ts";
@@ -33,17 +36,24 @@ interface Output {
 const RESPONSE = "response";
 const MOST_ROWS = 50_000_000;
 
+const branchesOf = (node: Expression): Expression[] =>
+  node.kind === "conditional" ? [node.yes, node.no].flatMap(branchesOf) : [node];
+
 /** A row of weight k becomes k rows of weight 1, since each has a response of its own. */
 function unweighted(fitted: Fitted, table: Table): Table {
-  const { weight } = fitted.model;
+  const values = fitted.model.weight ? branchesOf(fitted.model.weight) : [];
+  // A formula drops incomplete rows by a weight of 0 or 1.
+  const [weight, ...others] = values.filter((node) => node.kind !== "number" || ![0, 1].includes(node.value));
   if (!weight) return table;
-  if (weight.kind !== "name" || fitted.model.definitions.some(({ name }) => name === weight.name))
+  if (weight.kind !== "name" || others.length > 0 || fitted.model.definitions.some(({ name }) => name === weight.name))
     throw new InputError("Simulation needs the model's weight to be a column. Make it one, and fit again.");
-  const reopened = new Reopened(fitted, table);
-  const weights = reopened.weights() ?? new Float64Array(table.rows).fill(1);
+  const column = table.column(weight.name) ?? new Float64Array(table.rows).fill(1);
+  const weights = Float64Array.from(column as ArrayLike<unknown>, (count) => (typeof count === "number" ? count : NaN));
   const odd = weights.findIndex((count) => !Number.isInteger(count) || count < 0);
   if (odd >= 0)
-    throw reopened.rows.error(odd, `its weight is ${weights[odd]}. To simulate, give whole numbers of rows.`);
+    throw new InputError(
+      `${table.source}, row ${odd + 1}: its weight is ${weights[odd]}. To simulate, give whole numbers of rows.`,
+    );
   const total = weights.reduce((sum, count) => sum + count, 0);
   if (total < 1 || total > MOST_ROWS)
     throw new InputError(`The weights add up to ${total}. Simulation needs from 1 to ${MOST_ROWS} rows.`);
@@ -111,10 +121,8 @@ function responseOutput(reopened: Reopened, { response, origin, window, incomple
 /** The engine simplifies by what a column holds, so those that will be written are first made to hold anything. */
 function opened(fitted: Fitted, table: Table): Reopened {
   const { latents, given } = fitted.model;
+  const isText = (name: string): boolean => Array.isArray(table.column(name));
   const blank = new Reopened(fitted, { ...table, column: (name) => (isText(name) ? table.column(name) : undefined) });
-  function isText(name: string): boolean {
-    return Array.isArray(table.column(name));
-  }
   const namesOf = (nodes: readonly Node[]): string[] =>
     walk(nodes).flatMap(({ op, value }) => (op === "column" ? [blank.rows.columns.list[value].name] : []));
   const { lo, hi, parameters, origin } = responseOf(blank, "Simulation", " Or simulate from a design.");
@@ -130,6 +138,19 @@ function opened(fitted: Fitted, table: Table): Reopened {
     ...table,
     column: (name) => (written.includes(name) ? undefined : table.column(name)),
   });
+}
+
+/** An observed time is the lesser of an event and a censoring time, so censoring at it again would not be the design. */
+function refuseOldValues({ observe = {} }: ResultDesign, written: readonly string[]): void {
+  for (const [name, scheme] of Object.entries(observe)) {
+    for (const [part, formula] of Object.entries(scheme)) {
+      if (part === "visits" || typeof formula !== "string") continue;
+      const source = `observe.${name}.${part}`;
+      const old = namesIn(parseFormula(formula, source)).find((used) => written.includes(used));
+      if (old !== undefined)
+        throw new InputError(`${source} uses ${old}, which is drawn afresh. Use a column of planned times, or a law.`);
+    }
+  }
 }
 
 export function fromResult(design: ResultDesign): Simulator {
@@ -160,9 +181,12 @@ export function fromResult(design: ResultDesign): Simulator {
   const observers = names.map((name) =>
     observer(name, design.observe?.[name] ?? {}, (used) => (names.includes(used) ? used : undefined)),
   );
+  refuseOldValues(design, written);
   const finish = finisher(design.columns);
 
-  return (random) => {
+  return (parent) => {
+    // The rows may have been simulated with this very seed, and its numbers would then tie each response to a covariate.
+    const random = new Random(parent.below(2 ** 32), parent.below(2 ** 32));
     const frame = new Frame(table.rows, random, fitted.families);
     for (const name of table.names) frame.add(name, (table.column(name) as Column).slice());
     const { latents, response } = responses.draw(random);

@@ -20,7 +20,7 @@ export interface Target {
 
 const time: Code = ([lo, hi]) => (Number.isFinite(lo) ? lo : hi);
 const isExact: Code = ([lo, hi]) => (Number.isNaN(lo) ? NaN : Number(lo === hi));
-const VALUES: readonly Code[] = [([lo]) => lo, ([, hi]) => hi, time];
+const VALUES: readonly Code[] = [time, ([lo]) => lo, ([, hi]) => hi];
 /** Statuses come first, since `died ? a : b` would also take a time for true. */
 const CODES: readonly Code[] = [
   isExact,
