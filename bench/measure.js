@@ -64,6 +64,19 @@ export function measurePeers(name, data, runs) {
   });
 }
 
+/** The `seconds` of a cold fit, and of its bootstrap on one thread and on two. They take turns. */
+export function measureBootstrap(args, replicates, runs) {
+  const fit = (...more) => JSON.parse(run(process.execPath, [CENSOPT, ...args, ...more, "--json"]).stdout);
+  const on = (threads) => fit("--ci", "bootstrap", "--replicates", String(replicates), "--threads", threads);
+  const figures = (result) => JSON.stringify({ ...result, seconds: 0 });
+  const samples = repeat(runs, () => {
+    const [cold, one, two] = [fit(), on("1"), on("2")];
+    if (figures(one) !== figures(two)) throw new RunFailure("one thread and two give different results");
+    return { cold: cold.seconds, one: one.seconds, two: two.seconds, failed: replicates - one.bootstrap.used };
+  });
+  return medians(samples);
+}
+
 /** The two take turns, so that a busy spell slows both. */
 export function measureStartup(args, runs) {
   const elapsed = (...nodeArgs) => run(process.execPath, nodeArgs).elapsed;

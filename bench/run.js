@@ -2,10 +2,21 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
-import { generate, hasR, measureCensopt, measurePeers, measureStartup, RunFailure } from "./measure.js";
+import {
+  generate,
+  hasR,
+  measureBootstrap,
+  measureCensopt,
+  measurePeers,
+  measureStartup,
+  RunFailure,
+} from "./measure.js";
 import { STARTUP, WORKLOADS } from "./workloads.js";
 
-const NAMES = ["startup", ...new Set(WORKLOADS.map(({ kind }) => kind))];
+/** These have a line of their own, and no peer. */
+const APART = ["startup", "bootstrap"];
+const REPLICATES = 1000;
+const NAMES = [...APART, ...new Set(WORKLOADS.map(({ kind }) => kind))];
 
 /** Our log-likelihood may fall short of a peer's by this much of its size. */
 const AGREEMENT = 1e-9;
@@ -68,13 +79,26 @@ function compareStartup(runs) {
   console.log(`startup: the ascites command takes ${times.censopt.toFixed(3)} s, ${ratio} times node -e 0\n`);
 }
 
+function compareBootstrap(runs) {
+  const times = attempt("bootstrap", () => measureBootstrap(STARTUP, REPLICATES, runs));
+  if (!times) return;
+  const { cold, one, two, failed } = times;
+  console.log(
+    `bootstrap: ${REPLICATES} replicates of the ascites fit (${failed} failed) take ${one.toFixed(2)} s on one thread, ` +
+      `as long as ${(one / cold).toFixed(0)} cold fits (target: under 300)`,
+  );
+  console.log(
+    `  two threads take ${two.toFixed(2)} s, and are ${(one / two).toFixed(2)} times as fast (target: 1.6)\n`,
+  );
+}
+
 function count(text) {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number, 1 or more.");
   return Number(text);
 }
 
 function choose(text, chosen = []) {
-  if (text === "startup") return [...chosen, text];
+  if (APART.includes(text)) return [...chosen, text];
   const [, kind, rows] = /^([^:]*)(?::(.*))?$/.exec(text);
   const listed = WORKLOADS.filter((workload) => workload.kind === kind);
   if (listed.length === 0) throw new InvalidArgumentError(`The workloads are ${NAMES.join(", ")}.`);
@@ -82,7 +106,7 @@ function choose(text, chosen = []) {
 }
 
 function benchmark(named, { runs, rRuns, skipR }) {
-  const chosen = named.length > 0 ? named : ["startup", ...WORKLOADS];
+  const chosen = named.length > 0 ? named : [...APART, ...WORKLOADS];
   const withR = !skipR && hasR();
   console.log(
     `Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model ?? "an unknown processor"}`,
@@ -91,8 +115,9 @@ function benchmark(named, { runs, rRuns, skipR }) {
   if (!skipR && !withR) console.log("Rscript was not found, so there are no peers.");
   console.log();
   if (chosen.includes("startup")) compareStartup(runs);
+  if (chosen.includes("bootstrap")) compareBootstrap(runs);
 
-  const workloads = chosen.filter((workload) => workload !== "startup");
+  const workloads = chosen.filter((workload) => !APART.includes(workload));
   if (workloads.length === 0) return;
   const folder = mkdtempSync(join(tmpdir(), "censopt-bench-"));
   try {

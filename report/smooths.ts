@@ -32,6 +32,8 @@ function curveLines({ name, variable, points }: Smooth, level: number): string[]
 }
 
 /** The knots, then a few points of each curve. */
-export function smoothSections({ design, smooths = [], level }: FitResult): string[][] {
-  return [(design?.splines ?? []).flatMap(basisLines), ...smooths.map((smooth) => curveLines(smooth, level))];
+export function smoothSections({ design, smooths = [], level, bootstrap }: FitResult): string[][] {
+  const note =
+    bootstrap && smooths.length > 0 ? ["The curves' bands are normal ones, from the bootstrap's covariance."] : [];
+  return [(design?.splines ?? []).flatMap(basisLines), ...smooths.map((smooth) => curveLines(smooth, level)), note];
 }

@@ -32,6 +32,12 @@ function gapsOf(result: FitResult, replicates: readonly Replicate[], { counts }:
   });
 }
 
+/** `Delta` reads these words and names. Without them it could take a parameter for one that a constraint holds. */
+function lostWarnings({ parameters }: FitResult, inferred: readonly Inferred[]): string[] {
+  const lost = parameters.filter(({ se }, j) => se !== null && inferred[j].se === null).map(({ name }) => name);
+  return lost.length > 0 ? [`The spread of ${lost.join(", ")} is not identified by the replicates that are left.`] : [];
+}
+
 function bcaWarnings(
   rows: readonly Estimate[],
   inferred: readonly Inferred[],
@@ -114,6 +120,7 @@ export async function bootstrapFit(
     warnings: [
       ...result.warnings.map((warning) => warning.replace(AS_EQUALITY, AS_INEQUALITY)),
       ...tallied.warnings,
+      ...lostWarnings(result, inferred),
       ...gaps.map(
         ([name, count]) =>
           `${name} is not finite, or not identified, in ${count} of the replicates that converged. ${consequence(failed + count, replicates, level, "its")}`,
