@@ -12,7 +12,7 @@ Ctrl-C stops it once the jobs in hand are done; a second Ctrl-C stops it at once
 export function addWorker(program: Command, io: Io): void {
   program
     .command("worker")
-    .description("Run the replicates of commands that were given --queue.")
+    .description("run the replicates of commands that were given --queue")
     .requiredOption("--redis <url>", "the Redis server, as redis://HOST:PORT")
     .option("--threads <count>", "run this many replicates at a time (default: one for each core)", threadCount)
     .addHelpText("after", HELP)
