@@ -99,9 +99,8 @@ function responseOutput(reopened: Reopened, { response, origin, window, incomple
   const matches = (read: Span, [lo, hi]: Span, row: number): boolean => {
     const wanted: Span = isDiscrete && lo !== hi ? [Math.floor(lo) + 1, Math.floor(hi)] : [lo, hi];
     const had: Span = isDiscrete ? [Math.ceil(read[0]), Math.floor(read[1])] : read;
-    const [a, b] = [wanted, had].map((span) =>
-      within(within(span, windowIn(row)), origin ? [-Infinity, most] : [least, most]),
-    );
+    const range = origin ? [-Infinity, most] : [least, most];
+    const [a, b] = [within(within(wanted, windowIn(row)), range), within(had, range)];
     return isClose(a[0], b[0]) && isClose(a[1], b[1]);
   };
   const row = Math.max(0, incomplete.indexOf(0));
@@ -111,11 +110,14 @@ function responseOutput(reopened: Reopened, { response, origin, window, incomple
   const [a, b] = [from + 2 * step, from + 5 * step].map((end) => (isDiscrete ? Math.round(end) : end));
   const probes = most === 1 ? probesBetween(0, 1).slice(0, 2) : probesBetween(a, b);
   const target = { ends: [response.lo, response.hi].map(atZero), given: calendar ?? [], matches };
-  return {
-    name: RESPONSE,
-    layout: new Layout(reopened, target, row, probes),
-    adjust: (span, at) => (isDiscrete || !calendar ? span : within(span, windowIn(at))),
+  const adjust = (span: Span, at: number): Span => {
+    if (!calendar || incomplete[at] !== 0) return span;
+    const [lo, hi] = windowIn(at);
+    // A missing response is still known to lie in its window. Left unbounded, it would make the likelihood so too.
+    const whole: Span = [isDiscrete ? Math.ceil(lo) - 1 : lo, hi];
+    return Number.isNaN(span[0]) ? whole : within(span, whole);
   };
+  return { name: RESPONSE, layout: new Layout(reopened, target, row, probes), adjust };
 }
 
 /** The engine simplifies by what a column holds, so those that will be written are first made to hold anything. */
