@@ -17,3 +17,4 @@ export type { SimulationDesign } from "./models/simulate/design.ts";
 export type { ResultDesign } from "./models/simulate/from-result.ts";
 export { simulate, type SimulateOptions } from "./models/simulate/simulate.ts";
 export { study, type Study, type StudyOptions } from "./models/simulate/study.ts";
+export { residuals, residualTypes, type ResidualOptions, type Residuals } from "./models/residuals/residuals.ts";
