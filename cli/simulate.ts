@@ -2,7 +2,8 @@ import { type Command, InvalidArgumentError } from "commander";
 import { isRecord } from "../models/simulate/design.ts";
 import { simulate, type SimulateOptions, type Simulation } from "../models/simulate/simulate.ts";
 import { study, type StudyOptions } from "../models/simulate/study.ts";
-import { simulatedCsv, studySummary } from "../report/simulation.ts";
+import { csv } from "../report/csv.ts";
+import { studySummary } from "../report/simulation.ts";
 import { InputError } from "../src/errors.ts";
 import { checkWritable, readText } from "../src/node/files.ts";
 import { readTable } from "../src/node/read-table.ts";
@@ -72,8 +73,7 @@ export function addSimulate(program: Command, io: Io): void {
     .addHelpText("after", "\nExample:\n  censopt simulate examples/study.json --seed 7 > data.csv")
     .action(async (path: string | undefined, flags: DesignFlags & SimulateOptions) => {
       const { design } = await readPlan(path, flags);
-      for (const piece of simulatedCsv(simulate(design, { seed: flags.seed, replicate: flags.replicate })))
-        io.out(piece);
+      for (const piece of csv(simulate(design, { seed: flags.seed, replicate: flags.replicate }))) io.out(piece);
     });
 }
 

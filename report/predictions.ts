@@ -1,11 +1,11 @@
 import type { Predictions } from "../models/predict/predict.ts";
-import { MISSING } from "./numbers.ts";
+import { csv } from "./csv.ts";
 
-/** A line for each prediction, with every digit. All fields are numbers, so none needs quoting. */
+/** A line for each prediction, with every digit. */
 export function predictionsCsv({ predictions }: Predictions): string {
   const fields = (["row", "at", "estimate", "se", "lower", "upper"] as const).filter((name) => name in predictions[0]);
-  const lines = predictions.map((prediction) => fields.map((name) => prediction[name] ?? MISSING).join(","));
-  return [fields.join(","), ...lines].join("\n");
+  const columns = fields.map((name) => [name, predictions.map((prediction) => prediction[name])] as const);
+  return [...csv(Object.fromEntries(columns))].join("").trimEnd();
 }
 
 /** What a reader of the figures must be told beside them. */

@@ -1,28 +1,7 @@
-import type { Simulated } from "../models/simulate/frame.ts";
 import type { Measure, Performance } from "../models/simulate/performance.ts";
 import type { AnalysisPerformance, Study } from "../models/simulate/study.ts";
 import { paragraph, table } from "./layout.ts";
 import { counted, fixed, MISSING, percent, plain } from "./numbers.ts";
-
-const quoted = (text: string): string => `"${text.replaceAll('"', '""')}"`;
-
-function field(value: number | string | null): string {
-  if (typeof value === "string") return quoted(value);
-  return value === null || !Number.isFinite(value) ? plain(value) : String(value);
-}
-
-/** Every digit is kept. The text comes in pieces, as all of it might not fit in one string. */
-export function* simulatedCsv(data: Simulated): Generator<string> {
-  const columns = Object.values(data);
-  let piece = `${Object.keys(data).map((name) => (/^[\w.]+$/.test(name) ? name : quoted(name)))}\n`;
-  for (let row = 0; row < columns[0].length; row++) {
-    piece += `${columns.map((column) => field(column[row])).join(",")}\n`;
-    if (piece.length < 1 << 16) continue;
-    yield piece;
-    piece = "";
-  }
-  yield piece;
-}
 
 /** A figure to the second digit of its Monte Carlo error, which follows in brackets. */
 function withError({ value, error }: Measure): string {
