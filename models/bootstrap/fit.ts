@@ -32,12 +32,6 @@ function gapsOf(result: FitResult, replicates: readonly Replicate[], { counts }:
   });
 }
 
-/** `Delta` reads these words and names. Without them it could take a parameter for one that a constraint holds. */
-function lostWarnings({ parameters }: FitResult, inferred: readonly Inferred[]): string[] {
-  const lost = parameters.filter(({ se }, j) => se !== null && inferred[j].se === null).map(({ name }) => name);
-  return lost.length > 0 ? [`The spread of ${lost.join(", ")} is not identified by the replicates that are left.`] : [];
-}
-
 function bcaWarnings(
   rows: readonly Estimate[],
   inferred: readonly Inferred[],
@@ -103,6 +97,8 @@ export async function bootstrapFit(
       ...row,
       ...inferred[j],
       p: row.p === null ? null : inferred[j].p,
+      // Unmarked, it would pass for a parameter that a constraint holds, which adds no variance to a prediction.
+      ...(row.se !== null && inferred[j].se === null && { identified: false as const }),
     })),
     reports: result.reports.map((row, k) => {
       const { se, lower, upper } = inferred[result.parameters.length + k];
@@ -120,7 +116,6 @@ export async function bootstrapFit(
     warnings: [
       ...result.warnings.map((warning) => warning.replace(AS_EQUALITY, AS_INEQUALITY)),
       ...tallied.warnings,
-      ...lostWarnings(result, inferred),
       ...gaps.map(
         ([name, count]) =>
           `${name} is not finite, or not identified, in ${count} of the replicates that converged. ${consequence(failed + count, replicates, level, "its")}`,

@@ -7,6 +7,7 @@ import { withBuiltIn } from "../../src/families/registry.ts";
 import { covariance } from "../../src/inference/covariance.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { parseModel } from "../../src/language/parse.ts";
+import type { ParameterDeclaration } from "../../src/language/syntax.ts";
 import { bind, type Bound } from "../../src/likelihood/bind.ts";
 import { Likelihood } from "../../src/likelihood/likelihood.ts";
 import { subsample } from "../../src/likelihood/sample.ts";
@@ -17,7 +18,7 @@ import type { Attempt } from "../attempt.ts";
 import type { Replicate, TaskKind } from "../replicates/task.ts";
 import { findSolver, type SolverChoice } from "../run.ts";
 import { attemptWithShapes } from "../shapes/search.ts";
-import { shapesOf, withinLimits } from "../shapes/shapes.ts";
+import { changed, shapesOf, withinLimits } from "../shapes/shapes.ts";
 import { cumulated, pooled } from "./bands.ts";
 import { Resampler, type Clusters, type Resample } from "./resample.ts";
 import { unpack, type PlainTable } from "./table.ts";
@@ -46,11 +47,21 @@ export interface FitPayload {
 export const bindText = (text: string, table: Table, families: readonly Family[]): Bound =>
   withinLimits(bind(parseModel(text), table, withBuiltIn(families)));
 
+/** Where the fit holds a heavy-tailed law's shapes at an edge, so do the refits. Freed, they would chase repeated rows. */
+function withEdgesHeld(bound: Bound, { point, hasError }: FitPayload): Bound {
+  const shapes = shapesOf(bound).flatMap(({ nu, gamma }) => [nu, gamma].filter((j) => j !== undefined));
+  const at = (value: number): Partial<ParameterDeclaration> => ({
+    lower: value,
+    upper: value,
+    strictLower: false,
+    strictUpper: false,
+    start: value,
+  });
+  return changed(bound, new Map(shapes.filter((j) => !hasError[j]).map((j) => [j, at(point[j])])));
+}
+
 /** A resample's rows are among the estimate's, so each is possible there. */
-function warmStart({ bound, posed }: PreparedLikelihood, { point, hasError, solving }: FitPayload): Float64Array {
-  // At the edge where a heavy-tailed law is normal, its shapes have no slope to leave by.
-  const isOnEdge = shapesOf(bound).some(({ nu, gamma }) => [nu, gamma].some((j) => j !== undefined && !hasError[j]));
-  if (isOnEdge) return posed.point(posed.problem.start);
+function warmStart({ posed }: PreparedLikelihood, { point, solving }: FitPayload): Float64Array {
   if (findSolver(solving.solver) === sqp) return point;
   const start = point.slice();
   for (const { start: from, end } of posed.problem.simplices)
@@ -96,7 +107,9 @@ function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { pos
 export const fitBootstrap: TaskKind<FitPayload> = {
   name: "bootstrap-fit",
   prepare(payload) {
-    const prepared = prepareLikelihood(bindText(payload.model, unpack(payload.table), payload.families));
+    const prepared = prepareLikelihood(
+      withEdgesHeld(bindText(payload.model, unpack(payload.table), payload.families), payload),
+    );
     const { sample, kernels, parameters } = prepared.likelihood;
     const resampler = new Resampler(sample.rows, payload.seed, payload.clusters);
     const start = warmStart(prepared, payload);

@@ -122,6 +122,14 @@ test("the seed alone decides the result, and other solvers reach the same replic
   expect(await refusal(boot(data, { ...options, solver: { ...sqp }, threads: 2 }))).toMatch(/thread/);
 });
 
+test("where contaminated errors look normal, the replicates are those of the normal family", async () => {
+  const data = await load("examples/ascites.csv");
+  const [normal, held] = await Promise.all(
+    ["normal", "contaminated"].map((family) => boot(data, { formula: "end ~ age", family, replicates: 40 })),
+  );
+  expectSameErrors(normal, held);
+});
+
 test("options that would be ignored are refused", async () => {
   for (const option of [{ replicates: 50 }, { bca: true }, { threads: 2 }])
     expect(await refusal(fit({ x }, { model: MEAN, ...option }))).toContain("is for the bootstrap");
