@@ -159,7 +159,9 @@ const robustWarnings = (fits: readonly Compared[]): string[] =>
     : [];
 
 const atEdge = ({ warnings }: Compared): string[] =>
-  warnings.flatMap((warning) => /^.* (?:is on its \w+ bound|is active|not identified)/.exec(warning)?.[0] ?? []);
+  warnings.flatMap(
+    (warning) => /^.* (?:is on its \w+ bound|is active|(?:is|are) not identified)/.exec(warning)?.[0] ?? [],
+  );
 
 function boundWarnings(small: Compared, large: Compared): string[] {
   const reached = [small, large].flatMap((fit) =>
