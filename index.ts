@@ -1,4 +1,6 @@
 export { compare, type CompareOptions, type Comparison } from "./models/compare.ts";
+export { diagnose, type DiagnoseOptions } from "./models/diagnose/diagnose.ts";
+export type { Diagnosis } from "./models/diagnose/diagnosis.ts";
 export { fit, showModel, type FitOptions } from "./models/fit.ts";
 export { likelihoodRatio, type LikelihoodRatio } from "./models/likelihood-ratio.ts";
 export { npmle, type NpmleOptions } from "./models/npmle/npmle.ts";
@@ -18,3 +20,6 @@ export type { ResultDesign } from "./models/simulate/from-result.ts";
 export { simulate, type SimulateOptions } from "./models/simulate/simulate.ts";
 export { study, type Study, type StudyOptions } from "./models/simulate/study.ts";
 export { residuals, residualTypes, type ResidualOptions, type Residuals } from "./models/residuals/residuals.ts";
+export { htmlReport, type HtmlReportOptions } from "./report/html.ts";
+export { plot, type PlotOptions } from "./report/plots/plot.ts";
+export { buckleyJames, type BuckleyJames, type BuckleyJamesOptions } from "./models/residuals/buckley-james.ts";

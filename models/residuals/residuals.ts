@@ -9,10 +9,13 @@ import { nearest } from "../../src/suggest.ts";
 import { readFitted } from "../fitted/fitted.ts";
 import { Reopened } from "../fitted/reopen.ts";
 import { checkOptions, SEED, TEXT, type Rule } from "../options.ts";
+import { GOMEZ_ESPINAL_LAGAKOS, MIDPOINT } from "./covariate.ts";
 import { coxSnell, deviance, martingale } from "./cox-snell.ts";
+import { HILLIS } from "./hillis.ts";
 import { hasLaw, Observed, type Censoring } from "./observed.ts";
 import { randomised, type Scale } from "./randomised.ts";
 import { eachRow, notLinear, surveyOf, type Computed, type Kind, type Survey } from "./survey.ts";
+import { TOPP_GOMEZ } from "./topp-gomez.ts";
 
 function fromCoxSnell(convert: (r: number, isRight: boolean) => number): Kind {
   return {
@@ -36,6 +39,10 @@ const KINDS = {
   "adjusted-cox-snell": fromCoxSnell((r, isRight) => (isRight ? r + 1 : r)),
   martingale: fromCoxSnell(martingale),
   deviance: fromCoxSnell(deviance),
+  midpoint: MIDPOINT,
+  "gomez-espinal-lagakos": GOMEZ_ESPINAL_LAGAKOS,
+  "topp-gomez": TOPP_GOMEZ,
+  hillis: HILLIS,
 } satisfies Record<string, Kind>;
 
 export type ResidualType = keyof typeof KINDS;
@@ -107,7 +114,10 @@ function checkRequest(options: ResidualOptions): ResidualType {
 /** m₃ / m₂^1.5 and m₄ / m₂² − 3, from the weighted central moments of the finite values. */
 function shapeOf(values: Float64Array, weights: Float64Array | undefined): Pick<Residuals, "skewness" | "kurtosis"> {
   const sum = (term: (value: number) => number): number =>
-    values.reduce((total, value, row) => (Number.isFinite(value) ? total + (weights?.[row] ?? 1) * term(value) : total), 0);
+    values.reduce(
+      (total, value, row) => (Number.isFinite(value) ? total + (weights?.[row] ?? 1) * term(value) : total),
+      0,
+    );
   const count = sum(() => 1);
   const mean = sum((value) => value) / count;
   const [m2, m3, m4] = [2, 3, 4].map((power) => sum((value) => (value - mean) ** power) / count);

@@ -27,7 +27,8 @@ export interface Survey {
 
 function checkData({ result }: Fitted, bound: Bound, { source }: Table): string[] {
   const [then, now] = [result.fingerprint, fingerprint(bound)];
-  if (!then) return [`The result has no fingerprint, so nothing shows that ${source} is the data that it was fitted to.`];
+  if (!then)
+    return [`The result has no fingerprint, so nothing shows that ${source} is the data that it was fitted to.`];
   const shared = Object.keys(now.columns).filter((name) => Object.hasOwn(then.columns, name));
   const alone = (hash: string): string => hash.split(":")[0];
   const changed = shared.filter((name) => alone(then.columns[name]) !== alone(now.columns[name]));
