@@ -18,7 +18,7 @@ export interface CovariateOrderCurve extends Curve {
   /** The axis on which the window is fixed. */
   readonly window: "events" | "covariate";
   readonly edge: "reflect" | "boundary";
-  /** The window's whole width: a share of the event axis, or in the covariate's units. */
+  /** How far the kernel reaches each way: a share of the event axis, or the length of a stretch of the covariate. */
   readonly width: number;
   readonly crossValidated: boolean;
 }
@@ -48,7 +48,7 @@ export interface Against {
   /** The transformation method's lowess curve. The curves are null where they do not exist, and `notes` says why. */
   readonly transformation: Curve | null;
   readonly covariateOrder: CovariateOrderCurve | null;
-  /** The intercept and the model's own terms in the covariate. Under a true model the other two curves follow it. */
+  /** The intercept and the model's own terms in the covariate. Under a true model the other two curves run parallel to it. */
   readonly fitted: Curve | null;
   readonly notes: readonly string[];
 }
@@ -61,7 +61,7 @@ export interface ResidualSummary {
   readonly mean: number | null;
   readonly sd: number | null;
   readonly skewness: number | null;
-  /** 3 for a normal law. */
+  /** The excess: 0 for a normal law. */
   readonly kurtosis: number | null;
   /** The share of the rows whose response is censored. */
   readonly censored: number;
