@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
 
 /** Writes the licence and notice of every bundled library beside the code. Equal texts stand once. */
@@ -26,6 +26,8 @@ const shared: UserConfig = {
   target: "node20",
   fixedExtension: false,
   deps: { onlyBundle: false, neverBundle: [/^node:/, /^glpk\.js/, "bullmq", "ioredis", "tinypool"] },
+  // linkedom would use the native canvas package if there were one. SVG needs none.
+  alias: { canvas: resolve("node_modules/linkedom/commonjs/canvas-shim.cjs") },
   checks: { pluginTimings: false },
 };
 
@@ -46,13 +48,14 @@ export default defineConfig([
     inputOptions: { resolve: { mainFields: ["module", "main"] } },
     dts: true,
   },
-  // The command is one compact file, which starts sooner. It keeps its names, for readable stack traces.
+  // The command is compact, and what it loads on demand is apart, so that it starts sooner. It keeps its names, for
+  // readable stack traces.
   {
     ...shared,
     entry: { cli: "cli/main.ts" },
     platform: "node",
     dts: false,
-    outputOptions: { codeSplitting: false },
+    outputOptions: { chunkFileNames: "cli-[name].js" },
     minify: { compress: true, mangle: false },
     plugins: [licences],
   },

@@ -1,14 +1,16 @@
+import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { fit, showModel } from "../models/fit.ts";
 import { readTable } from "../src/node/read-table.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
 import { addModelFlags, modelOptions, type ModelFlags } from "./model-flags.ts";
-import { type Io, printResult } from "./output.ts";
+import { HTML_FLAG, type Io, printResult } from "./output.ts";
 
-interface FitFlags extends ModelFlags, RunFlags, BootstrapFlags {
+export interface FitFlags extends ModelFlags, RunFlags, BootstrapFlags {
   readonly level?: number;
   readonly showModel?: boolean;
+  readonly html?: string;
 }
 
 const EXAMPLE = `
@@ -17,14 +19,10 @@ Example:
   censopt fit examples/ascites.csv --formula 'Surv(end, died) ~ onset + age' --family weibull \\
     --interval 'onset=(last_free,first_seen]' --origin onset`;
 
-export function addFit(program: Command, io: Io): void {
-  const command = program
-    .command("fit")
-    .description("fit a model to data by maximum likelihood")
-    .argument("<data>", "a CSV file whose first line names the columns")
-    .addHelpText("after", EXAMPLE);
-  addModelFlags(command)
-    .addOption(new Option("--show-model", "print the model text instead of fitting").conflicts("save"))
+/** `addReplicates` adds the flags for repeated work. */
+export function addFitFlags(command: Command, addReplicates = addBootstrapFlags): Command {
+  addModelFlags(command.argument("<data>", "a CSV file whose first line names the columns"))
+    .addOption(new Option("--show-model", "print the model text instead of fitting").conflicts(["save", "html"]))
     .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level)
     .addOption(
       new Option("--ci <method>", "how the intervals are found (default: wald)").choices([
@@ -35,20 +33,27 @@ export function addFit(program: Command, io: Io): void {
     )
     .option("--robust", "sandwich standard errors")
     .option("--cluster <column>", "rows with the same value are not independent");
+  addReplicates(command).option("--bca", "BCa bootstrap intervals, in place of percentile ones");
+  return addRunFlags(command).option(...HTML_FLAG);
+}
 
-  addBootstrapFlags(command).option("--bca", "BCa bootstrap intervals, in place of percentile ones");
+export function printModel(model: string, json: boolean | undefined, io: Io): void {
+  io.out(json ? `${JSON.stringify({ model })}\n` : model);
+}
 
-  addRunFlags(command).action(async (path: string, { json, save, showModel: onlyShow, ...flags }: FitFlags) => {
+export function addFit(program: Command, io: Io): void {
+  const command = program
+    .command("fit")
+    .description("fit a model to data by maximum likelihood")
+    .addHelpText("after", EXAMPLE);
+  addFitFlags(command).action(async (path: string, { json, save, html, showModel: onlyShow, ...flags }: FitFlags) => {
     const options = await modelOptions(flags);
     const data = await readTable(path);
-    if (onlyShow) {
-      const model = showModel(data, options);
-      return io.out(json ? `${JSON.stringify({ model })}\n` : model);
-    }
+    if (onlyShow) return printModel(showModel(data, options), json, io);
     const inputs = flags.model === undefined ? [path] : [path, flags.model];
     await printResult(
       (watch) => watchBootstrap(io, flags, (bar) => fit(data, { ...options, ...watch, ...bar })),
-      { json, save, inputs },
+      { json, save, html, page: { data, title: basename(path), seed: flags.seed }, inputs },
       io,
     );
   });

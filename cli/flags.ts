@@ -23,7 +23,7 @@ function numeric(wanted: string, accepts: (value: number) => boolean): (text: st
   };
 }
 
-const positive = numeric("a number above 0", (value) => value > 0);
+export const positive = numeric("a number above 0", (value) => value > 0);
 const count = numeric("a whole number, 1 or more", (value) => Number.isSafeInteger(value) && value >= 1);
 export const level = numeric("a number between 0 and 1, such as 0.95", (value) => value > 0 && value < 1);
 

@@ -33,7 +33,7 @@ function numberPairs(text: string, earlier?: Pairs): Pairs {
   throw new InvalidArgumentError("Give a finite number, as in 'nu=4'.");
 }
 
-const collect = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
+export const collect = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
 
 export function addModelFlags(command: Command): Command {
   return command

@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { npmle } from "../models/npmle/npmle.ts";
 import { InputError } from "../src/errors.ts";
@@ -5,7 +6,7 @@ import { readTable } from "../src/node/read-table.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
 import { type ModelFlags, pairs } from "./model-flags.ts";
-import { type Io, printResult } from "./output.ts";
+import { HTML_FLAG, type Io, printResult } from "./output.ts";
 
 interface NpmleFlags extends Pick<ModelFlags, "interval">, RunFlags, BootstrapFlags {
   readonly ci?: "wald" | "bootstrap";
@@ -15,6 +16,7 @@ interface NpmleFlags extends Pick<ModelFlags, "interval">, RunFlags, BootstrapFl
   readonly truncate?: string;
   readonly ranges?: boolean;
   readonly level?: number;
+  readonly html?: string;
 }
 
 const EXAMPLE = `
@@ -35,16 +37,17 @@ export function addNpmle(program: Command, io: Io): void {
     .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level)
     .addOption(new Option("--ci <method>", "how the bands are found (default: wald)").choices(["wald", "bootstrap"]))
     .option("--cluster <column>", "for the bootstrap: resample the rows with the same value together")
+    .option(...HTML_FLAG)
     .addHelpText("after", EXAMPLE);
 
   addRunFlags(addBootstrapFlags(command)).action(
-    async (path: string, { json, save, interval, ...flags }: NpmleFlags) => {
+    async (path: string, { json, save, html, interval, ...flags }: NpmleFlags) => {
       if (!interval) throw new InputError("Say what to estimate, as in --interval 't=(lo,hi]'.");
       const data = await readTable(path);
       const options = { ...flags, intervals: Object.fromEntries(interval) };
       await printResult(
         (watch) => watchBootstrap(io, flags, (bar) => npmle(data, { ...options, ...watch, ...bar })),
-        { json, save, inputs: [path] },
+        { json, save, html, page: { title: basename(path) }, inputs: [path] },
         io,
       );
     },

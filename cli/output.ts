@@ -1,7 +1,11 @@
+import { realpath } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { htmlReport, type HtmlReportOptions } from "../report/html.ts";
 import { summary } from "../report/summary.ts";
+import { InputError } from "../src/errors.ts";
 import { FitError, type Result } from "../src/inference/result.ts";
 import { toJson } from "../src/inference/saved.ts";
-import { checkWritable } from "../src/node/files.ts";
+import { checkWritable, writeAtomically } from "../src/node/files.ts";
 import { saveResult } from "../src/node/results.ts";
 import type { RunOptions } from "../src/problem/solver.ts";
 import type { Io } from "./io.ts";
@@ -9,24 +13,42 @@ import { StatusLine } from "./progress.ts";
 
 export type { Io };
 
+export const HTML_FLAG = ["--html <file>", "write a page with the estimates and plots to this file"] as const;
+
 interface Output {
   readonly json?: boolean;
   readonly save?: string;
-  /** The paths that the command reads, which `save` must not replace. */
+  readonly html?: string;
+  readonly page?: HtmlReportOptions;
+  /** A file that the command itself writes afterwards. */
+  readonly other?: string;
+  /** The paths that the command reads, which no output may replace. */
   readonly inputs: readonly string[];
 }
 
+async function checkOutputs(paths: readonly (string | undefined)[], inputs: readonly string[]): Promise<void> {
+  const places = new Set<string>();
+  for (const path of paths.filter((given) => given !== undefined)) {
+    const target = await checkWritable(path, inputs);
+    const place = join(await realpath(dirname(target)), basename(target));
+    if (places.has(place))
+      throw new InputError(`Cannot write "${path}": two outputs have that name. Give each its own.`);
+    places.add(place);
+  }
+}
+
 /** Prints and saves a run's result, optimal or not. A FitError is thrown on, to become the exit code. */
-export async function printResult(
-  run: (watch: Pick<RunOptions, "onProgress">) => Promise<Result>,
-  { json, save, inputs }: Output,
+export async function printResult<Found extends Result>(
+  run: (watch: Pick<RunOptions, "onProgress">) => Promise<Found>,
+  { json, save, html, page, other, inputs }: Output,
   io: Io,
-): Promise<void> {
-  if (save !== undefined) await checkWritable(save, inputs);
+): Promise<Found> {
+  await checkOutputs([save, html, other], inputs);
   // Printing comes first, so that a full disk does not lose the fit.
   const deliver = async (result: Result): Promise<void> => {
     io.out(`${json ? toJson(result) : summary(result)}\n`);
     if (save !== undefined) await saveResult(save, result);
+    if (html !== undefined) await writeAtomically(html, await htmlReport(result, page));
   };
   const line = new StatusLine(io);
   const result = await run({ onProgress: line.onProgress })
@@ -36,4 +58,5 @@ export async function printResult(
       throw error;
     });
   await deliver(result);
+  return result;
 }

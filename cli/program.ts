@@ -3,6 +3,7 @@ import { version } from "../package.json";
 import { InputError } from "../src/errors.ts";
 import { FitError } from "../src/inference/result.ts";
 import { addCompare } from "./compare.ts";
+import { addDiagnose } from "./diagnose.ts";
 import { addFit } from "./fit.ts";
 import { refuseRepeatedFlags } from "./flags.ts";
 import { addLrtest } from "./lrtest.ts";
@@ -14,7 +15,18 @@ import { addSimulate, addStudy } from "./simulate.ts";
 import { addSolve } from "./solve.ts";
 import { addWorker } from "./worker.ts";
 
-const COMMANDS = [addFit, addCompare, addLrtest, addNpmle, addPredict, addSimulate, addStudy, addSolve, addWorker];
+const COMMANDS = [
+  addFit,
+  addDiagnose,
+  addCompare,
+  addLrtest,
+  addNpmle,
+  addPredict,
+  addSimulate,
+  addStudy,
+  addSolve,
+  addWorker,
+];
 
 /** A fault of ours has a code of its own (EX_SOFTWARE), so that no script takes it for a printed result. */
 const EXIT = { success: 0, notOptimal: 1, badInput: 2, fault: 70, interrupted: 130 };

@@ -3,7 +3,10 @@ import type { Estimate, FitResult, SolveResult } from "../src/inference/result.t
 import { table, type TextColumn } from "./layout.ts";
 import { percent, plain, pValue, rowFormat } from "./numbers.ts";
 
-export function estimateTable(result: FitResult): string[] {
+export const estimateTable = (result: FitResult): string[] => withNames(result, estimateColumns(result));
+
+/** A cell for each parameter, then for each derived quantity. */
+export function estimateColumns(result: FitResult): TextColumn[] {
   const rows = [...result.parameters, ...result.reports];
   const column = (heading: string, pick: (row: Estimate) => number | null): TextColumn => ({
     heading,
@@ -20,7 +23,7 @@ export function estimateTable(result: FitResult): string[] {
   ];
   const tests = [...result.parameters.map(({ p }) => (p === null ? "" : pValue(p))), ...result.reports.map(() => "")];
   if (tests.some((cell) => cell !== "")) columns.push({ heading: "p-value", align: "right", cells: tests });
-  return withNames(result, columns);
+  return columns;
 }
 
 /** For values that have no sampling error: a plain program's solution, or a point that is not an optimum. */

@@ -1,6 +1,7 @@
 import type { Comparison } from "../models/compare.ts";
 import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/inference/result.ts";
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
+import { diagnosisSections } from "./diagnosis.ts";
 import { distribution } from "./distribution.ts";
 import { estimateTable, valueTable } from "./estimates.ts";
 import { paragraph } from "./layout.ts";
@@ -19,6 +20,7 @@ export function summary(result: Result | Comparison): string {
   const warnings = result.warnings.flatMap((warning) => paragraph(`Warning: ${warning}`));
   const objective = "objective" in result ? "Objective" : "Log-likelihood";
   return [
+    ...diagnosisSections(result),
     traceTable(result, objective),
     ...body(result),
     warnings,
@@ -48,7 +50,7 @@ function fitted(result: FitResult): Section[] {
   ];
 }
 
-function inferenceLine({ inference }: FitResult): Section {
+export function inferenceLine({ inference }: FitResult): Section {
   if (inference?.ci === "profile")
     return ["The intervals are profile-likelihood intervals. The standard errors and p-values are Wald's."];
   if (inference?.errors !== "sandwich") return [];
@@ -57,7 +59,7 @@ function inferenceLine({ inference }: FitResult): Section {
   return [`The standard errors are robust (sandwich)${clusters}.`];
 }
 
-function designLines(result: Result): Section {
+export function designLines(result: Result): Section {
   const design = "design" in result ? result.design : undefined;
   if (!design) return [];
   const held = Object.entries(design.fixed ?? {}).map(([name, value]) => `, ${name} fixed at ${value}`);
@@ -83,7 +85,7 @@ function failure(result: FitResult | SolveResult): Section[] {
   ];
 }
 
-function solverLine({ solver, status, iterations, seconds, kkt }: Result): string {
+export function solverLine({ solver, status, iterations, seconds, kkt }: Result): string {
   const verdict = status === "optimal" ? status : `NOT OPTIMAL (${status})`;
   const residual = kkt === null ? "" : `, KKT residual ${scientific(kkt)}`;
   return `Solver ${solver}: ${verdict} after ${counted(iterations, "iteration")} in ${plain(seconds, 2)} s${residual}`;

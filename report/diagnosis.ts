@@ -1,0 +1,68 @@
+/** What a summary says of a diagnosis: the findings first, then the figures behind them. */
+import type { Against, Diagnosis } from "../models/diagnose/diagnosis.ts";
+import type { Result } from "../src/inference/result.ts";
+import { paragraph, table, type TextColumn } from "./layout.ts";
+import { counted, fixed, MISSING, plain, pValue } from "./numbers.ts";
+
+export const isDiagnosis = (result: Result): result is Diagnosis => "findings" in result;
+
+const TESTS = {
+  andersonDarling: "Anderson–Darling",
+  laplace: "Laplace",
+  militaryHandbook: "Military handbook",
+} as const;
+
+export function trendColumns({ against }: Diagnosis): TextColumn[] {
+  const tested = Object.values(against);
+  return [
+    { heading: "Against", align: "left", cells: Object.keys(against) },
+    ...(Object.keys(TESTS) as (keyof typeof TESTS)[]).flatMap((test): TextColumn[] => [
+      { heading: TESTS[test], align: "right", cells: tested.map((one) => fixed(one[test].statistic, 3)) },
+      {
+        heading: "p-value",
+        align: "right",
+        cells: tested.map(({ [test]: { p } }) => (p === null ? MISSING : pValue(p))),
+      },
+    ]),
+  ];
+}
+
+function methodOf({ pValues: { method, reason, seed, replicates, used } }: Against): string {
+  const how = method === "simulation" ? "simulated under the fitted model" : "by permutation";
+  const failed = used < replicates ? `, ${replicates - used} failed` : "";
+  return `The p-values are ${how} (${counted(replicates, "replicate")}${failed}, seed ${seed}).${reason ? ` ${reason}` : ""}`;
+}
+
+/** A sentence that holds for every expression stands once; the others name theirs. */
+export function trendNotes({ against }: Diagnosis): string[] {
+  const owners = new Map<string, string[]>();
+  for (const [name, one] of Object.entries(against)) {
+    for (const note of [methodOf(one), ...one.notes]) owners.set(note, [...(owners.get(note) ?? []), name]);
+  }
+  return [...owners].map(([note, names]) =>
+    names.length < Object.keys(against).length ? `${names.join(", ")}: ${note}` : note,
+  );
+}
+
+export function residualLine({ residuals: { n, seed, mean, sd, skewness, kurtosis, censored } }: Diagnosis): string {
+  return (
+    `Randomised residuals of ${counted(n, "row")}, ${plain(100 * censored, 3)}% censored (seed ${seed}): ` +
+    `mean ${fixed(mean, 2)}, standard deviation ${fixed(sd, 2)}, skewness ${fixed(skewness, 2)}, kurtosis ${fixed(kurtosis, 2)}`
+  );
+}
+
+export function diagnosisSections(result: Result): string[][] {
+  if (!isDiagnosis(result)) return [];
+  const tests = Object.keys(result.against).length > 0;
+  return [
+    ["Findings", ...result.findings.flatMap((finding) => paragraph(`- ${finding}`))],
+    tests
+      ? [
+          "Tests for a trend in the residuals",
+          ...table(trendColumns(result)).map((line) => `  ${line}`),
+          ...trendNotes(result).flatMap(paragraph),
+        ]
+      : [],
+    paragraph(residualLine(result)),
+  ];
+}

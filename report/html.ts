@@ -1,0 +1,174 @@
+/** One page that needs nothing else: no scripts, fonts or links. All text passes through `escaped`. */
+import { checkOptions, SEED, TEXT } from "../models/options.ts";
+import type { Data } from "../src/data/from.ts";
+import { InputError } from "../src/errors.ts";
+import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/inference/result.ts";
+import { checkResult } from "../src/inference/saved.ts";
+import { bandSections, bootstrapLines } from "./bootstrap.ts";
+import { isDiagnosis, residualLine, trendColumns, trendNotes } from "./diagnosis.ts";
+import { distribution } from "./distribution.ts";
+import { estimateColumns, valueTable } from "./estimates.ts";
+import { STYLE } from "./html-style.ts";
+import type { TextColumn } from "./layout.ts";
+import { escaped } from "./markup.ts";
+import { npmleSections } from "./npmle.ts";
+import { counted, fixed, plain } from "./numbers.ts";
+import type { Figures, Source } from "./plots/figure.ts";
+import { DATA, figuresOf, PLOT_KINDS, type PlotKind, seedOf } from "./plots/plot.ts";
+import { asSvg } from "./plots/render.ts";
+import { solverTable } from "./run.ts";
+import { smoothSections } from "./smooths.ts";
+import { designLines, inferenceLine, solverLine } from "./summary.ts";
+
+export interface HtmlReportOptions {
+  /** The fit's data, which adds the plots of residuals and of survival. */
+  readonly data?: Data;
+  readonly title?: string;
+  /** The seed of the random residuals. The default is a diagnosis's own, or else 1. */
+  readonly seed?: number;
+}
+
+const MOST_OF_A_KIND = 20;
+
+const tag = (name: string, text: string): string => `<${name}>${escaped(text)}</${name}>`;
+const prose = (lines: readonly string[]): string => (lines.length > 0 ? tag("p", lines.join(" ")) : "");
+const printed = (lines: readonly string[]): string => (lines.length > 0 ? tag("pre", lines.join("\n")) : "");
+const list = (items: readonly string[], opening = "<ul>"): string =>
+  items.length > 0 ? `${opening}${items.map((item) => tag("li", item)).join("")}</ul>` : "";
+
+function section(heading: string, ...parts: string[]): string {
+  const body = parts.filter(Boolean).join("\n");
+  return body && `<section>${tag("h2", heading)}\n${body}</section>`;
+}
+
+function tableOf(columns: readonly TextColumn[]): string {
+  const rows = columns[0].cells.map(
+    (_, row) => `<tr>${columns.map(({ cells }, k) => tag(k === 0 ? "th" : "td", cells[row])).join("")}</tr>`,
+  );
+  const head = `<thead><tr>${columns.map(({ heading }) => tag("th", heading)).join("")}</tr></thead>`;
+  return rows.length > 0 ? `<div class="table"><table>${head}<tbody>\n${rows.join("\n")}</tbody></table></div>` : "";
+}
+
+function banner({ status, message }: Result): string {
+  const advice = "Any values below are only where the solver stopped. Do not report them.";
+  return `<div class="failure" role="alert">${tag("strong", `NO OPTIMUM WAS REACHED: ${status}`)}${prose([message])}${prose([advice])}</div>`;
+}
+
+function fitEstimates(result: FitResult): string[] {
+  const { df, logLik, aic, bic } = result;
+  const names = [...result.parameters, ...result.reports].map(({ name }) => name);
+  return [
+    tableOf([{ heading: "", align: "left", cells: names }, ...estimateColumns(result)]),
+    prose([...inferenceLine(result), ...bootstrapLines(result)]),
+    prose([`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`]),
+    ...smoothSections(result).map(printed),
+    ...Object.entries(result.latents).map(([name, masses]) => printed(distribution(name, masses))),
+    ...bandSections(result).map(printed),
+  ];
+}
+
+const solution = (result: SolveResult): string[] => [
+  prose([`Objective ${plain(result.objective, 10)}`]),
+  printed(valueTable(result, "Value")),
+];
+
+function estimates(result: Result): string {
+  const heading = result.status === "optimal" ? "Estimates" : "Where the solver stopped";
+  if (isNpmle(result)) return section(heading, ...npmleSections(result).map(printed));
+  if (result.status !== "optimal") return section(heading, printed(valueTable(result, "Last value")));
+  return section(heading, ...("logLik" in result ? fitEstimates(result) : solution(result)));
+}
+
+function reasonOf(error: unknown): string {
+  if (error instanceof InputError) return error.message;
+  throw error;
+}
+
+function figuresIfAny(kind: PlotKind, source: Source): Figures {
+  try {
+    return figuresOf(kind, source);
+  } catch (error) {
+    reasonOf(error);
+    return new Map();
+  }
+}
+
+/** A kind that does not apply is passed over. One that applies and cannot be drawn is listed with its reason. */
+async function plots(source: Source): Promise<string> {
+  const pictures: string[] = [];
+  const omitted = new Set<string>();
+  for (const kind of PLOT_KINDS) {
+    const all = [...figuresIfAny(kind, source).values()];
+    if (all.length > MOST_OF_A_KIND)
+      omitted.add(`Only the first ${MOST_OF_A_KIND} of ${all.length} ${kind} plots are drawn.`);
+    for (const make of all.slice(0, MOST_OF_A_KIND)) {
+      try {
+        pictures.push(`<figure>${await asSvg(await make())}</figure>`);
+      } catch (error) {
+        omitted.add(`Not drawn: ${reasonOf(error)}`);
+      }
+    }
+  }
+  return section(
+    "Plots",
+    pictures.length > 0 ? `<div class="plots">\n${pictures.join("\n")}</div>` : "",
+    list([...omitted]),
+  );
+}
+
+function kindOf(result: Result): string {
+  if (result.status !== "optimal") return "Failed run";
+  if (!("n" in result)) return "Solution";
+  return `${isNpmle(result) ? "Nonparametric estimate from" : "Maximum likelihood fit to"} ${counted(result.n, "row")}`;
+}
+
+function diagnosisParts(result: Result): [findings: string, checks: string] {
+  if (!isDiagnosis(result)) return ["", ""];
+  const notes = [...trendNotes(result), residualLine(result)].map((note) => prose([note]));
+  return [
+    section("Findings", list(result.findings)),
+    section("Trends in the residuals", tableOf(trendColumns(result)), ...notes),
+  ];
+}
+
+/** A result or a diagnosis as one HTML page, with every plot that applies. */
+export async function htmlReport(result: Result, options: HtmlReportOptions = {}): Promise<string> {
+  checkOptions("htmlReport", options, { data: DATA, title: TEXT, seed: SEED });
+  checkResult(result);
+  const { data, title, seed = seedOf(result) } = options;
+  if (data && !("df" in result)) throw new InputError('The option "data" is for a result of fit. Leave it out.');
+  if (!data && options.seed !== undefined)
+    throw new InputError('The option "seed" is for residuals. Give "data" too, or leave it out.');
+  const failed = result.status !== "optimal";
+  const [findings, checks] = diagnosisParts(result);
+  const parts = [
+    tag("h1", title ?? kindOf(result)),
+    failed ? banner(result) : title === undefined ? "" : prose([kindOf(result)]),
+    printed(designLines(result)),
+    section("Warnings", list(result.warnings, '<ul class="warnings">')),
+    findings,
+    estimates(result),
+    checks,
+    await plots({ result, data, seed }),
+    section("Model", "model" in result ? printed([result.model.trim()]) : ""),
+    section(
+      "Solver",
+      printed(solverTable(result, "objective" in result ? "Objective" : "Log-likelihood")),
+      prose([solverLine(result)]),
+    ),
+  ];
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+${tag("title", `${failed ? "NOT OPTIMAL: " : ""}${title ?? kindOf(result)}`)}
+<style>${STYLE}</style>
+</head>
+<body><main>
+${parts.filter(Boolean).join("\n")}
+</main></body>
+</html>
+`;
+}

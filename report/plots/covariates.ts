@@ -1,0 +1,49 @@
+/** What residuals are plotted against. A latent is averaged by its masses alone: its posterior would use the response. */
+import { covariateOf as evaluated } from "../../models/diagnose/covariate.ts";
+import { readFitted } from "../../models/fitted/fitted.ts";
+import { Reopened } from "../../models/fitted/reopen.ts";
+import { responseOf } from "../../models/fitted/response.ts";
+import { type Data, toTable } from "../../src/data/from.ts";
+import { InputError } from "../../src/errors.ts";
+import { walk } from "../../src/expressions/node.ts";
+import type { FitResult } from "../../src/inference/result.ts";
+import { quoteName } from "../../src/language/print.ts";
+
+export interface Covariate {
+  /** For a text column, the place of each row's level. */
+  readonly values: ArrayLike<number | null>;
+  readonly levels?: readonly string[];
+  readonly isAveraged?: boolean;
+}
+
+const MOST_LEVELS = 12;
+
+const reopen = (result: FitResult, data: Data): Reopened => new Reopened(readFitted(result, "plot"), toTable(data));
+
+export const weightsOf = (result: FitResult, data: Data): Float64Array | undefined => reopen(result, data).weights();
+
+/** The columns and latents that the family's parameters use. */
+export function covariateNames(result: FitResult, data: Data): string[] {
+  const reopened = reopen(result, data);
+  const { rows, fitted } = reopened;
+  const names = walk(responseOf(reopened, "This plot").parameters).flatMap(({ op, value }) =>
+    op === "column" ? [rows.columns.list[value].name] : op === "latent" ? [fitted.model.latents[value].name] : [],
+  );
+  return [...new Set(names)];
+}
+
+function factorOf(name: string, column: readonly (string | null)[]): Covariate {
+  const levels = [...new Set(column)].filter((level) => level !== null).sort();
+  if (levels.length > MOST_LEVELS)
+    throw new InputError(`${name} has ${levels.length} levels, and a plot has room for ${MOST_LEVELS}. Merge some.`);
+  return { values: column.map((level) => (level === null ? null : levels.indexOf(level))), levels };
+}
+
+/** `name` is a column, a latent, or an expression of them. */
+export function covariateOf(result: FitResult, data: Data, name: string): Covariate {
+  const isLatent = Object.hasOwn(result.latents, name);
+  const column = isLatent ? undefined : toTable(data).column(name);
+  if (column) return column instanceof Float64Array ? { values: column } : factorOf(name, column);
+  const { x, leaves } = evaluated(reopen(result, data), isLatent ? quoteName(name) : name);
+  return { values: x, isAveraged: leaves.some(({ op }) => op === "latent") };
+}

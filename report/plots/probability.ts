@@ -1,0 +1,159 @@
+/** Probability plots: residuals against the quantiles of the law that they have under a true model. */
+import { readFitted } from "../../models/fitted/fitted.ts";
+import { Reopened } from "../../models/fitted/reopen.ts";
+import { exposures } from "../../models/residuals/cox-snell.ts";
+import { toTable } from "../../src/data/from.ts";
+import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
+import { lgamma, logPnorm, pnorm, qnorm } from "../../src/numerics/special.ts";
+import { counted } from "../numbers.ts";
+import { weightsOf } from "./covariates.ts";
+import {
+  BLACK,
+  extent,
+  type Figure,
+  type Figures,
+  type Layer,
+  type Point,
+  refusal,
+  type Source,
+  spaced,
+} from "./figure.ts";
+import { drawnNote, fitAndData, marked, residualsOf } from "./residuals.ts";
+
+/** Not the stream of data that was simulated with the same seed. */
+const STREAM = 2 ** 40 + 11;
+
+/** P(the k-th least of n standard normals ≤ z), a binomial tail. Terms beyond 8 standard deviations do not count. */
+function orderProbability(k: number, n: number, z: number): number {
+  const mean = n * pnorm(z);
+  const reach = 8 * Math.sqrt(mean * pnorm(-z)) + 10;
+  const [from, to] = [Math.max(k, Math.floor(mean - reach)), Math.min(n, mean + reach)];
+  if (k < mean - reach) return 1;
+  if (from > to) return 0;
+  const [logP, logQ] = [logPnorm(z), logPnorm(-z)];
+  let logTerm = lgamma(n + 1) - lgamma(from + 1) - lgamma(n - from + 1) + from * logP + (n - from) * logQ;
+  let sum = 0;
+  for (let j = from; j <= to; j++) {
+    sum += Math.exp(logTerm);
+    logTerm += Math.log((n - j) / (j + 1)) + logP - logQ;
+  }
+  return sum;
+}
+
+export function orderQuantile(k: number, n: number, p: number): number {
+  let [low, high] = [-8, 8];
+  while (high - low > 1e-5) {
+    if (orderProbability(k, n, (low + high) / 2) < p) low = (low + high) / 2;
+    else high = (low + high) / 2;
+  }
+  return (low + high) / 2;
+}
+
+function envelope(n: number): [number, number, number][] {
+  const end = qnorm(0.5 / n);
+  const ranks = new Set(spaced(end, -end, 41).map((z) => Math.round(n * pnorm(z) + 0.5)));
+  return [...ranks].map((k) => [qnorm((k - 0.5) / n), orderQuantile(k, n, 0.025), orderQuantile(k, n, 0.975)]);
+}
+
+const diagonal = (points: readonly Point[], label: string): Layer => ({
+  mark: "line",
+  colour: BLACK,
+  width: 1,
+  label,
+  points: extent(points.map(([x]) => x)).map((x) => [x, x]),
+});
+
+async function qqFigure(source: Source): Promise<Figure> {
+  const found = await residualsOf(source);
+  const values = found.values.map((value) => value ?? NaN);
+  const rows = [...values.keys()].filter((row) => !Number.isNaN(values[row])).sort((a, b) => values[a] - values[b]);
+  if (rows.length === 0) throw refusal("qq", "no row has a residual.");
+  const weights = weightsOf(...fitAndData("qq", source));
+  const total = rows.reduce((sum, row) => sum + (weights?.[row] ?? 1), 0);
+  let below = 0;
+  const points = rows.map((row): Point => {
+    const weight = weights?.[row] ?? 1;
+    below += weight;
+    return [qnorm((below - weight / 2) / total), values[row]];
+  });
+  const dots = marked(points, rows, found.censoring);
+  return {
+    title: "Normal Q–Q plot of the residuals",
+    x: { label: "Standard normal quantile" },
+    y: { label: "Randomised residual" },
+    layers: [
+      { mark: "band", colour: "#444444", points: weights ? [] : envelope(rows.length) },
+      diagonal(points, "A true model"),
+      ...dots.layers,
+    ],
+    notes: [
+      weights
+        ? "The quantiles allow for the rows' weights."
+        : "The shading is a pointwise 95% range, which takes the parameters as known.",
+      ...drawnNote(found),
+      ...dots.notes,
+      ...found.warnings,
+    ],
+  };
+}
+
+/** An event stands at the middle of its step in the residuals' Kaplan–Meier curve, and a censored row on the curve. */
+async function coxSnellFigure(source: Source): Promise<Figure> {
+  const [result, data] = fitAndData("cox-snell", source);
+  const { censoring, warnings } = await residualsOf(source);
+  const seed = source.seed ?? DEFAULT_SEED;
+  const reopened = new Reopened(readFitted(result, "A Cox–Snell plot"), toTable(data));
+  const { r, event, weights, isRandom } = exposures(reopened, new Random(seed, STREAM));
+  const sorted = [...r.keys()]
+    .filter((row) => !Number.isNaN(r[row]))
+    .sort((a, b) => r[a] - r[b] || event[b] - event[a]);
+  let atRisk = sorted.reduce((sum, row) => sum + (weights?.[row] ?? 1), 0);
+  let survival = 1;
+  const all = sorted.map((row): Point => {
+    const [before, weight] = [survival, weights?.[row] ?? 1];
+    survival *= Math.max(0, 1 - (event[row] * weight) / atRisk);
+    atRisk -= weight;
+    return [Math.log(r[row]), Math.log(-Math.log((before + survival) / 2))];
+  });
+  const shown = [...all.keys()].filter((k) => all[k].every(Number.isFinite));
+  if (shown.length === 0) throw refusal("cox-snell", "no row is an event.");
+  const points = shown.map((k) => all[k]);
+  const dots = marked(
+    points,
+    shown.map((k) => sorted[k]),
+    censoring,
+  );
+  // The points are thinned on the log scale, where they are seen.
+  const layers = [diagonal(points, "A true model"), ...dots.layers].map((layer) =>
+    layer.mark === "line" || layer.mark === "dots"
+      ? { ...layer, points: layer.points.map(([x, y]): Point => [Math.exp(x), Math.exp(y)]) }
+      : layer,
+  );
+  return {
+    title: "Cox–Snell probability plot",
+    x: { label: "Cox–Snell residual", log: true },
+    y: { label: "Cumulative hazard", log: true },
+    layers,
+    notes: [
+      "The cumulative hazard is from the residuals' Kaplan–Meier curve.",
+      ...(isRandom
+        ? [`Left- and interval-censored rows, and counts, are drawn from their ranges (seed ${seed}).`]
+        : []),
+      ...(shown.length < all.length
+        ? [`The log scale leaves out ${counted(all.length - shown.length, "row")} at 0, as before the first event.`]
+        : []),
+      ...dots.notes,
+      ...warnings,
+    ],
+  };
+}
+
+export function qqFigures(source: Source): Figures {
+  fitAndData("qq", source);
+  return new Map([["qq", () => qqFigure(source)]]);
+}
+
+export function coxSnellFigures(source: Source): Figures {
+  fitAndData("cox-snell", source);
+  return new Map([["cox-snell", () => coxSnellFigure(source)]]);
+}

@@ -1,0 +1,152 @@
+/**
+ * Estimated distributions. The data do not say where a mass lies inside its interval, so no line is drawn across one:
+ * a box holds every curve that fits as well.
+ */
+import { bandedSteps, cumulated } from "../../models/bootstrap/bands.ts";
+import { type FitResult, isNpmle, type Mass, type NpmleResult, type Step } from "../../src/inference/result.ts";
+import { counted, percent } from "../numbers.ts";
+import { type Figure, type Figures, type Layer, padded, type Point, refusal, series, type Source } from "./figure.ts";
+
+const MOST_GROUPS = 8;
+const MOST_BANDS = 3;
+
+interface Estimate {
+  readonly label?: string;
+  readonly masses: readonly Mass[];
+  readonly steps?: readonly Step[];
+}
+
+/** `height` turns the distribution function into what is plotted. */
+interface Frame {
+  readonly domain: Point;
+  readonly height: (probability: number) => number;
+}
+
+/** Inside a mass's interval the band runs from the lower limit before it to the upper limit after it. */
+function bandOf({ masses, steps = [] }: Estimate, { domain, height }: Frame): [number, number, number][] {
+  const starts = new Map(masses.map(({ lower, upper }) => [upper, lower ?? domain[0]]));
+  const points: [number, number, number][] = [];
+  let [from, lower, upper] = [domain[0], 0, 0];
+  const runTo = (to: number): void => {
+    points.push([from, height(lower), height(upper)], [to, height(lower), height(upper)]);
+    from = to;
+  };
+  for (const step of bandedSteps(steps.map(({ estimate }) => estimate)).map((k) => steps[k])) {
+    const sure = step.estimate > 1 - 1e-9 ? 1 : NaN;
+    const end = step.at ?? domain[1];
+    runTo(starts.get(step.at) ?? end);
+    upper = step.upper ?? sure;
+    if (end > from) runTo(end);
+    lower = step.lower ?? sure;
+  }
+  return points;
+}
+
+function curveOf(
+  { masses }: Estimate,
+  { domain, height }: Frame,
+): { line: Point[]; boxes: [number, number, number, number][] } {
+  const sums = cumulated(masses.map(({ mass }) => mass));
+  const line: Point[] = [[domain[0], height(0)]];
+  const boxes: [number, number, number, number][] = [];
+  for (const k of bandedSteps(sums)) {
+    const [from, to] = [masses[k].lower ?? domain[0], masses[k].upper ?? domain[1]];
+    const [before, after] = [height(sums[k - 1] ?? 0), height(sums[k])];
+    line.push([from, before]);
+    if (to > from && before !== after) {
+      line.push([NaN, NaN]);
+      boxes.push([from, to, before, after]);
+    }
+    line.push([to, after]);
+  }
+  return { line: [...line, [domain[1], height(1)]], boxes };
+}
+
+function stepFigure(
+  name: string,
+  estimates: readonly Estimate[],
+  band: string,
+  height: Frame["height"],
+): Omit<Figure, "title" | "y"> {
+  const ends = estimates.flatMap(({ masses }) => masses.flatMap(({ lower, upper }) => [lower, upper]));
+  const [least, most] = padded(ends);
+  const isPositive = estimates.every(({ masses: [first] }) => (first.lower ?? -1) >= 0 && first.upper !== 0);
+  const frame: Frame = { domain: [isPositive ? Math.max(0, least) : least, most], height };
+  const curves = estimates.map((estimate) => curveOf(estimate, frame));
+  const banded = estimates.some(({ steps }) => steps?.some(({ lower }) => lower !== null));
+  const hasBands = banded && estimates.length <= MOST_BANDS;
+  const longest = Math.max(...estimates.map(({ masses }) => masses.length));
+  const isThinned = estimates.some(
+    ({ masses }) => bandedSteps(cumulated(masses.map(({ mass }) => mass))).length < masses.length,
+  );
+  const layers = estimates.flatMap((estimate, k): Layer[] => [
+    { mark: "band", colour: series(k).colour, points: hasBands ? bandOf(estimate, frame) : [] },
+    { mark: "boxes", colour: series(k).colour, points: curves[k].boxes },
+    { mark: "line", ...series(k), points: curves[k].line, label: estimate.label },
+  ]);
+  const notes = [
+    curves.some(({ boxes }) => boxes.length > 0) &&
+      "In a box the curve is undefined: the data do not say where it passes.",
+    ends.includes(null) && "A box that meets the frame may have no end.",
+    hasBands && `The pale shading is a pointwise ${band}.`,
+    banded && !hasBands && `Bands are left out, as there are more than ${MOST_BANDS} curves.`,
+    isThinned && `Thinned from ${counted(longest, "step")}; no step above 0.002 is left out.`,
+  ];
+  return { x: { label: name, domain: frame.domain }, layers, notes: notes.filter((note) => note !== false) };
+}
+
+const PROBABILITY = [-0.02, 1.02] as const;
+
+const bandName = ({ level, bootstrap }: FitResult | NpmleResult): string =>
+  `${percent(level)} ${bootstrap ? "bootstrap" : "confidence"} band`;
+
+export function latentFigures({ result }: Source): Figures {
+  if (isNpmle(result)) throw refusal("latent", 'it is a nonparametric estimate. Use the kind "npmle".');
+  if (!("latents" in result) || Object.keys(result.latents).length === 0)
+    throw refusal("latent", "its model has no latent.");
+  const figureOf = (name: string): Figure => {
+    const estimate = { masses: result.latents[name], steps: result.distribution?.[name] };
+    const figure = stepFigure(name, [estimate], bandName(result), (p) => p);
+    const notes = [...figure.notes, ...(estimate.steps ? [] : ["The bootstrap would give it a band."])];
+    return {
+      ...figure,
+      notes,
+      title: `Estimated distribution of ${name}`,
+      y: { label: "Cumulative probability", domain: PROBABILITY },
+    };
+  };
+  return new Map(Object.keys(result.latents).map((name) => [name, () => figureOf(name)]));
+}
+
+export function groupsOf(result: NpmleResult): [label: string | undefined, group: NpmleResult][] {
+  if (!result.groups) return [[undefined, result]];
+  return Object.entries(result.groups).map(([level, group]) => [`${result.by} = ${level}`, group]);
+}
+
+export const NOT_UNIQUE = "The masses are NOT UNIQUE: others fit as well.";
+
+export function npmleFigures({ result }: Source): Figures {
+  if (!isNpmle(result))
+    throw refusal("npmle", 'it is not a result of npmle. For a fit, use the kind "latent" or "survival".');
+  const groups = groupsOf(result);
+  const figureOf = (name: string): Figure => {
+    if (groups.length > MOST_GROUPS)
+      throw refusal(
+        "npmle",
+        `${groups.length} curves cannot be told apart. Plot each of its groups, which is a result too.`,
+      );
+    const estimates = groups.map(([label, group]) => ({
+      label,
+      masses: group.latents[name],
+      steps: group.distribution?.[name],
+    }));
+    const figure = stepFigure(name, estimates, bandName(groups[0][1]), (p) => 1 - p);
+    return {
+      ...figure,
+      title: `Nonparametric ${groups[0][1].joint ? "marginal " : ""}survival curve of ${name}`,
+      y: { label: "Survival probability", domain: PROBABILITY },
+      notes: [...(groups.some(([, { unique }]) => unique === false) ? [NOT_UNIQUE] : []), ...figure.notes],
+    };
+  };
+  return new Map(Object.keys(groups[0][1].latents).map((name) => [name, () => figureOf(name)]));
+}

@@ -1,0 +1,121 @@
+/** Predicted survival curves: for each of a few rows, or for a low, a middle and a high one of many. */
+import { readFitted } from "../../models/fitted/fitted.ts";
+import { Law } from "../../models/fitted/law.ts";
+import { Reopened } from "../../models/fitted/reopen.ts";
+import { responseOf } from "../../models/fitted/response.ts";
+import { predict } from "../../models/predict/predict.ts";
+import { type Columns, type Data, toTable } from "../../src/data/from.ts";
+import type { Table } from "../../src/data/table.ts";
+import type { FitResult } from "../../src/inference/result.ts";
+import { percent, plain } from "../numbers.ts";
+import { covariateNames } from "./covariates.ts";
+import { extent, type Figure, type Figures, type Layer, refusal, series, type Source, spaced } from "./figure.ts";
+
+const MOST_CURVES = 6;
+const MOST_RANKED = 1000;
+const TIMES = 81;
+
+function rowsOf(table: Table, rows: readonly number[]): Columns {
+  const picked = (name: string): (number | string | null)[] => {
+    const column = table.column(name) ?? [];
+    return rows.map((row) => column[row]);
+  };
+  return Object.fromEntries(table.names.map((name) => [name, picked(name)]));
+}
+
+/** The rows at the 10th, 50th and 90th percentiles of the linear predictor. */
+function typicalRows(result: FitResult, table: Table, weights?: Float64Array): number[] {
+  const used = Array.from({ length: table.rows }, (_, row) => row).filter((row) => weights?.[row] !== 0);
+  const sample =
+    used.length > MOST_RANKED ? spaced(0, used.length - 1, MOST_RANKED).map((k) => used[Math.round(k)]) : used;
+  const ranked = predict(result, rowsOf(table, sample), { type: "lp" })
+    .predictions.flatMap(({ estimate }, k) => (estimate === null ? [] : [{ row: sample[k], estimate }]))
+    .sort((a, b) => a.estimate - b.estimate);
+  if (ranked.length === 0) throw refusal("survival", "no row has all the covariates.");
+  return [0.1, 0.5, 0.9].map((p) => ranked[Math.round(p * (ranked.length - 1))].row);
+}
+
+/** A row's covariates in words. A latent that is known only by its interval has no one value to show. */
+function labelOf(table: Table, row: number, names: readonly string[]): string {
+  const values = names.map((name) => table.column(name)?.[row]);
+  const known = values.flatMap((value, k) =>
+    value === undefined ? [] : [`${names[k]} = ${typeof value === "string" ? value : plain(value, 5)}`],
+  );
+  return [...(known.length < names.length || names.length > 4 ? [`row ${table.rowNumber(row)}`] : []), ...known].join(
+    ", ",
+  );
+}
+
+function timesOf(result: FitResult, rows: Columns, law: Law): { at: number[]; log: boolean } {
+  const { predictions } = predict(result, rows, { type: "quantile", at: [0.02, 0.5, 0.98] });
+  const [least, most] = extent(predictions.map(({ estimate }) => estimate));
+  if (least > most) throw refusal("survival", "no row has a prediction. Check that none lacks a covariate.");
+  if (law.isDiscrete)
+    return { at: [...new Set(spaced(Math.max(law.least, least - 1), most, TIMES).map(Math.round))], log: false };
+  if (law.support !== "positive") return { at: spaced(least, most, TIMES), log: false };
+  // On a plain axis, the first curve to fall would be squeezed against the frame.
+  const [soonest] = extent(predictions.filter(({ at }) => at === 0.5).map(({ estimate }) => estimate));
+  if (least > 0 && most > 20 * soonest)
+    return { at: spaced(Math.log(least), Math.log(most), TIMES).map(Math.exp), log: true };
+  return { at: spaced(0, most, TIMES), log: false };
+}
+
+function survivalFigure(result: FitResult, data: Data): Figure {
+  const table = toTable(data);
+  const reopened = new Reopened(readFitted(result, "A survival plot"), table);
+  const { family, origin } = responseOf(reopened, "A survival plot");
+  const names = covariateNames(result, data);
+  const isChosen = table.rows > MOST_CURVES;
+  const chosen = isChosen ? typicalRows(result, table, reopened.weights()) : [...Array(table.rows).keys()];
+  const curves = [...new Map(chosen.map((row) => [labelOf(table, row, names), row]))];
+  const rows = rowsOf(
+    table,
+    curves.map(([, row]) => row),
+  );
+  const law = new Law(family);
+  const { at, log } = timesOf(result, rows, law);
+  const { predictions, warnings } = predict(result, rows, { type: "survival", at });
+  const layers = curves.flatMap(([label], k): Layer[] => {
+    const own = predictions.slice(k * at.length, (k + 1) * at.length);
+    // A count's survival holds until the next whole number.
+    const points = own.flatMap((point, j) =>
+      (law.isDiscrete ? [at[j], at[j + 1] ?? at[j] + 1] : [at[j]]).map((time) => ({ ...point, time })),
+    );
+    return [
+      {
+        mark: "band",
+        colour: series(k).colour,
+        points: points.map(({ time, lower, upper }) => [time, lower ?? NaN, upper ?? NaN]),
+      },
+      {
+        mark: "line",
+        ...series(k),
+        label: label || undefined,
+        points: points.map(({ time, estimate }) => [time, estimate ?? NaN]),
+      },
+    ];
+  });
+  const quantity = law.support === "positive" ? "Time" : "Response";
+  return {
+    title: `Fitted survival (${family.name})`,
+    x: { label: origin === null ? quantity : `${quantity} from ${origin}`, log, whole: law.isDiscrete },
+    y: {
+      label: law.support === "positive" ? "Survival probability" : "Probability of a greater response",
+      domain: [-0.02, 1.02],
+    },
+    layers,
+    notes: [
+      `The shading is a pointwise ${percent(result.level)} confidence band. The curves may run beyond the data.`,
+      ...(isChosen && names.length > 0
+        ? ["They are for rows at the 10th, 50th and 90th percentiles of the linear predictor."]
+        : []),
+      ...warnings,
+    ],
+  };
+}
+
+export function survivalFigures({ result, data }: Source): Figures {
+  if (!("df" in result)) throw refusal("survival", 'it is not a result of fit. For npmle, use the kind "npmle".');
+  if (!data) throw refusal("survival", 'it needs the option "data": the rows to draw curves for.');
+  return new Map([["survival", () => survivalFigure(result, data)]]);
+}
