@@ -45,8 +45,7 @@ export function admitted(reopened: Reopened, index: number, prefer: Preference, 
   for (let row = 0; row < rows.count; row++) {
     const [from, to] = [lower[row], upper[row]];
     const hasInterval = absent.length === 0 && incomplete[row] === 0;
-    const isInformative = hasInterval && (from > -Infinity || to < Infinity);
-    if (own && !Number.isNaN(own[row]) && (prefer === "exact" || !isInformative)) exact[row] = own[row];
+    if (own && !Number.isNaN(own[row]) && (prefer === "exact" || !hasInterval)) exact[row] = own[row];
     else if (!hasInterval || skip[row] !== 0) stops[row] = starts[row];
     else if (from === to) exact[row] = from;
     else if (!(from < to)) {

@@ -45,3 +45,18 @@ export function responseOf(reopened: Reopened, wanted: string, remedy = ""): Res
   }
   return { family, lo, hi, parameters, origin: originOf(reopened, [lo, hi]) };
 }
+
+/** The ends of the sampling window, from the origin; undefined with no truncation. `wanted` names what needs them. */
+export function windowOf(
+  { fitted, vocabulary }: Reopened,
+  { family, parameters }: Response,
+  wanted: string,
+): Node[] | undefined {
+  const call = fitted.model.given && vocabulary.read(fitted.model.given, "kernel", "given");
+  if (!call) return undefined;
+  const isSame = call.op === "family" && fitted.families[call.value] === family;
+  if (isSame && parameters.every((node, k) => node === call.args[2 + k])) return call.args.slice(0, 2);
+  throw new InputError(
+    `${wanted} needs "given" to be a call to ${family.name} with the likelihood's own parameters. Write it so.`,
+  );
+}

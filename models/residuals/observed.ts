@@ -11,7 +11,7 @@ import type { Law } from "../fitted/law.ts";
 import { sharesOf } from "../fitted/posterior.ts";
 import { logAdd } from "../fitted/quantile.ts";
 import type { Reopened } from "../fitted/reopen.ts";
-import { responseOf, type Response } from "../fitted/response.ts";
+import { responseOf, windowOf, type Response } from "../fitted/response.ts";
 import { lawOf } from "../simulate/frame.ts";
 
 /** "missing" is a response of which nothing is known. "right" reaches to the end of the sampling window. */
@@ -24,16 +24,6 @@ export interface Split {
   readonly above: number;
 }
 
-function windowOf({ fitted, vocabulary, graph }: Reopened, { family, parameters }: Response): readonly Node[] {
-  const call = fitted.model.given && vocabulary.read(fitted.model.given, "kernel", "given");
-  if (!call) return [graph.constant(-Infinity), graph.constant(Infinity)];
-  const isSame = call.op === "family" && fitted.families[call.value] === family;
-  if (isSame && parameters.every((node, k) => node === call.args[2 + k])) return call.args.slice(0, 2);
-  throw new InputError(
-    `A residual needs "given" to be a call to ${family.name} with the likelihood's own parameters. Write it so.`,
-  );
-}
-
 export class Observed {
   readonly reopened: Reopened;
   readonly response: Response;
@@ -44,7 +34,13 @@ export class Observed {
 
   constructor(reopened: Reopened) {
     const response = responseOf(reopened, "A residual");
-    const nodes = [...response.parameters, response.lo, response.hi, ...windowOf(reopened, response)];
+    const nodes = [
+      ...response.parameters,
+      response.lo,
+      response.hi,
+      ...(windowOf(reopened, response, "A residual") ??
+        [-Infinity, Infinity].map((end) => reopened.graph.constant(end))),
+    ];
     reopened.refuseAbsent(nodes);
     const weights = reopened.weights();
     const skip = reopened.incomplete(nodes).map((lacks, row) => (weights?.[row] === 0 ? 1 : lacks));

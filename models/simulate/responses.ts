@@ -11,7 +11,7 @@ import { compileAtPoint } from "../fitted/at-point.ts";
 import { refuseUnseenLevels } from "../fitted/levels.ts";
 import { lawAt, quantile } from "../fitted/quantile.ts";
 import type { Reopened } from "../fitted/reopen.ts";
-import { responseOf, type Response } from "../fitted/response.ts";
+import { responseOf, windowOf, type Response } from "../fitted/response.ts";
 import { chooser, lawOf } from "./frame.ts";
 
 export interface Drawn {
@@ -34,20 +34,10 @@ export interface Responses {
 
 const MOST_CELLS = 100_000;
 
-function windowOf({ fitted, vocabulary }: Reopened, { family, parameters }: Response): Node[] | undefined {
-  const call = fitted.model.given && vocabulary.read(fitted.model.given, "kernel", "given");
-  if (!call) return undefined;
-  const isSame = call.op === "family" && fitted.families[call.value] === family;
-  if (isSame && parameters.every((node, k) => node === call.args[2 + k])) return call.args.slice(0, 2);
-  throw new InputError(
-    `Simulation needs "given" to be a call to ${family.name} with the likelihood's own parameters. Write it so, or simulate from a design.`,
-  );
-}
-
 export function responsesOf(reopened: Reopened): Responses {
   const { fitted, graph, rows, logScale } = reopened;
   const response = responseOf(reopened, "Simulation", " Or simulate from a design.");
-  const window = windowOf(reopened, response);
+  const window = windowOf(reopened, response, "Simulation");
   const nameOf = ({ op, value }: Node): string | undefined =>
     op === "latent" ? fitted.model.latents[value].name : op === "column" ? rows.columns.list[value].name : undefined;
   const inEnds = walk([response.lo, response.hi]);
