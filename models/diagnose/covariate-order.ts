@@ -47,8 +47,7 @@ export class CovariateOrder {
     const s = starts[run] + (rows > 0 ? length * placeInRun(1, rows, 1) : 0);
     const step = rows > 0 ? length * placeInRun(1, rows, count) : 0;
     const isReflected = this.smoothing.edge === "reflect";
-    const reach = this.smoothing.window === "events" ? width * total : this.stretch(run, width, gap, rows);
-    const h = Math.min(reach, isReflected ? total : total / 2);
+    const h = this.reach(run, width, gap, rows);
     if (!(h > 0)) return NaN;
 
     const sums: Moments = [0, 0, 0];
@@ -94,6 +93,14 @@ export class CovariateOrder {
       if (score > best.score + 1e-9) best = { width, score };
     }
     return best.width;
+  }
+
+  /** The kernel's h, with a stretch `gap` taken out of the run. */
+  reach(run: number, width: number, gap = 0, rowsLeft = 1): number {
+    const { window, edge } = this.smoothing;
+    const total = this.axis.total - gap;
+    const h = window === "events" ? width * total : this.stretch(run, width, gap, rowsLeft);
+    return Math.min(h, edge === "reflect" ? total : total / 2);
   }
 
   /** s(x + width / 2) − s(x − width / 2), less the row that is left out. */

@@ -63,7 +63,8 @@ export function covariateOf(reopened: Reopened, text: string): Covariate {
   const [incomplete, weights] = [reopened.incomplete([node]), reopened.weights()];
   const x = values.map((value, row) => {
     if (incomplete[row] !== 0) return NaN;
-    if (Number.isFinite(value)) return value;
+    // Adding 0 turns −0 into 0, so that it does not matter which row stands for a tie.
+    if (Number.isFinite(value)) return value + 0;
     if (weights?.[row] === 0) return NaN;
     throw rows.error(row, `${text} is ${value}. Set the residuals against something that is finite in every row.`);
   });

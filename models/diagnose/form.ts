@@ -20,6 +20,8 @@ import type { Against, Curve } from "./diagnosis.ts";
 import type { Sample } from "./sample.ts";
 
 const MOST_POINTS = 200;
+/** The kernel at its centre. With less than that in the window, 1 / λ has no bound and would draw a spike. */
+const ONE_EVENT = 0.75 - 1e-9;
 
 export interface Errors {
   /** Each row's error, from its adjusted residual. */
@@ -100,12 +102,13 @@ export function curvesOf(
   const terms = runs.map((run) => own[ordering.rows[ordering.ends[run] - 1]]);
   const width = given ?? method.crossValidate();
   const rates = runs.map((run) => method.rate(run, width));
+  const isSupported = runs.map((run, k) => rates[k] * method.reach(run, width) >= ONE_EVENT);
   const points = errors?.ofRows.map((error, row) => error + own[row]);
   return {
     transformation: points ? smoothed(x, points, ordering, at) : null,
     covariateOrder: {
       x: at,
-      y: rates.map((rate, k) => (errors && rate > 0 ? figure(terms[k] + errors.at(1 / rate)) : null)),
+      y: rates.map((rate, k) => (errors && isSupported[k] ? figure(terms[k] + errors.at(1 / rate)) : null)),
       rate: rates.map((rate) => (rate >= 0 ? figure(rate) : null)),
       ...smoothing,
       width,

@@ -32,7 +32,7 @@ export function sampleOf(whole: Reopened, seed: number): Sample {
     }
     return 0;
   };
-  let rows = Int32Array.from(r.keys())
+  let rows: Int32Array = Int32Array.from(r.keys())
     .filter((row) => !Number.isNaN(r[row]))
     .sort(byValues);
   if (rows.length === 0)
