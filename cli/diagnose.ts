@@ -8,7 +8,7 @@ import { writeAtomically } from "../src/node/files.ts";
 import { readTable } from "../src/node/read-table.ts";
 import type { RunOptions } from "../src/problem/solver.ts";
 import { watchBootstrap } from "./bootstrap.ts";
-import { addFitFlags, type FitFlags, printModel } from "./fit.ts";
+import { addFitFlags, type FitFlags, printModel, seedOfFit } from "./fit.ts";
 import { positive } from "./flags.ts";
 import { collect, modelOptions } from "./model-flags.ts";
 import { type Io, printResult } from "./output.ts";
@@ -57,7 +57,9 @@ function addOwnFlags(command: Command): Command {
 async function run(path: string, flags: DiagnoseFlags, io: Io): Promise<void> {
   const { json, save, html, residuals, showModel: onlyShow, against, window, edge, width, ...fitting } = flags;
   const { replicates, threads, queue, ...once } = fitting;
-  const options = await modelOptions(flags.ci === "bootstrap" || onlyShow ? fitting : once);
+  const options = await modelOptions(
+    flags.ci === "bootstrap" || onlyShow ? fitting : { ...once, seed: seedOfFit(flags) },
+  );
   const data = await readTable(path);
   if (onlyShow) return printModel(showModel(data, options), json, io);
   const checks = { against, window, edge, width, replicates, threads, queue, seed: flags.seed };

@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { fit, showModel } from "../models/fit.ts";
+import type { Inference } from "../src/inference/result.ts";
 import { readTable } from "../src/node/read-table.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
@@ -10,6 +11,7 @@ import { HTML_FLAG, type Io, printResult } from "./output.ts";
 export interface FitFlags extends ModelFlags, RunFlags, BootstrapFlags {
   readonly level?: number;
   readonly showModel?: boolean;
+  readonly ci?: Inference["ci"];
   readonly html?: string;
 }
 
@@ -37,6 +39,10 @@ export function addFitFlags(command: Command, addReplicates = addBootstrapFlags)
   return addRunFlags(command).option(...HTML_FLAG);
 }
 
+/** The seed that the fit itself needs, where there are residuals to seed too. A fit refuses one that it would not use. */
+export const seedOfFit = ({ seed, starts = 1, ci }: FitFlags): number | undefined =>
+  starts > 1 || ci === "bootstrap" ? seed : undefined;
+
 export function printModel(model: string, json: boolean | undefined, io: Io): void {
   io.out(json ? `${JSON.stringify({ model })}\n` : model);
 }
@@ -47,7 +53,7 @@ export function addFit(program: Command, io: Io): void {
     .description("fit a model to data by maximum likelihood")
     .addHelpText("after", EXAMPLE);
   addFitFlags(command).action(async (path: string, { json, save, html, showModel: onlyShow, ...flags }: FitFlags) => {
-    const options = await modelOptions(flags);
+    const options = await modelOptions(html === undefined ? flags : { ...flags, seed: seedOfFit(flags) });
     const data = await readTable(path);
     if (onlyShow) return printModel(showModel(data, options), json, io);
     const inputs = flags.model === undefined ? [path] : [path, flags.model];

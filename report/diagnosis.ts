@@ -27,10 +27,10 @@ export function trendColumns({ against }: Diagnosis): TextColumn[] {
   ];
 }
 
-function methodOf({ pValues: { method, reason, seed, replicates, used } }: Against): string {
+function methodOf({ pValues: { method, seed, replicates, used } }: Against): string {
   const how = method === "simulation" ? "simulated under the fitted model" : "by permutation";
   const failed = used < replicates ? `, ${replicates - used} failed` : "";
-  return `The p-values are ${how} (${counted(replicates, "replicate")}${failed}, seed ${seed}).${reason ? ` ${reason}` : ""}`;
+  return `The p-values are ${how} (${counted(replicates, "replicate")}${failed}, seed ${seed}).`;
 }
 
 /** A sentence that holds for every expression stands once; the others name theirs. */
@@ -47,7 +47,7 @@ export function trendNotes({ against }: Diagnosis): string[] {
 export function residualLine({ residuals: { n, seed, mean, sd, skewness, kurtosis, censored } }: Diagnosis): string {
   return (
     `Randomised residuals of ${counted(n, "row")}, ${plain(100 * censored, 3)}% censored (seed ${seed}): ` +
-    `mean ${fixed(mean, 2)}, standard deviation ${fixed(sd, 2)}, skewness ${fixed(skewness, 2)}, kurtosis ${fixed(kurtosis, 2)}`
+    `mean ${fixed(mean, 2)}, standard deviation ${fixed(sd, 2)}, skewness ${fixed(skewness, 2)}, excess kurtosis ${fixed(kurtosis, 2)}`
   );
 }
 

@@ -88,7 +88,7 @@ async function qqFigure(source: Source): Promise<Figure> {
     ],
     notes: [
       weights
-        ? "The quantiles allow for the rows' weights."
+        ? "The quantiles allow for the rows' weights, but a row has one point however many it counts for."
         : "The shading is a pointwise 95% range, which takes the parameters as known.",
       ...drawnNote(found),
       ...dots.notes,

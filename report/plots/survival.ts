@@ -67,7 +67,8 @@ function survivalFigure(result: FitResult, data: Data): Figure {
   const names = covariateNames(result, data);
   const isChosen = table.rows > MOST_CURVES;
   const chosen = isChosen ? typicalRows(result, table, reopened.weights()) : [...Array(table.rows).keys()];
-  const curves = [...new Map(chosen.map((row) => [labelOf(table, row, names), row]))];
+  const labelled = chosen.map((row) => [labelOf(table, row, names), row] as const);
+  const curves = isChosen || names.length === 0 ? [...new Map(labelled)] : labelled;
   const rows = rowsOf(
     table,
     curves.map(([, row]) => row),

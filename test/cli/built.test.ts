@@ -26,6 +26,15 @@ test("the built command fits the ascites model", () => {
   expect(stdout).toContain("Log-likelihood -419.108");
 });
 
+test("the built command loads its drawing libraries only on demand, and its threads", () => {
+  const page = join(folder, "page.html");
+  const flags = ["--replicates", "19", "--threads", "2", "--html", page];
+  const { status, stderr } = node(command, "diagnose", ...ASCITES.slice(1), ...flags);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  expect(readFileSync(page, "utf8")).toContain("<title>Functional form of age</title>");
+  expect(readFileSync(command, "utf8")).not.toMatch(/marginLeft|createElementNS/);
+});
+
 test("the built command sets its exit code", () => {
   expect(node(command, ...ASCITES, "--max-iterations", "1").status).toBe(1);
   expect(node(command, "solve", "absent.model").status).toBe(2);
@@ -44,11 +53,12 @@ test("censopt and censopt/node share their errors and the names of files", () =>
   expect(node(script, write("times.csv", "t\n1\nlost\n3\n")).stdout).toMatch(/^true true .*times\.csv, row 2/);
 });
 
-test("nothing that the built censopt imports is from Node", () => {
+test("nothing that the built censopt imports is from Node, or a drawing library", () => {
   const imported = new Set(["./index.js"]);
   for (const file of imported) {
     expect(file).toMatch(/^\.\//);
     const code = readFileSync(join(folder, "dist", file), "utf8");
+    expect(code).not.toMatch(/marginLeft|createElementNS/);
     for (const [, from] of code.matchAll(/^import .*"(.+)";$/gm)) imported.add(from);
   }
   expect(imported.size).toBeGreaterThan(1);
