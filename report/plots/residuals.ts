@@ -1,10 +1,10 @@
 /** Residuals against the fitted values and against covariates, and the functional form of a covariate. */
-import type { Against, Curve, Diagnosis } from "../../models/diagnose/diagnosis.ts";
+import type { Against, CovariateOrderCurve, Curve, Diagnosis } from "../../models/diagnose/diagnosis.ts";
 import type { Censoring } from "../../models/residuals/observed.ts";
 import { residuals, type Residuals } from "../../models/residuals/residuals.ts";
 import type { Data } from "../../src/data/from.ts";
 import type { FitResult } from "../../src/inference/result.ts";
-import { counted, pValue } from "../numbers.ts";
+import { counted, plain, pValue } from "../numbers.ts";
 import { type Covariate, covariateNames, covariateOf, weightsOf } from "./covariates.ts";
 import {
   BLACK,
@@ -148,6 +148,14 @@ export function covariateFigures(source: Source): Figures {
   return new Map(names.map((name) => [name, () => scatter(source, name)]));
 }
 
+/** A wide window smooths every departure away, so the curve then follows the model whether or not that is right. */
+function windowNote({ window, width, crossValidated }: CovariateOrderCurve): string {
+  const size =
+    window === "events" ? `a reach of ${plain(100 * width, 2)}% of the event axis` : `a width of ${plain(width, 3)}`;
+  const caution = window === "events" && width >= 0.5 ? ", so wide that it shows little but the model" : "";
+  return `The covariate order window${crossValidated ? ", by cross-validation," : ""} has ${size}${caution}.`;
+}
+
 function formFigure(
   name: string,
   { transformation, covariateOrder, fitted, andersonDarling: { p }, notes }: Against,
@@ -165,6 +173,7 @@ function formFigure(
     ],
     notes: [
       "Under a true model the estimated curves run parallel to the model's.",
+      ...(covariateOrder ? [windowNote(covariateOrder)] : []),
       ...(p === null ? [] : [`Anderson–Darling test of a trend in the residuals: p-value ${pValue(p)}.`]),
       ...notes,
     ],
