@@ -35,7 +35,9 @@ export function rowFormat({ estimate, se }: Pick<Estimate, "estimate" | "se">): 
   const place = magnitude(se) - (estimate && magnitude(estimate) <= magnitude(se) ? 3 : 2);
   return (value) => {
     if (value === null || !Number.isFinite(value)) return plain(value);
-    return significant(value, Math.min(MOST_DIGITS, Math.max(2, magnitude(value) - place + 1)));
+    // A limit on the log scale may be far larger than the estimate, and is then no more exact for it.
+    const most = Math.min(MOST_DIGITS, Math.max(4, magnitude(estimate || se) - place + 2));
+    return significant(value, Math.min(most, Math.max(2, magnitude(value) - place + 1)));
   };
 }
 

@@ -110,7 +110,7 @@ export function tailsAt({ below, inside, above }: Split, share: number): [lower:
 /** Whether the model gives its response a law, which every residual needs. */
 export function hasLaw(reopened: Reopened): boolean {
   try {
-    windowOf(reopened, responseOf(reopened, "A residual"));
+    windowOf(reopened, responseOf(reopened, "A residual"), "A residual");
     return true;
   } catch (error) {
     if (error instanceof InputError) return false;
