@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
@@ -17,6 +18,55 @@ const licences: Rolldown.Plugin = {
     }
     const source = [...owners].map(([text, names]) => `==== ${[...names].join(", ")}\n\n${text}\n`).join("\n");
     this.emitFile({ type: "asset", fileName: "THIRD-PARTY-LICENCES.txt", source });
+  },
+};
+
+/** Each @stdlib package is one function, over hundreds of modules that run set-up code. This loads it when it is called. */
+const stdlibOnDemand: Rolldown.Plugin = {
+  name: "stdlib-on-demand",
+  resolveId: {
+    filter: { id: /^@stdlib\// },
+    handler: (id, importer, { kind }) => (kind === "import-statement" && importer ? `\0on-demand:${id}` : null),
+  },
+  load: {
+    filter: { id: /^\0on-demand:/ },
+    handler: (id) => `let f; export default (...args) => (f ??= require("${id.split(":")[1]}"))(...args);`,
+  },
+};
+
+/** cli/launch.ts runs the command's code, and gives it `importModule`. */
+const importsByLauncher: Rolldown.Plugin = {
+  name: "imports-by-launcher",
+  renderChunk: (code) => code.replace(/(?<![\w$.])import\(/g, "importModule("),
+};
+
+/** One character beyond ASCII would make the whole file slow to decode, and twice its size in memory. */
+const asciiOnly: Rolldown.Plugin = {
+  name: "ascii-only",
+  generateBundle(_, bundle) {
+    const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    const main = bundle["cli-main.cjs"];
+    if (main.type === "chunk") main.code = main.code.replace(/[\x80-\uffff]/g, escape);
+  },
+};
+
+/** The code cache holds what these runs call. */
+const REHEARSALS = [
+  ["fit", "examples/ascites.csv", "--model", "examples/ascites.model"],
+  ["fit", "examples/ascites.csv", "--formula", "Surv(end, died) ~ age", "--family", "weibull", "--json"],
+];
+
+let partsBuilt = 0;
+
+/** Has the command write its code cache, once both of its parts are built. It works without one, only slower. */
+const rehearse: UserConfig["hooks"] = {
+  "build:done": ({ options: { outDir, logger } }) => {
+    if (++partsBuilt % 2 === 1) return;
+    const env = { ...process.env, NODE_OPTIONS: "", CENSOPT_BUILD_CACHE: "1" };
+    for (const args of REHEARSALS) {
+      const { status, stderr } = spawnSync(process.execPath, [join(outDir, "cli.js"), ...args], { env });
+      if (status !== 0) logger.warn(`censopt ${args.join(" ")} failed, so the command may start slowly.\n${stderr}`);
+    }
   },
 };
 
@@ -49,14 +99,25 @@ export default defineConfig([
     dts: true,
   },
   // The command is compact, and what it loads on demand is apart, so that it starts sooner. It keeps its names, for
-  // readable stack traces.
+  // readable stack traces. It is CommonJS, as Node 20 has a code cache only for scripts.
   {
     ...shared,
-    entry: { cli: "cli/main.ts" },
+    entry: { main: "cli/main.ts" },
+    format: "cjs",
     platform: "node",
     dts: false,
-    outputOptions: { chunkFileNames: "cli-[name].js" },
+    outputOptions: {
+      entryFileNames: "cli-[name].cjs",
+      chunkFileNames: "cli-[name].cjs",
+      strict: true,
+      comments: false,
+    },
+    // Else V8 would compile, and cache, every bundled module at once.
+    inputOptions: { optimization: { pifeForModuleWrappers: false } },
     minify: { compress: true, mangle: false },
-    plugins: [licences],
+    plugins: [licences, stdlibOnDemand, importsByLauncher, asciiOnly],
+    checks: { ...shared.checks, legacyCjs: false },
+    hooks: rehearse,
   },
+  { ...shared, entry: { cli: "cli/launch.ts" }, platform: "node", dts: false, hooks: rehearse },
 ]);

@@ -1,10 +1,29 @@
-#!/usr/bin/env node
+import { fstatSync, writeSync } from "node:fs";
 import { main } from "./program.ts";
 
-// A reader that has seen enough, such as `head`, closes the pipe. That is no fault.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+/** A reader that has seen enough, such as `head`, closes the pipe. That is no fault. */
+function unlessClosed(error: NodeJS.ErrnoException): void {
   if (error.code !== "EPIPE") throw error;
-});
+}
+
+const mayBeTerminal = (descriptor: number): boolean =>
+  process.platform === "win32" || fstatSync(descriptor).isCharacterDevice();
+
+let stream: NodeJS.WriteStream | undefined;
+
+const openStream = (): NodeJS.WriteStream => (stream ??= process.stdout.on("error", unlessClosed));
+
+/** Node's streams are slow to load, so only a terminal gets one, or a pipe that is full and will not wait. */
+function out(text: string): void {
+  if (stream || mayBeTerminal(1)) return void openStream().write(text);
+  let rest = Buffer.from(text);
+  try {
+    while (rest.length > 0) rest = rest.subarray(writeSync(1, rest));
+  } catch {
+    // The stream waits for room, or else meets the same error and reports it.
+    openStream().write(rest);
+  }
+}
 
 /** With no listener left, a second Ctrl-C kills. */
 function onInterrupt(stop: () => void): () => void {
@@ -12,11 +31,11 @@ function onInterrupt(stop: () => void): () => void {
   return () => process.off("SIGINT", stop);
 }
 
-process.exitCode = await main(process.argv.slice(2), {
-  out: (text) => process.stdout.write(text),
+void main(process.argv.slice(2), {
+  out,
   err: (text) => process.stderr.write(text),
   onInterrupt,
   get isTerminal() {
-    return process.stderr.isTTY;
+    return mayBeTerminal(2) && process.stderr.isTTY;
   },
-});
+}).then((code) => (process.exitCode = code));

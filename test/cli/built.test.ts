@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { build, Rolldown } from "tsdown";
 import { beforeAll, expect, test } from "vitest";
@@ -32,7 +32,23 @@ test("the built command loads its drawing libraries only on demand, and its thre
   const { status, stderr } = node(command, "diagnose", ...ASCITES.slice(1), ...flags);
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
   expect(readFileSync(page, "utf8")).toContain("<title>Functional form of age</title>");
-  expect(readFileSync(command, "utf8")).not.toMatch(/marginLeft|createElementNS/);
+  expect(readFileSync(join(folder, "dist", "cli-main.cjs"), "utf8")).not.toMatch(/marginLeft|createElementNS/);
+});
+
+test("the built command runs its own source, whether its code cache is stale, cut short or absent", () => {
+  cpSync(join(folder, "dist"), join(folder, "copy"), { recursive: true });
+  const [copy, source, cache] = ["cli.js", "cli-main.cjs", "cli-main.cache"].map((name) => join(folder, "copy", name));
+  const help = (): string => node(copy, "--help").stdout;
+  const whole = readFileSync(cache);
+  writeFileSync(cache, whole.subarray(0, -1000));
+  expect(help()).toContain("pick a solver");
+
+  // V8 itself would not notice a change that keeps the length.
+  writeFileSync(cache, whole);
+  writeFileSync(source, readFileSync(source, "utf8").replace("pick a solver", "take a solver"));
+  expect(help()).toContain("take a solver");
+  rmSync(cache);
+  expect(help()).toContain("take a solver");
 });
 
 test("the built command sets its exit code", () => {
