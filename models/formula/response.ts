@@ -42,7 +42,7 @@ function fromInterval(sheet: Sheet, interval: IntervalExpression): Response {
   return { ...interval, absent: unbounded.length > 0 ? chain("and", unbounded) : number(1) };
 }
 
-/** Refuses a status that is not among the `codes`. */
+/** Refuses a status that is not among the `codes`, which are consecutive whole numbers. */
 function checkStatus(
   sheet: Sheet,
   status: Syntax,
@@ -52,8 +52,10 @@ function checkStatus(
 ): void {
   const gap = anyOf(sheet.gapsIn([toExpression(status)]));
   const gaps = gap && sheet.values(gap, "the status");
+  const [least, most] = [codes[0], codes[codes.length - 1]];
   for (let row = 0; row < values.length; row++) {
-    if (codes.includes(values[row]) || gaps?.[row]) continue;
+    const value = values[row];
+    if ((value >= least && value <= most && Number.isInteger(value)) || gaps?.[row]) continue;
     throw sheet.error(row, `the status ${status.typed} is ${showNumber(values[row])}. ${coding}`);
   }
 }
@@ -62,8 +64,9 @@ function checkStatus(
 function eventOf(sheet: Sheet, status: Syntax): Expression {
   const expression = toExpression(status);
   const values = sheet.values(expression, "the status");
-  let twosOverZeros = 0;
-  for (let row = 0; row < values.length; row++) twosOverZeros += values[row] === 2 ? 1 : values[row] === 0 ? -1 : 0;
+  const twosOverZeros = values.includes(2)
+    ? values.reduce((lead, code) => lead + Number(code === 2) - Number(code === 0), 0)
+    : 0;
   const coding = `Code censored and event as 0 and 1, as 1 and 2, or as FALSE and TRUE; or say which is the event, as in ${status.typed} == 2.`;
   checkStatus(sheet, status, values, twosOverZeros > 0 ? [1, 2] : [0, 1], coding);
   return twosOverZeros > 0 ? binary(expression, "==", number(2)) : expression;

@@ -7,6 +7,7 @@
 import type { Column } from "../data/table.ts";
 import { THETA, type Node } from "../expressions/node.ts";
 import type { Bound } from "../likelihood/bind.ts";
+import { wordsOf } from "../numerics/sorted.ts";
 import { gather } from "../numerics/vector.ts";
 import type { Fingerprint } from "./result.ts";
 
@@ -23,13 +24,9 @@ function mix(hash: number): number {
 
 /** A number's two words as one. Every NaN is alike, and so are the two zeros. */
 function fold(low: number, high: number): number {
-  if ((high & 0x7fffffff) > 0x7ff00000) return 1;
-  const isNegativeZero = high === 1 << 31 && low === 0;
-  return Math.imul(low, 0x2c1b3c6d) ^ (isNegativeZero ? 0 : high) ^ 2;
+  const unsigned = high & 0x7fffffff;
+  return unsigned > 0x7ff00000 ? 1 : Math.imul(low, 0x2c1b3c6d) ^ ((unsigned | low) === 0 ? 0 : high) ^ 2;
 }
-
-const wordsOf = (values: Float64Array): Int32Array =>
-  new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
 
 function absorb(keys: Int32Array, values: Float64Array): Int32Array {
   const words = wordsOf(values);
@@ -37,10 +34,12 @@ function absorb(keys: Int32Array, values: Float64Array): Int32Array {
   return keys;
 }
 
-function total(keys: Int32Array): string {
+const [UNIT_WEIGHT] = absorb(new Int32Array(1), Float64Array.of(1));
+
+function total(keys: Int32Array): number {
   let sum = 0;
   for (let i = 0; i < keys.length; i++) sum = (sum + keys[i]) | 0;
-  return hex(sum);
+  return sum;
 }
 
 function columnHash(values: Float64Array, keys: Int32Array): string {
@@ -53,6 +52,12 @@ function columnHash(values: Float64Array, keys: Int32Array): string {
     paired = (paired + Math.imul(hash, keys[i] | 1)) | 0;
   }
   return `${hex(alone)}:${hex(paired)}`;
+}
+
+function runCodes(starts: Int32Array, stops: Int32Array, points: number): Float64Array {
+  const codes = new Float64Array(starts.length);
+  for (let row = 0; row < codes.length; row++) codes[row] = starts[row] * (points + 1) + stops[row];
+  return codes;
 }
 
 function asNumbers(column: Column): Float64Array {
@@ -87,7 +92,7 @@ export function fingerprint(bound: Bound): Fingerprint {
   const { table, list } = rows.columns;
   const weights = new Int32Array(rows.count);
   if (rows.weights) absorb(weights, rows.weights);
-  else weights.fill(absorb(new Int32Array(1), Float64Array.of(1))[0]);
+  else weights.fill(UNIT_WEIGHT);
 
   const ends = withEnds(bound, kernel, weights);
   const keys = ends ?? weights;
@@ -98,17 +103,20 @@ export function fingerprint(bound: Bound): Fingerprint {
     return [name, columnHash(used ? gather(values, used) : values, keys)];
   });
   const supports = latents.map(({ name, points, starts, ends: stops }) => {
-    const runs = new Float64Array(rows.count).map((_, row) => starts[row] * (points.length + 1) + stops[row]);
-    return [name, { intervals: columnHash(runs, keys), support: total(absorb(new Int32Array(points.length), points)) }];
+    const runs = runCodes(starts, stops, points.length);
+    return [
+      name,
+      { intervals: columnHash(runs, keys), support: hex(total(absorb(new Int32Array(points.length), points))) },
+    ];
   });
   return {
-    rows: total(weights),
+    rows: hex(rows.weights ? total(weights) : Math.imul(rows.count, UNIT_WEIGHT)),
     columns: Object.fromEntries(columns),
     ...(ends && {
       response: {
         family: families[kernel.value].name,
-        ends: total(ends),
-        ...(given && { window: window ? total(window) : BY_HAND }),
+        ends: hex(total(ends)),
+        ...(given && { window: window ? hex(total(window)) : BY_HAND }),
       },
     }),
     latents: Object.fromEntries(supports),

@@ -15,6 +15,18 @@ export interface DataColumn {
   readonly isTest: boolean;
 }
 
+type Scan = ReturnType<typeof rangeOfValues>;
+
+/** A formula reads a table before its model does. A table lasts for one call, so the user cannot change it between. */
+const scans = new WeakMap<Table, Map<string, Scan>>();
+
+function scanOnce(table: Table, key: string, values: Float64Array): Scan {
+  const known = scans.get(table) ?? new Map<string, Scan>();
+  const scan = known.get(key) ?? rangeOfValues(values);
+  scans.set(table, known.set(key, scan));
+  return scan;
+}
+
 /** The columns that a model uses, as leaves of its graph. */
 export class Columns implements NonNullable<Surroundings["data"]> {
   readonly table: Table;
@@ -103,7 +115,7 @@ export class Columns implements NonNullable<Surroundings["data"]> {
     let node = this.leaves.get(key);
     if (!node) {
       const values = make();
-      const { range, hasMissing } = rangeOfValues(values);
+      const { range, hasMissing } = scanOnce(this.table, key, values);
       node = this.graph.leaf("column", this.list.length, ROW, range);
       this.list.push({ name: identity[0], values, hasMissing, isTest });
       this.leaves.set(key, node);

@@ -47,6 +47,12 @@ function faultFinder(graph: Graph, rows: Rows, reasons: Reason[], undecided: num
   });
 }
 
+function nextNonZero(values: Float64Array, from: number): number {
+  let i = from;
+  while (i < values.length && values[i] === 0) i++;
+  return i;
+}
+
 /** Throws for the first faulty row. A branch that the row does not take is not looked into. */
 export function refuseFaults(graph: Graph, sample: Sample, root: Node, whole = false): void {
   const { rows } = sample;
@@ -55,8 +61,7 @@ export function refuseFaults(graph: Graph, sample: Sample, root: Node, whole = f
   if (suspect === graph.zero) return;
   const certain = faultFinder(graph, rows, reasons, THETA)(root);
   const suspects = rows.compute(suspect);
-  for (let row = 0; row < suspects.length; row++) {
-    if (suspects[row] === 0) continue;
+  for (let row = nextNonZero(suspects, 0); row < suspects.length; row = nextNonZero(suspects, row + 1)) {
     for (const cell of cellsOf(sample, row, [], whole)) {
       const code = cell.value(certain);
       if (code > 0) throw rows.error(row, reasons[code - 1](cell));

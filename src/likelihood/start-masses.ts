@@ -7,9 +7,23 @@ const SPREAD_POINTS = 48;
 const ROUNDS = 12;
 const MOST_ROWS = 20_000;
 
-/** Turnbull's self-consistency steps, by running sums. A mass of 0 stays 0, and no other becomes 0. */
-function selfConsistent({ starts, ends }: Latent, weights: Float64Array | undefined, masses: Float64Array): void {
+/** Adds each row's weight over its probability where its run starts, and takes it off where it ends. */
+function addPulls(
+  { starts, ends }: Latent,
+  weights: Float64Array | undefined,
+  below: Float64Array,
+  steps: Float64Array,
+): void {
   const stride = Math.ceil(starts.length / MOST_ROWS);
+  for (let row = 0; row < starts.length; row += stride) {
+    const pull = (weights ? weights[row] : 1) / (below[ends[row]] - below[starts[row]]);
+    steps[starts[row]] += pull;
+    steps[ends[row]] -= pull;
+  }
+}
+
+/** Turnbull's self-consistency steps, by running sums. A mass of 0 stays 0, and no other becomes 0. */
+function selfConsistent(latent: Latent, weights: Float64Array | undefined, masses: Float64Array): void {
   const below = new Float64Array(masses.length + 1);
   const steps = new Float64Array(masses.length + 1);
   const even = masses.map((mass) => Number(mass > 0));
@@ -17,11 +31,7 @@ function selfConsistent({ starts, ends }: Latent, weights: Float64Array | undefi
   for (let round = 0; round < ROUNDS; round++) {
     for (let j = 0; j < masses.length; j++) below[j + 1] = below[j] + masses[j];
     steps.fill(0);
-    for (let row = 0; row < starts.length; row += stride) {
-      const pull = (weights ? weights[row] : 1) / (below[ends[row]] - below[starts[row]]);
-      steps[starts[row]] += pull;
-      steps[ends[row]] -= pull;
-    }
+    addPulls(latent, weights, below, steps);
     for (let j = 0, pull = 0; j < masses.length; j++) masses[j] *= Math.max(0, (pull += steps[j]));
     normalise(masses);
     // The response may want mass where the intervals do not.

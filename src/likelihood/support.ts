@@ -1,7 +1,7 @@
 /** A latent's support, and the run of it that each row admits. */
 import { errorAt } from "../language/place.ts";
 import type { LatentDeclaration } from "../language/syntax.ts";
-import { countBelow, distinctFinite } from "../numerics/sorted.ts";
+import { countBelow, distinctFinite, ranksIn } from "../numerics/sorted.ts";
 import type { Rows } from "./rows.ts";
 import { listRows, showInterval } from "./wording.ts";
 
@@ -28,13 +28,15 @@ export function runsOn(
   { lower, upper }: Ends,
   brackets: Pick<LatentDeclaration, "openLower" | "openUpper">,
 ): Runs {
-  const starts = new Int32Array(lower.length);
-  const ends = new Int32Array(lower.length);
-  for (let i = 0; i < lower.length; i++) {
-    const isExact = lower[i] === upper[i];
-    const [start, end] = [countBelow(points, lower[i]), countBelow(points, upper[i])];
-    starts[i] = brackets.openLower && !isExact && points[start] === lower[i] ? start + 1 : start;
-    ends[i] = (!brackets.openUpper || isExact) && points[end] === upper[i] ? end + 1 : end;
+  const starts = ranksIn(points, lower, brackets.openLower);
+  const ends = ranksIn(points, upper, !brackets.openUpper);
+  if (brackets.openLower || brackets.openUpper) {
+    // An exact value is admitted whatever the brackets.
+    for (let i = 0; i < lower.length; i++) {
+      if (lower[i] !== upper[i]) continue;
+      starts[i] = countBelow(points, lower[i]);
+      ends[i] = starts[i] + Number(points[starts[i]] === lower[i]);
+    }
   }
   return { starts, ends };
 }
