@@ -1,18 +1,23 @@
 // Every measurement is a new process, so that no run gains from the compiled code of an earlier one.
 import { spawnSync } from "node:child_process";
-import { closeSync, openSync } from "node:fs";
+import { closeSync, existsSync, openSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
-const CENSOPT = "dist/cli.js";
+/** The folder of the build that is measured. */
+const BUILD = process.env.CENSOPT_BUILD ?? "dist";
+const CENSOPT = join(BUILD, "cli.js");
+
+// With this variable Node reads certificates at every start, which would flatter the ratio to `node -e 0`.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
 export class RunFailure extends Error {}
 
 function run(program, args, stdout = "pipe") {
   const start = performance.now();
   const stdio = ["ignore", stdout, "pipe", "pipe"];
-  const child = spawnSync(program, args, { cwd: root, encoding: "utf8", stdio, maxBuffer: 2 ** 30 });
+  const child = spawnSync(program, args, { cwd: root, env, encoding: "utf8", stdio, maxBuffer: 2 ** 30 });
   if (child.status !== 0) {
     throw new RunFailure(child.error?.message ?? `exit ${child.status ?? child.signal}: ${child.stderr.trim()}`);
   }
@@ -35,6 +40,7 @@ export const hasR = () => spawnSync("Rscript", ["--version"]).status === 0;
 
 export function generate({ kind, rows }, folder) {
   const path = join(folder, `${kind}-${rows}.csv`);
+  if (existsSync(path)) return path;
   const file = openSync(path, "w");
   try {
     run(process.execPath, ["bench/generate.js", kind, String(rows)], file);
@@ -51,6 +57,24 @@ export function measureCensopt(args, runs) {
     return { seconds, logLik, iterations, elapsed: child.elapsed, megabytes: Number(child.extra) / 1024 };
   });
   return medians(samples);
+}
+
+/** The cells of one sweep, for latents on whole numbers whose closed ends are the columns NAME_lo and NAME_hi. */
+export function countCells(data, latents) {
+  const [header, ...lines] = readFileSync(data, "utf8").trimEnd().split("\n");
+  const ends = latents.map((name) => ["lo", "hi"].map((end) => header.split(",").indexOf(`${name}_${end}`)));
+  const cellsOf = (fields) => ends.reduce((cells, [lo, hi]) => cells * (fields[hi] - fields[lo] + 1), 1);
+  return lines.reduce((total, line) => total + cellsOf(line.split(",")), 0);
+}
+
+/** The seconds of one `Math.exp`. */
+export const measureExp = (runs) =>
+  median(repeat(runs, () => Number(run(process.execPath, ["bench/exp-cost.js"]).stdout)));
+
+/** The seconds of one cell in a sweep with second derivatives, beside `few` exact covariates and `many`. */
+export function measureCells(few, many, runs) {
+  const cost = (covariates) => Number(run(process.execPath, ["bench/cell-cost.js", BUILD, String(covariates)]).stdout);
+  return medians(repeat(runs, () => ({ few: cost(few), many: cost(many) })));
 }
 
 export function measurePeers(name, data, runs) {

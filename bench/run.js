@@ -3,20 +3,24 @@ import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
 import {
+  countCells,
   generate,
   hasR,
   measureBootstrap,
+  measureCells,
   measureCensopt,
-  measurePeers,
+  measureExp,
   measureStartup,
   RunFailure,
 } from "./measure.js";
+import { peerSource } from "./peer-source.js";
+import { COVARIATES, printFloors, printTargets } from "./targets.js";
 import { STARTUP, WORKLOADS } from "./workloads.js";
 
 /** These have a line of their own, and no peer. */
-const APART = ["startup", "bootstrap"];
+const APART = ["startup", "bootstrap", "cells"];
 const REPLICATES = 1000;
-const NAMES = [...APART, ...new Set(WORKLOADS.map(({ kind }) => kind))];
+const NAMES = [...APART, ...new Set(WORKLOADS.map(({ name }) => name))];
 
 /** Our log-likelihood may fall short of a peer's by this much of its size. */
 const AGREEMENT = 1e-9;
@@ -47,36 +51,58 @@ function attempt(what, measure) {
   }
 }
 
-function compare(workload, folder, { runs, rRuns, withR }) {
-  const label = `${workload.kind}:${workload.rows}`;
+/** Prints a workload's rows of the table, and gives its figures. */
+function compare(workload, label, folder, runs, peersOf) {
   const data = generate(workload, folder);
   const ours = attempt(label, () => measureCensopt(workload.command(data), runs));
-  if (!ours) return;
+  if (!ours) return undefined;
   const cost = [ours.iterations, ours.elapsed.toFixed(2), ours.megabytes.toFixed(0)];
   printRow(label, "censopt", ours.seconds.toFixed(3), "", ours.logLik.toFixed(6), "", ...cost);
-  if (!withR || !workload.peer) return;
 
   const what = "R (bench/peers/peers.R names the packages that it needs)";
-  for (const { peer, seconds, logLik } of attempt(what, () => measurePeers(workload.peer, data, rRuns)) ?? []) {
+  const peers = (workload.peer && attempt(what, () => peersOf(workload, data))) || [];
+  for (const { peer, seconds, logLik, reused } of peers) {
     const lead = ours.logLik - logLik;
-    printRow(
-      "",
-      peer,
-      seconds.toFixed(3),
-      (seconds / ours.seconds).toFixed(1),
-      logLik.toFixed(6),
-      lead.toExponential(1),
-    );
+    const figures = [seconds.toFixed(3), (seconds / ours.seconds).toFixed(1), logLik.toFixed(6), lead.toExponential(1)];
+    printRow("", peer, ...figures, ...(reused ? [`reused from ${reused}`] : []));
     if (lead < -AGREEMENT * Math.abs(logLik)) fail(`our log-likelihood is below that of ${peer}`);
+  }
+  const [peer] = peers.toSorted((a, b) => a.seconds - b.seconds);
+  return { ...ours, rows: workload.rows, peer, cells: workload.latents && countCells(data, workload.latents) };
+}
+
+function compareAll(workloads, found, runs, peersOf) {
+  const folder = mkdtempSync(join(tmpdir(), "censopt-bench-"));
+  try {
+    printRow(...HEADINGS);
+    for (const workload of workloads) {
+      const label = `${workload.name}:${workload.rows}`;
+      found[label] = compare(workload, label, folder, runs, peersOf);
+    }
+    console.log(`\n${LEGEND}\n`);
+  } finally {
+    rmSync(folder, { recursive: true });
   }
 }
 
 function compareStartup(runs) {
   // These runs are short and noisy, so they get more repeats.
   const times = attempt("startup", () => measureStartup(STARTUP, 3 * runs));
-  if (!times) return;
-  const ratio = (times.censopt / times.node).toFixed(1);
-  console.log(`startup: the ascites command takes ${times.censopt.toFixed(3)} s, ${ratio} times node -e 0\n`);
+  if (times)
+    console.log(
+      `startup: the ascites command takes ${times.censopt.toFixed(3)} s, and node -e 0 ${times.node.toFixed(3)} s\n`,
+    );
+  return times;
+}
+
+function compareCells(runs) {
+  const costs = attempt("cells", () => measureCells(...COVARIATES, runs));
+  if (!costs) return undefined;
+  const [few, many] = [costs.few, costs.many].map(
+    (seconds, k) => `${(seconds * 1e9).toFixed(1)} ns with ${COVARIATES[k]}`,
+  );
+  console.log(`cells: with its second derivatives, a cell takes ${few} exact covariates, and ${many}\n`);
+  return costs;
 }
 
 function compareBootstrap(runs) {
@@ -99,13 +125,17 @@ function count(text) {
 
 function choose(text, chosen = []) {
   if (APART.includes(text)) return [...chosen, text];
-  const [, kind, rows] = /^([^:]*)(?::(.*))?$/.exec(text);
-  const listed = WORKLOADS.filter((workload) => workload.kind === kind);
+  const [, name, rows] = /^([^:]*)(?::(.*))?$/.exec(text);
+  const listed = WORKLOADS.filter((workload) => workload.name === name);
   if (listed.length === 0) throw new InvalidArgumentError(`The workloads are ${NAMES.join(", ")}.`);
-  return [...chosen, ...(rows === undefined ? listed : [{ ...listed[0], rows: count(rows) }])];
+  if (rows === undefined) return [...chosen, ...listed];
+  return [
+    ...chosen,
+    { ...(listed.find((workload) => workload.rows >= count(rows)) ?? listed.at(-1)), rows: count(rows) },
+  ];
 }
 
-function benchmark(named, { runs, rRuns, skipR }) {
+function benchmark(named, { runs, rRuns, skipR, peers }) {
   const chosen = named.length > 0 ? named : [...APART, ...WORKLOADS];
   const withR = !skipR && hasR();
   console.log(
@@ -114,27 +144,27 @@ function benchmark(named, { runs, rRuns, skipR }) {
   console.log(`Medians of cold processes: ${runs} of censopt, ${withR ? rRuns : "none"} of R`);
   if (!skipR && !withR) console.log("Rscript was not found, so there are no peers.");
   console.log();
-  if (chosen.includes("startup")) compareStartup(runs);
+  const peersOf = peerSource({ runs: withR ? rRuns : 0, file: peers });
+  const found = {};
+  if (chosen.includes("startup")) found.startup = compareStartup(runs);
   if (chosen.includes("bootstrap")) compareBootstrap(runs);
+  if (chosen.includes("cells")) found.cells = compareCells(runs);
 
   const workloads = chosen.filter((workload) => !APART.includes(workload));
-  if (workloads.length === 0) return;
-  const folder = mkdtempSync(join(tmpdir(), "censopt-bench-"));
-  try {
-    printRow(...HEADINGS);
-    for (const workload of workloads) compare(workload, folder, { runs, rRuns, withR });
-    console.log(`\n${LEGEND}`);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  if (workloads.length > 0) compareAll(workloads, found, runs, peersOf);
+  printFloors(found, () => measureExp(runs));
+  printTargets(found);
 }
 
 new Command("npm run bench --")
-  .description("Times censopt beside R. Fails if a fit does, or if a peer finds a higher log-likelihood.")
+  .description(
+    "Times censopt beside R. Fails if a fit does, or if a peer finds a higher log-likelihood; a missed target is only reported.",
+  )
   .argument("[workloads...]", `${NAMES.join(", ")}; NAME:ROWS for one size (default: all)`, choose)
   .option("--runs <count>", "runs of censopt", count, 5)
   .option("--r-runs <count>", "runs of each R peer, which may take minutes", count, 1)
-  .option("--skip-r", "time censopt alone")
+  .option("--peers <file>", "keep the slow TMB peers' results in this file, and reuse those that it has")
+  .option("--skip-r", "run no R peer")
   .addHelpText("after", "\nExample:\n  npm run bench -- covariate:10000 regression --skip-r")
   .action(benchmark)
   .parse();

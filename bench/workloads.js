@@ -1,21 +1,35 @@
 // One row for each workload. `kind` is a data set of generate.js, `command` gives censopt's arguments for its file, and
-// `peer` is the function of peers/peers.R that fits the same model. Paths are from the project's root.
+// `peer` is the function of peers/peers.R that fits the same model. `name` tells apart two fits of one
+// data set, and `latents` names those whose cells are counted. Paths are from the project's root.
 const fit = (model) => (data) => ["fit", data, "--model", `bench/models/${model}.model`];
 
+const covariate = { kind: "covariate", command: fit("covariate"), latents: ["z"] };
+const latents = { kind: "latents", command: fit("latents"), latents: ["u", "v"] };
+
 export const WORKLOADS = [
-  { kind: "covariate", rows: 10_000, command: fit("covariate"), peer: "covariate" },
-  { kind: "covariate", rows: 100_000, command: fit("covariate"), peer: "covariate" },
+  { ...covariate, rows: 10_000, peer: "covariate", isPeerSlow: true },
+  { ...covariate, rows: 100_000, peer: "covariate", isPeerSlow: true },
+  { ...covariate, rows: 1_000_000 },
   // With thousands of support points, the peers do not finish in a useful time.
   { kind: "continuous", rows: 2_000, command: fit("covariate") },
   { kind: "mixed", rows: 5_000, command: fit("covariate") },
   { kind: "regression", rows: 1_000_000, command: fit("regression"), peer: "regression" },
+  {
+    name: "formula",
+    kind: "regression",
+    rows: 1_000_000,
+    command: (data) => ["fit", data, "--formula", "Surv(time, status) ~ .", "--family", "weibull"],
+    peer: "regression",
+  },
   {
     kind: "bivariate",
     rows: 2_000,
     command: (data) => ["npmle", data, "--interval", "x=(x_lo,x_hi]", "--interval", "y=(y_lo,y_hi]"],
   },
   { kind: "npmle", rows: 1_000_000, command: (data) => ["npmle", data, "--interval", "t=(lo,hi]"], peer: "npmle" },
-];
+  { ...latents, rows: 10_000 },
+  { ...latents, rows: 40_000 },
+].map((workload) => ({ name: workload.kind, ...workload }));
 
 // The whole process is timed, against Node doing nothing.
 export const STARTUP = ["fit", "examples/ascites.csv", "--model", "examples/ascites.model"];
