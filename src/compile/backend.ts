@@ -2,6 +2,9 @@
 import type { Node } from "../expressions/node.ts";
 import type { Step } from "./schedule.ts";
 
+/** Only a cell with no mass can lie this far above its row's scale. Its pull on that mass is then only understated. */
+export const HIGHEST = 240;
+
 /** Where an input is loaded from. A `table` has a value for each support point of `latent`. */
 export type Input =
   | { readonly from: "scalar" | "column" | "form"; readonly index: number }

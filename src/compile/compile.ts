@@ -4,8 +4,6 @@ import type { Backend, Input, SweepCode, SweepPlan } from "./backend.ts";
 import { javascript } from "./javascript.ts";
 import { Schedule, type Step } from "./schedule.ts";
 
-const backend: Backend = javascript;
-
 /** The arguments that may be worth computing ahead of time. */
 export const usualArguments = (node: Node): readonly Node[] =>
   node.op === "rarely" ? [node.args[0], node.args[2]] : node.args;
@@ -32,7 +30,7 @@ function nest(roots: readonly Node[], inputs: ReadonlyMap<Node, Input>, loops: n
   });
 }
 
-export function compileSweep(kernel: Omit<SweepPlan, "steps">): SweepCode {
+export function compileSweep(kernel: Omit<SweepPlan, "steps">, backend: Backend = javascript): SweepCode {
   const { factor, log, first, second, inputs, latents } = kernel;
   return backend.sweep({ ...kernel, steps: nest([factor, log, ...first, ...second], inputs, latents + 1) });
 }
@@ -45,7 +43,7 @@ export function compileMap(outputs: readonly Node[], scalars: readonly Node[], c
     ...scalars.map((node, index): [Node, Input] => [node, { from: "scalar", index }]),
     ...columns.map((node, index): [Node, Input] => [node, { from: "column", index }]),
   ]);
-  const code = backend.map({ inputs, outputs, careful: true, steps: nest(outputs, inputs, 1) });
+  const code = javascript.map({ inputs, outputs, careful: true, steps: nest(outputs, inputs, 1) });
   return (values, arrays, count) => {
     const results = outputs.map(() => new Float64Array(count));
     code(values, arrays, count, results);

@@ -1,7 +1,15 @@
 /** The JavaScript back end: straight-line code over typed arrays. */
 import type { Node } from "../expressions/node.ts";
 import { OPERATIONS } from "../expressions/operations.ts";
-import type { Backend, Input, MapCode, MapPlan, SweepCode, SweepPlan } from "./backend.ts";
+import {
+  HIGHEST,
+  type Backend,
+  type Input,
+  type MapCode,
+  type MapPlan,
+  type SweepCode,
+  type SweepPlan,
+} from "./backend.ts";
 import type { Step } from "./schedule.ts";
 
 const INFIX: Readonly<Record<string, string>> = { add: "+", sub: "-", mul: "*", div: "/" };
@@ -9,8 +17,8 @@ const TESTS: Readonly<Record<string, string>> = { lt: "<", le: "<=", eq: "===", 
 
 /** A row whose largest cell is further than this from exp(0) is summed again, scaled by that cell. */
 const UNSCALED = 60;
-/** Only a cell with no mass can lie this far above its row's scale. Its pull on that mass is then only understated. */
-const HIGHEST = 240;
+
+const PINNED = new Float64Array(256);
 
 const name = (node: Node): string => (node.op === "constant" ? `(${node.value})` : `v${node.id}`);
 const each = <T>(items: readonly T[], line: (item: T, k: number) => string): string => items.map(line).join("\n");
@@ -43,6 +51,12 @@ function statements(steps: readonly Step[], plan: MapPlan | SweepPlan): string {
   });
 }
 
+/** Each result is also stored, or the optimiser would move its computation into the inner loop's branch that uses it. */
+function hoisted(steps: readonly Step[], plan: SweepPlan): string {
+  const results = steps.flatMap((step) => (step.kind === "compute" && !step.isInput ? [step.node] : []));
+  return `${statements(steps, plan)}\n${each(results, (node, k) => `pinned[${k % PINNED.length}] = ${name(node)};`)}`;
+}
+
 function arrays({ inputs }: MapPlan | SweepPlan): string {
   const lists = [...inputs.values()].filter(({ from }) => from !== "scalar");
   return each(lists, ({ from, index }) => `var ${from}${index} = ${from}s[${index}];`);
@@ -61,9 +75,9 @@ function link<Code>(text: string): Code {
   );
   if (!linked.has(source)) {
     const called = [...new Set(Array.from(source.matchAll(/\bop_(\w+)/g), (match) => match[1]))];
-    const make = new Function(...called.map((op) => `op_${op}`), `"use strict"; return (${source});`);
+    const make = new Function("pinned", ...called.map((op) => `op_${op}`), `"use strict"; return (${source});`);
     if (linked.size >= MOST_LINKED) linked.clear();
-    linked.set(source, make(...called.map((op) => OPERATIONS[op].compute)));
+    linked.set(source, make(PINNED, ...called.map((op) => OPERATIONS[op].compute)));
   }
   return linked.get(source) as Code;
 }
@@ -99,7 +113,7 @@ function loops(plan: SweepPlan, latent = 0): string {
   if (latent === plan.latents) return cell(plan);
   return `for (var j${latent} = starts${latent}[r], end${latent} = ends${latent}[r]; j${latent} < end${latent}; j${latent}++) {
     var mass${latent} = ${latent > 0 ? `mass${latent - 1} * ` : ""}masses${latent}[j${latent}];
-    ${statements(plan.steps[latent + 2], plan)}
+    ${(latent + 1 < plan.latents ? hoisted : statements)(plan.steps[latent + 2], plan)}
     ${loops(plan, latent + 1)}
   }`;
 }
@@ -143,10 +157,10 @@ export const javascript: Backend = {
       var cells = kernels.length, cell = 0;
       ${arrays(plan)}
       ${each([...Array(plan.latents).keys()], (k) => `var masses${k} = block.masses[${k}], starts${k} = block.starts[${k}], ends${k} = block.ends[${k}];`)}
-      ${statements(plan.steps[0], plan)}
+      ${hoisted(plan.steps[0], plan)}
       for (var r = 0; r < count; r++) {
         var i = from + r;
-        ${statements(plan.steps[1], plan)}
+        ${(plan.latents > 0 ? hoisted : statements)(plan.steps[1], plan)}
         ${plan.latents === 0 ? rowOfOneCell(plan) : rowOfCells(plan)}
       }
     }`),

@@ -3,16 +3,24 @@ import { InputError } from "../errors.ts";
 import { isBranch, walk, type Node } from "../expressions/node.ts";
 
 export type Step =
-  | { readonly kind: "compute"; readonly node: Node }
+  | { readonly kind: "compute"; readonly node: Node; readonly isInput: boolean }
   | { readonly kind: "copy"; readonly node: Node; readonly from: Node }
-  | { readonly kind: "branch"; readonly test: Node; readonly yes: readonly Step[]; readonly no: readonly Step[] };
+  | {
+      readonly kind: "branch";
+      readonly test: Node;
+      readonly targets: readonly Node[];
+      readonly yes: readonly Step[];
+      readonly no: readonly Step[];
+    };
 
-const MAX_STEPS = 300_000;
+const MAX_STEPS = 600_000;
 
 export class Schedule {
   /** What is known at the present place in the code: the nodes that have values, and the side taken of each test. */
   private readonly ready = new Set<Node>();
   private readonly settled = new Map<Node, 1 | 2>();
+  /** The ready nodes in order, so that those of a branch can be forgotten at its end. */
+  private readonly trail: Node[] = [];
   private readonly isInput: (node: Node) => boolean;
   private budget = MAX_STEPS;
 
@@ -49,27 +57,46 @@ export class Schedule {
           continue;
         }
         const side = this.isInput(node) || !isBranch(node) ? undefined : this.settled.get(node.args[0]);
-        steps.push(side ? { kind: "copy", node, from: node.args[side] } : { kind: "compute", node });
-        this.ready.add(node);
+        steps.push(
+          side ? { kind: "copy", node, from: node.args[side] } : { kind: "compute", node, isInput: this.isInput(node) },
+        );
+        this.markReady(node);
       }
-      if (left.length > 0) steps.push(this.branch(left[0].args[0], left));
+      if (left.length > 0) steps.push(...this.branch(left[0].args[0], left));
       waiting = left;
     }
     return steps;
   }
 
-  private branch(test: Node, waiting: readonly Node[]): Step {
+  /** What both sides would compute comes first, once. */
+  private branch(test: Node, waiting: readonly Node[]): Step[] {
     const targets = waiting.filter((node) => node.args[0] === test && this.isOpenBranch(node));
-    const [yes, no] = ([1, 2] as const).map((side) => {
+    const onSide = <T>(side: 1 | 2, work: (needed: Node[]) => T): T => {
       this.settled.set(test, side);
-      const needed = this.needed(targets);
-      const steps = this.inOrder(needed);
-      for (const node of needed) this.ready.delete(node);
-      return steps;
-    });
-    this.settled.delete(test);
-    for (const node of targets) this.ready.add(node);
-    return { kind: "branch", test, yes, no };
+      const done = work(this.needed(targets));
+      this.settled.delete(test);
+      return done;
+    };
+    const [ofYes, tainted] = [onSide(1, (needed) => new Set(needed)), new Set<Node>()];
+    const isShared = (node: Node): boolean =>
+      ofYes.has(node) && (this.isInput(node) || (!isBranch(node) && !node.args.some((arg) => tainted.has(arg))));
+    const shared = onSide(2, (needed) => needed.filter((node) => isShared(node) || !tainted.add(node)));
+    const before = this.inOrder(shared);
+    const [yes, no] = ([1, 2] as const).map((side) =>
+      onSide(side, (needed) => {
+        const known = this.trail.length;
+        const steps = this.inOrder(needed);
+        for (const node of this.trail.splice(known)) this.ready.delete(node);
+        return steps;
+      }),
+    );
+    for (const node of targets) this.markReady(node);
+    return [...before, { kind: "branch", test, targets, yes, no }];
+  }
+
+  private markReady(node: Node): void {
+    this.ready.add(node);
+    this.trail.push(node);
   }
 
   private has(node: Node): boolean {

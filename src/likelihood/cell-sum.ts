@@ -16,7 +16,8 @@ export interface BoundLoading {
 
 /** Blocks are small enough for their arrays to stay in the processor's cache. */
 export const BLOCK_ROWS = 256;
-const BLOCK_CELLS = 2048;
+const BLOCK_CELLS = 4096;
+const ZEROS = new Float64Array(BLOCK_ROWS);
 const MAX_ROW_CELLS = 20_000_000;
 
 export class CellSum {
@@ -143,12 +144,31 @@ export class CellSum {
   private fillForms(y: Float64Array): void {
     const { forms, from, count } = this.block;
     for (const form of forms) form.fill(0);
-    for (const { variable, parameter, scale, raw } of this.loadings) {
-      if (variable >= forms.length) break;
-      const form = forms[variable];
-      const slope = scale * y[parameter];
-      if (raw) for (let r = 0; r < count; r++) form[r] += slope * raw[from + r];
-      else for (let r = 0; r < count; r++) form[r] += slope;
+    const { loadings } = this;
+    for (let t = 0; t < loadings.length && loadings[t].variable < forms.length; t++) {
+      const { variable, parameter, scale, raw } = loadings[t];
+      const [form, slope, next] = [forms[variable], scale * y[parameter], loadings[t + 1]];
+      if (!raw) addConstant(form, slope, count);
+      else if (next?.variable !== variable || !next.raw) addColumns(form, slope, raw, 0, ZEROS, from, 0, count);
+      else addColumns(form, slope, raw, next.scale * y[loadings[++t].parameter], next.raw, from, from, count);
     }
   }
+}
+
+function addConstant(form: Float64Array, value: number, count: number): void {
+  for (let r = 0; r < count; r++) form[r] += value;
+}
+
+/** Two columns at a time, which halves the passes over the form. */
+function addColumns(
+  form: Float64Array,
+  a: number,
+  x: Float64Array,
+  b: number,
+  y: Float64Array,
+  ofX: number,
+  ofY: number,
+  count: number,
+): void {
+  for (let r = 0; r < count; r++) form[r] += a * x[(ofX + r) | 0] + b * y[(ofY + r) | 0];
 }

@@ -22,7 +22,7 @@ function multiply(out: Float64Array, a: Float64Array, b: Float64Array, from: num
 export class ChainRule {
   /** The block's row weights, negative for a sum that divides the likelihood. */
   readonly weights = new Float64Array(BLOCK_ROWS);
-  private readonly loadings: readonly BoundLoading[];
+  protected readonly loadings: readonly BoundLoading[];
   private readonly own = new Float64Array(BLOCK_ROWS);
   private readonly product = new Float64Array(BLOCK_ROWS);
 
@@ -37,7 +37,13 @@ export class ChainRule {
     return dotAt(this.weights, logs, 0, count);
   }
 
-  addGradient({ from, count, first }: Block, gradient: Float64Array): void {
+  /** `rows`, if second derivatives are wanted, has a row of `width` entries for each parameter. */
+  add(block: Block, gradient: Float64Array, rows: Float64Array | undefined, width: number): void {
+    this.addGradient(block, gradient);
+    if (rows) this.addHessian(block, rows, width);
+  }
+
+  private addGradient({ from, count, first }: Block, gradient: Float64Array): void {
     let current = -1;
     for (const { variable, parameter, scale, column } of this.loadings) {
       if (variable !== current) multiply(this.product, this.weights, first, (current = variable) * BLOCK_ROWS, count);
@@ -45,8 +51,7 @@ export class ChainRule {
     }
   }
 
-  /** `rows` has a row of `width` entries for each parameter. */
-  addHessian({ from, count, second }: Block, rows: Float64Array, width: number): void {
+  private addHessian({ from, count, second }: Block, rows: Float64Array, width: number): void {
     const { loadings, own, product } = this;
     for (let s = 0; s < loadings.length; s++) {
       const a = loadings[s];

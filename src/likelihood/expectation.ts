@@ -62,8 +62,7 @@ export function expectation(likelihood: Sums, y: Float64Array, careful: boolean)
     sum.sweep(y, views, 2, careful, (block) => {
       totals.value += chain.begin(block, sample.rows.weights, k === 0 ? 1 : -1);
       if (k === 0 && masses) removeScoreVariance(block, sum.kernel.variables.length);
-      chain.addGradient(block, gradient);
-      chain.addHessian(block, hessian, parameters);
+      chain.add(block, gradient, hessian, parameters);
       masses?.add(block, chain.weights);
     });
     return totals;

@@ -1,5 +1,5 @@
 /** A kernel, differentiated in its inner variables and compiled: once for each order of derivative that is asked for. */
-import type { Input, SweepCode } from "../compile/backend.ts";
+import type { Backend, Input, SweepCode } from "../compile/backend.ts";
 import { compileMap, compileSweep, usualArguments } from "../compile/compile.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import type { Graph } from "../expressions/graph.ts";
@@ -26,6 +26,7 @@ export class Kernel {
   readonly variables: readonly InnerVariable[];
   /** The latents that it is summed over, outermost loop first. */
   readonly latents: readonly Latent[];
+  readonly backend: Backend | undefined;
   private readonly graph: Graph;
   /** The factor and the logarithm: in full, and without the branches that are rarely taken, which are most of the code. */
   private readonly full: readonly Node[];
@@ -35,7 +36,8 @@ export class Kernel {
   private readonly derivers: readonly ((node: Node) => Node)[];
   private readonly routines = new Map<string, Routine>();
 
-  constructor(graph: Graph, logScale: LogScale, root: Node, latents: readonly Latent[]) {
+  constructor(graph: Graph, logScale: LogScale, root: Node, latents: readonly Latent[], backend?: Backend) {
+    this.backend = backend;
     const { factor, log } = latents.length > 0 ? logScale.scaled(root) : { factor: graph.one, log: logScale.log(root) };
     const { roots, variables } = inInnerVariables(graph, [factor, log]);
     this.full = withReciprocals(graph, roots);
@@ -98,7 +100,7 @@ export class Kernel {
         });
     }
     return {
-      code: compileSweep({ inputs, careful, latents: latents.length, factor, log, first, second }),
+      code: compileSweep({ inputs, careful, latents: latents.length, factor, log, first, second }, this.backend),
       columns,
       tables,
     };

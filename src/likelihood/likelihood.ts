@@ -1,5 +1,8 @@
 /** log L = Σ weight · (log Σ kernel · masses − log Σ given · masses), with its exact derivatives. */
+import type { Backend } from "../compile/backend.ts";
+import { vector } from "../compile/vector.ts";
 import { allFinite, scatter } from "../numerics/vector.ts";
+import { heap, type Heap } from "../numerics/wasm/procedure.ts";
 import type { Basis } from "../problem/basis.ts";
 import type { Expectation } from "../problem/problem.ts";
 import type { Curvature, Smooth } from "../problem/smooth.ts";
@@ -12,24 +15,45 @@ import { DenseMasses, StoredMasses, type RunSum } from "./mass-blocks.ts";
 import { MassTerms, type Totals } from "./mass-terms.ts";
 import { mixedLoadings } from "./mixed-loadings.ts";
 import { usesLatent, type Sample } from "./sample.ts";
+import { MOST_VECTOR_LOADINGS, VectorChainRule } from "./vector-chain-rule.ts";
+import { VectorMassTerms } from "./vector-mass-terms.ts";
 import { viewsOf, type View } from "./view.ts";
 
 /** The kernel, and the probability of being sampled if there is one. They serve any sample on the same supports. */
 export type Kernels = readonly [kernel: Kernel, given?: Kernel];
 
-export function compileKernels({ graph, logScale, kernel, given, sample: { latents } }: Bound): Kernels {
-  const main = new Kernel(graph, logScale, kernel, latents);
-  return given
-    ? [
-        main,
-        new Kernel(
-          graph,
-          logScale,
-          given,
-          latents.filter((_, k) => usesLatent(given, k)),
-        ),
-      ]
-    : [main];
+/** Below this many cells, setting up vector code costs more than it saves. A huge support would be copied too often. */
+const VECTOR = { leastCells: 30_000, mostPoints: 20_000 };
+
+function backendFor({ rows, latents }: Sample): Backend | undefined {
+  let cells = latents.length === 0 ? rows.count : 0;
+  for (let row = 0; row < rows.count && cells < VECTOR.leastCells; row++) {
+    cells += latents.reduce(
+      (product, { starts, ends }) => product * (ends[row] - starts[row]),
+      Math.min(1, latents.length),
+    );
+  }
+  return cells >= VECTOR.leastCells && latents.every(({ points }) => points.length <= VECTOR.mostPoints)
+    ? vector
+    : undefined;
+}
+
+export function compileKernels(
+  { graph, logScale, kernel, given, sample }: Bound,
+  backend = backendFor(sample),
+): Kernels {
+  const main = new Kernel(graph, logScale, kernel, sample.latents, backend);
+  if (!given) return [main];
+  return [
+    main,
+    new Kernel(
+      graph,
+      logScale,
+      given,
+      sample.latents.filter((_, k) => usesLatent(given, k)),
+      backend,
+    ),
+  ];
 }
 
 /** With more working masses than this, their Hessian is kept as runs, if those have no more than so many cells. */
@@ -62,6 +86,8 @@ export class Likelihood implements Smooth {
   /** Set once an infinite end has made a derivative 0 · Inf. */
   careful = false;
   private readonly chains: readonly ChainRule[];
+  /** Where vector code is in use. */
+  private readonly memory: Heap | null;
   private known: Known | undefined;
 
   constructor(kernels: Kernels, sample: Sample, parameters: number, basis?: Basis) {
@@ -72,7 +98,12 @@ export class Likelihood implements Smooth {
     this.loadings = this.sums.map(({ loadings }) =>
       basis ? mixedLoadings(loadings, basis, sample.rows.count) : loadings,
     );
-    this.chains = this.loadings.map((loadings) => new ChainRule(loadings));
+    const memory = (this.memory = kernels[0].backend === vector ? heap() : null);
+    this.chains = this.loadings.map((loadings) =>
+      memory && loadings.length <= MOST_VECTOR_LOADINGS
+        ? new VectorChainRule(loadings, memory)
+        : new ChainRule(loadings),
+    );
   }
 
   inBasis(basis: Basis): Likelihood {
@@ -176,6 +207,17 @@ export class Likelihood implements Smooth {
     return cells <= STORED_CELLS ? new StoredMasses(size) : new DenseMasses(size);
   }
 
+  private massTerms(
+    totals: Totals,
+    views: readonly View[],
+    loadings: readonly BoundLoading[],
+  ): MassTerms | VectorMassTerms {
+    const { memory } = this;
+    return memory && VectorMassTerms.suits(totals, views, loadings)
+      ? new VectorMassTerms(memory, totals, views[0], loadings)
+      : new MassTerms(totals, views, loadings);
+  }
+
   private sweep(y: Float64Array, views: readonly View[], order: Order, withMasses: boolean): Totals {
     const { parameters } = this;
     const size = views.reduce((count, { points }) => count + points.length, 0);
@@ -187,17 +229,17 @@ export class Likelihood implements Smooth {
     this.sums.forEach((sum, k) => {
       const chain = this.chains[k];
       const own = sum.own(views);
-      const masses = withMasses && own.length > 0 ? new MassTerms(totals, own, this.loadings[k]) : undefined;
+      const masses = withMasses && own.length > 0 ? this.massTerms(totals, own, this.loadings[k]) : undefined;
       sum.sweep(y, views, order, this.careful, (block) => {
         // Compensated, because a line search near the optimum compares values that differ in their last digits.
         const share = chain.begin(block, this.sample.rows.weights, k === 0 ? 1 : -1) - lost;
         const value = totals.value + share;
         lost = Number.isFinite(value) ? value - totals.value - share : 0;
         totals.value = value;
-        if (order > 0) chain.addGradient(block, totals.gradient);
-        if (second) chain.addHessian(block, second.rows, width);
+        if (order > 0) chain.add(block, totals.gradient, second?.rows, width);
         masses?.add(block, chain.weights);
       });
+      if (masses instanceof VectorMassTerms) masses.finish();
     });
     return totals;
   }

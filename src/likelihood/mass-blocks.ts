@@ -1,4 +1,6 @@
 /** The Hessian among the masses: a sum over rows of weight · a aᵀ, where a is non-zero on one run of the support. */
+import { heap } from "../numerics/wasm/procedure.ts";
+import { subtractProducts } from "../numerics/wasm/products.ts";
 import type { MassBlock } from "../problem/smooth.ts";
 
 export interface RunSum extends MassBlock {
@@ -73,6 +75,59 @@ interface Run {
 
 const CHUNK = 1 << 16;
 
+function dotAlong(v: Float64Array, position: number, values: Float64Array): number {
+  let [even, odd, j] = [0, 0, 0];
+  for (; j + 1 < values.length; j += 2) {
+    even += values[j] * v[(position + j) | 0];
+    odd += values[j + 1] * v[(position + j + 1) | 0];
+  }
+  return even + odd + (j < values.length ? values[j] * v[position + j] : 0);
+}
+
+function addAlong(out: Float64Array, position: number, values: Float64Array, by: number): void {
+  for (let j = 0; j < values.length; j++) out[(position + j) | 0] += by * values[j];
+}
+
+const GROUP = 48;
+
+/** Groups of runs that start and end near one another. */
+function alike(runs: readonly Run[]): Run[][] {
+  const inParts = (list: readonly Run[], size: number): Run[][] =>
+    Array.from({ length: Math.ceil(list.length / size) }, (_, k) => list.slice(k * size, (k + 1) * size));
+  const bands = inParts(
+    runs.toSorted((a, b) => a.position - b.position),
+    GROUP * Math.ceil(Math.sqrt(runs.length / GROUP)),
+  );
+  return bands.flatMap((band) =>
+    inParts(
+      band.sort((a, b) => a.position + a.values.length - b.position - b.values.length),
+      GROUP,
+    ),
+  );
+}
+
+/** Adds a group of runs as one product of matrices, over the positions that any of them covers. */
+function addGroup({ upper, size }: DenseMasses, group: readonly Run[]): void {
+  const first = Math.min(...group.map(({ position }) => position));
+  const last = Math.max(...group.map(({ position, values }) => position + values.length)) - 1;
+  const [rows, stride] = [last + 1 - first, group.length];
+  const [plain, weighted] = [new Float64Array(rows * stride), new Float64Array(rows * stride)];
+  group.forEach(({ position, values, weight }, k) => {
+    for (let j = 0, at = (position - first) * stride + k; j < values.length; j++, at += stride)
+      weighted[at] = -weight * (plain[at] = values[j]);
+  });
+  // Bands of rows, each from its own diagonal onward, cover the upper triangle.
+  for (let i = 0; i < rows; i += 128) {
+    const [a, b] = [weighted, plain].map((values) => ({ values, from: i * stride, stride, rows: rows - i }));
+    subtractProducts(
+      { values: upper, from: (first + i) * (size + 1), stride: size },
+      { ...a, rows: Math.min(128, rows - i) },
+      b,
+      stride,
+    );
+  }
+}
+
 /** Kept as its runs, so that a product costs as much as the cells and not as their squares. */
 export class StoredMasses implements RunSum {
   private readonly size: number;
@@ -99,19 +154,16 @@ export class StoredMasses implements RunSum {
 
   addTo(matrix: Float64Array, stride: number, scale: number): void {
     const dense = new DenseMasses(this.size);
-    const inOrder = this.runs.toSorted((a, b) => a.position - b.position);
-    for (const { position, values, weight } of inOrder) dense.addRun(position, values, 0, values.length, weight);
-    this.diagonal.forEach((entry, j) => (dense.upper[j * (this.size + 1)] += entry));
+    this.diagonal.forEach((entry, j) => (dense.upper[j * (this.size + 1)] = entry));
+    if (heap()) for (const group of alike(this.runs)) addGroup(dense, group);
+    else for (const { position, values, weight } of this.runs) dense.addRun(position, values, 0, values.length, weight);
     dense.addTo(matrix, stride, scale);
   }
 
   addTimes(v: Float64Array, out: Float64Array, scale: number): void {
     for (let j = 0; j < this.size; j++) out[j] += scale * this.diagonal[j] * v[j];
     for (const { position, values, weight } of this.runs) {
-      let along = 0;
-      for (let j = 0; j < values.length; j++) along += values[j] * v[position + j];
-      along *= scale * weight;
-      for (let j = 0; j < values.length; j++) out[position + j] += along * values[j];
+      addAlong(out, position, values, scale * weight * dotAlong(v, position, values));
     }
   }
 

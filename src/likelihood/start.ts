@@ -12,14 +12,19 @@ import { viewsOf, type View } from "./view.ts";
 /** The search runs on about this many rows, and on more where there are many parameters. */
 const SEARCH_ROWS = 200;
 const ROWS_FOR_EACH_PARAMETER = 30;
+const REFINING_STRIDE = 25;
 
 /** Evenly spread, but at no fixed stride, which could fall in step with a pattern in the rows. */
 export function spreadRows(count: number, wanted: number): number[] {
   if (count <= 2 * wanted) return [...Array(count).keys()];
   const golden = (Math.sqrt(5) - 1) / 2;
-  return [
-    ...new Set(Array.from({ length: wanted }, (_, k) => Math.floor(((k + ((k * golden) % 1)) * count) / wanted))),
-  ];
+  const stride = count / wanted;
+  const rows: number[] = [];
+  for (let k = 0; k < wanted; k++) {
+    const row = Math.floor((k + ((k * golden) % 1)) * stride);
+    if (k === 0 || row > rows[rows.length - 1]) rows.push(row);
+  }
+  return rows;
 }
 
 /** The rows with a sum that is 0 or not finite, each with the index of that sum. */
@@ -80,7 +85,16 @@ export function findStart(bound: Bound, likelihood: Likelihood): Float64Array {
       // One unit of log-likelihood, whatever the unit of the weights.
       const unit = trial.sample.rows.totalWeight / trial.sample.rows.count;
       search.explore((j) => isLevel.has(j), (unit * chosen.length) / 20);
-      search.climb((theta) => trial.curvature(at(theta), reducedSupport(y, count)), unit / 2);
+      const climb = (): void => search.climb((theta) => trial.curvature(at(theta), reducedSupport(y, count)), unit / 2);
+      climb();
+      // On large data, a few steps on a small share of the rows save a whole sweep.
+      if (pass === 0 && rows.count > 4 * REFINING_STRIDE * chosen.length) {
+        chosen = spreadRows(rows.count, Math.floor(rows.count / REFINING_STRIDE));
+        trial = onChosen();
+        search.rescore(score);
+        if (!search.isFinite) continue;
+        climb();
+      }
     }
     at(search.theta);
     if (Number.isFinite(likelihood.curvature(y, reducedSupport(y, count)).value)) break;

@@ -7,6 +7,8 @@
  * The pitfall: a singular matrix often has a tiny positive pivot rather than a zero one. Scale the diagonal to 1 and
  * pass a `floor` where that matters.
  */
+import { heap } from "./wasm/procedure.ts";
+import { subtractProducts } from "./wasm/products.ts";
 
 export interface Cholesky {
   readonly size: number;
@@ -15,6 +17,8 @@ export interface Cholesky {
 }
 
 const PANEL = 32;
+const STRIP = 64;
+const LEAST_IN_STRIPS = 300;
 const sums = new Float64Array(16);
 
 /** Factors `matrix` in place. Gives undefined, with the lower triangle spoilt, if a pivot is not above `floor`. */
@@ -32,14 +36,23 @@ export function choleskySkipping(matrix: Float64Array, size: number, floor: numb
   return { size, lower: matrix, skipped };
 }
 
+/** The width of the strips of columns, between which vector code takes out the earlier columns. */
+const stripOf = (size: number): number => (size >= LEAST_IN_STRIPS && heap() ? STRIP : size);
+
 function factor(a: Float64Array, n: number, floor: number, skipped: number[] | undefined): boolean {
-  for (let first = 0; first < n; first += PANEL) {
-    const end = Math.min(first + PANEL, n);
-    for (let j = 0; j < end; j += 4) {
-      for (let i = Math.max(first, j); i < end; i += 4) {
-        products(a, i, n, a, j, n, 0);
-        if (i > j) substitute(a, i, n, a, j, n);
-        else if (!finishDiagonal(a, j, n, floor, skipped)) return false;
+  for (let left = 0, strip = stripOf(n); left < n; left += strip) {
+    const right = Math.min(left + strip, n);
+    const panel = { values: a, from: left * n, stride: n, rows: n - left };
+    if (left > 0)
+      subtractProducts({ ...panel, from: left * n + left }, panel, { ...panel, rows: right - left }, left, 0);
+    for (let first = left; first < n; first += PANEL) {
+      const end = Math.min(first + PANEL, n);
+      for (let j = left; j < Math.min(end, right); j += 4) {
+        for (let i = Math.max(first, j); i < end; i += 4) {
+          products(a, i, n, a, j, n, left);
+          if (i > j) substitute(a, i, n, a, j, n);
+          else if (!finishDiagonal(a, j, n, floor, skipped)) return false;
+        }
       }
     }
   }
@@ -126,15 +139,23 @@ export function solveCholesky(factored: Cholesky, b: Float64Array): Float64Array
 /** The diagonal of A⁻¹, whose entry j is |L⁻¹ e_j|². It costs as much as the factorisation. */
 export function inverseDiagonal({ size, lower }: Cholesky): Float64Array {
   const diagonal = new Float64Array(size);
-  const y = new Float64Array(Math.min(PANEL, size) * size);
-  for (let first = 0; first < size; first += PANEL) {
-    const rows = Math.min(PANEL, size - first);
+  const strip = stripOf(size);
+  const height = strip < size ? STRIP : PANEL;
+  const y = new Float64Array(Math.min(height, size) * size);
+  for (let first = 0; first < size; first += height) {
+    const rows = Math.min(height, size - first);
     y.fill(0);
     for (let r = 0; r < rows; r++) y[r * size + first + r] = 1;
-    for (let j = first; j < size; j += 4) {
-      for (let i = 0; i < rows; i += 4) {
-        products(y, i, rows, lower, j, size, first);
-        substitute(y, i, rows, lower, j, size);
+    for (let left = first; left < size; left += strip) {
+      const right = Math.min(left + strip, size);
+      const known = { values: y, from: first, stride: size, rows };
+      const factors = { values: lower, from: left * size + first, stride: size, rows: right - left };
+      if (left > first) subtractProducts({ ...known, from: left }, known, factors, left - first);
+      for (let j = left; j < right; j += 4) {
+        for (let i = 0; i < rows; i += 4) {
+          products(y, i, rows, lower, j, size, left);
+          substitute(y, i, rows, lower, j, size);
+        }
       }
     }
     for (let r = 0; r < rows; r++) {
