@@ -34,10 +34,21 @@ const stdlibOnDemand: Rolldown.Plugin = {
   },
 };
 
-/** cli/launch.ts runs the command's code, and gives it `importModule`. */
+/** Cached code cannot import a package, so it calls the `importModule` that cli/launch.ts gives it. */
 const importsByLauncher: Rolldown.Plugin = {
   name: "imports-by-launcher",
-  renderChunk: (code) => code.replace(/(?<![\w$.])import\(/g, "importModule("),
+  transform: {
+    filter: { id: /\.ts$/, code: "import(" },
+    handler(code) {
+      const starts: number[] = [];
+      // This visits every node of the tree.
+      JSON.stringify(this.parse(code, { lang: "ts" }), (_, node) => {
+        if (node?.type === "ImportExpression" && !String(node.source.value).startsWith(".")) starts.push(node.start);
+        return typeof node === "bigint" ? null : node;
+      });
+      return code.replace(/import/g, (word, at: number) => (starts.includes(at) ? "importModule" : word));
+    },
+  },
 };
 
 /** One character beyond ASCII would make the whole file slow to decode, and twice its size in memory. */
