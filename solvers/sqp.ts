@@ -17,6 +17,7 @@ import { Subproblem } from "./sqp/subproblem.ts";
 const PATIENCE = 6;
 /** The most saddles in a row that are left without a report. */
 const MOST_UNREPORTED = 10;
+const MANY_MASSES = 50;
 
 /** Further starts that are tried before nonlinear constraints are left unmet. */
 const RESTARTS = 4;
@@ -60,7 +61,12 @@ async function descend(problem: Problem, start: Point, options: SolverOptions): 
   let idle = 0;
   let shortest = Infinity;
   let unreported = 0;
+  // Among many masses a step is dear. Without constraints a report needs none, and a saddle is left to the driver.
+  const reportsFirst = problem.constraints.length === 0 && problem.size - problem.parameters > MANY_MASSES;
   for (let iteration = 0; ; iteration++) {
+    if (reportsFirst && iteration > 0 && (await options.report({ x: point.x }))) {
+      return { iterate: { x: point.x }, stopped: true };
+    }
     merit.rescale(point);
     const subproblem = new Subproblem(problem, point, merit, flat);
     const { radius } = search;
@@ -69,7 +75,7 @@ async function descend(problem: Problem, start: Point, options: SolverOptions): 
     const escape = step.length <= flat ? probe(problem, point, merit, flat) : undefined;
     // The report comes after the step, which has the best multipliers for this point and shows whether it is a saddle.
     const iterate = { x: point.x, multipliers: step.multipliers };
-    if (iteration > 0 && !((escape || step.saddle) && unreported++ < MOST_UNREPORTED)) {
+    if (!reportsFirst && iteration > 0 && !((escape || step.saddle) && unreported++ < MOST_UNREPORTED)) {
       unreported = 0;
       if (await options.report(iterate)) return { iterate, stopped: true };
     }

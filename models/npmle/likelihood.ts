@@ -8,7 +8,7 @@
  */
 import type { Expectation } from "../../src/problem/problem.ts";
 import type { Curvature, MassBlock, Smooth } from "../../src/problem/smooth.ts";
-import { addScaled, gather } from "../../src/numerics/vector.ts";
+import { addScaled, gather, isSame } from "../../src/numerics/vector.ts";
 import { accumulate, addOverRuns, onCells, orderOf, prefixSums, runSums, type Terms } from "./terms.ts";
 
 const NONE = new Float64Array(0);
@@ -109,11 +109,6 @@ function hessianOf(all: Terms, sign: number, y: Float64Array, working: Int32Arra
   };
 }
 
-function isSame(a: Float64Array, b: Float64Array): boolean {
-  for (let j = 0; j < a.length; j++) if (a[j] !== b[j]) return false;
-  return true;
-}
-
 /** It remembers its last point. */
 export class TurnbullLikelihood implements Smooth {
   readonly size: number;
@@ -163,7 +158,10 @@ export class TurnbullLikelihood implements Smooth {
   curvature(y: Float64Array, working: Int32Array): Curvature {
     const masses = [hessianOf(this.rows, 1, y, working)];
     if (this.windows) masses.push(hessianOf(this.windows, -1, y, working));
-    return { value: this.value(y), gradient: gather(this.gradient(y), working), rows: NONE, masses };
+    const value = this.value(y);
+    const gradient = gather(this.ofRows.gradient(), working);
+    if (this.ofWindows) addScaled(gradient, -1, gather(this.ofWindows.gradient(), working));
+    return { value, gradient: value === -Infinity ? gradient.fill(NaN) : gradient, rows: NONE, masses };
   }
 
   expect(y: Float64Array): Expectation {

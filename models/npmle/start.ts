@@ -1,10 +1,13 @@
 /** Where the solver starts: at the product-limit estimate where that applies, and otherwise on a few cells. */
 import { scatter } from "../../src/numerics/vector.ts";
 import type { TurnbullLikelihood } from "./likelihood.ts";
+import { minorantSteps } from "./minorant.ts";
 import { addOverRuns } from "./terms.ts";
 import { isOpenAbove, type Layout, mirrored } from "./turnbull.ts";
 
 const SELF_CONSISTENCY_STEPS = 30;
+/** With more cells than this left empty, the solver would take many iterations to find those that want mass. */
+const MANY_EMPTY = 2000;
 
 /** For each cell, the weight of the rows that could have been seen in it and are known to lie above it. */
 export function survivors({ size, rows, windows, weights }: Layout): Float64Array {
@@ -60,5 +63,8 @@ export function startOf(layout: Layout, likelihood: TurnbullLikelihood): Float64
   const coarse = likelihood.on(chosen);
   let masses: Float64Array = new Float64Array(chosen.length).fill(1 / chosen.length);
   for (let step = 0; step < SELF_CONSISTENCY_STEPS; step++) masses = coarse.expect(masses).masses;
-  return scatter(masses, chosen, layout.size);
+  const start = scatter(masses, chosen, layout.size);
+  return likelihood.windows || layout.size - chosen.length <= MANY_EMPTY
+    ? start
+    : minorantSteps(likelihood.rows, start);
 }

@@ -7,9 +7,9 @@
  * added until the model is convex.
  */
 import { type Program, type Solution, solveQp } from "../../src/numerics/qp.ts";
-import { dot } from "../../src/numerics/vector.ts";
+import { dot, scaleRow } from "../../src/numerics/vector.ts";
 import type { Problem } from "../../src/problem/problem.ts";
-import { massFactors } from "./masses.ts";
+import { massFactors, ownCurvatures } from "./masses.ts";
 import type { Model, Region } from "./model.ts";
 import type { Point } from "./point.ts";
 
@@ -17,8 +17,22 @@ export function denseModel(problem: Problem, point: Point, scales: Float64Array)
   const n = scales.length;
   const { parameters } = problem;
   const hessian = point.quadratic.dense();
-  rescale(hessian, massFactors(problem, point));
-  const metric = scales.map((scale, j) => (j < parameters ? scale ** -2 : Math.max(1, Math.abs(hessian[j * n + j]))));
+  const factors = massFactors(problem, point);
+  const corrections = ownCurvatures(problem, point, hessian, factors);
+  rescale(hessian, factors);
+  const plain = scales.map((_, j) => hessian[j * n + j]);
+  let isCorrected = corrections.some((correction) => correction !== 0);
+  corrections.forEach((correction, j) => (hessian[j * n + j] += correction));
+  const metric = scales.map((scale, j) => (j < parameters ? scale ** -2 : Math.max(1, Math.abs(plain[j]))));
+
+  /** The corrections may change the Hessian's inertia, so they are given up at any negative curvature. */
+  function unshifted(program: Program): Solution {
+    const solution = solveQp(program, hessian, isCorrected);
+    if (!isCorrected || !solution.negative) return solution;
+    isCorrected = false;
+    plain.forEach((entry, j) => (hessian[j * n + j] = entry));
+    return solveQp(program, hessian);
+  }
 
   function convexified(program: Program, exact: Solution): { solution: Solution; shift: number } {
     const shifted = hessian.slice();
@@ -41,7 +55,7 @@ export function denseModel(problem: Problem, point: Point, scales: Float64Array)
       return sum;
     },
     solve(program: Program, region: Region, bold: boolean): Solution & { saddle?: boolean } {
-      const exact = solveQp(program, hessian);
+      const exact = unshifted(program);
       if (!exact.negative) return exact;
       const slope = region.slope(exact.step);
       const bend = this.curvature(exact.step);
@@ -59,10 +73,8 @@ export function denseModel(problem: Problem, point: Point, scales: Float64Array)
 /** Multiplies rows and columns by their factors. An infinite curvature, at the edge of a domain, is left out. */
 function rescale(hessian: Float64Array, factors: Float64Array): void {
   const n = factors.length;
-  for (let j = 0, at = 0; j < n; j++) {
-    for (let k = 0; k < n; k++, at++) {
-      const entry = hessian[at] * factors[j] * factors[k];
-      hessian[at] = Number.isFinite(entry) ? entry : 0;
-    }
+  for (let j = 0; j < n; j++) {
+    const row = hessian.subarray(j * n, j * n + n);
+    if (!Number.isFinite(scaleRow(row, factors[j], factors))) row.set(row.map((h) => (Number.isFinite(h) ? h : 0)));
   }
 }

@@ -24,6 +24,7 @@ export class Merit {
 
   /** Brings the weights up to date. */
   rescale({ normals, values, x }: Point): void {
+    if (normals.length === 0) return;
     const reach = x.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
     normals.forEach((normal, i) => {
       const size = normal.reduce((most, value) => Math.max(most, Math.abs(value)), Math.abs(values[i]) / reach);

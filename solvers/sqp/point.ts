@@ -58,9 +58,9 @@ export function advance(problem: Problem, { x, working }: Point, step: Float64Ar
     next[j] = move <= lower[j] - x[j] ? lower[j] : move >= upper[j] - x[j] ? upper[j] : x[j] + move;
   }
   for (const { start, end } of problem.simplices) {
-    let sum = 0;
-    for (let j = start; j < end; j++) sum += next[j];
-    for (let j = start; j < end; j++) next[j] /= sum;
+    const members = working.filter((j) => j >= start && j < end);
+    const sum = members.reduce((total, j) => total + next[j], 0);
+    for (const j of members) next[j] /= sum;
   }
   return next;
 }

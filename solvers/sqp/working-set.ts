@@ -16,7 +16,7 @@ export function workingSet(
   normals: readonly Float64Array[],
   multipliers: Float64Array,
 ): Int32Array {
-  const slopes = gradient.slice();
+  const slopes = normals.length > 0 ? gradient.slice() : gradient;
   normals.forEach((normal, i) => normal.forEach((value, j) => (slopes[j] += multipliers[i] * value)));
   const chosen = new Uint8Array(problem.size).fill(1, 0, problem.parameters);
   for (const simplex of problem.simplices) {
@@ -26,7 +26,7 @@ export function workingSet(
     for (const normal of normals) chooseExtremes(chosen, simplex, normal);
   }
   const working: number[] = [];
-  for (let j = 0; j < chosen.length; j++) if (chosen[j]) working.push(j);
+  for (let j = chosen.indexOf(1); j >= 0; j = chosen.indexOf(1, j + 1)) working.push(j);
   return Int32Array.from(working);
 }
 

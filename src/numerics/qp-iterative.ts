@@ -12,6 +12,12 @@ import { addScaled, dot, moved, scaled } from "./vector.ts";
 const MOST_ROUNDS = 12;
 const MOST_PRODUCTS = 100;
 
+/** A move with the Hessian times it. */
+interface Move {
+  readonly move: Float64Array;
+  readonly turn: Float64Array;
+}
+
 export function solveQpIteratively(
   program: Program,
   times: (v: Float64Array) => Float64Array,
@@ -73,10 +79,11 @@ class GradientProjection {
   }
 
   /** Moves to the best point on the way to `end`, or all the way if `whole`. Returns the fraction taken. */
-  private approach(end: Float64Array, whole = false): number {
+  private approach(end: Float64Array, whole = false, known?: Move): number {
     const { rows, penalty } = this.program;
     const p = moved(end, -1, this.step);
-    const turn = this.product(p);
+    const isKnown = known && this.squaredLength(moved(p, -1, known.move)) <= 1e-20 * this.squaredLength(p);
+    const turn = isKnown ? known.turn : this.product(p);
     const slope = dot(this.gradient, p) + penalty * (violationAfter(rows, end) - violationAfter(rows, this.step));
     const curvature = dot(p, turn);
     // The end lies exactly on its face, so it is taken whenever it is a gain.
@@ -97,38 +104,33 @@ class GradientProjection {
     rows.forEach((row, i) => addScaled(pull, pulls[i], row.gradient));
     const held = rows.filter((_, i) => this.multipliers[i] !== 0 && pulls[i] === 0).map((row) => row.gradient);
     for (const { start, end } of program.runs) held.push(new Float64Array(free.length).fill(1, start, end));
-    const p = this.conjugateGradients(
+    const newton = this.conjugateGradients(
       moved(this.gradient, 1, pull),
       free.map((on, j) => on / metric[j]),
       held,
       goal,
     );
     for (let t = 1; t > 0.01; t /= 4) {
-      const target = this.step.map((d, j) => d + t * p[j] + pull[j] / metric[j]);
+      const target = this.step.map((d, j) => d + t * newton.move[j] + pull[j] / metric[j]);
       // Masses that are fixed must not take up what the clamping of others leaves over.
       const face = {
         ...program,
         lower: lower.map((bound, j) => (free[j] ? bound : this.step[j])),
         upper: upper.map((bound, j) => (free[j] ? bound : this.step[j])),
       };
-      if (this.approach(project(face, metric, target, pulls).step) > 0) break;
+      if (this.approach(project(face, metric, target, pulls).step, false, newton) > 0) break;
     }
   }
 
   /** The Newton step orthogonal to `held`. `inverse` is the inverse metric, with 0 for a fixed variable. */
-  private conjugateGradients(
-    residual: Float64Array,
-    inverse: Float64Array,
-    held: Float64Array[],
-    goal: number,
-  ): Float64Array {
+  private conjugateGradients(residual: Float64Array, inverse: Float64Array, held: Float64Array[], goal: number): Move {
     const precondition = (v: Float64Array): Float64Array => v.map((value, j) => value * inverse[j]);
     const basis = orthonormalise(held, precondition);
     const reduce = (): Float64Array => {
       for (const { normal, dual } of basis) addScaled(residual, -dot(dual, residual), normal);
       return precondition(residual);
     };
-    const total = new Float64Array(residual.length);
+    const total = { move: new Float64Array(residual.length), turn: new Float64Array(residual.length) };
     let p = scaled(-1, reduce());
     let size = -dot(residual, p);
     for (let left = MOST_PRODUCTS; left > 0 && size > goal * goal; left--) {
@@ -138,9 +140,11 @@ class GradientProjection {
         const more = Math.max(this.shift, 1e-8, (-2 * curvature) / this.squaredLength(p));
         this.shift += more;
         this.step.forEach((d, j) => (this.gradient[j] += more * this.metric[j] * d));
+        total.move.forEach((d, j) => (total.turn[j] += more * this.metric[j] * d));
         break;
       }
-      addScaled(total, size / curvature, p);
+      addScaled(total.move, size / curvature, p);
+      addScaled(total.turn, size / curvature, turn);
       addScaled(residual, size / curvature, turn);
       const z = reduce();
       const next = dot(residual, z);

@@ -42,10 +42,25 @@ export function allFinite(a: Float64Array): boolean {
   return true;
 }
 
+/** Multiplies entry i by `factor · factors[i]`, in place. Gives the sum, which shows whether all are finite. */
+export function scaleRow(row: Float64Array, factor: number, factors: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < row.length; i++) sum += row[i] *= factor * factors[i];
+  return sum;
+}
+
+export function isSame(a: Float64Array, b: Float64Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
 /** The entries of x at `indices`. */
-export function gather(x: Float64Array, indices: ArrayLike<number>): Float64Array {
-  const part = new Float64Array(indices.length);
-  for (let i = 0; i < part.length; i++) part[i] = x[indices[i]];
+export function gather(
+  x: Float64Array,
+  indices: ArrayLike<number>,
+  part: Float64Array = new Float64Array(indices.length),
+): Float64Array {
+  for (let i = 0; i < indices.length; i++) part[i] = x[indices[i]];
   return part;
 }
 

@@ -6,7 +6,7 @@
  * that it mixes, and those of the variables that depend on it.
  */
 import { type Direction, splitByProducts, splitDense, type Split } from "../numerics/split.ts";
-import { dot, gather, maxAbs, scatter } from "../numerics/vector.ts";
+import { dot, gather, maxAbs, scaleRow, scatter } from "../numerics/vector.ts";
 import { type Face, lift, restrict, restrictMatrix } from "./face.ts";
 import { type Point, reachOf } from "./kkt.ts";
 import type { Axis } from "./axes.ts";
@@ -15,27 +15,30 @@ import type { Quadratic } from "./problem.ts";
 /** The Hessian over all variables; zero outside the working set. */
 export interface Hessian {
   readonly diagonal: Float64Array;
-  row(variable: number): Float64Array;
+  /** The entries in these rows and columns, row by row. All must be in the working set. */
+  readonly block: (rows: readonly number[], columns: readonly number[]) => Float64Array;
   times(v: Float64Array): Float64Array;
-  /** Whether rows are cheap. */
+  /** Whether blocks are cheap. */
   readonly dense: boolean;
 }
 
 export function hessianOf(quadratic: Quadratic, working: Int32Array, size: number, dense: boolean): Hessian {
   const spread = (part: Float64Array): Float64Array => scatter(part, working, size);
   const times = (v: Float64Array): Float64Array => spread(quadratic.times(gather(v, working)));
-  if (!dense) {
-    const row = (j: number): Float64Array => times(new Float64Array(size).fill(1, j, j + 1));
-    return { dense, times, row, diagonal: spread(quadratic.diagonal()) };
-  }
-  const matrix = quadratic.dense();
   const k = working.length;
-  const places = new Map(Array.from(working, (variable, place) => [variable, place]));
-  const row = (j: number): Float64Array => {
-    const place = places.get(j) ?? k;
-    return spread(matrix.subarray(place * k, (place + 1) * k));
+  const matrix = dense ? quadratic.dense() : undefined;
+  const rowAt = (place: number): Float64Array =>
+    matrix?.subarray(place * k, (place + 1) * k) ?? quadratic.times(new Float64Array(k).fill(1, place, place + 1));
+  const places = new Int32Array(size);
+  working.forEach((variable, place) => (places[variable] = place));
+  const block: Hessian["block"] = (rows, columns) => {
+    const entries = new Float64Array(rows.length * columns.length);
+    const wanted = Int32Array.from(columns, (j) => places[j]);
+    rows.forEach((j, i) => gather(rowAt(places[j]), wanted, entries.subarray(i * wanted.length)));
+    return entries;
   };
-  return { dense, times, row, diagonal: spread(Float64Array.from(working, (_, i) => matrix[i * k + i])) };
+  const diagonal = matrix ? Float64Array.from(working, (_, i) => matrix[i * k + i]) : quadratic.diagonal();
+  return { dense, times, block, diagonal: spread(diagonal) };
 }
 
 /** Vectors here are over all variables. */
@@ -75,7 +78,7 @@ export function curvatureOn(face: Face, point: Point, hessian: Hessian, axes: re
   let finite = face.movable.every((j) => Number.isFinite(hessian.diagonal[j]));
   let split: Split;
   if (hessian.dense) {
-    const matrix = restrictMatrix(face, (j) => hessian.row(j));
+    const matrix = restrictMatrix(face, hessian.block);
     finite = scaleMatrix(matrix, units);
     split = splitDense(matrix, size);
   } else {
@@ -109,7 +112,7 @@ export function curvatureOn(face: Face, point: Point, hessian: Hessian, axes: re
 /** The curvature along each parameter's axis; 0 for one that is held on a bound. */
 export function axisCurvatures(face: Face, hessian: Hessian, axes: readonly Axis[]): number[] {
   const movable = face.movable.filter((j) => j < axes.length);
-  const block = movable.map((j) => gather(hessian.row(j), movable));
+  const block = movable.map((j) => hessian.block([j], movable));
   return axes.map(({ direction }) => {
     const along = gather(direction, movable);
     const mixed = [...along.keys()].filter((k) => along[k] !== 0);
@@ -134,12 +137,14 @@ function magnitudesOf(face: Face, point: Point, hessian: Hessian, axes: readonly
 /** Scales in place, and clears the variables that have an entry that is not finite. Tells whether there were none. */
 function scaleMatrix(matrix: Float64Array, units: Float64Array): boolean {
   const size = units.length;
+  let total = 0;
+  for (let i = 0; i < size; i++) total += scaleRow(matrix.subarray(i * size, (i + 1) * size), units[i], units);
+  if (Number.isFinite(total)) return true;
   const spoilt = new Set<number>();
   for (let i = 0; i < size; i++) if (!Number.isFinite(matrix[i * size + i])) spoilt.add(i);
   for (let i = 0; i < size; i++) {
     for (let j = 0; j < size; j++) {
-      const entry = (matrix[i * size + j] *= units[i] * units[j]);
-      if (!Number.isFinite(entry) && !spoilt.has(i) && !spoilt.has(j)) spoilt.add(i).add(j);
+      if (!Number.isFinite(matrix[i * size + j]) && !spoilt.has(i) && !spoilt.has(j)) spoilt.add(i).add(j);
     }
   }
   for (const i of spoilt) for (let j = 0; j < size; j++) matrix[i * size + j] = matrix[j * size + i] = 0;

@@ -43,8 +43,9 @@ const NEWTON_STEPS = 60;
 /** What the problem has and the solver does not handle. */
 export function lacks(solver: Solver, problem: Problem): Feature[] {
   const inSimplex = (j: number): boolean => problem.simplices.some(({ start, end }) => j >= start && j < end);
+  const ofParameters = problem.lower.subarray(0, problem.parameters);
   const has: Record<Feature, boolean> = {
-    bounds: problem.lower.some((lower, j) => (lower > -Infinity || problem.upper[j] < Infinity) && !inSimplex(j)),
+    bounds: ofParameters.some((lower, j) => (lower > -Infinity || problem.upper[j] < Infinity) && !inSimplex(j)),
     simplices: problem.simplices.length > 0,
     constraints: problem.constraints.length > 0,
   };

@@ -58,15 +58,27 @@ export function restrict(face: Face, g: Float64Array): Float64Array {
   return slopes;
 }
 
-/** Z′HZ in full, from the rows of H by variable. */
-export function restrictMatrix(face: Face, rowOf: (variable: number) => Float64Array): Float64Array {
-  const size = face.free.length;
-  const matrix = new Float64Array(size * size);
-  const dependentRows = face.dependent.map(({ index }) => restrict(face, rowOf(index)));
-  face.free.forEach((variable, i) => {
-    const row = restrict(face, rowOf(variable));
-    face.dependent.forEach(({ weights }, d) => weights[i] !== 0 && addScaled(row, weights[i], dependentRows[d]));
-    matrix.set(row, i * size);
+/** Z′HZ in full, from blocks of H. */
+export function restrictMatrix(
+  { free, dependent }: Face,
+  block: (rows: readonly number[], columns: readonly number[]) => Float64Array,
+): Float64Array {
+  const size = free.length;
+  const matrix = block(free, free);
+  const indices = dependent.map(({ index }) => index);
+  const crossed = indices.map((index) => block([index], free));
+  // The rows of HZ for the dependent variables.
+  const restricted = indices.map((index, d) => {
+    const row = crossed[d].slice();
+    block([index], indices).forEach((entry, e) => addScaled(row, entry, dependent[e].weights));
+    return row;
   });
+  for (let i = 0; i < size; i++) {
+    const row = matrix.subarray(i * size, (i + 1) * size);
+    dependent.forEach(({ weights }, d) => {
+      addScaled(row, crossed[d][i], weights);
+      if (weights[i] !== 0) addScaled(row, weights[i], restricted[d]);
+    });
+  }
   return matrix;
 }

@@ -6,7 +6,7 @@
  * The pitfall: it is small wherever f is flat. That includes a saddle, and the way to infinity.
  */
 import { addScaled, allFinite, maxAbs } from "../numerics/vector.ts";
-import type { Problem } from "./problem.ts";
+import type { Problem, Quadratic } from "./problem.ts";
 import { centred, project, projectedStep, type Tangent, tangentOf, violationOf } from "./projection.ts";
 
 /** A point within the bounds and simplices, examined to first order. */
@@ -21,6 +21,13 @@ export interface Point {
   readonly violation: number;
   /** Infinity where f or its gradient is not defined. */
   readonly kkt: number;
+  /** The second derivatives of f here, if the solver has already asked for them. */
+  readonly expansion?: Expansion;
+}
+
+export interface Expansion {
+  readonly working: Int32Array;
+  readonly quadratic: Quadratic;
 }
 
 /** Keeps the `offered` multipliers if they meet the tolerance, and otherwise looks for better ones. */
@@ -31,7 +38,7 @@ export function examine(problem: Problem, x: Float64Array, offered?: Float64Arra
   const violation = Math.max(0, ...tangents.map(violationOf));
 
   const judge = (multipliers: Float64Array): Point => {
-    const gradient = slopes.slice();
+    const gradient = tangents.length > 0 ? slopes.slice() : slopes;
     let kkt = violation;
     tangents.forEach((tangent, i) => {
       const pull = multipliers[i] * tangent.scale;
@@ -86,6 +93,6 @@ export function reachOf(x: number): number {
 /** The largest move of a step from x, each as a share of its variable's reach. */
 export function relativeSize(x: Float64Array, step: Float64Array): number {
   let most = 0;
-  for (let j = 0; j < x.length; j++) most = Math.max(most, Math.abs(step[j]) / reachOf(x[j]));
+  for (let j = 0; j < x.length; j++) if (step[j] !== 0) most = Math.max(most, Math.abs(step[j]) / reachOf(x[j]));
   return most;
 }

@@ -1,5 +1,5 @@
 /** Moves that lower f and stay feasible. Each gives the new point, or undefined if it finds none. */
-import { allFinite, dot, maxAbs, moved } from "../numerics/vector.ts";
+import { allFinite, dot, isSame, maxAbs, moved } from "../numerics/vector.ts";
 import { restore } from "./feasibility.ts";
 import { examine, levelOf, noiseOf, type Point, reachOf, relativeSize } from "./kkt.ts";
 import type { Problem } from "./problem.ts";
@@ -118,12 +118,14 @@ export function snap(problem: Problem, point: Point): Point {
   for (const boldness of [1, 1e-2, 1e-4, 0]) {
     const pressed = (gap: number, push: number): boolean =>
       boldness > 0 && gap <= Math.max(Math.min(boldness * push, near), 1e-10);
-    const target = x.map((value, j) => {
-      if (pressed((value - lower[j]) / reachOf(value), gradient[j])) return lower[j];
-      return pressed((upper[j] - value) / reachOf(value), -gradient[j]) ? upper[j] : value;
-    });
-    if (target.every((value, j) => value === tried[j]) && !(adrift && boldness === 0)) continue;
-    if (target.every((value, j) => value === x[j]) && !adrift) break;
+    const target = x.slice();
+    for (let j = 0; j < x.length; j++) {
+      if (x[j] === lower[j]) continue;
+      if (pressed((x[j] - lower[j]) / reachOf(x[j]), gradient[j])) target[j] = lower[j];
+      else if (pressed((upper[j] - x[j]) / reachOf(x[j]), -gradient[j])) target[j] = upper[j];
+    }
+    if (isSame(target, tried) && !(adrift && boldness === 0)) continue;
+    if (isSame(target, x) && !adrift) break;
     tried = target;
     const trial = tryPoint(problem, target, held);
     const price = tangents.reduce(

@@ -40,12 +40,14 @@ export async function polish(posed: Posed, from: Point, clock: Clock, steps: num
     await clock.breathe();
     const survey = surveyAt(posed, (point = snap(problem, point)));
     const spent = taken >= steps || clock.expired() || maxAbs(point.x) >= HORIZON;
-    let newton = newtonStep(survey, MOST_FACTORED_OFTEN);
+    // The solver's own point is nearly always the last, if its residual is this small.
+    const mostDense = taken === 0 && !spent && point.kkt <= POLISHED ? MOST_DENSE : MOST_FACTORED_OFTEN;
+    let newton = newtonStep(survey, mostDense);
     if (spent) return { survey, newton, state: "moving" };
     const advance = (): Point | undefined =>
       idle >= 5 || isSettled(survey, newton) ? undefined : followNewton(survey, newton);
     let next = advance();
-    if (!next && survey.inside.length > MOST_FACTORED_OFTEN && survey.inside.length <= MOST_DENSE) {
+    if (!next && survey.inside.length > mostDense && survey.inside.length <= MOST_DENSE) {
       newton = newtonStep(survey, MOST_DENSE);
       next = advance();
     }

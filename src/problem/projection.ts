@@ -71,7 +71,7 @@ export function centred(problem: Problem, x: Float64Array, gradient: Float64Arra
 export function projectedStep(problem: Problem, x: Float64Array, g: Float64Array): Float64Array {
   const { lower, upper } = problem;
   const step = new Float64Array(x.length);
-  for (let j = 0; j < x.length; j++) step[j] = Math.min(Math.max(-g[j], lower[j] - x[j]), upper[j] - x[j]);
+  for (let j = 0; j < problem.parameters; j++) step[j] = Math.min(Math.max(-g[j], lower[j] - x[j]), upper[j] - x[j]);
   for (const { start, end } of problem.simplices) {
     for (let j = start; j < end; j++) step[j] = x[j] - g[j];
     projectOnSimplex(step, start, end);

@@ -1,7 +1,7 @@
 /** Runs a solver once without trusting it: it gets copies, its points are checked, and it is cut off if it overstays. */
-import { allFinite, maxAbs, moved } from "../numerics/vector.ts";
+import { allFinite, isSame, maxAbs, moved } from "../numerics/vector.ts";
 import type { Clock } from "./clock.ts";
-import { examine, type Point, relativeSize } from "./kkt.ts";
+import { examine, type Expansion, type Point, relativeSize } from "./kkt.ts";
 import type { Posed } from "./posed.ts";
 import type { Problem } from "./problem.ts";
 import { clipped } from "./projection.ts";
@@ -36,6 +36,7 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
   const { posed, options, clock, tolerance } = job;
   const { problem } = posed;
   let last: Point | undefined;
+  let expanded: (Expansion & { x: Float64Array }) | undefined;
   let fault: string | undefined;
   /** An error of the problem or of `onProgress`, which is not the solver's to answer for or to swallow. */
   let foreign: { error: unknown } | undefined;
@@ -49,10 +50,11 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
   const accept = (iterate: Iterate | undefined, verb: string): Point => {
     const flaw = flawOf(problem, iterate);
     if (flaw !== undefined || !iterate) return halt(`${verb} ${flaw}`);
-    const x = clipped(problem, Float64Array.from(iterate.x));
-    const strays = !(relativeSize(x, moved(x, -1, iterate.x)) <= 1e-6);
+    const given = new Float64Array(iterate.x);
+    const x = clipped(problem, given);
+    const strays = !isSame(x, given) && !(relativeSize(x, moved(x, -1, given)) <= 1e-6);
     if (strays && (verb === "returned" || !allFinite(x))) halt(`${verb} a point outside the bounds or simplices`);
-    if (last?.x.every((value, j) => value === x[j]) && last.kkt <= tolerance) return last;
+    if (last && last.kkt <= tolerance && isSame(last.x, x)) return last;
     const point = examine(problem, x, iterate.multipliers && Float64Array.from(iterate.multipliers), tolerance);
     if (Number.isFinite(point.value)) last = point;
     else if (verb === "returned") halt("returned a point where the objective is not finite");
@@ -85,9 +87,13 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
     if (over || options.signal?.aborted || (!stopped && clock.expired())) halt();
     if (++unreported > MOST_UNREPORTED) halt("went on evaluating the problem without reporting an iteration");
   };
+  const quadratic: Problem["quadratic"] = (x, working, multipliers) => {
+    expanded = { x, working, quadratic: problem.quadratic(x, working, multipliers) };
+    return expanded.quadratic;
+  };
 
   try {
-    const solving = job.solver.solve(shielded(problem, start, onEvaluation), { tolerance, report });
+    const solving = job.solver.solve(shielded({ ...problem, quadratic }, start, onEvaluation), { tolerance, report });
     const iterate = await unlessInterrupted(solving, job);
     if (!over) accept(iterate, "returned");
   } catch (error) {
@@ -97,7 +103,10 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
   over = true;
   options.signal?.throwIfAborted();
   if (foreign) throw foreign.error;
-  return { point: last ?? examine(problem, start), fault };
+  const point = last ?? examine(problem, start);
+  // With constraints, the Hessian has the solver's multipliers in it, which may not be the point's.
+  const isReusable = expanded && problem.constraints.length === 0 && isSame(expanded.x, point.x);
+  return { point: isReusable ? { ...point, expansion: expanded } : point, fault };
 }
 
 function flawOf(problem: Problem, iterate: Iterate | undefined): string | undefined {

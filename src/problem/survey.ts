@@ -2,8 +2,9 @@
 import { type Axis, axesAt } from "./axes.ts";
 import { type Curvature, curvatureOn, type Hessian, hessianOf } from "./curvature.ts";
 import { faceOf } from "./face.ts";
-import { type Point, reachOf } from "./kkt.ts";
+import { type Expansion, type Point, reachOf } from "./kkt.ts";
 import type { Posed } from "./posed.ts";
+import type { Problem } from "./problem.ts";
 
 /** The most variables that are factored. */
 export const MOST_DENSE = 4000;
@@ -51,8 +52,11 @@ export function surveyAt(posed: Posed, point: Point): Survey {
   );
   const binding = touching.filter((i) => tangents[i].equality || multipliers[i] * tangents[i].scale > SLACK);
 
-  const working = Int32Array.from(new Set([...Array(problem.parameters).keys(), ...inside, ...loose])).sort();
-  const quadratic = problem.quadratic(x, working, tangents.length > 0 ? multipliers : undefined);
+  const { working, quadratic } = expansionAt(problem, point, [
+    ...Array(problem.parameters).keys(),
+    ...inside,
+    ...loose,
+  ]);
   const axes = axesAt(posed, x);
   const hessians = new Map<boolean, Hessian>();
   const hessian = (mostDense = MOST_DENSE): Hessian => {
@@ -68,6 +72,17 @@ export function surveyAt(posed: Posed, point: Point): Survey {
     });
   };
   return { posed, point, axes, inside, loose, touching, binding, pressure, hessian, curvature };
+}
+
+/** The solver's own expansion saves a sweep, if it has the `needed` variables and not many more. */
+function expansionAt(problem: Problem, point: Point, needed: readonly number[]): Expansion {
+  const { x, multipliers, expansion } = point;
+  const working = Int32Array.from(new Set(needed)).sort();
+  if (expansion && expansion.working.length <= 2 * working.length) {
+    const known = new Set(expansion.working);
+    if (working.every((j) => known.has(j))) return expansion;
+  }
+  return { working, quadratic: problem.quadratic(x, working, multipliers.length > 0 ? multipliers : undefined) };
 }
 
 /** Within every active bound and constraint: the face of the standard errors. */
