@@ -101,9 +101,10 @@ export default defineConfig([
       index: "index.ts",
       node: "node.ts",
       testing: "testing.ts",
-      // These two are found by name: by the "browser" field of package.json, and by the pool of threads.
+      // These are found by name: by the "browser" field of package.json, and by the threads that run them.
       host: "models/replicates/node/host.ts",
       "censopt-thread": "models/replicates/node/thread.ts",
+      "censopt-sweeper": "models/replicates/node/team-member.ts",
     },
     platform: "neutral",
     inputOptions: { resolve: { mainFields: ["module", "main"] } },

@@ -58,7 +58,7 @@ async function run(path: string, flags: DiagnoseFlags, io: Io): Promise<void> {
   const { json, save, html, residuals, showModel: onlyShow, against, window, edge, width, ...fitting } = flags;
   const { replicates, threads, queue, ...once } = fitting;
   const options = await modelOptions(
-    flags.ci === "bootstrap" || onlyShow ? fitting : { ...once, seed: seedOfFit(flags) },
+    flags.ci === "bootstrap" || onlyShow ? fitting : { ...once, threads, seed: seedOfFit(flags) },
   );
   const data = await readTable(path);
   if (onlyShow) return printModel(showModel(data, options), json, io);

@@ -20,7 +20,11 @@ export function threadCount(text: string): number {
 
 export function addReplicateFlags(command: Command): Command {
   return command
-    .option("--threads <count>", "run replicates on this many threads (default: one for each core)", threadCount)
+    .option(
+      "--threads <count>",
+      "the most threads for replicates, or for a very large fit (default: by the cores)",
+      threadCount,
+    )
     .option("--queue <url>", 'send replicates through this Redis server to "censopt worker" processes');
 }
 

@@ -10,7 +10,7 @@ import { sandwich } from "../src/inference/sandwich.ts";
 import { figure } from "../src/inference/wald.ts";
 import type { Model } from "../src/language/syntax.ts";
 import { bind } from "../src/likelihood/bind.ts";
-import { prepareLikelihood } from "../src/likelihood/state.ts";
+import { prepareLikelihood, type PreparedLikelihood } from "../src/likelihood/state.ts";
 import { checkChoice } from "./attempt.ts";
 import { clustersOf } from "./clusters.ts";
 import { explainConflict } from "./conflict.ts";
@@ -20,8 +20,11 @@ import { deliver, outcomeOf, type SolverChoice } from "./run.ts";
 import { attemptWithShapes } from "./shapes/search.ts";
 import { withinLimits } from "./shapes/shapes.ts";
 import { withShapeWarnings } from "./shapes/warnings.ts";
+import { withTeam } from "./teamwork.ts";
 
 export interface EstimateOptions extends SolverChoice, InferenceOptions {
+  /** The most threads that replicates, or the sweeps of a very large fit, may use. */
+  readonly threads?: number;
   /** Families of your own, for the model to call. */
   readonly families?: readonly Family[];
 }
@@ -57,11 +60,24 @@ export async function estimate(
   options: EstimateOptions,
   began: number,
 ): Promise<FitResult> {
-  const { model, design } = written;
   checkChoice(options, options.ci === "bootstrap");
-  const isRobust = wantsSandwich(options);
-  const prepared = prepareLikelihood(withinLimits(bind(model, table, withBuiltIn(options.families))));
+  const bound = withinLimits(bind(written.model, table, withBuiltIn(options.families)));
+  const families = familiesCalled(written.model, options.families ?? []);
+  return withTeam(bound, families, options.threads, (team) =>
+    conclude(prepareLikelihood(bound, team), written, options, began),
+  );
+}
+
+async function conclude(
+  prepared: PreparedLikelihood,
+  written: Written,
+  options: EstimateOptions,
+  began: number,
+): Promise<FitResult> {
+  const { model, design } = written;
   const { bound } = prepared;
+  const { table } = bound.sample.rows.columns;
+  const isRobust = wantsSandwich(options);
   const { rows, latents } = bound.sample;
   const clusters = isRobust && options.cluster !== undefined ? clustersOf(rows, options.cluster) : undefined;
   const searched = await attemptWithShapes(prepared, options);

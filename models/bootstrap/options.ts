@@ -30,7 +30,7 @@ export const FIT_BOOTSTRAP_RULES = { ...BOOTSTRAP_RULES, bca: YES_OR_NO };
 /** Without the bootstrap, refuses the options that need it. `more` names those of the caller's own. */
 export function wantsBootstrap(options: { readonly ci?: string }, ...more: string[]): boolean {
   if (options.ci === "bootstrap") return true;
-  const idle = ["replicates", "bca", "threads", "queue", "onReplicate", ...more].find(
+  const idle = ["replicates", "bca", "queue", "onReplicate", ...more].find(
     (name) => (Reflect.get(options, name) ?? false) !== false,
   );
   if (idle) throw new InputError(`"${idle}" is for the bootstrap. Set "ci" to "bootstrap", or leave "${idle}" out.`);

@@ -69,7 +69,7 @@ function together(by: string, groups: readonly (readonly [string, NpmleResult])[
 export async function npmle(data: Data, options: NpmleOptions): Promise<NpmleResult> {
   const began = performance.now();
   checkOptions("npmle", options, RULES);
-  const isBootstrap = wantsBootstrap(options, "cluster");
+  const isBootstrap = wantsBootstrap(options, "threads", "cluster");
   checkChoice(options, isBootstrap);
   const source = watched(toTable(data));
   const { samples, warnings } = readSamples(source.table, options);

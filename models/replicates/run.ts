@@ -34,13 +34,19 @@ export async function runReplicates<P>(
   }
   options.signal?.throwIfAborted();
   const ledger = new Ledger(count, options.onReplicate);
-  // This is the one door to Node. The "browser" field of package.json has bundlers put an empty module behind it.
-  // eslint-disable-next-line import-x/no-restricted-paths
-  const host = "process" in globalThis ? await import("./node/host.ts") : undefined;
-  if (host?.runInNode) await host.runInNode(kind, payload, ledger, options);
+  const host = await nodeHost();
+  if (host) await host.runInNode(kind, payload, ledger, options);
   else await runInBrowser(kind, payload, ledger, options);
   return ledger.all();
 }
+
+/* eslint-disable import-x/no-restricted-paths */
+/** The one door to Node. The "browser" field of package.json has bundlers put an empty module behind it. */
+export async function nodeHost(): Promise<typeof import("./node/host.ts") | undefined> {
+  const host = "process" in globalThis ? await import("./node/host.ts") : undefined;
+  return host?.runInNode ? host : undefined;
+}
+/* eslint-enable import-x/no-restricted-paths */
 
 async function runInBrowser<P>(kind: TaskKind<P>, payload: P, ledger: Ledger, options: Options): Promise<void> {
   const { threads = 1, queue, checkpoint, signal } = options;

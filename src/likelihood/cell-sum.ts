@@ -79,14 +79,22 @@ export class CellSum {
   }
 
   /** `visit` must be done with the block when it returns: the next one is written over it. */
-  sweep(y: Float64Array, views: readonly View[], order: Order, careful: boolean, visit: (block: Block) => void): void {
-    const { block, sample } = this;
+  sweep(
+    y: Float64Array,
+    views: readonly View[],
+    order: Order,
+    careful: boolean,
+    visit: (block: Block) => void,
+    from = 0,
+    to = this.sample.rows.count,
+  ): void {
+    const { block } = this;
     const own = this.own(views);
     let code = this.load(own, order, careful);
     block.scalars = y;
     block.masses = own.map(({ masses }) => masses);
-    for (block.from = 0; block.from < sample.rows.count; block.from += block.count) {
-      block.count = this.takeRows(own);
+    for (block.from = from; block.from < to; block.from += block.count) {
+      block.count = this.takeRows(own, to);
       this.fillForms(y);
       for (code(block); block.isIncomplete; code(block)) {
         block.isIncomplete = false;
@@ -105,10 +113,10 @@ export class CellSum {
   }
 
   /** Finds the runs of the next rows, and how many of those rows fit in a block. */
-  private takeRows(views: readonly View[]): number {
+  private takeRows(views: readonly View[], to: number): number {
     const { block, sample, whole } = this;
     const { from } = block;
-    const most = Math.min(BLOCK_ROWS, sample.rows.count - from);
+    const most = Math.min(BLOCK_ROWS, to - from);
     if (views.length === 0) return most;
     const latents = this.kernel.latents.map(({ leaf }) => sample.latents[leaf.value]);
     let total = 0;
@@ -121,9 +129,8 @@ export class CellSum {
         cells *= end - start;
       }
       total += cells;
-      if (total <= block.kernels.length) continue;
-      if (r > 0) return r;
-      this.makeRoom(cells);
+      if (r > 0 && total > BLOCK_CELLS) return r;
+      if (cells > block.kernels.length) this.makeRoom(cells);
     }
     return most;
   }

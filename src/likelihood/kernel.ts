@@ -1,13 +1,15 @@
 /** A kernel, differentiated in its inner variables and compiled: once for each order of derivative that is asked for. */
 import type { Backend, Input, SweepCode } from "../compile/backend.ts";
 import { compileMap, compileSweep, usualArguments } from "../compile/compile.ts";
+import { vector } from "../compile/vector.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import type { Graph } from "../expressions/graph.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
 import { isBranch, memoize, ROW, THETA, walk, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
+import type { Bound } from "./bind.ts";
 import { inInnerVariables, withReciprocals, type InnerVariable } from "./inner.ts";
-import type { Latent } from "./sample.ts";
+import { hasCells, usesLatent, type Latent, type Sample } from "./sample.ts";
 
 export type Order = 0 | 1 | 2;
 
@@ -119,4 +121,33 @@ function withoutRareBranches(graph: Graph, roots: readonly Node[]): Node[] {
       return graph.apply("rarely", self(test), graph.apply("omitted", self(test)), self(no));
     }),
   );
+}
+
+/** The kernel, and the probability of being sampled if there is one. They serve any sample on the same supports. */
+export type Kernels = readonly [kernel: Kernel, given?: Kernel];
+
+/** Below this many cells, setting up vector code costs more than it saves. A huge support would be copied too often. */
+const VECTOR = { leastCells: 30_000, mostPoints: 20_000 };
+
+const backendFor = (sample: Sample): Backend | undefined =>
+  hasCells(sample, VECTOR.leastCells) && sample.latents.every(({ points }) => points.length <= VECTOR.mostPoints)
+    ? vector
+    : undefined;
+
+export function compileKernels(
+  { graph, logScale, kernel, given, sample }: Bound,
+  backend = backendFor(sample),
+): Kernels {
+  const main = new Kernel(graph, logScale, kernel, sample.latents, backend);
+  if (!given) return [main];
+  return [
+    main,
+    new Kernel(
+      graph,
+      logScale,
+      given,
+      sample.latents.filter((_, k) => usesLatent(given, k)),
+      backend,
+    ),
+  ];
 }

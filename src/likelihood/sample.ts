@@ -30,6 +30,17 @@ export function subsample({ rows, latents }: Sample, chosen: Int32Array, weights
   };
 }
 
+/** Whether the rows admit at least this many cells in all. */
+export function hasCells({ rows, latents }: Sample, least: number): boolean {
+  let total = latents.length === 0 ? rows.count : 0;
+  for (let row = 0; row < rows.count && total < least && latents.length > 0; row++) {
+    let cells = 1;
+    for (let k = 0; k < latents.length; k++) cells *= latents[k].ends[row] - latents[k].starts[row];
+    total += cells;
+  }
+  return total >= least;
+}
+
 export const usesLatent = (node: Node, index: number): boolean => (node.uses & (FIRST_LATENT << index)) !== 0;
 
 export interface Cell {

@@ -5,10 +5,12 @@ import { pose, type Condition, type Stated } from "../problem/pose.ts";
 import { Search } from "../problem/start-search.ts";
 import type { Bound, Lowered } from "./bind.ts";
 import { Functional } from "./functional.ts";
-import { compileKernels, Likelihood } from "./likelihood.ts";
+import { compileKernels } from "./kernel.ts";
+import { Likelihood } from "./likelihood.ts";
 import type { Latent } from "./sample.ts";
 import { scaleMixture } from "./scale-mixture.ts";
 import { findStart } from "./start.ts";
+import type { Team } from "./sweeper.ts";
 
 const MOST_RIVAL_ROWS = 150;
 const MOST_RIVAL_CELLS = 10_000;
@@ -72,12 +74,13 @@ export function poseLikelihood(
   });
 }
 
-export function prepareLikelihood(bound: Bound): PreparedLikelihood {
+export function prepareLikelihood(bound: Bound, team?: Team): PreparedLikelihood {
   const { model, vocabulary, kernel, given, sample } = bound;
   const conditions = conditionsOf(bound, sample.latents);
   const reports = reportsOf(bound, sample.latents);
   vocabulary.refuseUnused(given ? [kernel, given] : [kernel], "the likelihood");
   const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
+  likelihood.sweeper.team = team;
   const posed = poseLikelihood(bound, likelihood, conditions, findStart(bound, likelihood));
   return { bound, likelihood, conditions, reports, posed: { ...posed, seekRivals: mayHaveRivals(bound) } };
 }

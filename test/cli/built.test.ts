@@ -4,6 +4,7 @@ import { join, resolve } from "node:path";
 import { build, Rolldown } from "tsdown";
 import { beforeAll, expect, test } from "vitest";
 import manifest from "../../package.json";
+import { seeded } from "../helpers.ts";
 import { ASCITES, scratch } from "./run.ts";
 
 // Built outside the project, where a library that was not bundled cannot be found.
@@ -100,4 +101,32 @@ test("the library takes threads in Node; a bundle for a browser has nothing of N
   const [alone, refused] = node(write("bundle.js", output[0].code)).stdout.split("\n");
   expect(alone).toBe(unasked);
   expect(refused).toContain("has one in a browser");
+});
+
+test("a very large fit is the same to the last bit on any number of threads", () => {
+  const random = seeded(3);
+  const rows = Array.from({ length: 50_000 }, () => {
+    const [z, from] = [random.integer(1, 3), random.integer(1, 3)];
+    return `${Math.min(z, from) * 40},${Math.max(z, from) * 40 + 60},${(z + random.normal()).toFixed(3)}`;
+  });
+  const data = write("large.csv", ["lo,hi,y", ...rows].join("\n"));
+  const model = write("large.model", "var b\nlatent z in [lo, hi] on 40:180\nlikelihood normal(y, y, b * z, 1)");
+  const [one, three] = ["1", "3"].map((threads) => {
+    const { stdout, stderr } = node(
+      command,
+      "fit",
+      data,
+      "--model",
+      model,
+      "--threads",
+      threads,
+      "--max-iterations",
+      "4",
+      "--json",
+    );
+    expect(stderr).not.toMatch(/fault/);
+    return { ...JSON.parse(stdout), seconds: 0 };
+  });
+  expect(one.iterations).toBeGreaterThan(1);
+  expect(three).toEqual(one);
 });

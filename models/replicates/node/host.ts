@@ -37,3 +37,5 @@ export async function runInNode<P>(
     close?.();
   }
 }
+
+export { startTeam } from "./team.ts";

@@ -29,13 +29,13 @@ export const untaken = ({ indices, taken }: Pile): number => Math.max(0, indices
 
 const MOST_THREADS = 256;
 
-const entry = (): URL => new URL("./censopt-thread.js", import.meta.url);
+export const threadFile = (): URL => new URL("./censopt-thread.js", import.meta.url);
 
 /** The threads' files are absent where censopt runs from its source, or inside another program's bundle. */
 export function hasThreads(): boolean {
   try {
     createRequire(import.meta.url).resolve("tinypool");
-    return existsSync(entry());
+    return existsSync(threadFile());
   } catch {
     return false;
   }
@@ -67,7 +67,7 @@ export class Threads {
     const { Tinypool } = await import("tinypool");
     // The caller's flags are not passed on, as some (--input-type, --eval) would stop a thread from starting.
     const lasting = { minThreads: 0, maxThreads: most, idleTimeout: 2 ** 31 - 1, execArgv: [] };
-    return new Threads(new Tinypool({ ...lasting, filename: entry().href, workerData: task }));
+    return new Threads(new Tinypool({ ...lasting, filename: threadFile().href, workerData: task }));
   }
 
   private constructor(pool: Tinypool) {
