@@ -131,7 +131,7 @@ test("where contaminated errors look normal, the replicates are those of the nor
 });
 
 test("options that would be ignored are refused", async () => {
-  for (const option of [{ replicates: 50 }, { bca: true }, { threads: 2 }])
+  for (const option of [{ replicates: 50 }, { bca: true }, { queue: "redis://127.0.0.1" }])
     expect(await refusal(fit({ x }, { model: MEAN, ...option }))).toContain("is for the bootstrap");
   expect(await refusal(boot({ x }, { model: MEAN, robust: true }))).toContain("robust");
 });

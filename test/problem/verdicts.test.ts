@@ -102,7 +102,7 @@ describe("a program", () => {
     const linear = await outcome(
       solve(lines("var x, y; minimize x; subject to x + y >= 2; subject to x + y <= 1; subject to y <= 50")),
     );
-    expect(linear.message).toMatch(/breaks "x \+ y >= 2" and "x \+ y <= 1"\.$/);
+    expect(linear.message).toMatch(/cannot all hold: "x \+ y >= 2" and "x \+ y <= 1"\./);
     expect((await outcome(solve(lines("var x := 1; minimize x; subject to x^2 + 1 <= 0")))).message).toMatch(/local/);
   });
 
