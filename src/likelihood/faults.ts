@@ -18,6 +18,12 @@ export function reversedEnds(rows: Rows, lo: Node, hi: Node, { value }: Cell): s
   return `${show(from, "the lower end")} is greater than ${show(to, "the upper end")}. An interval's lower end must not exceed its upper end.`;
 }
 
+/** Spares a pass over the rows for such ends as `time` and `status ? time : Inf`. */
+function isInOrder(graph: Graph, lo: Node, hi: Node): boolean {
+  const outcomes = (end: Node): readonly Node[] => (isBranch(end) ? end.args.slice(1) : [end]);
+  return outcomes(lo).every((from) => outcomes(hi).every((to) => isReversed(graph, from, to) === graph.zero));
+}
+
 /** A node that is 0 in a sound row, and otherwise 1 more than the index of its reason. */
 function faultFinder(graph: Graph, rows: Rows, reasons: Reason[], undecided: number): (node: Node) => Node {
   const when = (test: Node, reason: Reason): Node =>
@@ -36,7 +42,7 @@ function faultFinder(graph: Graph, rows: Rows, reasons: Reason[], undecided: num
     if (isBranch(node))
       return first(fault(x), x.uses & undecided ? any(fault(y), fault(z)) : graph.select(x, fault(y), fault(z)));
     const below = node.args.map(fault).reduce(any, graph.zero);
-    if (node.op !== "family") return below;
+    if (node.op !== "family" || isInOrder(graph, x, y)) return below;
     const reversed = isReversed(graph, x, y);
     return reversed.uses & (THETA | CELL)
       ? below
