@@ -9,6 +9,7 @@ export type { PredictOptions } from "./models/predict/request.ts";
 export { solve, type SolveOptions } from "./models/solve.ts";
 export { summary } from "./report/summary.ts";
 export type { Data } from "./src/data/from.ts";
+export { parseTable, type TableOptions } from "./src/data/parse.ts";
 export { InputError } from "./src/errors.ts";
 export type { Family } from "./src/families/family.ts";
 export { FitError, type FitResult, type NpmleResult, type Result, type SolveResult } from "./src/inference/result.ts";
