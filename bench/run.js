@@ -105,17 +105,24 @@ function compareCells(runs) {
   return costs;
 }
 
+/** Each thread optimises the code for itself, which takes seconds, so the gain from a second one grows with the job. */
 function compareBootstrap(runs) {
-  const times = attempt("bootstrap", () => measureBootstrap(STARTUP, REPLICATES, runs));
-  if (!times) return;
-  const { cold, one, two, failed } = times;
-  console.log(
-    `bootstrap: ${REPLICATES} replicates of the ascites fit (${failed} failed) take ${one.toFixed(2)} s on one thread, ` +
-      `as long as ${(one / cold).toFixed(0)} cold fits (target: under 300)`,
-  );
-  console.log(
-    `  two threads take ${two.toFixed(2)} s, and are ${(one / two).toFixed(2)} times as fast (target: 1.6)\n`,
-  );
+  for (const [replicates, repeats] of [
+    [REPLICATES, runs],
+    [20 * REPLICATES, 1],
+  ]) {
+    const times = attempt("bootstrap", () => measureBootstrap(STARTUP, replicates, repeats));
+    if (!times) return;
+    const { cold, one, two, failed } = times;
+    const target = replicates === REPLICATES ? " (target: under 300)" : "";
+    console.log(
+      `bootstrap: ${replicates} replicates of the ascites fit (${failed} failed) take ${one.toFixed(2)} s on one thread, ` +
+        `as long as ${(one / cold).toFixed(0)} cold fits${target}`,
+    );
+    console.log(
+      `  two threads take ${two.toFixed(2)} s, and are ${(one / two).toFixed(2)} times as fast (target: 1.6)\n`,
+    );
+  }
 }
 
 function count(text) {

@@ -5,7 +5,6 @@
  * The pitfall: all three are kept, as logarithms. One minus the others would lose the outliers that residuals are for.
  */
 import { InputError } from "../../src/errors.ts";
-import type { Node } from "../../src/expressions/node.ts";
 import { Cells, type Cell } from "../fitted/cells.ts";
 import type { Law } from "../fitted/law.ts";
 import { sharesOf } from "../fitted/posterior.ts";
