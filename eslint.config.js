@@ -29,10 +29,11 @@ const browserZone = {
 };
 
 export default defineConfig(
-  globalIgnores(["dist"]),
+  globalIgnores(["**/dist"]),
   js.configs.recommended,
   tseslint.configs.recommended,
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["examples/browser/{page,worker}.js"], languageOptions: { globals: globals.browser } },
   {
     plugins: { "import-x": importX },
     settings: { "import-x/extensions": [".ts", ".js"], "import-x/resolver-next": [createNodeResolver()] },

@@ -1,3 +1,9 @@
+declare global {
+  // `plot` names this type. Declared here, it lets a project without the DOM's types compile.
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type
+  interface SVGSVGElement {}
+}
+
 export { compare, type CompareOptions, type Comparison } from "./models/compare.ts";
 export { diagnose, type DiagnoseOptions } from "./models/diagnose/diagnose.ts";
 export type { Diagnosis } from "./models/diagnose/diagnosis.ts";
@@ -13,14 +19,17 @@ export { parseTable, type TableOptions } from "./src/data/parse.ts";
 export { InputError } from "./src/errors.ts";
 export type { Family } from "./src/families/family.ts";
 export { FitError, type FitResult, type NpmleResult, type Result, type SolveResult } from "./src/inference/result.ts";
+export type { Estimate, Mass, ParameterEstimate } from "./src/inference/result.ts";
 export { checkResult } from "./src/inference/saved.ts";
 export type { Problem } from "./src/problem/problem.ts";
-export type { Iterate, Progress, Solver, SolverOptions } from "./src/problem/solver.ts";
+export type { Iterate, Progress, Solver, SolverOptions, Status } from "./src/problem/solver.ts";
 export type { SimulationDesign } from "./models/simulate/design.ts";
 export type { ResultDesign } from "./models/simulate/from-result.ts";
 export { simulate, type SimulateOptions } from "./models/simulate/simulate.ts";
 export { study, type Study, type StudyOptions } from "./models/simulate/study.ts";
 export { residuals, residualTypes, type ResidualOptions, type Residuals } from "./models/residuals/residuals.ts";
+export type { ResidualType } from "./models/residuals/residuals.ts";
+export type { ReplicateProgress } from "./models/replicates/task.ts";
 export { htmlReport, type HtmlReportOptions } from "./report/html.ts";
 export { plot, type PlotOptions } from "./report/plots/plot.ts";
 export { buckleyJames, type BuckleyJames, type BuckleyJamesOptions } from "./models/residuals/buckley-james.ts";

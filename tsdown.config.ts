@@ -1,23 +1,33 @@
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
 
-/** Writes the licence and notice of every bundled library beside the code. Equal texts stand once. */
+/** The folders of the packages that any part of the build has bundled. */
+const bundled = new Set<string>();
+
+/** A package's licence and notice files or, if it has none, what its manifest says. */
+function noticesOf(folder: string): [name: string, texts: string[]] {
+  const read = (file: string): string => readFileSync(join(folder, file), "utf8").trim();
+  const { name, license, author } = JSON.parse(read("package.json"));
+  const files = readdirSync(folder).filter((entry) => /^(licen[cs]e|notice)/i.test(entry));
+  return [name, files.length > 0 ? files.map(read) : [`Licence: ${license}. Author: ${author?.name ?? author}.`]];
+}
+
+/** Writes the notices of the library's and the command's bundled packages to one file. Equal texts stand once. */
 const licences: Rolldown.Plugin = {
   name: "licences",
-  generateBundle() {
+  writeBundle({ dir = "dist" }) {
+    for (const id of this.getModuleIds()) {
+      const [folder] = /^[^\0]*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(id.replaceAll("\\", "/")) ?? [];
+      if (folder) bundled.add(folder);
+    }
     const owners = new Map<string, Set<string>>();
-    for (const id of [...this.getModuleIds()].sort()) {
-      const [folder, name] = /^[^\0]*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(id.replaceAll("\\", "/")) ?? [];
-      if (!folder) continue;
-      for (const file of readdirSync(folder).filter((entry) => /^(licen[cs]e|notice)/i.test(entry))) {
-        const text = readFileSync(join(folder, file), "utf8").trim();
-        owners.set(text, (owners.get(text) ?? new Set<string>()).add(name));
-      }
+    for (const [name, texts] of [...bundled].sort().map(noticesOf)) {
+      for (const text of texts) owners.set(text, (owners.get(text) ?? new Set<string>()).add(name));
     }
     const source = [...owners].map(([text, names]) => `==== ${[...names].join(", ")}\n\n${text}\n`).join("\n");
-    this.emitFile({ type: "asset", fileName: "THIRD-PARTY-LICENCES.txt", source });
+    writeFileSync(join(dir, "THIRD-PARTY-LICENCES.txt"), source);
   },
 };
 
@@ -108,6 +118,7 @@ export default defineConfig([
     },
     platform: "neutral",
     inputOptions: { resolve: { mainFields: ["module", "main"] } },
+    plugins: [licences],
     dts: true,
   },
   // The command is compact, and what it loads on demand is apart, so that it starts sooner. It keeps its names, for

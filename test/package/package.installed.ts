@@ -1,0 +1,147 @@
+import { spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { beforeAll, describe, expect, test } from "vitest";
+import { scratch } from "../cli/run.ts";
+
+const { folder } = scratch();
+
+/** A user's shell: without the settings and the programs that `npm run` lends to this project's scripts. */
+function shell(cwd: string, line: string) {
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_(ENV|PATH))/.test(name)));
+  const outside = (env.PATH ?? "").split(delimiter).filter((path) => !path.includes("node_modules"));
+  env.PATH = [join(cwd, "node_modules/.bin"), ...outside].join(delimiter);
+  return spawnSync("sh", ["-ec", line], { cwd, env, encoding: "utf8" });
+}
+
+function succeed(cwd: string, line: string): string {
+  const { status, stdout, stderr } = shell(cwd, line);
+  expect(status, `${line}\n${stdout}${stderr}`).toBe(0);
+  return stdout;
+}
+
+function packed(): string {
+  succeed(resolve(), `npm pack --pack-destination '${folder}'`);
+  return join(folder, readdirSync(folder).find((name) => name.endsWith(".tgz")) as string);
+}
+
+const LIBRARY = `import { fit } from "censopt";
+  import { readTable } from "censopt/node";
+  import { checkSolver } from "censopt/testing";
+  let started = 0;
+  process.on("worker", () => started++);
+  const data = await readTable("examples/ascites.csv");
+  const options = { formula: "Surv(end, died) ~ age", family: "weibull", ci: "bootstrap", replicates: 2000 };
+  const one = await fit(data, { ...options, threads: 1 });
+  const two = await fit(data, { ...options, threads: 2 });
+  console.log(JSON.stringify({ one: one.parameters, two: two.parameters, started, checker: typeof checkSolver }));`;
+
+const PROJECTS = {
+  Node: { module: "nodenext", lib: ["es2022"], types: ["node"], typeRoots: [resolve("node_modules/@types")] },
+  "a bundler": { module: "esnext", moduleResolution: "bundler", lib: ["es2022", "dom"], types: [] },
+};
+
+// The git URL gives the last commit, and not the files as they stand.
+describe.each([
+  { way: "tarball", source: packed, optional: true },
+  { way: "git", source: () => `git+${pathToFileURL(resolve()).href}`, optional: false },
+])("installed by $way, optional dependencies: $optional", ({ way, source, optional }) => {
+  const home = join(folder, way);
+  const run = (line: string): string => succeed(home, line);
+  const write = (name: string, text: string): void => writeFileSync(join(home, name), text);
+
+  beforeAll(() => {
+    mkdirSync(home);
+    write("package.json", '{ "private": true, "type": "module" }');
+    run(`npm install --prefer-offline --no-audit --no-fund ${optional ? "" : "--omit=optional"} '${source()}'`);
+    run("cp -r node_modules/censopt/examples .");
+  });
+
+  test("only what runs is installed", () => {
+    const installed = readdirSync(join(home, "node_modules")).filter((name) => !name.startsWith("."));
+    expect(installed).toEqual(expect.arrayContaining(["censopt", "tinypool"]));
+    for (const name of ["mathjs", "bullmq", "ioredis", "tsdown"]) expect(installed).not.toContain(name);
+    expect(existsSync(join(home, "node_modules/glpk.js"))).toBe(optional);
+  });
+
+  test("the command fits the ascites model", () => {
+    expect(run("censopt fit examples/ascites.csv --model examples/ascites.model")).toContain("Log-likelihood -419.108");
+  });
+
+  test("the command takes threads", () => {
+    const line = "censopt fit examples/ascites.csv --model examples/ascites.model --ci bootstrap --replicates 100";
+    const [one, two] = [1, 2].map((threads) => JSON.parse(run(`${line} --json --threads ${threads}`)).parameters);
+    expect(two).toEqual(one);
+  });
+
+  test("the three entries import, and the library starts threads", () => {
+    write("library.js", LIBRARY);
+    const { one, two, started, checker } = JSON.parse(run("node library.js"));
+    expect(two).toEqual(one);
+    expect(started).toBeGreaterThan(0);
+    expect(checker).toBe("function");
+  });
+
+  test("--ranges works with glpk.js, and asks for it without", () => {
+    const { status, stderr } = shell(
+      home,
+      "censopt npmle examples/data/cosmesis.csv --interval 't=(lower,upper]' --ranges",
+    );
+    expect({ status, asks: stderr.includes("npm install glpk.js") }).toEqual({
+      status: optional ? 0 : 2,
+      asks: !optional,
+    });
+  });
+
+  test.each(Object.entries(PROJECTS))("a strict TypeScript project for %s compiles", (_, options) => {
+    cpSync("test/package/consumer.ts.txt", join(home, "consumer.ts"));
+    const strict = { strict: true, skipLibCheck: false, target: "es2022", declaration: true, outDir: "out" };
+    write("tsconfig.json", JSON.stringify({ compilerOptions: { ...strict, ...options }, files: ["consumer.ts"] }));
+    run(`'${resolve("node_modules/.bin/tsc")}'`);
+  });
+
+  test("every package in the library's bundles has its notice, as has the command's own", () => {
+    const dist = join(home, "node_modules/censopt/dist");
+    const read = (name: string): string => readFileSync(join(dist, name), "utf8");
+    const code = readdirSync(dist)
+      .filter((name) => name.endsWith(".js"))
+      .map(read)
+      .join("\n");
+    const regions = code.matchAll(/^\/\/#region .*node_modules\/((?:@[^/]+\/)?[^/]+)/gm);
+    const bundled = new Set(Array.from(regions, ([, name]) => name));
+    const headings = read("THIRD-PARTY-LICENCES.txt").matchAll(/^==== (.+)$/gm);
+    const credited = Array.from(headings, ([, names]) => names.split(", ")).flat();
+    expect(bundled).toContain("mathjs");
+    expect([...bundled, "commander"].filter((name) => !credited.includes(name))).toEqual([]);
+  });
+
+  test.runIf(way === "tarball")("the example in each command's help works", () => {
+    const commands = Array.from(
+      run("censopt --help")
+        .split("Commands:")[1]
+        .split("\n\n")[0]
+        .matchAll(/^ {2}(\w+)/gm),
+      ([, name]) => name,
+    );
+    expect(commands).toContain("lrtest");
+    // Some examples speak of the reader's own file.
+    const rows = Array.from({ length: 60 }, (_, k) => [
+      2 + ((k * 7) % 23),
+      +(k % 4 > 0),
+      40 + ((k * 5) % 31),
+      k % 2,
+      (k % 3) / 2,
+    ]);
+    write("data.csv", ["time,died,age,arm,entry", ...rows].join("\n"));
+    // A worker needs a Redis server and never ends, so the queue's tests run it.
+    for (const command of commands.filter((name) => name !== "worker" && name !== "help")) {
+      const help = run(`censopt ${command} --help`);
+      const [, lines] = /^Examples?:\n((?: {2}.*\n)+)/m.exec(help) ?? [];
+      const [, file, text] = /^where (\S+) holds:\n((?: {2}.*\n)+)/m.exec(help) ?? [];
+      expect(lines).toContain(`censopt ${command} `);
+      if (file) write(file, text);
+      run(lines);
+    }
+  });
+});
