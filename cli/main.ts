@@ -1,9 +1,21 @@
 import { fstatSync, writeSync } from "node:fs";
+import { cannotWrite } from "../src/node/files.ts";
 import { main } from "./program.ts";
 
-/** A reader that has seen enough, such as `head`, closes the pipe. That is no fault. */
+/** A reader that has seen enough, such as `head`, closes the pipe. That is no fault, and files are still saved. */
 function unlessClosed(error: NodeJS.ErrnoException): void {
-  if (error.code !== "EPIPE") throw error;
+  if (error.code === "EPIPE" || error.code === "ECONNRESET") return;
+  if (!isCutShort) err(`error: ${cannotWrite("standard output", error).message}\n`);
+  isCutShort = true;
+  process.exitCode = 2;
+}
+
+let isCutShort = false;
+let messages: NodeJS.WriteStream | undefined;
+
+/** If messages cannot be written, there is nowhere to say so. */
+function err(text: string): void {
+  (messages ??= process.stderr.on("error", () => undefined)).write(text);
 }
 
 const mayBeTerminal = (descriptor: number): boolean =>
@@ -33,9 +45,9 @@ function onInterrupt(stop: () => void): () => void {
 
 void main(process.argv.slice(2), {
   out,
-  err: (text) => process.stderr.write(text),
+  err,
   onInterrupt,
   get isTerminal() {
     return mayBeTerminal(2) && process.stderr.isTTY;
   },
-}).then((code) => (process.exitCode = code));
+}).then((code) => (process.exitCode ??= code));

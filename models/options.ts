@@ -1,5 +1,7 @@
 /** Checks of the options that the library's functions take. An option works or is refused. */
 import { InputError } from "../src/errors.ts";
+import { withCommas } from "../src/language/limits.ts";
+import { SIZES } from "../src/limits.ts";
 import { nearest } from "../src/suggest.ts";
 
 /** What a value must be, and the words for it. */
@@ -27,12 +29,16 @@ export const SEVERAL: Rule = [
   (value) => Number.isSafeInteger(value) && (value as number) >= 1,
   "a whole number, 1 or more",
 ];
+export const between = (least: number, most: number): Rule => [
+  (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
+  `a whole number from ${least} to ${withCommas(most)}`,
+];
 export const SEED: Rule = [Number.isSafeInteger, "a whole number"];
 export const YES_OR_NO: Rule = [(value) => typeof value === "boolean", "true or false"];
 
 export const RUN_RULES = {
   solver: [(value) => typeof value === "string" || isObject(value), "a solver or its name"],
-  starts: SEVERAL,
+  starts: between(1, SIZES.starts),
   seed: SEED,
   trace: YES_OR_NO,
   tolerance: POSITIVE,

@@ -1,12 +1,11 @@
 import { InputError } from "../../src/errors.ts";
+import { SIZES } from "../../src/limits.ts";
 import { type Rule, YES_OR_NO } from "../options.ts";
 import { REPLICATE_RULES } from "../replicates/run.ts";
 import type { ReplicateOptions } from "../replicates/task.ts";
 import type { SolverChoice } from "../run.ts";
 
 export const DEFAULT_REPLICATES = 1000;
-const MOST_REPLICATES = 1_000_000;
-
 export interface BootstrapOptions extends ReplicateOptions {
   /** The number of bootstrap resamples. The default is 1,000. */
   readonly replicates?: number;
@@ -19,8 +18,8 @@ export interface FitBootstrapOptions extends BootstrapOptions {
 
 export const BOOTSTRAP_RULES = {
   replicates: [
-    (value) => Number.isInteger(value) && (value as number) >= 2 && (value as number) <= MOST_REPLICATES,
-    `a whole number from 2 to ${MOST_REPLICATES}`,
+    (value) => Number.isInteger(value) && (value as number) >= 2 && (value as number) <= SIZES.replicates,
+    `a whole number from 2 to ${SIZES.replicates}`,
   ],
   ...REPLICATE_RULES,
 } satisfies Record<string, Rule>;

@@ -1,10 +1,11 @@
 import { toTable, type Data } from "../../src/data/from.ts";
 import { InputError } from "../../src/errors.ts";
 import type { FitResult } from "../../src/inference/result.ts";
+import { SIZES } from "../../src/limits.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 import { readFitted } from "../fitted/fitted.ts";
 import { Reopened } from "../fitted/reopen.ts";
-import { checkOptions, COUNT, SEED, TEXTS, type Rule } from "../options.ts";
+import { between, checkOptions, SEED, TEXTS, type Rule } from "../options.ts";
 import { REPLICATE_RULES } from "../replicates/run.ts";
 import type { ReplicateOptions } from "../replicates/task.ts";
 import { Observed } from "../residuals/observed.ts";
@@ -35,7 +36,7 @@ const oneOf = (a: string, b: string): Rule => [(value) => value === a || value =
 
 const RULES = {
   against: TEXTS,
-  replicates: COUNT,
+  replicates: between(0, SIZES.replicates),
   seed: SEED,
   window: oneOf("events", "covariate"),
   edge: oneOf("reflect", "boundary"),

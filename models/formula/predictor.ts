@@ -2,6 +2,7 @@
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
+import { checkDesignSize } from "../../src/limits.ts";
 import type { Sheet } from "./sheet.ts";
 import type { KnotCounts } from "./spline.ts";
 import type { Terms } from "./terms.ts";
@@ -78,6 +79,7 @@ export function predictorOf(
     const own = term.map((index) => variables.get(index) as Variable);
     return { name: own.map(({ typed }) => typed).join(":"), variables: own, columns, isSlope: !isLevels };
   });
+  checkDesignSize(sheet.rows.count, count);
   const constant = {
     name: "(Intercept)",
     variables: [],

@@ -3,6 +3,7 @@ import type { FitResult } from "../../src/inference/result.ts";
 import { figure } from "../../src/inference/wald.ts";
 import type { Rows } from "../../src/likelihood/rows.ts";
 import { listRows } from "../../src/likelihood/wording.ts";
+import { checkSize, SIZES } from "../../src/limits.ts";
 import { allFinite } from "../../src/numerics/vector.ts";
 import { listed } from "../../src/problem/messages.ts";
 import type { Cell } from "../fitted/cells.ts";
@@ -69,7 +70,10 @@ function warningsOf(rows: Rows, faults: ReadonlyMap<keyof typeof REASONS, Set<nu
 export function predict(result: FitResult, data: Data, options: PredictOptions): Predictions {
   const points = pointsOf(options);
   const fitted = readFitted(result, "predict");
-  const reopened = new Reopened(fitted, toTable(data));
+  const table = toTable(data);
+  const remedy = "Give fewer values with --at, or predict for part of the rows at a time.";
+  checkSize("That asks for", table.rows * (points?.length ?? 1), "predictions", SIZES.predictions, remedy);
+  const reopened = new Reopened(fitted, table);
   const { cells, quantity, origin, weights, noErrors, nodes } = planOf(reopened, options, points);
   const { rows } = reopened;
   const level = options.level ?? result.level;

@@ -3,7 +3,8 @@ import { InputError } from "../../src/errors.ts";
 import type { Family } from "../../src/families/family.ts";
 import { parseExpression, parseSupport } from "../../src/language/parse.ts";
 import type { Expression } from "../../src/language/syntax.ts";
-import { checkOptions, LIST, SEVERAL, type Rule } from "../options.ts";
+import { checkSize, SIZES } from "../../src/limits.ts";
+import { between, checkOptions, LIST, type Rule } from "../options.ts";
 
 /** A number, or an expression of the model language in which a call to a law, such as `normal(0, 1)`, is a draw. */
 export type Formula = string | number;
@@ -87,7 +88,7 @@ export const COLUMNS = byName(isFormula, "an expression");
 
 export function checkDesign(design: SimulationDesign): void {
   checkOptions("the design", design, {
-    rows: SEVERAL,
+    rows: between(1, SIZES.simulatedRows),
     variables: byName((value) => isFormula(value) || isRecord(value), "an expression or a list of points"),
     keep: [isText, `a condition, such as "y > entry"`],
     observe: OBSERVE,
@@ -98,6 +99,8 @@ export function checkDesign(design: SimulationDesign): void {
   const names = Object.keys(design.variables ?? {});
   if (names.length === 0)
     throw new InputError(`The design has no "variables". Give at least one, such as { "x": "normal(0, 1)" }.`);
+  const columns = names.length + Object.keys(design.columns ?? {}).length;
+  checkSize("The design draws", design.rows * columns, "values", SIZES.entries, "Draw fewer rows.");
   // JavaScript moves such keys to the front, which would change the order of the draws.
   const number = [...names, ...Object.keys(design.columns ?? {})].find((name) => /^\d*$/.test(name));
   if (number !== undefined) throw new InputError(`The design has the name "${number}". Start it with a letter.`);

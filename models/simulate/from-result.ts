@@ -6,7 +6,9 @@ import { walk, type Node } from "../../src/expressions/node.ts";
 import type { FitResult } from "../../src/inference/result.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
+import { SIZES } from "../../src/limits.ts";
 import { Random } from "../../src/numerics/random.ts";
+import { ownField } from "../../src/own.ts";
 import { readFitted, type Fitted } from "../fitted/fitted.ts";
 import { Reopened } from "../fitted/reopen.ts";
 import { responseOf } from "../fitted/response.ts";
@@ -34,8 +36,6 @@ interface Output {
 }
 
 const RESPONSE = "response";
-const MOST_ROWS = 50_000_000;
-
 const branchesOf = (node: Expression): Expression[] =>
   node.kind === "conditional" ? [node.yes, node.no].flatMap(branchesOf) : [node];
 
@@ -55,8 +55,8 @@ function unweighted(fitted: Fitted, table: Table): Table {
       `${table.source}, row ${odd + 1}: its weight is ${weights[odd]}. To simulate, give whole numbers of rows.`,
     );
   const total = weights.reduce((sum, count) => sum + count, 0);
-  if (total < 1 || total > MOST_ROWS)
-    throw new InputError(`The weights add up to ${total}. Simulation needs from 1 to ${MOST_ROWS} rows.`);
+  if (total < 1 || total > SIZES.simulatedRows)
+    throw new InputError(`The weights add up to ${total}. Simulation needs from 1 to ${SIZES.simulatedRows} rows.`);
   const indices = new Int32Array(total);
   weights.reduce((from, count, row) => (indices.fill(row, from, from + count), from + count), 0);
   const [repeated, ones] = [selectRows(table, indices), new Float64Array(total).fill(1)];
@@ -181,7 +181,7 @@ export function fromResult(design: ResultDesign): Simulator {
   if (clash !== undefined)
     throw new InputError(`The model uses ${clash} for two things, so it cannot be drawn. Simulate from a design.`);
   const observers = names.map((name) =>
-    observer(name, design.observe?.[name] ?? {}, (used) => (names.includes(used) ? used : undefined)),
+    observer(name, ownField(design.observe, name) ?? {}, (used) => (names.includes(used) ? used : undefined)),
   );
   refuseOldValues(design, written);
   const finish = finisher(design.columns);

@@ -2,9 +2,10 @@
 import { toTable } from "../../src/data/from.ts";
 import { InputError } from "../../src/errors.ts";
 import { FitError } from "../../src/inference/result.ts";
+import { SIZES } from "../../src/limits.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 import { fit, FIT_RULES, type FitOptions } from "../fit.ts";
-import { checkOptions, SEED, SEVERAL, TEXT } from "../options.ts";
+import { between, checkOptions, SEED, TEXT } from "../options.ts";
 import { REPLICATE_RULES, runReplicates } from "../replicates/run.ts";
 import type { Checkpoint, Replicate, ReplicateOptions } from "../replicates/task.ts";
 import { byName, isRecord } from "./design.ts";
@@ -43,7 +44,7 @@ export interface Study {
 const RULES = {
   analyses: byName(isRecord, "the options of fit"),
   truth: byName(Number.isFinite, "a finite number"),
-  replicates: SEVERAL,
+  replicates: between(1, SIZES.replicates),
   seed: SEED,
   checkpoint: TEXT,
   ...REPLICATE_RULES,

@@ -62,7 +62,7 @@ export class Schedule {
         );
         this.markReady(node);
       }
-      if (left.length > 0) steps.push(...this.branch(left[0].args[0], left));
+      if (left.length > 0) for (const step of this.branch(left[0].args[0], left)) steps.push(step);
       waiting = left;
     }
     return steps;

@@ -1,8 +1,18 @@
+import { InputError } from "../errors.ts";
+import { withCommas } from "../language/limits.ts";
+import { SIZES } from "../limits.ts";
 import { isBranch, isConstant, memoize, type Node } from "./node.ts";
 import { OPERATIONS } from "./operations.ts";
 import { ANYTHING, rangeOfOperation, type Range } from "./range.ts";
 
 const COMMUTATIVE = new Set(["add", "mul", "chain", "eq", "ne"]);
+
+function tooLarge(isDeep: boolean): InputError {
+  const fault = isDeep ? `is nested over ${withCommas(SIZES.depth)} deep` : `has over ${withCommas(SIZES.nodes)} terms`;
+  return new InputError(
+    `With its families written out and its derivatives, the model ${fault}. Shorten it, or compute part of it as a column.`,
+  );
+}
 
 /**
  * Makes the nodes of one model, so that equal subexpressions are shared. It applies only identities that leave every
@@ -130,6 +140,7 @@ export class Graph {
       const [low, high] = range ?? rangeOfOperation(op, args);
       const uses = args.reduce((bits, arg) => bits | arg.uses, own);
       const depth = args.reduce((most, arg) => Math.max(most, arg.depth + 1), 0);
+      if (depth > SIZES.depth || this.nodes.size >= SIZES.nodes) throw tooLarge(depth > SIZES.depth);
       node = { id: this.nodes.size, op, args, value, uses, depth, low, high };
       this.nodes.set(key, node);
     }

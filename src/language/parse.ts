@@ -1,4 +1,5 @@
 /** Model text to a tree. Any text gives a tree or an InputError with its line and column. */
+import { overLimit, SIZES } from "../limits.ts";
 import { nearest } from "../suggest.ts";
 import { Cursor, describe } from "./cursor.ts";
 import {
@@ -149,6 +150,11 @@ export function parseModel(text: string, source = "model"): Model {
   };
   do addStatement(cursor, draft);
   while (cursor.nextStatement());
+  for (const kind of ["parameters", "constraints", "reports"] as const) {
+    const [declared, limit] = [draft.model[kind], SIZES[kind]];
+    if (declared.length > limit)
+      throw errorAt(declared[limit].at, `the model has ${overLimit(declared.length, kind, limit)}. Use fewer.`);
+  }
   const pi = draft.taken.name.get("pi");
   if (pi && cursor.constantPi) {
     throw errorAt(cursor.constantPi, `only a constant can stand here, but line ${pi.line} declares "pi". Rename that.`);

@@ -14,6 +14,7 @@ import { refuseInfiniteCovariates } from "./infinite.ts";
 import { madeUpWarning, noResponseWarning } from "./notices.ts";
 import { Rows } from "./rows.ts";
 import { cellsOf, type Latent, type Sample } from "./sample.ts";
+import { checkSample } from "./size.ts";
 import { supportOf, type Ends } from "./support.ts";
 import { Vocabulary } from "./vocabulary.ts";
 import { showNumber } from "./wording.ts";
@@ -110,6 +111,7 @@ export function bind(model: Model, table: Table, families: readonly Family[]): B
   const kernel = model.objective.kind === "loglikelihood" ? graph.apply("exp", body) : body;
   const given = model.given && vocabulary.read(model.given, "kernel", `"given"`);
   const sample = { rows, latents };
+  checkSample(sample, model.parameters.length, given);
   refuseFaults(graph, sample, kernel);
   if (given) refuseFaults(graph, sample, given, true);
 

@@ -1,5 +1,6 @@
 /** One sum over cells for each row, swept through a compiled kernel in blocks of rows. */
 import type { Block, SweepCode } from "../compile/backend.ts";
+import { checkDesignSize, COARSER, overLimit, SIZES } from "../limits.ts";
 import { allFinite, gather } from "../numerics/vector.ts";
 import type { Kernel, Order } from "./kernel.ts";
 import type { Sample } from "./sample.ts";
@@ -18,7 +19,6 @@ export interface BoundLoading {
 export const BLOCK_ROWS = 256;
 const BLOCK_CELLS = 4096;
 const ZEROS = new Float64Array(BLOCK_ROWS);
-const MAX_ROW_CELLS = 20_000_000;
 
 export class CellSum {
   readonly kernel: Kernel;
@@ -33,6 +33,8 @@ export class CellSum {
     this.kernel = kernel;
     this.sample = sample;
     this.whole = whole;
+    const columns = new Set(kernel.variables.flatMap(({ loadings }) => loadings.flatMap(({ by }) => by ?? [])));
+    checkDesignSize(sample.rows.count, columns.size);
     this.loadings = kernel.variables.flatMap(({ loadings }, variable) =>
       loadings.map(({ parameter, scale, by }): BoundLoading => {
         const raw = by && sample.rows.values(by);
@@ -136,14 +138,14 @@ export class CellSum {
   }
 
   private makeRoom(cells: number): void {
-    if (cells > MAX_ROW_CELLS) {
-      const [count, limit] = [cells, MAX_ROW_CELLS].map((value) => value.toLocaleString("en"));
+    // Each cell has a slope in each variable.
+    const most = Math.min(SIZES.rowCells, Math.floor(SIZES.entries / this.kernel.variables.length));
+    if (cells > most)
       throw this.sample.rows.error(
         this.block.from,
-        `its intervals admit ${count} cells, and the limit is ${limit}. Use coarser supports, such as grid(100).`,
+        `its intervals admit ${overLimit(cells, "cells", most)}. ${COARSER}`,
       );
-    }
-    const room = Math.min(2 * cells, MAX_ROW_CELLS);
+    const room = Math.min(2 * cells, most);
     this.block.kernels = new Float64Array(room);
     this.block.slopes = new Float64Array(room * this.kernel.variables.length);
   }

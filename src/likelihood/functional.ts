@@ -8,6 +8,7 @@
 import { compileMap, type Mapper } from "../compile/compile.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import { walk, type Node } from "../expressions/node.ts";
+import { checkSize, SIZES } from "../limits.ts";
 import { addScaled, dot, gather } from "../numerics/vector.ts";
 import type { Curvature, MassBlock, Smooth } from "../problem/smooth.ts";
 import type { Lowered } from "./bind.ts";
@@ -35,6 +36,18 @@ interface Evaluated {
 type Direction = number | Float64Array;
 
 const variablesOf = (node: Node): Node[] => walk([node]).filter(({ op }) => op === "parameter" || op === "mean");
+
+const MOST_PAIRS = (SIZES.innerVariables * (SIZES.innerVariables + 1)) / 2;
+
+/** Each variable, with those up to it that its derivative uses. */
+function pairsOf(variables: readonly Node[], first: readonly Node[]): (readonly [number, number])[] {
+  const places = new Map(variables.map((variable, a) => [variable, a]));
+  const pairs: (readonly [number, number])[] = [];
+  first.forEach((node, a) => {
+    for (const b of variablesOf(node).map((other) => places.get(other) as number)) if (b <= a) pairs.push([a, b]);
+  });
+  return pairs;
+}
 
 /** scale · u vᵀ among the masses. These come in transposed pairs, so that their sum is symmetric. */
 function outerProduct(by: number, u: Float64Array, v: Float64Array): MassBlock {
@@ -64,14 +77,13 @@ export class Functional implements Smooth {
       const body = logScale.plain(written);
       const variables = variablesOf(body);
       const first = variables.map((variable) => derive(body, variable));
-      const pairs = first
-        .flatMap((node, a) => variablesOf(node).map((other) => [a, variables.indexOf(other)] as const))
-        .filter(([a, b]) => b <= a);
-      const outputs = (order: number): Node[] => [
-        body,
-        ...(order > 0 ? first : []),
-        ...(order > 1 ? pairs.map(([a, b]) => derive(first[a], variables[b])) : []),
-      ];
+      const pairs = pairsOf(variables, first);
+      const second = (): Node[] => {
+        const remedy = "Let fewer parameters meet in one nonlinear term.";
+        checkSize("An objective or constraint has", pairs.length, "second derivatives", MOST_PAIRS, remedy);
+        return pairs.map(([a, b]) => derive(first[a], variables[b]));
+      };
+      const outputs = (order: number): Node[] => [body, ...(order > 0 ? first : []), ...(order > 1 ? second() : [])];
       const mappers: Mapper[] = [];
       const isSteady = walk([body]).every(
         ({ op, uses }) => uses === 0 || ["add", "sub", "neg", "mul", "div", "parameter", "mean"].includes(op),

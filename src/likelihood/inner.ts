@@ -31,10 +31,13 @@ interface Term {
 
 const isFree = (node: Node): boolean => !(node.uses & THETA);
 
-function times(graph: Graph, term: Term, by: Node): Term {
+/** A product is opened only so far: with shared factors, as in repeated squaring, it has exponentially many. */
+const PRODUCT_LEVELS = 10;
+
+function times(graph: Graph, term: Term, by: Node, levels = PRODUCT_LEVELS): Term {
   if (by.op === "constant") return { ...term, scale: term.scale * by.value };
   if (!(by.uses & CELL)) return { ...term, row: graph.mul(term.row, by) };
-  if (by.op === "mul") return times(graph, times(graph, term, by.args[0]), by.args[1]);
+  if (by.op === "mul" && levels > 0) return by.args.reduce((part, arg) => times(graph, part, arg, levels - 1), term);
   return { ...term, cell: graph.mul(term.cell, by) };
 }
 

@@ -7,6 +7,7 @@ import type { Graph } from "../expressions/graph.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
 import { isBranch, memoize, ROW, THETA, walk, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
+import { checkSize, SIZES } from "../limits.ts";
 import type { Bound } from "./bind.ts";
 import { inInnerVariables, withReciprocals, type InnerVariable } from "./inner.ts";
 import { hasCells, usesLatent, type Latent, type Sample } from "./sample.ts";
@@ -42,6 +43,8 @@ export class Kernel {
     this.backend = backend;
     const { factor, log } = latents.length > 0 ? logScale.scaled(root) : { factor: graph.one, log: logScale.log(root) };
     const { roots, variables } = inInnerVariables(graph, [factor, log]);
+    const remedy = "Gather parameters into linear predictors, which count as one each.";
+    checkSize("The likelihood has", variables.length, "inner variables", SIZES.innerVariables, remedy);
     this.full = withReciprocals(graph, roots);
     this.usual = withoutRareBranches(graph, this.full);
     this.graph = graph;

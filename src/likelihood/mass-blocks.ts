@@ -1,4 +1,5 @@
 /** The Hessian among the masses: a sum over rows of weight · a aᵀ, where a is non-zero on one run of the support. */
+import { checkDenseMasses } from "../limits.ts";
 import { heap } from "../numerics/wasm/procedure.ts";
 import { subtractProducts } from "../numerics/wasm/products.ts";
 import type { MassBlock } from "../problem/smooth.ts";
@@ -14,6 +15,7 @@ export class DenseMasses implements RunSum {
   readonly upper: Float64Array;
 
   constructor(size: number) {
+    checkDenseMasses(size);
     this.size = size;
     this.upper = new Float64Array(size * size);
   }

@@ -1,4 +1,4 @@
-import type { BigIntStats } from "node:fs";
+import { fstatSync, type BigIntStats } from "node:fs";
 import { access, constants, readFile, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join, sep } from "node:path";
 import { InputError } from "../errors.ts";
@@ -58,7 +58,8 @@ export async function checkWritable(path: string, inputs: readonly string[] = []
   }
   if (existing && !existing.isFile()) throw refuse("it is not an ordinary file. Name one.");
   for (const input of existing ? inputs : []) {
-    const read = await statIfAny(input);
+    // "-" is standard input, which may be a file too.
+    const read = input === "-" ? fstatSync(0, { bigint: true }) : await statIfAny(input);
     if (read?.ino === existing?.ino && read?.dev === existing?.dev) {
       throw refuse(`it would replace the input "${input}". Choose another name.`);
     }

@@ -1,4 +1,5 @@
 /** Runs a solver once without trusting it: it gets copies, its points are checked, and it is cut off if it overstays. */
+import { InputError } from "../errors.ts";
 import { allFinite, isSame, maxAbs, moved } from "../numerics/vector.ts";
 import type { Clock } from "./clock.ts";
 import { examine, type Expansion, type Point, relativeSize } from "./kkt.ts";
@@ -97,7 +98,9 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
     const iterate = await unlessInterrupted(solving, job);
     if (!over) accept(iterate, "returned");
   } catch (error) {
-    if (!over && !(error instanceof Halt))
+    // A problem that is past a limit is no fault of the solver.
+    if (error instanceof InputError) foreign ??= { error };
+    else if (!over && !(error instanceof Halt))
       fault = `threw an error (${error instanceof Error ? error.message : String(error)})`;
   }
   over = true;

@@ -4,8 +4,11 @@
  * A cell is a maximal intersection: a region common to some rectangles that no other rectangle touches. A rectangle
  * holds all of a cell or none of it, so one grid point stands for each. There may be of the order of n² cells.
  */
+import { checkSize, SIZES } from "../../../src/limits.ts";
 import { countBelow } from "../../../src/numerics/sorted.ts";
 import type { Rectangles } from "./grid.ts";
+
+const ROUND = "Round the ends outward, as in --interval 'x=(floor(lo),ceiling(hi)]'.";
 
 /** Grid points, in ascending order of x. */
 export interface Cells {
@@ -41,6 +44,7 @@ export class Sweep {
    */
   cells(): Cells {
     const { x, y } = this.rectangles;
+    checkSize("A joint estimate has", x.start.length, "distinct rows", SIZES.rectangles, ROUND);
     const starts = new Int32Array(y.lines + 1);
     const ends = new Int32Array(y.lines + 1);
     const risen = new Uint8Array(y.lines);
@@ -57,6 +61,7 @@ export class Sweep {
           peak = false;
         }
       }
+      checkSize("The rows overlap in at least", xs.length, "regions", SIZES.intersections, ROUND);
       risen.fill(leaves ? 0 : 1, y.start[i], y.end[i]);
       starts[y.start[i]] += leaves ? -1 : 1;
       ends[y.end[i]] += leaves ? -1 : 1;
