@@ -15,6 +15,7 @@ import { checkChoice } from "./attempt.ts";
 import { clustersOf } from "./clusters.ts";
 import { explainConflict } from "./conflict.ts";
 import { wantsSandwich, type InferenceOptions } from "./inference.ts";
+import { lonePointWarnings } from "./lone-point.ts";
 import { withProfiles } from "./profile/profile.ts";
 import { deliver, outcomeOf, type SolverChoice } from "./run.ts";
 import { attemptWithShapes } from "./shapes/search.ts";
@@ -118,6 +119,7 @@ async function conclude(
       [
         ...(written.warnings ?? weightless),
         ...bound.warnings,
+        ...lonePointWarnings(bound),
         ...withShapeWarnings(spread?.warnings ?? [], bound, searched, tables.parameters),
         ...ofProfiles,
       ],

@@ -17,7 +17,7 @@ export function notesOf(
     [andersonDarling.statistic === null && andersonDarling.p === null, "There are too few events to test."],
     [
       method === "permutation" && replicates > 0,
-      `The p-values are by permutation, because ${reason}.${inModel ? " They are too large for a covariate that is in the model." : ""}`,
+      `Permutation is used because ${reason}.${inModel ? " Its p-values are too large for a covariate that is in the model." : ""}`,
     ],
     [
       used < replicates,

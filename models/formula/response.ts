@@ -1,9 +1,10 @@
 /** The left side of a formula, as the two ends of an interval. */
+import { partName } from "../../src/data/intervals.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import { showNumber } from "../../src/likelihood/wording.ts";
-import { binary, call, chain, choose, isInfinite, number, toExpression } from "./expression.ts";
+import { binary, call, chain, choose, isInfinite, named, number, toExpression } from "./expression.ts";
 import type { Sheet } from "./sheet.ts";
 import { argumentsOf, type Syntax } from "./syntax.ts";
 
@@ -67,7 +68,9 @@ function eventOf(sheet: Sheet, status: Syntax): Expression {
   const twosOverZeros = values.includes(2)
     ? values.reduce((lead, code) => lead + Number(code === 2) - Number(code === 0), 0)
     : 0;
-  const coding = `Code censored and event as 0 and 1, as 1 and 2, or as FALSE and TRUE; or say which is the event, as in ${status.typed} == 2.`;
+  const coding =
+    `Code censored and event as 0 and 1, as 1 and 2, or as FALSE and TRUE; or say which is the event, as in ${status.typed} == 2. ` +
+    `For the two ends of an interval, write Surv(lo, hi, type = "interval2").`;
   checkStatus(sheet, status, values, twosOverZeros > 0 ? [1, 2] : [0, 1], coding);
   return twosOverZeros > 0 ? binary(expression, "==", number(2)) : expression;
 }
@@ -139,9 +142,22 @@ export function closed(sheet: Sheet, interval: IntervalExpression, canBeExact: b
     const next = binary(call(round, end), step, number(1));
     return canBeExact ? choose(binary(lower, "==", upper), end, next) : next;
   };
+  const { column, floor } = interval;
+  const own = (end: Expression, side: "lower" | "upper", round: string, step: "+" | "-"): Expression => {
+    if (column === undefined)
+      return inward(end, side === "lower" ? interval.openLower : interval.openUpper, round, step);
+    const isOpen = named(partName(column, `${side}_open`));
+    if (side === "upper" || !floor) return choose(isOpen, inward(end, true, round, step), end);
+    const isOwn = binary(
+      filled(sheet, named(partName(column, side)), -Infinity),
+      floor.isOpen ? ">" : ">=",
+      number(floor.value),
+    );
+    return choose(choose(isOwn, isOpen, number(Number(floor.isOpen))), inward(end, true, round, step), end);
+  };
   return {
-    lower: inward(lower, interval.openLower, "floor", "+"),
-    upper: inward(upper, interval.openUpper, "ceiling", "-"),
+    lower: own(lower, "lower", "floor", "+"),
+    upper: own(upper, "upper", "ceiling", "-"),
     openLower: false,
     openUpper: false,
   };
