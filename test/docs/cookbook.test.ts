@@ -1,0 +1,55 @@
+import { readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { fit } from "../../index.ts";
+import { expectClose, expectEstimates, load, named, refusal, text } from "../helpers.ts";
+import reference from "./cookbook.json";
+
+/** The values from which cookbook.R draws each data set. */
+const TRUTH = {
+  cure: { a: -1, b: 1, mu: 2.5, sigma: 0.6 },
+  "detection-limit": { a: 5, b: 2, sigma: 0.7 },
+  "gamma-errors": { a: 10, b: 0.5, shape: 4, scale: 1.5 },
+  incubation: { mu: 1.6, sigma: 0.5 },
+  misclassified: { rate: 0.04, sensitivity: 0.85, specificity: 0.93 },
+  ordered: { mu1: 7, mu2: 6.6, mu3: 6.6, mu4: 6, sigma: 0.5 },
+};
+
+const dataOf = (name) => load(`examples/cookbook/${name}.csv`);
+const modelOf = (name) => text(`examples/cookbook/${name}.model`);
+const recipes = readdirSync("examples/cookbook").flatMap((file) => file.match(/^.*(?=\.model$)/) ?? []);
+
+test.each(recipes)("the recipe %s is in the manual, and its intervals hold the truth", async (name) => {
+  expect(text("docs/cookbook.md")).toContain(modelOf(name));
+  const result = await fit(await dataOf(name), { model: modelOf(name) });
+  expect(result.warnings).toEqual(name === "ordered" ? [expect.stringContaining('"mu2 >= mu3" is active')] : []);
+  for (const [parameter, truth] of Object.entries(TRUTH[name])) {
+    expect(named(result, parameter).lower, parameter).toBeLessThan(truth);
+    expect(named(result, parameter).upper, parameter).toBeGreaterThan(truth);
+  }
+});
+
+test.each(Object.keys(reference))("the recipe %s agrees with R", async (name) => {
+  const result = await fit(await dataOf(name), { model: modelOf(name) });
+  expectClose(result.logLik, reference[name].logLik, 0, 1e-6);
+  expectEstimates(result, reference[name].estimates);
+});
+
+test("without its truncation, the incubation period comes out too short", async () => {
+  const result = await fit(await dataOf("incubation"), { model: modelOf("incubation").replace(/^given.*/m, "") });
+  expect(named(result, "median").upper).toBeLessThan(Math.exp(TRUTH.incubation.mu));
+});
+
+test("the default support substitutes one value below a detection limit, and a warning says so", async () => {
+  const data = await dataOf("detection-limit");
+  const fitWith = (formula, marker) => fit(data, { formula, family: "normal", intervals: { marker } });
+  const atLimit = await fitWith("y ~ log(marker)", "(lo, hi]");
+  expect(named(atLimit, "log(marker)").lower).toBeGreaterThan(TRUTH["detection-limit"].b);
+  expect(atLimit.warnings).toEqual([expect.stringContaining("takes marker to be exactly 1 there")]);
+  expect((await fitWith("y ~ marker", "[lo, hi)")).warnings).toEqual([expect.stringContaining("exactly 0 there")]);
+  expect((await fitWith("y ~ marker", "(lo, hi)")).warnings).toEqual([expect.stringContaining("holds no endpoint")]);
+  expect((await fitWith("y ~ 1", "(lo, hi]")).warnings.join()).not.toContain("exactly");
+});
+
+test("two ends that are given as a time and a status get the right spelling", async () => {
+  expect(await refusal(fit(await dataOf("gamma-errors"), { formula: "Surv(lo, hi) ~ x" }))).toContain('"interval2"');
+});
