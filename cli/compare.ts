@@ -5,12 +5,13 @@ import { ranking } from "../report/ranking.ts";
 import { InputError } from "../src/errors.ts";
 import { toJson } from "../src/inference/saved.ts";
 import { readTable } from "../src/node/read-table.ts";
+import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import { addRunFlags, type RunFlags } from "./flags.ts";
 import type { Io } from "./io.ts";
 import { addModelFlags, modelOptions, type ModelFlags } from "./model-flags.ts";
 import { StatusLine } from "./progress.ts";
 
-interface CompareFlags extends ModelFlags, RunFlags {
+interface CompareFlags extends DataFlags, ModelFlags, RunFlags {
   readonly family?: string[];
   readonly knots?: number[];
 }
@@ -42,18 +43,18 @@ export function addCompare(program: Command, io: Io): void {
   const command = program
     .command("compare")
     .description("rank families and numbers of knots by AIC and BIC")
-    .argument("<data>", "a CSV file whose first line names the columns")
+    .argument("<data>", DATA_FILE)
     .option("--family <names>", "the families, as in normal,t,slash", names)
     .option("--knots <counts>", "numbers of interior knots for each plain bs(), as in 0:5 or 2,4,8", counts)
     .addHelpText("after", EXAMPLE);
   const { options: ofFit } = addRunFlags(addModelFlags(program.createCommand()));
   for (const option of ofFit) if (!NOT_SHARED.includes(option.long as string)) command.addOption(option);
 
-  command.action(async (path: string, { json, ...flags }: CompareFlags) => {
+  addDataFlags(command).action(async (path: string, { json, reading, ...flags }: CompareFlags) => {
     if (flags.formula === undefined) throw new InputError("Say what to compare, with --formula.");
     const options = (await modelOptions(flags)) as CompareOptions;
     const line = new StatusLine(io);
-    const { comparison, failure } = await compareFits(await readTable(path), {
+    const { comparison, failure } = await compareFits(await readTable(path, reading), {
       ...options,
       onProgress: line.onProgress,
     }).finally(() => line.clear());

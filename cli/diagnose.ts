@@ -54,13 +54,13 @@ function addOwnFlags(command: Command): Command {
   return command;
 }
 
-async function run(path: string, flags: DiagnoseFlags, io: Io): Promise<void> {
+async function run(path: string, { reading, ...flags }: DiagnoseFlags, io: Io): Promise<void> {
   const { json, save, html, residuals, showModel: onlyShow, against, window, edge, width, ...fitting } = flags;
   const { replicates, threads, queue, ...once } = fitting;
   const options = await modelOptions(
     flags.ci === "bootstrap" || onlyShow ? fitting : { ...once, threads, seed: seedOfFit(flags) },
   );
-  const data = await readTable(path);
+  const data = await readTable(path, reading);
   if (onlyShow) return printModel(showModel(data, options), json, io);
   const checks = { against, window, edge, width, replicates, threads, queue, seed: flags.seed };
   const fitAndCheck = async (watch: Pick<RunOptions, "onProgress">): Promise<Diagnosis> => {

@@ -4,11 +4,12 @@ import { fit, showModel } from "../models/fit.ts";
 import type { Inference } from "../src/inference/result.ts";
 import { readTable } from "../src/node/read-table.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
+import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
 import { addModelFlags, modelOptions, type ModelFlags } from "./model-flags.ts";
 import { HTML_FLAG, type Io, printResult } from "./output.ts";
 
-export interface FitFlags extends ModelFlags, RunFlags, BootstrapFlags {
+export interface FitFlags extends DataFlags, ModelFlags, RunFlags, BootstrapFlags {
   readonly level?: number;
   readonly showModel?: boolean;
   readonly ci?: Inference["ci"];
@@ -23,7 +24,7 @@ Example:
 
 /** `addReplicates` adds the flags for repeated work. */
 export function addFitFlags(command: Command, addReplicates = addBootstrapFlags): Command {
-  addModelFlags(command.argument("<data>", "a CSV file whose first line names the columns"))
+  addModelFlags(command.argument("<data>", DATA_FILE))
     .addOption(new Option("--show-model", "print the model text instead of fitting").conflicts(["save", "html"]))
     .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level)
     .addOption(
@@ -36,7 +37,7 @@ export function addFitFlags(command: Command, addReplicates = addBootstrapFlags)
     .option("--robust", "sandwich standard errors")
     .option("--cluster <column>", "rows with the same value are not independent");
   addReplicates(command).option("--bca", "BCa bootstrap intervals, in place of percentile ones");
-  return addRunFlags(command).option(...HTML_FLAG);
+  return addRunFlags(addDataFlags(command)).option(...HTML_FLAG);
 }
 
 /** The seed that the fit itself needs, where there are residuals to seed too. A fit refuses one that it would not use. */
@@ -52,15 +53,17 @@ export function addFit(program: Command, io: Io): void {
     .command("fit")
     .description("fit a model to data by maximum likelihood")
     .addHelpText("after", EXAMPLE);
-  addFitFlags(command).action(async (path: string, { json, save, html, showModel: onlyShow, ...flags }: FitFlags) => {
-    const options = await modelOptions(html === undefined ? flags : { ...flags, seed: seedOfFit(flags) });
-    const data = await readTable(path);
-    if (onlyShow) return printModel(showModel(data, options), json, io);
-    const inputs = flags.model === undefined ? [path] : [path, flags.model];
-    await printResult(
-      (watch) => watchBootstrap(io, flags, (bar) => fit(data, { ...options, ...watch, ...bar })),
-      { json, save, html, page: { data, title: basename(path), seed: flags.seed }, inputs },
-      io,
-    );
-  });
+  addFitFlags(command).action(
+    async (path: string, { json, save, html, showModel: onlyShow, reading, ...flags }: FitFlags) => {
+      const options = await modelOptions(html === undefined ? flags : { ...flags, seed: seedOfFit(flags) });
+      const data = await readTable(path, reading);
+      if (onlyShow) return printModel(showModel(data, options), json, io);
+      const inputs = flags.model === undefined ? [path] : [path, flags.model];
+      await printResult(
+        (watch) => watchBootstrap(io, flags, (bar) => fit(data, { ...options, ...watch, ...bar })),
+        { json, save, html, page: { data, title: basename(path), seed: flags.seed }, inputs },
+        io,
+      );
+    },
+  );
 }

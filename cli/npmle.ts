@@ -4,11 +4,12 @@ import { npmle } from "../models/npmle/npmle.ts";
 import { InputError } from "../src/errors.ts";
 import { readTable } from "../src/node/read-table.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
+import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
 import { type ModelFlags, pairs } from "./model-flags.ts";
 import { HTML_FLAG, type Io, printResult } from "./output.ts";
 
-interface NpmleFlags extends Pick<ModelFlags, "interval">, RunFlags, BootstrapFlags {
+interface NpmleFlags extends DataFlags, Pick<ModelFlags, "interval">, RunFlags, BootstrapFlags {
   readonly ci?: "wald" | "bootstrap";
   readonly cluster?: string;
   readonly by?: string;
@@ -28,7 +29,7 @@ export function addNpmle(program: Command, io: Io): void {
   const command = program
     .command("npmle")
     .description("estimate a distribution with no model: Turnbull's estimate, or Kaplan-Meier's")
-    .argument("<data>", "a CSV file whose first line names the columns")
+    .argument("<data>", DATA_FILE)
     .option("--interval <name=interval>", "the censored variable; give two for a joint estimate", pairs("t=(lo,hi]"))
     .option("--by <column>", "make an estimate for each value of this column")
     .option("--weights <column>", "frequency weights")
@@ -40,10 +41,10 @@ export function addNpmle(program: Command, io: Io): void {
     .option(...HTML_FLAG)
     .addHelpText("after", EXAMPLE);
 
-  addRunFlags(addBootstrapFlags(command)).action(
-    async (path: string, { json, save, html, interval, ...flags }: NpmleFlags) => {
+  addRunFlags(addBootstrapFlags(addDataFlags(command))).action(
+    async (path: string, { json, save, html, interval, reading, ...flags }: NpmleFlags) => {
       if (!interval) throw new InputError("Say what to estimate, as in --interval 't=(lo,hi]'.");
-      const data = await readTable(path);
+      const data = await readTable(path, reading);
       const options = { ...flags, intervals: Object.fromEntries(interval) };
       await printResult(
         (watch) => watchBootstrap(io, flags, (bar) => npmle(data, { ...options, ...watch, ...bar })),

@@ -5,6 +5,7 @@ import { predictionNotes, predictionsCsv } from "../report/predictions.ts";
 import type { FitResult } from "../src/inference/result.ts";
 import { readTable } from "../src/node/read-table.ts";
 import { readResult } from "../src/node/results.ts";
+import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import { level } from "./flags.ts";
 import type { Io } from "./output.ts";
 
@@ -35,20 +36,25 @@ function numbers(text: string, earlier: readonly number[] = []): number[] {
 }
 
 export function addPredict(program: Command, io: Io): void {
-  program
-    .command("predict")
+  addDataFlags(program.command("predict"))
     .description("predict from a saved fit, with standard errors and intervals")
     .argument("<fit>", "a result that fit --save wrote")
-    .argument("<data>", "a CSV file of the rows to predict for")
+    .argument("<data>", `the rows to predict for: ${DATA_FILE}`)
     .addOption(new Option("--type <type>", "what to predict").choices(TYPES).makeOptionMandatory())
     .option("--at <numbers>", "the times, or for quantiles the probabilities", numbers)
     .option("--latent <name>", "for --type latent, if the model has several: which one")
     .option("--level <number>", "the confidence level of the intervals (default: the fit's)", level)
     .option("--json", "print the predictions as JSON")
     .addHelpText("after", HELP)
-    .action(async (fitPath: string, path: string, { json, ...options }: PredictOptions & { json?: boolean }) => {
-      const predictions = predict((await readResult(fitPath)) as FitResult, await readTable(path), options);
-      io.out(`${json ? JSON.stringify(predictions, null, 2) : predictionsCsv(predictions)}\n`);
-      if (!json) for (const note of predictionNotes(predictions)) io.err(`${note}\n`);
-    });
+    .action(
+      async (
+        fitPath: string,
+        path: string,
+        { json, reading, ...options }: DataFlags & PredictOptions & { json?: boolean },
+      ) => {
+        const predictions = predict((await readResult(fitPath)) as FitResult, await readTable(path, reading), options);
+        io.out(`${json ? JSON.stringify(predictions, null, 2) : predictionsCsv(predictions)}\n`);
+        if (!json) for (const note of predictionNotes(predictions)) io.err(`${note}\n`);
+      },
+    );
 }

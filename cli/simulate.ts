@@ -8,6 +8,7 @@ import { InputError } from "../src/errors.ts";
 import { checkWritable, readText } from "../src/node/files.ts";
 import { readTable } from "../src/node/read-table.ts";
 import { readResult } from "../src/node/results.ts";
+import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import type { Io } from "./io.ts";
 import {
   addCheckpointFlag,
@@ -17,7 +18,7 @@ import {
   watchReplicates,
 } from "./replicates.ts";
 
-interface DesignFlags {
+interface DesignFlags extends DataFlags {
   readonly fit?: string;
   readonly data?: string;
   readonly rows?: number;
@@ -46,7 +47,8 @@ async function readObject(path: string): Promise<object> {
 }
 
 /** One file serves both commands, so it may hold a study's analyses and truth beside the design. */
-async function readPlan(path: string | undefined, { fit, data, rows }: DesignFlags): Promise<Plan> {
+async function readPlan(path: string | undefined, { fit, data, rows, reading }: DesignFlags): Promise<Plan> {
+  if (reading && data === undefined) throw new InputError("The flags for reading data need --data. Leave them out.");
   if ((fit === undefined) !== (data === undefined)) throw new InputError("--fit and --data go together. Give both.");
   if (path === undefined && fit === undefined)
     throw new InputError("Say what to simulate: give a design file, or --fit and --data.");
@@ -54,16 +56,16 @@ async function readPlan(path: string | undefined, { fit, data, rows }: DesignFla
     throw new InputError("--rows cannot go with --fit, which draws for each row of --data. Leave it out.");
   const { analyses, truth, ...written }: Partial<Plan> = path === undefined ? {} : await readObject(path);
   const source = fit !== undefined &&
-    data !== undefined && { result: await readResult(fit), data: await readTable(data) };
+    data !== undefined && { result: await readResult(fit), data: await readTable(data, reading) };
   return { analyses, truth, design: { ...written, ...source, ...(rows && { rows }) } as unknown as Simulation };
 }
 
 const withDesign = (command: Command): Command =>
-  command
+  addDataFlags(command)
     .argument("[design]", "a JSON file that describes the data; with --fit, only how it is observed")
     .option("--rows <count>", "draw this many rows, in place of the design's", count)
     .option("--fit <file>", "draw from this result of fit --save")
-    .option("--data <file>", "with --fit: a CSV file of the rows to draw for")
+    .option("--data <file>", `with --fit, the rows to draw for: ${DATA_FILE}`)
     .option("--seed <number>", "the seed (default: 1)", seed);
 
 export function addSimulate(program: Command, io: Io): void {

@@ -78,7 +78,10 @@ function byFamily({
   ...shared
 }: Omit<CompareOptions, "knots">): (FormulaOptions & EstimateOptions & { family: string })[] {
   const names = family === undefined ? [undefined] : distinct("family", [family].flat());
-  const families = names.map((name) => requestOf({ ...shared, family: name }, shared.families).family);
+  // A support may be that of an interval column, so it is checked with the data.
+  const families = names.map(
+    (name) => requestOf({ ...shared, family: name, support: undefined }, shared.families).family,
+  );
   refuseMixed(families);
   const has = (one: Family, name: string): boolean => parametersOf(one).some((parameter) => parameter.name === name);
   const stray = Object.keys(fix).find((name) => !families.some((one) => has(one, name)));
@@ -93,7 +96,7 @@ function byFamily({
       fix: Object.fromEntries(Object.entries(fix).filter(([name]) => has(one, name))),
     };
     // A value that is out of bounds is refused before anything is fitted.
-    requestOf(own, shared.families);
+    requestOf({ ...own, support: undefined }, shared.families);
     return own;
   });
 }

@@ -1,3 +1,4 @@
+import { isAmong, splitPartName } from "../src/data/intervals.ts";
 import type { Column } from "../src/data/table.ts";
 import type { Family } from "../src/families/family.ts";
 import { namesIn } from "../src/language/tree.ts";
@@ -21,9 +22,11 @@ function columnsOf({ model, sample }: Bound): Record<string, Column> {
     ),
   );
   const used = namesIn(...parts.filter((part) => part !== undefined)).filter(
-    (name) => table.names.includes(name) && !declared.has(name),
+    (name) => isAmong(table.names, name) && !declared.has(name),
   );
-  return Object.fromEntries(used.map((name) => [name, table.column(name) as Column]));
+  // An interval column goes whole, as its cells have brackets as well as ends.
+  const whole = used.map((name) => (table.names.includes(name) ? name : (splitPartName(name)?.[0] ?? name)));
+  return Object.fromEntries(whole.map((name) => [name, table.column(name) as Column]));
 }
 
 /** Does the work of a fit, with threads to share its sweeps if it is large enough to gain by them. */

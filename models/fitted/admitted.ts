@@ -1,5 +1,8 @@
 /** What each row says of a latent: an exact value, which may lie anywhere, or an interval over the fit's positive masses. */
+import { partsOf } from "../../src/data/intervals.ts";
+import { doubtOf } from "../../src/data/text-column.ts";
 import { InputError } from "../../src/errors.ts";
+import { ownEnds } from "../../src/likelihood/own-ends.ts";
 import { runsOn, type Runs } from "../../src/likelihood/support.ts";
 import { showInterval, showNumber } from "../../src/likelihood/wording.ts";
 import type { Reopened } from "./reopen.ts";
@@ -24,7 +27,8 @@ export function admitted(reopened: Reopened, index: number, prefer: Preference, 
   );
   const ends = [columns.end(lo, -Infinity), columns.end(hi, Infinity)];
   const absent = reopened.absent(ends);
-  const own = columns.names.includes(name) ? columns.table.column(name) : undefined;
+  const named = columns.names.includes(name) ? columns.table.column(name) : undefined;
+  const own = partsOf(named) && absent.length === 0 ? undefined : named;
   if (absent.length > 0 && !own) {
     throw new InputError(
       `${columns.table.source} does not give ${name}. Add a column "${name}" with its exact values, or give its interval: ` +
@@ -33,14 +37,15 @@ export function admitted(reopened: Reopened, index: number, prefer: Preference, 
   }
   if (own && !(own instanceof Float64Array)) {
     const row = own.findIndex((value) => value !== null);
-    throw rows.error(
-      row,
-      `${name} is the text "${own[row]}". Give a number, or remove the column and give the interval.`,
+    throw (
+      doubtOf(own) ??
+      rows.error(row, `${name} is the text "${own[row]}". Give a number, or remove the column and give the interval.`)
     );
   }
   const [lower, upper] = ends.map((end) => rows.compute(end));
   const incomplete = reopened.incomplete(ends);
-  const { starts, ends: stops } = runsOn(points, { lower, upper }, latent);
+  const bracketed = ownEnds(rows, latent, { lower, upper });
+  const { starts, ends: stops } = runsOn(points, bracketed, bracketed);
   const exact = new Float64Array(rows.count).fill(NaN);
   for (let row = 0; row < rows.count; row++) {
     const [from, to] = [lower[row], upper[row]];
@@ -57,7 +62,7 @@ export function admitted(reopened: Reopened, index: number, prefer: Preference, 
       const nearest = [points[starts[row] - 1], points[starts[row]]].filter((point) => point !== undefined);
       throw rows.error(
         row,
-        `${name} lies in ${showInterval(from, to, latent)}, where the fit put no mass (the nearest is at ` +
+        `${name} lies in ${showInterval(from, to, bracketed)}, where the fit put no mass (the nearest is at ` +
           `${nearest.map(showNumber).join(" or ")}). Widen the interval, or give ${name} exactly, with equal ends.`,
       );
     }

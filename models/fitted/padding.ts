@@ -23,14 +23,14 @@ function textNames(model: Model): Set<string> {
 
 /**
  * The table with a column of missing values for any name that it lacks, so that the whole model can be read on data
- * with no response. `names` still lists only the real columns. A column with no value at all takes the model's type.
+ * with no response. `names` still lists only the real columns. Numbers that the model compares with text become text.
  */
 export function padded(table: Table, model: Model): Table {
   const text = textNames(model);
   const column = (name: string): Column | undefined => {
     const values = table.column(name) ?? (name === "pi" ? undefined : new Float64Array(table.rows).fill(NaN));
-    const isBlank = text.has(name) && values instanceof Float64Array && values.every(Number.isNaN);
-    return isBlank ? new Array<null>(table.rows).fill(null) : values;
+    if (!text.has(name) || !(values instanceof Float64Array)) return values;
+    return Array.from(values, (value) => (Number.isNaN(value) ? null : String(value)));
   };
   return { ...table, column };
 }

@@ -1,4 +1,6 @@
 /** A fitted model, bound again to the fit's own data or to new rows. Only the columns that a question needs must be there. */
+import { isAmong, splitPartName } from "../../src/data/intervals.ts";
+import { nearest } from "../../src/suggest.ts";
 import type { Table } from "../../src/data/table.ts";
 import { InputError } from "../../src/errors.ts";
 import { Graph } from "../../src/expressions/graph.ts";
@@ -40,16 +42,17 @@ export class Reopened {
   absent(nodes: readonly Node[]): string[] {
     const { list, names } = this.rows.columns;
     const used = walk(nodes).flatMap(({ op, value }) => (op === "column" ? [list[value].name] : []));
-    return [...new Set(used)].filter((name) => !names.includes(name));
+    return [...new Set(used)].filter((name) => !isAmong(names, name));
   }
 
   refuseAbsent(nodes: readonly Node[]): void {
     const absent = this.absent(nodes);
     if (absent.length === 0) return;
     const { source, names } = this.rows.columns.table;
+    const match = nearest(splitPartName(absent[0])?.[0] ?? absent[0], names);
     throw new InputError(
       `${source} has no column ${absent.map((name) => `"${name}"`).join(" or ")}, which the model needs. ` +
-        `Add ${absent.length > 1 ? "them" : "it"}. Its columns are ${names.slice(0, 20).join(", ")}${names.length > 20 ? ", …" : ""}.`,
+        `Add ${absent.length > 1 ? "them" : "it"}${match ? `, or rename "${match}"` : ""}. Its columns are ${names.slice(0, 20).join(", ")}${names.length > 20 ? ", …" : ""}.`,
     );
   }
 

@@ -41,6 +41,7 @@ function otherNames(
   const taken = new Set([
     ...namesIn(...(isSurv(left) ? left.args : [left]).map(toExpression), ...ends),
     ...intervals.keys(),
+    ...[...intervals.values()].map(({ column }) => column),
     origin,
     weights,
   ]);

@@ -1,5 +1,6 @@
 /** The data as a formula's writer sees it: the values of expressions, and which rows are kept. */
 import { compileMap } from "../../src/compile/compile.ts";
+import { isAmong } from "../../src/data/intervals.ts";
 import type { Table } from "../../src/data/table.ts";
 import type { InputError } from "../../src/errors.ts";
 import { Graph } from "../../src/expressions/graph.ts";
@@ -63,7 +64,7 @@ export class Sheet {
   }
 
   isColumn(name: string): boolean {
-    return this.table.names.includes(name) && !this.latents.some((latent) => latent.name === name);
+    return isAmong(this.table.names, name) && !this.latents.some((latent) => latent.name === name);
   }
 
   /** A test of the form `missing(x)` for each way in which some row of the table lacks the expressions' values. */

@@ -1,5 +1,7 @@
 /** A formula's variables, and the columns of the design that each gives. */
+import { partsOf } from "../../src/data/intervals.ts";
 import { isLogicalColumn } from "../../src/data/table.ts";
+import { doubtOf } from "../../src/data/text-column.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { showNumber } from "../../src/likelihood/wording.ts";
@@ -33,7 +35,7 @@ export interface Variable {
 
 export const MOST_LEVELS = 500;
 
-const isFactorCall = ({ kind, value }: Syntax): boolean =>
+export const isFactorCall = ({ kind, value }: Syntax): boolean =>
   kind === "call" && ["factor", "as.factor", "relevel"].includes(value);
 
 /** The expression under any calls that only say how to code it. */
@@ -102,6 +104,16 @@ export function variableOf(sheet: Sheet, syntax: Syntax, counts: KnotCounts): Va
     // R does not number a lone column.
     const columns = calls.map((part, k) => ({ label: calls.length > 1 ? typed + (k + 1) : typed, parts: [part] }));
     return { typed, expression, spline, columns };
+  }
+  if (!isFactorCall(syntax) && expression.kind === "name" && sheet.isColumn(expression.name)) {
+    const column = sheet.table.column(expression.name);
+    const doubt = doubtOf(column);
+    if (doubt) throw doubt;
+    if (partsOf(column))
+      throw errorAt(
+        syntax.at,
+        `${typed} holds intervals, so "." cannot stand for it. Name it, or write factor(${typed}).`,
+      );
   }
   const isTruth =
     isLogical(expression) ||

@@ -10,6 +10,7 @@ import type { Expression, IntervalExpression, ParameterDeclaration } from "../..
 import type { Written } from "../estimate.ts";
 import { additionalStatements } from "./additions.ts";
 import { call, chain, named, number } from "./expression.ts";
+import { withIntervalColumns } from "./interval-columns.ts";
 import { planOf, type Plan } from "./plan.ts";
 import { isSmooth, namesInTerm, type Predictor } from "./predictor.ts";
 import { ratiosOf } from "./ratios.ts";
@@ -136,8 +137,12 @@ class Writer {
   }
 }
 
-function latentStatement({ name, lower, upper, openLower, openUpper, on }: Request["latents"][number]): string {
-  const interval = `${openLower ? "(" : "["}${print(lower)}, ${print(upper)}${openUpper ? ")" : "]"}`;
+function latentStatement(latent: Request["latents"][number]): string {
+  const { name, lower, upper, openLower, openUpper, column, floor, on } = latent;
+  const interval =
+    column === undefined
+      ? `${openLower ? "(" : "["}${print(lower)}, ${print(upper)}${openUpper ? ")" : "]"}`
+      : quoteName(column) + (floor ? ` ${floor.isOpen ? ">" : ">="} ${floor.value}` : "");
   return `latent ${quoteName(name)} in ${interval}${on === undefined ? "" : ` on ${oneLine(on.replace(/#.*/g, ""))}`}`;
 }
 
@@ -195,7 +200,8 @@ export function writeModel(
   ownFamilies: readonly Family[] | undefined,
   counts: KnotCounts = new Map(),
 ): Written & { readonly plan: Plan } {
-  const request = requestOf(options, ownFamilies);
+  const ofColumns = withIntervalColumns(table, options);
+  const request = requestOf(ofColumns.declared, ownFamilies);
   const { family, latents } = request;
   const plan = planOf(table, request, options, counts);
   const latentNames = latents.map(({ name }) => name);
@@ -235,6 +241,6 @@ export function writeModel(
     model: parseModel(text, "the formula's model"),
     design: designOf(formula, request, plan),
     plan,
-    warnings: plan.warnings,
+    warnings: [...ofColumns.warnings, ...plan.warnings],
   };
 }

@@ -6,6 +6,7 @@ import { parseInterval, parseModel } from "../../src/language/parse.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { endsOf, weighted } from "../../src/likelihood/bind.ts";
 import { Columns } from "../../src/likelihood/columns.ts";
+import { ownEnds } from "../../src/likelihood/own-ends.ts";
 import { Rows } from "../../src/likelihood/rows.ts";
 import { Vocabulary } from "../../src/likelihood/vocabulary.ts";
 import { nearest } from "../../src/suggest.ts";
@@ -89,11 +90,10 @@ export function readSamples(table: Table, options: SampleOptions): { samples: Sa
   const vocabulary = new Vocabulary(graph, parseModel("likelihood 1"), [], columns, []);
   const reader = (name: string, text: string, source: string): ((rows: Rows) => Side) => {
     const interval = parseInterval(text, source);
-    const { openLower, openUpper } = interval;
     const latent = { ...interval, name, support: { kind: "default" }, at: interval.lower.at } as const;
     return (rows) => {
       const ends = endsOf(graph, rows, latent, (end) => vocabulary.read(end, "data", `an end of ${name}`));
-      return { name, ...ends, openLower, openUpper };
+      return { name, ...ownEnds(rows, interval, ends) };
     };
   };
   const sides = Object.entries(intervals).map(([name, text]) => reader(name, text, `interval ${name}`));

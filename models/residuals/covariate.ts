@@ -4,6 +4,7 @@ import { CELL, walk, type Node } from "../../src/expressions/node.ts";
 import type { NpmleMass } from "../../src/inference/result.ts";
 import { parseExpression } from "../../src/language/parse.ts";
 import { endsOf } from "../../src/likelihood/bind.ts";
+import { ownEnds } from "../../src/likelihood/own-ends.ts";
 import { runsOn, type Ends } from "../../src/likelihood/support.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
 import { scatter } from "../../src/numerics/vector.ts";
@@ -124,8 +125,7 @@ function placeOf({ lower, upper, ends }: NpmleMass, points: Float64Array): numbe
 /** E[Z | its interval] in each row of the table, under Turnbull's estimate from the intervals alone. */
 async function turnbullMeans(survey: Survey, index: number): Promise<Float64Array> {
   const { model, sample } = survey.bound;
-  const latent = model.latents[index];
-  const { lower, upper } = sampledEnds(survey, index);
+  const { lower, upper, ...latent } = ownEnds(sample.rows, model.latents[index], sampledEnds(survey, index));
   const { latents } = await npmle(
     { lower, upper, count: sample.rows.weights ?? lower.map(() => 1) },
     {

@@ -1,4 +1,5 @@
 /** Data from a fitted model: the given rows with their latents and responses drawn afresh, ready to be fitted again. */
+import { splitPartName } from "../../src/data/intervals.ts";
 import { selectRows, toTable, type Data } from "../../src/data/from.ts";
 import type { Column, Table } from "../../src/data/table.ts";
 import { InputError } from "../../src/errors.ts";
@@ -136,6 +137,12 @@ function opened(fitted: Fitted, table: Table): Reopened {
   const written = namesOf([lo, hi, ...ends.map((end) => blank.vocabulary.read(end, "data", "an end"))]).filter(
     (name) => !kept.includes(name) && !isText(name),
   );
+  const whole = written.map((name) => !table.names.includes(name) && splitPartName(name)?.[0]).find(Boolean);
+  if (whole && table.names.includes(whole)) {
+    throw new InputError(
+      `Simulation cannot write the interval column ${whole}. Fit a model with a column for each end, or simulate from a design.`,
+    );
+  }
   return new Reopened(fitted, {
     ...table,
     column: (name) => (written.includes(name) ? undefined : table.column(name)),

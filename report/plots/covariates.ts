@@ -1,4 +1,5 @@
 /** What residuals are plotted against. A latent is averaged by its masses alone: its posterior would use the response. */
+import { doubtOf } from "../../src/data/text-column.ts";
 import { covariateOf as evaluated } from "../../models/diagnose/covariate.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
@@ -43,6 +44,8 @@ function factorOf(name: string, column: readonly (string | null)[]): Covariate {
 export function covariateOf(result: FitResult, data: Data, name: string): Covariate {
   const isLatent = Object.hasOwn(result.latents, name);
   const column = isLatent ? undefined : toTable(data).column(name);
+  const doubt = doubtOf(column);
+  if (doubt) throw doubt;
   if (column) return column instanceof Float64Array ? { values: column } : factorOf(name, column);
   const { x, leaves } = evaluated(reopen(result, data), isLatent ? quoteName(name) : name);
   return { values: x, isAveraged: leaves.some(({ op }) => op === "latent") };

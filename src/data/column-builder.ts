@@ -1,67 +1,148 @@
 /**
- * Decides what a file's cells mean, and so whether a column is numeric or text. The pitfall is a numeric column with
- * one stray word, which R turns into text. Here it keeps both its numbers and its words, and `toTable` refuses it if
- * a model uses it.
+ * Gathers a file's cells into columns, and settles each column's decimal mark. What cannot be settled stays text, to be
+ * refused only if a model uses it.
  */
+import { daysOf, isoOf, type DateFormat } from "./dates.ts";
+import { splitInterval } from "./intervals.ts";
+import { COMMA, EITHER, POINT, readInfinity, readNumeral, spell, valueUnder, type Numeral } from "./numerals.ts";
 import { markLogical } from "./table.ts";
 
 /** A column as read from a file: all numbers (NaN where missing), or with some text (null where missing). */
 export type FileColumn = Float64Array | (number | string | null)[];
 
-const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-const MISSING = new Set(["", "NA", "NaN"]);
+export interface CellOptions {
+  /** The decimal mark, for where the numbers do not show it. */
+  readonly decimal?: "point" | "comma";
+  /** The order of dates such as 01/02/2024. */
+  readonly dateFormat?: DateFormat;
+}
 
-/** These are numbers unless the column has other words and no numerals: "Inf" may be a category's name. */
-const NUMERIC_WORDS = new Map<string, number>([
-  ["inf", Infinity],
-  ["+inf", Infinity],
-  ["-inf", -Infinity],
-  ["infinity", Infinity],
-  ["+infinity", Infinity],
-  ["-infinity", -Infinity],
-  ["true", 1],
-  ["false", 0],
-]);
+const MISSING = new Set(["", ".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "null", "NULL"]);
+
+/** These are numbers unless the column has other words and no numerals: "Inf" or "Na" may be a category's name. */
+function meaningOf(word: string): number | undefined {
+  if (/^(?:true|false)$/i.test(word)) return Number(word.length === 4);
+  return /^(?:na|n\/a|nan|null)$/i.test(word) ? NaN : readInfinity(word);
+}
+
+/** The ends of a word that is an interval, an unbounded one being undefined. */
+function endsOf(word: string): (Numeral | undefined)[] | undefined {
+  const interval = splitInterval(word);
+  if (!interval) return undefined;
+  const written = [interval.lower, interval.upper];
+  const ends = written.map((end) => (end === undefined ? undefined : readNumeral(end)));
+  return written.every((end, k) => end === undefined || ends[k] || readInfinity(end)) ? ends : undefined;
+}
+
+/** An interval with its numbers as the rest of the toolkit reads them. */
+function withPoints(word: string, mark: number): string {
+  const [interval, ends] = [splitInterval(word), endsOf(word)];
+  if (!interval || !ends) return word;
+  const [lower, upper] = [interval.lower, interval.upper].map((text, k) => {
+    const end = ends[k];
+    if (!end) return text;
+    const value = valueUnder(mark, end.value, end.form);
+    if (Number.isNaN(value)) return end.form === POINT || end.form === COMMA ? `${text}!` : spell(end.value, end.form);
+    return Number(text) === value ? text : String(value);
+  });
+  if (lower === interval.lower && upper === interval.upper) return word;
+  if (lower === undefined) return `${interval.openUpper ? "<" : "<="}${upper}`;
+  if (upper === undefined) return `${interval.openLower ? ">" : ">="}${lower}`;
+  return `${interval.openLower ? "(" : "["}${lower}, ${upper}${interval.openUpper ? ")" : "]"}`;
+}
 
 export class ColumnBuilder {
   /** A row's numeral, or NaN where it is missing or a word. */
-  readonly numbers: Float64Array;
+  private readonly numbers: Float64Array;
+  private readonly forms: Uint8Array;
+  /** The number of numerals of each form. */
+  private readonly counts = new Int32Array(5);
   /** A row's word, as 1 + its index among the keys of `codes`; 0 where it has none. Made at the first word. */
   private words: Uint32Array | undefined;
   private readonly codes = new Map<string, number>();
 
   constructor(capacity: number) {
     this.numbers = new Float64Array(capacity);
+    this.forms = new Uint8Array(capacity);
+  }
+
+  setNumber(row: number, value: number, form: number): void {
+    this.numbers[row] = value;
+    if (form === EITHER) return;
+    this.forms[row] = form;
+    this.counts[form]++;
   }
 
   setText(row: number, text: string): void {
-    if (DECIMAL.test(text)) {
-      this.numbers[row] = Number(text);
-      return;
-    }
     this.numbers[row] = NaN;
     if (MISSING.has(text)) return;
     let code = this.codes.get(text);
-    if (code === undefined) this.codes.set(text, (code = this.codes.size + 1));
+    if (code === undefined) {
+      const numeral = readNumeral(text);
+      if (numeral) return this.setNumber(row, numeral.value, numeral.form);
+      for (const end of endsOf(text) ?? []) if (end) this.counts[end.form]++;
+      this.codes.set(text, (code = this.codes.size + 1));
+    }
     (this.words ??= new Uint32Array(this.numbers.length))[row] = code;
   }
 
-  finish(rows: number): FileColumn {
-    const numbers = this.numbers.subarray(0, rows);
-    const { words } = this;
-    if (words === undefined) return numbers;
+  /** The mark that the column's own numbers show, if any. */
+  get ownMark(): number {
+    const { counts } = this;
+    return counts[POINT] + counts[COMMA] === 0 ? EITHER : counts[POINT] >= counts[COMMA] ? POINT : COMMA;
+  }
 
-    const texts = [...this.codes.keys()];
-    const meanings = texts.map((text) => NUMERIC_WORDS.get(text.toLowerCase()) ?? text);
-    if (meanings.every((meaning) => typeof meaning === "number")) {
-      const isLogical = meanings.every(Number.isFinite) && numbers.every(Number.isNaN);
-      for (let row = 0; row < rows; row++) if (words[row] > 0) numbers[row] = meanings[words[row] - 1];
-      return isLogical ? markLogical(numbers) : numbers;
+  /** The mark of the file's other columns can make 1.234 a decimal, but never a thousand. */
+  private markOf(fileMark: number, { decimal }: CellOptions): number {
+    if (decimal) return decimal === "point" ? POINT : COMMA;
+    return this.ownMark || (this.counts[POINT + COMMA - fileMark + 1] > 0 ? EITHER : fileMark);
+  }
+
+  finish(rows: number, fileMark: number, options: CellOptions): FileColumn {
+    const numbers = this.numbers.subarray(0, rows);
+    const { words, forms, counts } = this;
+    const mark = this.markOf(fileMark, options);
+    const unread = new Map<number, string>();
+    if (counts.some((count, form) => count > 0 && valueUnder(mark, 1, form) !== 1)) {
+      for (let row = 0; row < rows; row++) {
+        const value = valueUnder(mark, numbers[row], forms[row]);
+        if (Number.isNaN(value) && forms[row] !== EITHER) unread.set(row, spell(numbers[row], forms[row]));
+        numbers[row] = value;
+      }
     }
-    const values = numbers.every(Number.isNaN) ? texts : meanings;
+    if (words === undefined && unread.size === 0) return numbers;
+
+    const texts = [...this.codes.keys()].map((word) => {
+      const days = options.dateFormat && daysOf(word, options.dateFormat);
+      if (days === undefined) return withPoints(word, mark);
+      // Left as it is, a date in the other order would be read in that order.
+      return Number.isNaN(days) ? `${word} (not ${options.dateFormat})` : isoOf(days);
+    });
+    const meanings = texts.map((text) => meaningOf(text) ?? text);
+    const hasNumerals = !numbers.every(Number.isNaN);
+    if (words && unread.size === 0 && meanings.every((meaning) => typeof meaning === "number")) {
+      for (let row = 0; row < rows; row++) if (words[row] > 0) numbers[row] = meanings[words[row] - 1];
+      return !hasNumerals && meanings.some(Number.isFinite) && !meanings.some((x) => Math.abs(x) === Infinity)
+        ? markLogical(numbers)
+        : numbers;
+    }
+    const values = hasNumerals ? meanings : texts;
     return Array.from(numbers, (number, row) => {
-      if (words[row] > 0) return values[words[row] - 1];
-      return Number.isNaN(number) ? null : number;
+      const value = words?.[row] ? values[words[row] - 1] : (unread.get(row) ?? number);
+      return Number.isNaN(value) ? null : value;
     });
   }
+}
+
+/** `usual` is the mark of the kind of file, if it has one. */
+export function finishColumns(
+  names: readonly string[],
+  builders: readonly ColumnBuilder[],
+  rows: number,
+  usual: number,
+  options: CellOptions,
+): [name: string, values: FileColumn][] {
+  const marks = new Set(builders.map(({ ownMark }) => ownMark).filter((mark) => mark !== EITHER));
+  const fileMark = marks.size > 1 ? EITHER : ([...marks][0] ?? usual);
+  return builders.map((builder, index) => [names[index], builder.finish(rows, fileMark, options)]);
 }

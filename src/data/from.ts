@@ -3,10 +3,13 @@
  * a column of free notes costs nothing and cannot stop a fit that does not need it.
  */
 import { InputError } from "../errors.ts";
+import { DAY } from "./dates.ts";
+import { partOf, splitPartName } from "./intervals.ts";
 import { markLogical, type Column, type Table } from "./table.ts";
+import { quoted, textColumn } from "./text-column.ts";
 
-/** Null, undefined and NaN are missing. True and false count as 1 and 0. */
-export type Value = number | boolean | string | null | undefined;
+/** Null, undefined and NaN are missing. True and false count as 1 and 0, and a date as its days since 1970. */
+export type Value = number | boolean | string | Date | null | undefined;
 
 /** One array, or typed array, for each column. */
 export type Columns = Readonly<Record<string, ArrayLike<Value>>>;
@@ -31,7 +34,11 @@ export function toTable(data: Data): Table {
   const { rows, names, values } = Array.isArray(data) ? byRows(data, source) : byColumns(data, source);
   if (rows === 0) throw new InputError(`${source} has no rows. At least one is needed.`);
   const known = new Set(names);
-  const column = once((name) => (known.has(name) ? toColumn(values(name), name, source) : undefined));
+  const column: Table["column"] = once((name) => {
+    if (known.has(name)) return toColumn(values(name), name, source);
+    const [whole = "", part] = splitPartName(name) ?? [];
+    return part && known.has(whole) ? partOf(column(whole) as Column, part) : undefined;
+  });
   return { source, rows, names, column, rowNumber: (index) => index + 1 };
 }
 
@@ -88,31 +95,27 @@ function toColumn(values: ArrayLike<unknown>, name: string, source: string): Col
   if (values instanceof Float64Array) return values;
   const numbers = new Float64Array(values.length).fill(NaN);
   let truths = 0;
-  const seen = { number: { count: 0, first: 0 }, text: { count: 0, first: 0 } };
+  let count = 0;
+  let hasText = false;
   for (let index = 0; index < values.length; index++) {
     const value = values[index];
     if (value === null || value === undefined || Number.isNaN(value)) continue;
-    if (typeof value !== "number" && typeof value !== "boolean" && typeof value !== "string") {
+    if (typeof value === "string") hasText = true;
+    else if (typeof value === "number" || typeof value === "boolean") numbers[index] = Number(value);
+    else if (value instanceof Date && !Number.isNaN(value.getTime())) numbers[index] = value.getTime() / DAY;
+    else {
       throw new InputError(
-        `${source}, row ${index + 1}: ${name} is ${describe(value)}. Convert it to a number, a boolean, text or null.`,
+        `${source}, row ${index + 1}: ${name} is ${describe(value)}. Convert it to a number, a boolean, text, a valid date or null.`,
       );
     }
-    const kind = typeof value === "string" ? seen.text : seen.number;
-    if (kind.count++ === 0) kind.first = index;
+    count++;
     if (typeof value === "boolean") truths++;
-    if (kind === seen.number) numbers[index] = Number(value);
   }
-  const { number, text } = seen;
-  if (text.count === 0) return truths > 0 && truths === number.count ? markLogical(numbers) : numbers;
-  if (number.count === 0) return Array.from(values, (value) => (typeof value === "string" ? value : null));
-
-  // The rarer kind is the likelier slip, so the message leads with it.
-  const [odd, usual] = text.count <= number.count ? [text.first, number.first] : [number.first, text.first];
-  throw new InputError(
-    `${source}, row ${odd + 1}: ${name} is ${describe(values[odd])}, but in row ${usual + 1} it is ` +
-      `${describe(values[usual])}. A column holds numbers or text, not both. Correct the value, or leave it ` +
-      `${source === "data" ? "null" : "empty"} if it is missing; if these are categories, give each a name that is not a number.`,
+  if (!hasText) return truths > 0 && truths === count ? markLogical(numbers) : numbers;
+  const cells = Array.from(values, (value, index) =>
+    typeof value === "string" ? value : Number.isNaN(numbers[index]) ? null : numbers[index],
   );
+  return textColumn(cells, name, source);
 }
 
 function gather(column: Column | undefined, indices: Int32Array): Column | undefined {
@@ -149,8 +152,7 @@ function isArray(value: unknown): value is ArrayLike<unknown> {
 }
 
 function describe(value: unknown): string {
-  if (typeof value === "string")
-    return `the text ${JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value)}`;
+  if (typeof value === "string") return `the text ${quoted(value)}`;
   if (typeof value === "number") return `the number ${value}`;
   if (typeof value === "boolean" || value === null || value === undefined) return String(value);
   const tag = tagOf(value);

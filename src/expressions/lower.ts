@@ -1,4 +1,5 @@
 /** From the syntax tree to the graph: names are resolved, and `let` definitions inlined. */
+import { splitPartName } from "../data/intervals.ts";
 import { errorAt } from "../language/place.ts";
 import type { Definition, Expression, Place } from "../language/syntax.ts";
 import { nearest } from "../suggest.ts";
@@ -168,7 +169,10 @@ export class Lowering {
     if (name === "pi") return this.graph.constant(Math.PI);
     if (name === "TRUE" || name === "FALSE") throw errorAt(at, `write ${Number(name === "TRUE")} for ${name}.`);
     const columns = data?.names ?? [];
-    const match = nearest(name, [...scope.keys(), ...leaves.keys(), ...this.values.keys(), ...columns]);
+    const whole = splitPartName(name)?.[0];
+    const match =
+      nearest(name, [...scope.keys(), ...leaves.keys(), ...this.values.keys(), ...columns]) ??
+      (whole && nearest(whole, columns));
     const listed = columns.slice(0, 20).join(", ") + (columns.length > 20 ? ", …" : "");
     const remedy = match
       ? `Did you mean ${columns.includes(match) ? "the column " : ""}"${match}"?`

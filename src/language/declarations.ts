@@ -2,7 +2,8 @@
 import { readConstant } from "./constant.ts";
 import type { Cursor } from "./cursor.ts";
 import { COMPARISONS } from "./disguise.ts";
-import { readExpression, readInterval } from "./expression.ts";
+import { readExpression } from "./expression.ts";
+import { readInterval } from "./interval.ts";
 import { errorAt } from "./place.ts";
 import { readSupport } from "./support.ts";
 import type {

@@ -8,7 +8,7 @@ import type { Cursor } from "./cursor.ts";
 import { disguise, type Extent } from "./disguise.ts";
 import { LIMITS, withCommas } from "./limits.ts";
 import { errorAt } from "./place.ts";
-import type { BinaryOperator, Expression, IntervalExpression } from "./syntax.ts";
+import type { BinaryOperator, Expression } from "./syntax.ts";
 import type { Token } from "./tokens.ts";
 
 function leaf({ kind, value, at }: Token): Expression {
@@ -46,14 +46,4 @@ function restore(root: MathNode, tokens: readonly Token[]): Expression {
 export function readExpression(cursor: Cursor, extent: Extent = "whole"): Expression {
   const { text, tokens } = disguise(cursor, extent);
   return text === "x" ? leaf(tokens[0]) : restore(parse(text), tokens);
-}
-
-export function readInterval(cursor: Cursor): IntervalExpression {
-  const advice = 'Write an interval as "[lo, hi]", with a round bracket at an open end.';
-  const openLower = cursor.expect(["[", "("], advice).typed === "(";
-  const lower = readExpression(cursor);
-  cursor.expect([","], advice);
-  const upper = readExpression(cursor);
-  const openUpper = cursor.expect(["]", ")"], advice).typed === ")";
-  return { lower, upper, openLower, openUpper };
 }

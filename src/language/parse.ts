@@ -10,7 +10,8 @@ import {
   readReport,
   readSimplexMember,
 } from "./declarations.ts";
-import { readExpression, readInterval } from "./expression.ts";
+import { readExpression } from "./expression.ts";
+import { readInterval } from "./interval.ts";
 import { errorAt } from "./place.ts";
 import { checkSupportSize, readSupport } from "./support.ts";
 import type {

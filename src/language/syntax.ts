@@ -52,6 +52,10 @@ export interface IntervalExpression {
   readonly upper: Expression;
   readonly openLower: boolean;
   readonly openUpper: boolean;
+  /** The interval column that gives the ends. Its cells' own brackets then hold, and not those above. */
+  readonly column?: string;
+  /** The least that the column's variable can be, as in `x > 0`. */
+  readonly floor?: { readonly value: number; readonly isOpen: boolean };
 }
 
 export interface LatentDeclaration extends IntervalExpression {

@@ -1,4 +1,6 @@
+import { partsOf, splitPartName } from "../data/intervals.ts";
 import type { Table } from "../data/table.ts";
+import { doubtOf } from "../data/text-column.ts";
 import { InputError } from "../errors.ts";
 import type { Graph } from "../expressions/graph.ts";
 import type { Surroundings, Text } from "../expressions/lower.ts";
@@ -69,8 +71,24 @@ export class Columns implements NonNullable<Surroundings["data"]> {
 
   notNumeric(column: Text): InputError {
     const values = this.text(column);
+    const doubt = doubtOf(values);
+    if (doubt) return doubt;
     const index = values.findIndex((value) => value !== null);
     const { source, line, column: place } = column.at;
+    const name = column.value;
+    if (partsOf(values)) {
+      const row = values.findIndex((value) => value !== null && Number.isNaN(Number(value)));
+      return new InputError(
+        `${this.table.source}, row ${this.table.rowNumber(row)}: ${name} is the interval "${values[row]}", but ${source}:${line}:${place} ` +
+          `needs a number. Name the column alone in a formula, declare "latent z in ${name}", or use its ends, ${name}.lower and ${name}.upper.`,
+      );
+    }
+    if (!this.names.includes(name)) {
+      return new InputError(
+        `${this.table.source}, row ${this.table.rowNumber(index)}: ${splitPartName(name)?.[0]} is the text "${values[index]}", but ` +
+          `${source}:${line}:${place} needs a column of numbers and intervals, such as 3, <0.05 and (3, 7].`,
+      );
+    }
     return new InputError(
       `${this.table.source}, row ${this.table.rowNumber(index)}: ${column.value} is the text "${values[index]}", but ` +
         `${source}:${line}:${place} needs a number. Compare it with text, as in ${column.value} == "${values[index]}".`,

@@ -1,4 +1,5 @@
 /** What a user should know of rows that are sound but may not be meant. */
+import type { Model } from "../language/syntax.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
 import type { Graph } from "../expressions/graph.ts";
 import { isBranch, ROW, type Node } from "../expressions/node.ts";
@@ -14,16 +15,22 @@ interface Context {
 }
 
 /** Warns where a made-up support point matters: in a row whose kernel uses the latent. */
-export function madeUpWarning(bound: Context, latent: Latent, madeUpFor: readonly number[]): string[] {
+export function madeUpWarning(
+  bound: Context & { readonly model: Model },
+  latent: Latent,
+  madeUpFor: readonly number[],
+): string[] {
   const { sample, kernel, logScale } = bound;
   const affected = madeUpFor.filter((row) => {
     const [cell] = cellsOf(sample, row, []);
     return reached(logScale.log(kernel), cell.value).includes(latent.leaf);
   });
   if (affected.length === 0) return [];
+  const { column, floor } = bound.model.latents.find(({ name }) => name === latent.name) ?? {};
+  const advice = column === undefined || floor ? "" : ` If it has a floor, give that, as in "${column} > 0".`;
   return [
     `The interval of ${latent.name} holds no endpoint in ${listRows(sample.rows, affected)}, so a support point was ` +
-      `placed in it. The estimates depend on where that point lies: give a support of your own to see by how much.`,
+      `placed in it. The estimates depend on where that point lies: give a support of your own to see by how much.${advice}`,
   ];
 }
 

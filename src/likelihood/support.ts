@@ -2,6 +2,7 @@
 import { errorAt } from "../language/place.ts";
 import type { LatentDeclaration } from "../language/syntax.ts";
 import { countBelow, distinctFinite, ranksIn } from "../numerics/sorted.ts";
+import { ownEnds } from "./own-ends.ts";
 import type { Rows } from "./rows.ts";
 import { listRows, showInterval } from "./wording.ts";
 
@@ -93,10 +94,12 @@ function fillingPoints(
   return [...exact, ...added];
 }
 
-export function supportOf(latent: LatentDeclaration, ends: Ends, rows: Rows): Support {
+export function supportOf(declaration: LatentDeclaration, written: Ends, rows: Rows): Support {
+  const { openLower, openUpper, ...ends } = ownEnds(rows, declaration, written);
+  const latent = { ...declaration, openLower, openUpper };
   const declared = latent.support;
   const given =
-    declared.kind === "points" ? Float64Array.from(declared.points) : distinctFinite([ends.lower, ends.upper]);
+    declared.kind === "points" ? Float64Array.from(declared.points) : distinctFinite([written.lower, written.upper]);
   if (given.length === 0) {
     throw errorAt(
       latent.at,
@@ -120,6 +123,14 @@ export function supportOf(latent: LatentDeclaration, ends: Ends, rows: Rows): Su
       row,
       `${latent.name} lies in ${interval}, which holds no point of its support (${points.length} from ${points[0]} to ${points.at(-1)}). ` +
         `Extend the support, or leave it out to get the default.${others.length > 0 ? ` The same holds for ${listRows(rows, others)}.` : ""}`,
+    );
+  }
+  if (latent.column !== undefined && !latent.floor && first[0] >= 0 && points[0] <= 0 && points[0] < first[0]) {
+    const below = empty.find((i) => ends.lower[i] === -Infinity) ?? empty[0];
+    throw rows.error(
+      below,
+      `${latent.name} lies below ${written.upper[below]}, and the default support would put it at ${points[0]}, though no value is negative. ` +
+        `Give its floor, as in --interval '${latent.name}=${latent.column} > 0' or "latent ${latent.name} in ${latent.column} > 0", or give a support.`,
     );
   }
   // A grid is expected to need midpoints.

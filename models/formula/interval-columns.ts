@@ -1,0 +1,37 @@
+/** Declares the interval columns that a formula uses, as though the user had. */
+import { partsOf } from "../../src/data/intervals.ts";
+import type { Table } from "../../src/data/table.ts";
+import { quoteName } from "../../src/language/print.ts";
+import type { FormulaOptions } from "./request.ts";
+import { parseFormula, type Syntax } from "./syntax.ts";
+import { isFactorCall } from "./variables.ts";
+
+/** The names that stand for quantities: not those made a factor, or compared with text. */
+function quantitiesIn(syntax: Syntax): string[] {
+  if (syntax.kind === "name") return [syntax.value];
+  const isText = ({ kind, value, args }: Syntax): boolean => kind === "text" || (value === "c" && args.some(isText));
+  const isCategorical = syntax.kind === "call" ? isFactorCall(syntax) : syntax.args.some(isText);
+  return isCategorical ? [] : syntax.args.flatMap(quantitiesIn);
+}
+
+export function withIntervalColumns(
+  table: Table,
+  options: FormulaOptions,
+): { readonly declared: FormulaOptions; readonly warnings: readonly string[] } {
+  const { formula, scale, origin, intervals = {} } = options;
+  const { left, right } = parseFormula(formula, "formula");
+  const ofScale = typeof scale === "string" && scale.includes("~") ? [parseFormula(scale, "scale").right] : [];
+  const covariates = [right, ...ofScale].flatMap(quantitiesIn);
+  const names = new Set([...(left ? quantitiesIn(left) : []), ...covariates, ...(origin ? [origin] : [])]);
+  const found = [...names].filter(
+    (name) => !Object.hasOwn(intervals, name) && table.names.includes(name) && partsOf(table.column(name)),
+  );
+  const warnings = found.flatMap((name) => {
+    const { lower, upper } = partsOf(table.column(name)) ?? { lower: [], upper: [] };
+    return covariates.includes(name) && !lower.some((end, row) => end === upper[row])
+      ? [`${name} is read as a censored number. If its intervals are categories, write factor(${quoteName(name)}).`]
+      : [];
+  });
+  const added = Object.fromEntries(found.map((name) => [name, quoteName(name)]));
+  return { declared: { ...options, intervals: { ...intervals, ...added } }, warnings };
+}

@@ -1,0 +1,108 @@
+/** Works out a text file's separator and header from its first lines. */
+import { InputError } from "../errors.ts";
+import { CsvScanner } from "./csv-scanner.ts";
+import { headerIndex, SAMPLE } from "./header.ts";
+import { checkLimit } from "./limits.ts";
+import { readNumeral } from "./numerals.ts";
+
+/** A comma comes after the others, as it may be a decimal mark in a file that they separate. */
+const DELIMITERS = ["\t", ";", ",", "|"];
+
+interface Line {
+  readonly fields: string[];
+  readonly line: number;
+  readonly isQuoted: boolean;
+}
+
+export interface Dialect {
+  readonly delimiter: string;
+  /** One for each field of a row; empty where the header gives none. */
+  readonly names: readonly string[];
+  readonly line: number;
+  /** It stands after the header. */
+  readonly scanner: CsvScanner;
+}
+
+interface Sample {
+  readonly delimiter: string;
+  readonly lines: readonly Line[];
+  /** The commonest number of fields, and how many lines have it. */
+  readonly width: number;
+  readonly agreeing: number;
+  readonly fault?: InputError;
+}
+
+function readLine(scanner: CsvScanner, source: string): Line {
+  const { line, atQuote } = scanner;
+  const fields: string[] = [];
+  // A separator may end the line.
+  do checkLimit("columns", fields.push(scanner.text()) - 1, source);
+  while (scanner.nextField());
+  return { fields, line, isQuoted: atQuote };
+}
+
+function sampleOf(bytes: Uint8Array, source: string, delimiter: string): Sample {
+  const scanner = new CsvScanner(bytes, source, delimiter);
+  const lines: Line[] = [];
+  let fault: InputError | undefined;
+  try {
+    while (lines.length < SAMPLE && scanner.skipEmptyLines()) {
+      const line = readLine(scanner, source);
+      const isHint = lines.length === 0 && /^sep=/i.test(line.fields[0]);
+      if (!isHint && line.fields.some((field) => field !== "")) lines.push(line);
+    }
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    fault = error;
+  }
+  const counts = new Map<number, number>();
+  for (const { fields } of lines) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
+  const [width, agreeing] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
+  return { delimiter, lines, width, agreeing, fault };
+}
+
+/**
+ * R's write.table gives the row names no field in the header. Unquoted decimal commas also make rows too long, so the
+ * first fields must look like R's: all different, and quoted, or words, or counting from 1.
+ */
+function hasRowNames(rows: readonly Line[]): boolean {
+  const firsts = rows.map(({ fields }) => fields[0]);
+  const isLikeR =
+    rows.every(({ isQuoted }) => isQuoted) ||
+    (rows.length > 2 && firsts.every((name, k) => name === String(k + 1) || !readNumeral(name)));
+  return isLikeR && new Set(firsts).size === rows.length;
+}
+
+function namesOf(header: readonly string[], rows: readonly Line[], width: number): readonly string[] {
+  if (rows.length === 0 || rows.some(({ fields }) => fields.length !== width)) return header;
+  if (header.slice(width).every((name) => name === "") && header.length >= width) return header.slice(0, width);
+  if (header.length !== width - 1) return header;
+  const endsEmpty = rows.every(({ fields }) => fields[width - 1] === "");
+  // Where both could hold, the row is refused as too long.
+  if (endsEmpty === hasRowNames(rows)) return header;
+  return endsEmpty ? [...header, ""] : ["", ...header];
+}
+
+export function dialectOf(bytes: Uint8Array, source: string, given: string | undefined): Dialect {
+  const hint = /^"?sep=([\t -~])"?[\r\n]/i.exec(String.fromCharCode(...bytes.subarray(0, 8)))?.[1];
+  const stated = given ?? hint;
+  const samples = (stated ? [stated] : DELIMITERS).map((delimiter) => sampleOf(bytes, source, delimiter));
+  // A separator that splits the first line too outranks one that splits only the rows.
+  const score = ({ lines, width, agreeing }: Sample): number =>
+    width > 1 ? agreeing + Number(lines[0].fields.length > 1) : 0;
+  const plain = samples.find(({ delimiter }) => delimiter === ",") ?? samples[0];
+  const best = samples.reduce((a, b) => (score(b) > score(a) ? b : a));
+  const { delimiter, lines, width, fault } = score(best) > 0 ? best : plain;
+  if (fault) throw fault;
+  if (lines.length === 0)
+    throw new InputError(`${source} is empty. It needs a line of column names and at least one row.`);
+
+  const index = headerIndex(
+    lines.map(({ fields }) => fields),
+    width,
+  );
+  const { fields, line } = lines[index];
+  const scanner = new CsvScanner(bytes, source, delimiter);
+  while (scanner.skipEmptyLines() && scanner.line <= line) if (readLine(scanner, source).line === line) break;
+  return { delimiter, names: namesOf(fields, lines.slice(index + 1), width), line, scanner };
+}

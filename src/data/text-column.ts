@@ -1,0 +1,66 @@
+/**
+ * What a column with text in it is: dates, intervals, categories, or in doubt. The pitfall is a numeric column with one
+ * stray word, which R turns into a factor. Here it is text in doubt: it serves where categories are asked for by name,
+ * as in factor(x), and is refused anywhere else.
+ */
+import { InputError } from "../errors.ts";
+import { readDates } from "./dates.ts";
+import { partsOf, readCell, splitInterval } from "./intervals.ts";
+import { hasTwoReadings, readNumeral } from "./numerals.ts";
+import type { Column } from "./table.ts";
+
+const doubts = new WeakMap<object, string>();
+
+/** The refusal of a column that is neither plainly numbers nor plainly categories. */
+export function doubtOf(column: Column | undefined): InputError | undefined {
+  const message = column && doubts.get(column);
+  return message === undefined ? undefined : new InputError(message);
+}
+
+export const quoted = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+
+/** A number in disguise: with a decimal mark, a percent or currency sign, or a clock's colon. */
+const QUANTITY = /^(?:[-+]?[$€£¥]\s?[-+]?\d[\d.,\s]*|[-+]?\d[\d.,\s]*[%$€£¥]|'?[-+]?\d+[.,]\d+|\d+:\d\d(?::\d\d)?)$/;
+
+/** `values` are numbers, text and nulls, and some are text. */
+export function textColumn(values: readonly (number | string | null)[], name: string, source: string): Column {
+  const cells = values.map((value) => (value === null ? null : String(value)));
+  const inDoubt = (row: number, fault: string): Column => {
+    doubts.set(cells, `${source}, row ${row + 1}: ${name} is ${fault}`);
+    return cells;
+  };
+  const shown = (row: number): string =>
+    typeof values[row] === "string" ? `the text ${quoted(values[row])}` : `the number ${values[row]}`;
+  const orFactor = `if these are categories, write factor(${name}).`;
+
+  const unsure = cells.findIndex((cell) => cell !== null && hasTwoReadings(cell));
+  if (unsure >= 0) {
+    const advice = `Give --decimal point or --decimal comma (decimal in readTable).`;
+    const cell = quoted(String(cells[unsure]).replaceAll("?", ""));
+    return inDoubt(unsure, `${cell}, where the mark may set off decimals or thousands. ${advice}`);
+  }
+  if (partsOf(cells)) return cells;
+  const dates = readDates(cells);
+  if (dates) return dates instanceof Float64Array ? dates : inDoubt(dates.row, `${shown(dates.row)}. ${dates.why}`);
+
+  const isRead = (value: number | string): boolean =>
+    typeof value === "number" || (splitInterval(value) !== undefined && readCell(value) !== undefined);
+  const [numbers, words]: number[][] = [[], []];
+  values.forEach((value, row) => value === null || (isRead(value) ? numbers : words).push(row));
+  // Bands such as <50, 50-64 and 65+ are categories.
+  if (numbers.some((row) => typeof values[row] === "number") || numbers.length > 10 * words.length) {
+    // The rarer kind is the likelier slip, so the message leads with it.
+    const [odd, usual] = words.length <= numbers.length ? [words[0], numbers[0]] : [numbers[0], words[0]];
+    const remedy = readNumeral(String(cells[words[0]]))
+      ? "Write every number alike, with one decimal mark"
+      : `Correct the value, or leave it ${source === "data" ? "null" : "empty"} if it is missing`;
+    return inDoubt(
+      odd,
+      `${shown(odd)}, but in row ${usual + 1} it is ${shown(usual)}. A column holds numbers or text, not both. ${remedy}; ${orFactor}`,
+    );
+  }
+  const quantities = words.filter((row) => QUANTITY.test(String(cells[row]).slice(0, 60)));
+  return 2 * quantities.length > words.length
+    ? inDoubt(quantities[0], `${shown(quantities[0])}. Give plain numbers, with no units; ${orFactor}`)
+    : cells;
+}
