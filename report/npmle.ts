@@ -1,5 +1,6 @@
 /** A nonparametric estimate: its masses with the distribution function, and its quantiles. */
 import type { NpmleMass, NpmleResult, Quantile, Step } from "../src/inference/result.ts";
+import { ownField } from "../src/own.ts";
 import { bootstrapLines } from "./bootstrap.ts";
 import { place, probability } from "./distribution.ts";
 import { jointSections } from "./joint.ts";
@@ -64,7 +65,7 @@ function estimateSections(result: NpmleResult, heading: string): string[][] {
     [`${heading} from ${counted(n, "row")}${caution}`, ...bootstrapLines(result)],
     ...Object.entries(distribution).flatMap(([name, steps]) => [
       massTable(name, latents[name], steps, level),
-      quantileTable(name, quantiles[name] ?? []),
+      quantileTable(name, ownField(quantiles, name) ?? []),
     ]),
     ...jointSections(result),
     fitLines(result),

@@ -21,6 +21,8 @@ export const ENDINGS = ["optimal", "refused", "iteration-limit", "time-limit", "
 export const FIGURES = ["estimate", "se", "lower", "upper"] as const;
 
 export const analyse: Analyse = async (data, options, random) => {
+  // These options may come from a queued job, which must not make a worker connect elsewhere.
+  if (options.queue !== undefined) throw new InputError(`An analysis cannot have a "queue". Give it to the study.`);
   // The study has the threads already, and each data set needs resamples of its own.
   const nested = options.ci === "bootstrap" && { threads: 1, seed: options.seed ?? random.below(2 ** 31) };
   const { parameters, reports } = await fit(data, { ...options, ...nested });

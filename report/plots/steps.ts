@@ -5,6 +5,7 @@
 import { bandedSteps, cumulated } from "../../models/bootstrap/bands.ts";
 import { type FitResult, isNpmle, type Mass, type NpmleResult, type Step } from "../../src/inference/result.ts";
 import { counted, percent } from "../numbers.ts";
+import { ownField } from "../../src/own.ts";
 import { type Figure, type Figures, type Layer, padded, type Point, refusal, series, type Source } from "./figure.ts";
 
 const MOST_GROUPS = 8;
@@ -105,7 +106,7 @@ export function latentFigures({ result }: Source): Figures {
   if (!("latents" in result) || Object.keys(result.latents).length === 0)
     throw refusal("latent", "its model has no latent.");
   const figureOf = (name: string): Figure => {
-    const estimate = { masses: result.latents[name], steps: result.distribution?.[name] };
+    const estimate = { masses: result.latents[name], steps: ownField(result.distribution, name) };
     const figure = stepFigure(name, [estimate], bandName(result), (p) => p);
     const notes = [...figure.notes, ...(estimate.steps ? [] : ["The bootstrap would give it a band."])];
     return {
@@ -138,7 +139,7 @@ export function npmleFigures({ result }: Source): Figures {
     const estimates = groups.map(([label, group]) => ({
       label,
       masses: group.latents[name],
-      steps: group.distribution?.[name],
+      steps: ownField(group.distribution, name),
     }));
     const figure = stepFigure(name, estimates, bandName(groups[0][1]), (p) => 1 - p);
     return {

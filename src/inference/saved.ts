@@ -1,6 +1,7 @@
 /** Results as JSON text. Format 1 may gain optional fields and new kinds of result, and loses none. */
 import { InputError } from "../errors.ts";
-import type { FitResult, NpmleResult, Result } from "./result.ts";
+import { ownField } from "../own.ts";
+import type { FitResult, JointMass, NpmleResult, Result } from "./result.ts";
 import { dictionary, isRecord, leaf, list, oneOf, optional, orNull, record, type Shape, show } from "./shape.ts";
 
 const FORMAT = "censopt-fit/1";
@@ -163,8 +164,12 @@ const NPMLE: Shape = record({
 function npmleFault(value: unknown, at: string): string | undefined {
   const fault = NPMLE(value, at);
   if (fault) return fault;
-  const { latents, distribution = {} } = value as NpmleResult;
-  const name = Object.keys(distribution).find((key) => distribution[key].length !== latents[key]?.length);
+  const { latents, distribution = {}, joint = [] } = value as NpmleResult;
+  const names = Object.keys(latents);
+  const hasSides = ({ sides }: JointMass): boolean =>
+    names.length === 2 && Object.keys(sides).length === 2 && names.every((name) => Object.hasOwn(sides, name));
+  if (!joint.every(hasSides)) return `${at && `${at}.`}joint must have a side for each of two variables`;
+  const name = Object.keys(distribution).find((key) => distribution[key].length !== ownField(latents, key)?.length);
   return name === undefined ? undefined : `${at && `${at}.`}distribution.${name} must have a step for each mass`;
 }
 

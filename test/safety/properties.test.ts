@@ -1,0 +1,80 @@
+/** Any input gives a result, a FitError or an InputError. */
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { checkResult, fit, npmle, parseTable, predict, residuals, simulate, solve, summary } from "../../index.ts";
+import { FORMULAS, MODELS, PROGRAMS } from "./grammar.ts";
+import { damaged, DATA, INHERITED, orRefusal, runs } from "./outcome.ts";
+
+const maxIterations = 15;
+
+/** Also asks that some inputs get through, or the property would test only the first guard. */
+async function holds<T>(inputs: fc.Arbitrary<T>, count: number, work: (input: T) => unknown) {
+  let results = 0;
+  const property = fc.asyncProperty(inputs, async (input) => {
+    if ((await orRefusal(() => work(input))) !== undefined) results++;
+  });
+  await fc.assert(property, runs(count));
+  expect(results).toBeGreaterThan(0);
+  expect(Object.keys(Object.prototype)).toEqual([]);
+}
+
+test("model text", () => holds(MODELS, 60, async (model) => summary(await fit(DATA, { model, maxIterations }))));
+
+test("programs", () => holds(PROGRAMS, 60, async (text) => summary(await solve(text, { maxIterations }))));
+
+test("formulas", () =>
+  holds(FORMULAS, 80, async (choice) => {
+    const intervals = /\bz\b/.test(choice.formula) ? { z: "[lo, hi]" } : undefined;
+    return summary(await fit(DATA, { ...choice, intervals, maxIterations }));
+  }));
+
+test("saved fits", async () => {
+  const options = { formula: "Surv(y, d) ~ z + g", family: "weibull", intervals: { z: "[lo, hi]" } };
+  const saved = await fit(DATA, options);
+  await holds(damaged(saved), 200, async (result) => {
+    const printed = summary(checkResult(result));
+    await orRefusal(() => predict(result, DATA, { type: "survival", at: [1] }));
+    await orRefusal(() => residuals(result, DATA, { type: "cox-snell" }));
+    await orRefusal(() => simulate({ result, data: DATA }));
+    return printed;
+  });
+});
+
+test.each([
+  { intervals: { t: "[lo, hi]" } },
+  { intervals: { t: "[lo, hi]" }, by: "d" },
+  { intervals: { t: "[lo, hi]", u: "[x, y + 1]" } },
+])("saved estimates of %j", async (options) =>
+  holds(damaged(await npmle(DATA, options)), 300, (result) => summary(checkResult(result))),
+);
+
+test("simulation designs", () => {
+  const design = {
+    rows: 5,
+    variables: { x: "normal(0, 1)", g: { points: ["a", "b"], masses: [1, 2] }, t: "weibull(x, 1)" },
+    keep: "t > 0.1",
+    observe: { t: { right: 2, visits: [1, 2], attendance: 0.5 } },
+    columns: { u: "2 * x" },
+  };
+  return holds(damaged(design), 150, (changed) => simulate(changed));
+});
+
+test("files", () => {
+  const cells = ["1", "2.5", "1,5", "NA", "", "<3", "(1, 2]", "2020-01-02", "a", '"', '"a,b"', "\0", ...INHERITED];
+  const rows = fc.array(fc.array(fc.constantFrom(...cells), { minLength: 2, maxLength: 3 }), { maxLength: 4 });
+  const delimited = fc
+    .tuple(rows, fc.constantFrom(",", ";", "\t"), fc.constantFrom("\n", "\r\n", "\r"))
+    .map(([table, between, end]) => table.map((row) => row.join(between)).join(end));
+  const records = fc.array(fc.dictionary(fc.constantFrom("a", ...INHERITED), fc.jsonValue({ maxDepth: 1 })));
+  const bytes = fc
+    .tuple(fc.constantFrom([], [0xff, 0xfe], [0xfe, 0xff], [0x50, 0x4b, 3, 4], [0x1f, 0x8b]), fc.uint8Array())
+    .map(([mark, rest]) => Uint8Array.of(...mark, ...rest));
+  const files = fc.oneof(
+    delimited,
+    bytes,
+    fc.json(),
+    records.map((list) => JSON.stringify(list)),
+    records.map((list) => list.map((record) => JSON.stringify(record)).join("\n")),
+  );
+  return holds(files, 600, (content) => parseTable(content));
+});
