@@ -14,6 +14,7 @@ import { closed, isSurv, responseOf, type Response } from "./response.ts";
 import { Sheet } from "./sheet.ts";
 import type { KnotCounts } from "./spline.ts";
 import { expandTerms } from "./terms.ts";
+import { lookalikeWarnings } from "./variables.ts";
 import { windowOf, withinWindow } from "./window.ts";
 
 export interface Plan {
@@ -144,9 +145,9 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   const [ofLocation, ofScale] = [location, scale].map(
     (terms, k) => terms && independent(sheet, predictorOf(sheet, terms, counts), k === 0 ? "formula" : "scale"),
   );
-  const ofSplines = [ofLocation, ofScale].flatMap((part) => [
+  const ofTerms = [ofLocation, ofScale].flatMap((part) => [
     ...(part?.predictor.terms ?? []).flatMap(({ variables }) =>
-      variables.flatMap(({ spline }) => spline?.warnings ?? []),
+      variables.flatMap((variable) => variable.spline?.warnings ?? lookalikeWarnings(variable)),
     ),
     ...(part?.warnings ?? []),
   ]);
@@ -162,6 +163,6 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
     response: measuredFrom(origin, response),
     window: window && measuredFrom(origin, window),
     weight,
-    warnings: [...warnings, ...new Set(ofSplines), ...idle],
+    warnings: [...warnings, ...new Set(ofTerms), ...idle],
   };
 }

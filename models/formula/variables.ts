@@ -95,6 +95,22 @@ function levelsOf(sheet: Sheet, syntax: Syntax, expression: Expression): Level[]
   return [...new Set([...listed, ...rest])];
 }
 
+/** Levels that differ only by case, spaces or a last full stop are likely to be one, mistyped. */
+export function lookalikeWarnings({ typed, levels = [] }: Variable): string[] {
+  const seen = new Map<string, string>();
+  for (const level of levels.filter((each) => typeof each === "string")) {
+    const key = level
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/\s|\.$/g, "");
+    const other = seen.get(key);
+    if (other !== undefined)
+      return [`${typed} has the separate levels "${other}" and "${level}". If they are one, write them alike.`];
+    seen.set(key, level);
+  }
+  return [];
+}
+
 export function variableOf(sheet: Sheet, syntax: Syntax, counts: KnotCounts): Variable {
   const { typed } = syntax;
   const expression = expressionOf(syntax);

@@ -63,23 +63,28 @@ function sampleOf(bytes: Uint8Array, source: string, delimiter: string): Sample 
 
 /**
  * R's write.table gives the row names no field in the header. Unquoted decimal commas also make rows too long, so the
- * first fields must look like R's: all different, and quoted, or words, or counting from 1.
+ * first fields must look like R's: all different, and quoted, or, where commas do not separate, words or counting from 1.
  */
-function hasRowNames(rows: readonly Line[]): boolean {
+function hasRowNames(rows: readonly Line[], delimiter: string): boolean {
   const firsts = rows.map(({ fields }) => fields[0]);
   const isLikeR =
     rows.every(({ isQuoted }) => isQuoted) ||
-    (rows.length > 2 && firsts.every((name, k) => name === String(k + 1) || !readNumeral(name)));
+    (delimiter !== "," && rows.length > 2 && firsts.every((name, k) => name === String(k + 1) || !readNumeral(name)));
   return isLikeR && new Set(firsts).size === rows.length;
 }
 
-function namesOf(header: readonly string[], rows: readonly Line[], width: number): readonly string[] {
+function namesOf(
+  header: readonly string[],
+  rows: readonly Line[],
+  width: number,
+  delimiter: string,
+): readonly string[] {
   if (rows.length === 0 || rows.some(({ fields }) => fields.length !== width)) return header;
   if (header.slice(width).every((name) => name === "") && header.length >= width) return header.slice(0, width);
   if (header.length !== width - 1) return header;
   const endsEmpty = rows.every(({ fields }) => fields[width - 1] === "");
   // Where both could hold, the row is refused as too long.
-  if (endsEmpty === hasRowNames(rows)) return header;
+  if (endsEmpty === hasRowNames(rows, delimiter)) return header;
   return endsEmpty ? [...header, ""] : ["", ...header];
 }
 
@@ -104,5 +109,5 @@ export function dialectOf(bytes: Uint8Array, source: string, given: string | und
   const { fields, line } = lines[index];
   const scanner = new CsvScanner(bytes, source, delimiter);
   while (scanner.skipEmptyLines() && scanner.line <= line) if (readLine(scanner, source).line === line) break;
-  return { delimiter, names: namesOf(fields, lines.slice(index + 1), width), line, scanner };
+  return { delimiter, names: namesOf(fields, lines.slice(index + 1), width, delimiter), line, scanner };
 }

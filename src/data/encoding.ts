@@ -50,9 +50,10 @@ export function toUtf8(bytes: Uint8Array, source: string, given: string | undefi
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
+/** An accent can be written in two ways, which must not make two levels. */
 export function decode(bytes: Uint8Array): string {
   try {
-    return utf8.decode(bytes);
+    return utf8.decode(bytes).normalize();
   } catch {
     // Some versions of Node take a short cut that reads this code page as Latin-1, but not for a stream.
     return new TextDecoder("windows-1252").decode(bytes, { stream: true });

@@ -53,6 +53,7 @@ export function readCell(text: string): readonly [number, number, number, number
 }
 
 function readParts(cells: readonly (string | null)[]): Parts | undefined {
+  if (!readCell(cells.find((cell) => cell !== null)?.trim() ?? "")) return undefined;
   if (!cells.some((cell) => cell !== null && splitInterval(cell.trim()))) return undefined;
   const [lower, upper] = [0, 1].map(() => new Float64Array(cells.length).fill(NaN));
   const [openLower, openUpper] = [0, 1].map(() => new Float64Array(cells.length));

@@ -25,6 +25,7 @@ const QUANTITY = /^(?:[-+]?[$€£¥]\s?[-+]?\d[\d.,\s]*|[-+]?\d[\d.,\s]*[%$€�
 /** `values` are numbers, text and nulls, and some are text. */
 export function textColumn(values: readonly (number | string | null)[], name: string, source: string): Column {
   const cells = values.map((value) => (value === null ? null : String(value)));
+  if (![...new Set(values)].some((value) => typeof value === "number" || /\d/.test(value ?? ""))) return cells;
   const inDoubt = (row: number, fault: string): Column => {
     doubts.set(cells, `${source}, row ${row + 1}: ${name} is ${fault}`);
     return cells;
@@ -39,6 +40,12 @@ export function textColumn(values: readonly (number | string | null)[], name: st
     const cell = quoted(String(cells[unsure]).replaceAll("?", ""));
     return inDoubt(unsure, `${cell}, where the mark may set off decimals or thousands. ${advice}`);
   }
+  const misfit = cells.findIndex((cell) => cell !== null && / \(not (?:dmy|mdy)\)$/.test(cell));
+  if (misfit >= 0)
+    return inDoubt(
+      misfit,
+      `${cells[misfit]}. Check the date format, that there is such a day, and that the year has four digits.`,
+    );
   if (partsOf(cells)) return cells;
   const dates = readDates(cells);
   if (dates) return dates instanceof Float64Array ? dates : inDoubt(dates.row, `${shown(dates.row)}. ${dates.why}`);

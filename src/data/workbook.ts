@@ -1,10 +1,11 @@
 /** Excel workbooks. This module and its library are loaded only when one is read. */
+import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import readWorkbook from "read-excel-file/universal";
 import { InputError } from "../errors.ts";
 import type { CellOptions, FileColumn } from "./column-builder.ts";
 import { gridColumns, textOf } from "./grid.ts";
 import { byName, checkNames, headerIndex, SAMPLE } from "./header.ts";
-import { checkLimit } from "./limits.ts";
+import { checkLimit, checkShape } from "./limits.ts";
 import { EITHER } from "./numerals.ts";
 
 interface Sheet {
@@ -12,21 +13,38 @@ interface Sheet {
   readonly data: readonly (readonly unknown[])[];
 }
 
-const DIRECTORY_ENTRY = 0x02014b50;
-const DIRECTORY_END = 0x06054b50;
-
-/** The sum of the sizes in the zip archive's directory. */
-function unpackedSize(bytes: Uint8Array): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let end = bytes.length - 22;
-  while (end >= 0 && view.getUint32(end, true) !== DIRECTORY_END) end--;
-  let size = 0;
-  let at = end < 0 ? Infinity : view.getUint32(end + 16, true);
-  while (at + 46 <= bytes.length && view.getUint32(at, true) === DIRECTORY_ENTRY) {
-    size += view.getUint32(at + 24, true);
-    at += 46 + view.getUint16(at + 28, true) + view.getUint16(at + 30, true) + view.getUint16(at + 32, true);
+/** The library makes a cell for every place up to the furthest that the sheet names. */
+function checkExtent(xml: string, source: string): void {
+  let [rows, columns] = [0, 0];
+  for (const [, letters, digits] of xml.matchAll(/\sr=["']([A-Z]*)(\d+)["']/g)) {
+    rows = Math.max(rows, Number(digits));
+    columns = Math.max(
+      columns,
+      [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0),
+    );
   }
-  return size;
+  checkShape(rows, columns, source);
+}
+
+/**
+ * The workbook within its limits, and with each error, such as #DIV/0!, as text. The library would read that as an
+ * empty cell, which at the end of an interval means "unbounded".
+ */
+function prepared(bytes: Uint8Array, source: string): ArrayBuffer {
+  let size = 0;
+  const parts = unzipSync(bytes, {
+    filter: ({ name, originalSize }) => {
+      if (!/\.(?:xml|rels)$/i.test(name)) return false;
+      checkLimit("textBytes", (size += originalSize), source);
+      return true;
+    },
+  });
+  for (const name of Object.keys(parts).filter((path) => /worksheets\/[^/]+$/i.test(path))) {
+    const xml = strFromU8(parts[name]);
+    checkExtent(xml, source);
+    parts[name] = strToU8(xml.replace(/(\st=["'])e(["'])/g, "$1str$2"));
+  }
+  return new Uint8Array(zipSync(parts, { level: 0 })).buffer;
 }
 
 const hasValue = (row: readonly unknown[]): boolean => row.some((cell) => textOf(cell) !== "");
@@ -49,11 +67,11 @@ export async function parseWorkbook(
   source: string,
   options: CellOptions & { readonly sheet?: string | number },
 ): Promise<Record<string, FileColumn>> {
-  checkLimit("textBytes", unpackedSize(bytes), source);
   let sheets: Sheet[];
   try {
-    sheets = await readWorkbook(new Uint8Array(bytes).buffer);
+    sheets = await readWorkbook(prepared(bytes, source));
   } catch (cause) {
+    if (cause instanceof InputError) throw cause;
     throw new InputError(`${source} is a zip archive, but no .xlsx workbook that can be read. Save it as CSV.`, {
       cause,
     });

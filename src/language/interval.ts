@@ -28,7 +28,7 @@ function readIntervalColumn(cursor: Cursor, advice: string): IntervalExpression 
   const whole = { lower, upper, openLower: true, openUpper: false, column };
   const isOpen = cursor.sees(">");
   if (!cursor.accept(">") && !cursor.accept(">=")) return whole;
-  const value = readConstant(cursor, "floor");
+  const value = readConstant(cursor, "bound");
   const args: Expression[] = [lower, { kind: "number", value, at }];
   return { ...whole, lower: { kind: "call", name: "max", args, at }, floor: { value, isOpen } };
 }

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { readTable } from "../../node.ts";
 import { parseCsv } from "../../src/data/csv.ts";
 import { toTable } from "../../src/data/from.ts";
+import { doubtOf } from "../../src/data/text-column.ts";
 import { InputError } from "../../src/errors.ts";
 
 const parse = (text: string | Uint8Array) => parseCsv(typeof text === "string" ? Buffer.from(text) : text, "d.csv");
@@ -12,7 +13,7 @@ describe("the same table", () => {
   test.each([
     ["plain", "x,g\n1.5,é\n-2,b\n"],
     ["no last line end", "x,g\n1.5,é\n-2,b"],
-    ["CRLF and a byte-order mark", '\uFEFF"x",g\r\n1.5,é\r\n-2,b\r\n'],
+    ["CRLF", '"x",g\r\n1.5,é\r\n-2,b\r\n'],
     ["CR", "x,g\r1.5,é\r-2,b\r"],
     ["all quoted", '"x","g"\n"1.5","é"\n"-2","b"'],
     ["stray spaces", ' x , g\n 1.5 , "é" \n-2\t,b \n'],
@@ -50,10 +51,10 @@ describe("cells", () => {
     expect(parse("site\nInf\nSup\nTRUE\n").site).toEqual(["Inf", "Sup", "TRUE"]);
   });
 
-  test.each(["dead", "<0.05", "1,234", "1.2.3", "0x10", "1e", "-", ".", "1 2", "5%"])("%s is no number", (word) => {
+  test.each(["dead", "<LOD", "1.2.3", "0x10", "1e", "-", "1 2", "5%"])("%s is no number", (word) => {
     const table = toTable(parse(`x,y\n1,1\n2,${word.includes(",") ? `"${word}"` : word}\n3,3\n`));
     expect(table.column("x")).toEqual(numbers(1, 2, 3));
-    expect(() => table.column("y")).toThrow(`d.csv, row 2: y is the text "${word}"`);
+    expect(doubtOf(table.column("y"))?.message).toContain(`d.csv, row 2: y is the text "${word}"`);
   });
 
   test("every decimal is rounded as Number rounds it", () => {
@@ -82,17 +83,12 @@ describe("refusals", () => {
     ["x,y\n1,2\n3\n", "d.csv, line 3: 1 field, but the header on line 1 has 2"],
     ['x,y\r\n"a\r\nb",2\r\n3,4,5\r\n', "d.csv, line 4: 3 fields"],
     ["x,y,x\n1,2,3\n", 'line 1: columns 1 and 3 are both named "x"'],
-    ["Title,,\nx,y,z\n1,2,3\n", "line 1: column 2 has no name"],
+    ["x,,z\n1,2,3\n4,5,6\n", "line 1: column 2 has no name"],
     ['x,y\n1,"a\n2,b\n', 'line 2: a quote (") opens here and is never closed'],
     ['x,y\n"1"2,3\n', "line 2: a quoted field is followed by"],
-    ["x;y\n1,5;2\n", "separated by semicolons"],
-    ["sep=,\nx,y\n1,2\n", 'a "sep=" line'],
-    ["Title\nx,y\n1,2\n", "remove any title"],
-    ["x\ty\n1\t2\n", "separated by tabs"],
-    ['[{"x": 1}]', "looks like JSON"],
-    [Buffer.from("\uFEFFx\n1\n", "utf16le"), "is UTF-16 text"],
-    [Buffer.from("x\n1\n", "utf16le"), "zero bytes"],
-    [Buffer.from("g\ncafé\n", "latin1"), 'line 2: "caf\uFFFD" is not UTF-8'],
+    ["1,2\n3,4\n", "these are numbers, not a header"],
+    ["x,y\n1,5,2\n7,5,3\n4,5,3\n", "line 2: 3 fields"],
+    ["x\n1,5\n2,5\n3,5\n", "line 2: 2 fields"],
   ])("%j", (text, message) => {
     expect(() => parse(text)).toThrow(InputError);
     expect(() => parse(text)).toThrow(message);

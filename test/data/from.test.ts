@@ -1,3 +1,4 @@
+import { doubtOf } from "../../src/data/text-column.ts";
 import { describe, expect, test } from "vitest";
 import { selectRows, toTable } from "../../src/data/from.ts";
 import { InputError } from "../../src/errors.ts";
@@ -42,9 +43,11 @@ describe("toTable", () => {
       { x: 3, y: 3, z: "b" },
     ]);
     expect(table.column("x")).toEqual(Float64Array.of(1, 2, 3));
-    expect(() => table.column("y")).toThrow('data, row 2: y is the text "2?", but in row 1 it is the number 1');
-    expect(() => table.column("z")).toThrow("data, row 2: z is the number 7");
-    expect(() => table.column("day")).toThrow("data, row 1: day is a Date");
+    expect(doubtOf(table.column("y"))?.message).toContain(
+      'data, row 2: y is the text "2?", but in row 1 it is the number 1',
+    );
+    expect(doubtOf(table.column("z"))?.message).toContain("data, row 2: z is the number 7");
+    expect(table.column("day")).toBeInstanceOf(Float64Array);
   });
 
   test.each([
