@@ -29,7 +29,7 @@ test("a covariate keeps each cell's brackets, in its model text, the bootstrap a
     await fit({ x, y }, { ...options, ...resampling, support: { x: "1:8" } }),
     await fit(closed, { ...options, ...resampling, support: { x: "1:8" }, intervals: { x: "(lo, hi]" } }),
   ];
-  expect(a.parameters.x.lower).toBeCloseTo(b.parameters.x.lower as number, 6);
+  expect(a.parameters[1].lower).toBeCloseTo(b.parameters[1].lower as number, 6);
 });
 
 test("npmle tells an open end from a closed one", async () => {
@@ -52,14 +52,12 @@ test("a point below a detection limit is never made up negative", async () => {
   await expect(fit(data, options)).rejects.toThrow("Give its floor");
   const floored = await fit(data, { ...options, intervals: { x: "x > 0" } });
   const midpoint = await fit({ ...data, x: [0.25, 2, 3, 5, 4, 0.25] }, options);
-  expect(floored.parameters["log(x)"].estimate).toBeCloseTo(midpoint.parameters["log(x)"].estimate, 6);
+  expect(floored.parameters[1].estimate).toBeCloseTo(midpoint.parameters[1].estimate, 6);
   expect(floored.warnings.join()).toContain("depend on where that point lies");
   expect(floored.model).toContain("latent x in x > 0");
 });
 
 test("bands are categories where the formula says so", async () => {
   const data = { age: ["<50", "<50", "≥50", "≥50"], y: [1, 3, 6, 8] };
-  expect(
-    (await fit(data, { formula: "y ~ factor(age)", family: "normal" })).parameters["factor(age)≥50"].estimate,
-  ).toBeCloseTo(5);
+  expect((await fit(data, { formula: "y ~ factor(age)", family: "normal" })).parameters[1].estimate).toBeCloseTo(5);
 });
