@@ -14,6 +14,8 @@ export { predict, type Prediction, type Predictions } from "./models/predict/pre
 export type { PredictOptions } from "./models/predict/request.ts";
 export { solve, type SolveOptions } from "./models/solve.ts";
 export { summary } from "./report/summary.ts";
+export type { FileColumn } from "./src/data/column-builder.ts";
+export type { Column } from "./src/data/table.ts";
 export type { Data } from "./src/data/from.ts";
 export { parseTable, type TableOptions } from "./src/data/parse.ts";
 export { InputError } from "./src/errors.ts";

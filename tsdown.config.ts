@@ -119,7 +119,7 @@ export default defineConfig([
     platform: "neutral",
     inputOptions: { resolve: { mainFields: ["module", "main"] } },
     plugins: [licences],
-    dts: true,
+    dts: { entry: ["index.ts", "node.ts", "testing.ts"] },
   },
   // The command is compact, and what it loads on demand is apart, so that it starts sooner. It keeps its names, for
   // readable stack traces. It is CommonJS, as Node 20 has a code cache only for scripts.

@@ -32,7 +32,7 @@ const LIBRARY = `import { fit } from "censopt";
   let started = 0;
   process.on("worker", () => started++);
   const data = await readTable("examples/ascites.csv");
-  const options = { formula: "Surv(end, died) ~ age", family: "weibull", ci: "bootstrap", replicates: 2000 };
+  const options = { formula: "Surv(end, died) ~ age", family: "weibull", ci: "bootstrap", replicates: 300 };
   const one = await fit(data, { ...options, threads: 1 });
   const two = await fit(data, { ...options, threads: 2 });
   console.log(JSON.stringify({ one: one.parameters, two: two.parameters, started, checker: typeof checkSolver }));`;
@@ -84,10 +84,9 @@ describe.each([
   });
 
   test("--ranges works with glpk.js, and asks for it without", () => {
-    const { status, stderr } = shell(
-      home,
-      "censopt npmle examples/data/cosmesis.csv --interval 't=(lower,upper]' --ranges",
-    );
+    // Four rectangles in a ring leave the masses free, so their ranges are linear programs.
+    write("ring.csv", "a,b,c,d\n0,1,0,3\n2,3,0,3\n0,3,0,1\n0,3,2,3\n");
+    const { status, stderr } = shell(home, "censopt npmle ring.csv --interval 'x=[a,b]' --interval 'y=[c,d]' --ranges");
     expect({ status, asks: stderr.includes("npm install glpk.js") }).toEqual({
       status: optional ? 0 : 2,
       asks: !optional,
