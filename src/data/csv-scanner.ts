@@ -29,7 +29,7 @@ export class CsvScanner {
   /** The line, from 1, that the scanner is on. */
   line = 1;
   /** The form of the last plain number. */
-  form = forms.EITHER;
+  form: number = forms.EITHER;
   private position = 0;
   private readonly delimiter: number;
   private readonly bytes: Uint8Array;

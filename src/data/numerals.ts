@@ -5,7 +5,11 @@
 export type DecimalMark = "." | ",";
 
 /** A numeral's form: it reads alike under either mark, or it has one. An unsure form is its mark's plus 1. */
-export const [EITHER, POINT, POINT_UNSURE, COMMA, COMMA_UNSURE] = [0, 1, 2, 3, 4];
+export const EITHER = 0;
+export const POINT = 1;
+const POINT_UNSURE = 2;
+export const COMMA = 3;
+const COMMA_UNSURE = 4;
 
 export interface Numeral {
   readonly value: number;
