@@ -3,15 +3,15 @@ import { partsOf } from "../../src/data/intervals.ts";
 import type { Table } from "../../src/data/table.ts";
 import { quoteName } from "../../src/language/print.ts";
 import type { FormulaOptions } from "./request.ts";
-import { parseFormula, type Syntax } from "./syntax.ts";
+import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
 import { isFactorCall } from "./variables.ts";
 
 /** The names that stand for quantities: not those made a factor, or compared with text. */
 function quantitiesIn(syntax: Syntax): string[] {
-  if (syntax.kind === "name") return [syntax.value];
   const isText = ({ kind, value, args }: Syntax): boolean => kind === "text" || (value === "c" && args.some(isText));
-  const isCategorical = syntax.kind === "call" ? isFactorCall(syntax) : syntax.args.some(isText);
-  return isCategorical ? [] : syntax.args.flatMap(quantitiesIn);
+  const isCategorical = (part: Syntax): boolean => (part.kind === "call" ? isFactorCall(part) : part.args.some(isText));
+  const parts = subtrees(syntax, (part) => (isCategorical(part) ? [] : part.args));
+  return parts.flatMap(({ kind, value }) => (kind === "name" ? [value] : []));
 }
 
 export function withIntervalColumns(

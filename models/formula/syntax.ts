@@ -119,6 +119,13 @@ class Reader {
   }
 }
 
+/** Every part, in reading order. A loop, not a recursion: a long sum is thousands deep. */
+export function subtrees(root: Syntax, below = (part: Syntax): readonly Syntax[] => part.args): Syntax[] {
+  const parts: Syntax[] = [];
+  for (let pending = [root], part; (part = pending.pop()); pending.push(...below(part).toReversed())) parts.push(part);
+  return parts;
+}
+
 export function parseFormula(text: string, source: string): Formula {
   const tokens = tokenise(text, source, "formula");
   if (tokens.length > MOST_TOKENS) {

@@ -3,7 +3,7 @@ import { errorAt } from "../../src/language/place.ts";
 import { print, quoteName } from "../../src/language/print.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { toExpression } from "./expression.ts";
-import { argumentsOf, type Syntax } from "./syntax.ts";
+import { argumentsOf, subtrees, type Syntax } from "./syntax.ts";
 
 export interface Terms {
   readonly intercept: boolean;
@@ -17,11 +17,12 @@ export interface Terms {
 type Term = readonly number[];
 
 const MOST_TERMS = 2000;
+const JOINS = ["+", "-", "^", "*", ":", "/", "%in%"];
 
 const distinct = (terms: readonly Term[]): Term[] => [...new Map(terms.map((term) => [term.join(), term])).values()];
 const joined = (...terms: readonly Term[]): Term => [...new Set(terms.flat())].sort((a, b) => a - b);
-const keyOf = ({ kind, value, args, names }: Syntax): string =>
-  JSON.stringify([kind, value, names]) + `(${args.map(keyOf).join()})`;
+const keyOf = (syntax: Syntax): string =>
+  JSON.stringify(subtrees(syntax).map(({ kind, value, args, names }) => [kind, value, names, args.length]));
 
 class Expansion {
   intercept = true;
@@ -38,7 +39,7 @@ class Expansion {
   expand(syntax: Syntax, sign: number): Term[] {
     const { kind, value, args, at } = syntax;
     if (kind === "group") return this.expand(args[0], sign);
-    if (kind === "operator") return this.operator(syntax, sign);
+    if (kind === "operator") return this.chain(syntax, sign);
     if (kind === "name" && value === ".") {
       return this.others.map((name) =>
         this.variable({ kind: "name", value: name, args: [], typed: quoteName(name), at }),
@@ -64,20 +65,36 @@ class Expansion {
     return [this.indices.get(key) as number];
   }
 
-  private operator(syntax: Syntax, sign: number): Term[] {
+  /** A loop down the left operands, not a recursion: `a + b + …` may have thousands. */
+  private chain(syntax: Syntax, outer: number): Term[] {
+    const links: (readonly [operator: Syntax, sign: number])[] = [];
+    let [first, sign]: [Syntax | undefined, number] = [syntax, outer];
+    while (first?.kind === "operator") {
+      const { value, args }: Syntax = first;
+      if (!JOINS.includes(value)) throw errorAt(first.at, `"${value}" does not join terms. Write I(${first.typed}).`);
+      links.push([first, sign]);
+      if (value !== "+" && value !== "-") sign = 0;
+      first = args.length === 2 ? args[0] : undefined;
+    }
+    return links.reduceRight((left, link) => this.operator(left, ...link), first ? this.expand(first, sign) : []);
+  }
+
+  /** `left` has the terms of the left operand. */
+  private operator(left: Term[], syntax: Syntax, sign: number): Term[] {
     const { value, args, at } = syntax;
-    const cross = (left: readonly Term[], right: readonly Term[]): Term[] => {
-      if (left.length * right.length > 50 * MOST_TERMS) throw tooMany(syntax);
-      return distinct(left.flatMap((a) => right.map((b) => joined(a, b))));
+    const cross = (some: readonly Term[], others: readonly Term[]): Term[] => {
+      if (some.length * others.length > 50 * MOST_TERMS) throw tooMany(syntax);
+      return distinct(some.flatMap((a) => others.map((b) => joined(a, b))));
     };
     if (value === "+" || value === "-") {
-      const left = args.length === 2 ? this.expand(args[0], sign) : [];
       const right = this.expand(args[args.length - 1], value === "+" ? sign : -sign);
       const gone = new Set(right.map((term) => term.join()));
-      return value === "+" ? [...left, ...right] : left.filter((term) => !gone.has(term.join()));
+      if (value === "-") return left.filter((term) => !gone.has(term.join()));
+      if (left.length + right.length > 50 * MOST_TERMS) throw tooMany(syntax);
+      return [...left, ...right];
     }
     if (value === "^") {
-      const [base, order] = [this.expand(args[0], 0), Number(args[1].kind === "number" ? args[1].value : NaN)];
+      const [base, order] = [left, Number(args[1].kind === "number" ? args[1].value : NaN)];
       // R would read x^2 as x, in silence.
       if (base.length < 2 || !Number.isInteger(order) || order < 1) {
         throw errorAt(
@@ -87,9 +104,7 @@ class Expansion {
       }
       return Array.from({ length: Math.min(order, base.length) }, () => base).reduce(cross);
     }
-    if (!["*", ":", "/", "%in%"].includes(value))
-      throw errorAt(at, `"${value}" does not join terms. Write I(${syntax.typed}).`);
-    const [left, right] = args.map((arg) => this.expand(arg, 0));
+    const right = this.expand(args[1], 0);
     if (value === "/") return [...left, ...cross([joined(...left)], right)];
     if (value === "%in%") return cross(left, [joined(...right)]);
     return value === ":" ? cross(left, right) : distinct([...left, ...right, ...cross(left, right)]);

@@ -121,6 +121,10 @@ describe("under a cap on memory", () => {
 
   test.each([
     ["a report of 2,000 terms", normal("m", "var m", `report r = ${repeat(2000, (k) => `exp(m / ${k + 1})`, " + ")}`)],
+    ...["+", "*"].map((sign): [string, string[]] => [
+      `a formula with 2,400 of ${sign}`,
+      ["--family", "normal", "--formula", `y ~ ${repeat(2400, () => "lo", sign)}`],
+    ]),
     [
       "a chain of 5,000 definitions",
       normal(

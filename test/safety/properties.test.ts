@@ -28,6 +28,14 @@ test("formulas", () =>
     return summary(await fit(DATA, { ...choice, intervals, maxIterations }));
   }));
 
+test("a family of one's own, nested past the limit", async () => {
+  const steps = Array.from({ length: 150 }, (_, k) => [`a${k + 1}`, `log1p(a${k})`]);
+  const [density, cdf] = ["dnorm((y - eta) / a150) / a150", "pnorm((y - eta) / a150)"];
+  const own = { name: "own", parameters: ["a0 > 0"], let: Object.fromEntries(steps), density, cdf };
+  const model = `var m, s > 0\nlikelihood ${"own(lo, hi, m, ".repeat(40)}s${")".repeat(40)}`;
+  await expect(fit(DATA, { model, families: [{ ...own, support: "real" }] })).rejects.toThrow("over 1,500 deep");
+});
+
 test("saved fits", async () => {
   const options = { formula: "Surv(y, d) ~ z + g", family: "weibull", intervals: { z: "[lo, hi]" } };
   const saved = await fit(DATA, options);
