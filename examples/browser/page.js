@@ -42,13 +42,15 @@ function start(job, status) {
   worker = new Worker(workerUrl);
   worker.onmessage = ({ data }) => show(data);
   worker.onerror = ({ message }) => show({ error: message ?? "The worker could not start.", status: "", done: true });
-  worker.postMessage({ file, ...job });
+  const reading = Object.fromEntries([...new FormData($("form"))].filter(([, value]) => value !== ""));
+  worker.postMessage({ file, reading, ...job });
 }
 
 const startFit = () => start({ model: $("model").value, solver: $("solver").value }, "Fitting…");
 
 function choose(chosen) {
   file = chosen;
+  for (const input of $("reading").querySelectorAll("input")) input.value = "";
   $("file-name").textContent = file.name;
   $("columns").textContent = "";
 }
@@ -72,6 +74,7 @@ $("file").onchange = ({ target }) => {
   // Otherwise choosing the same file again, once it is mended, would do nothing.
   target.value = "";
 };
+$("reading").onchange = () => start({}, "Reading…");
 $("stop").onclick = () => show({ status: "Stopped.", done: true });
 $("form").onsubmit = (event) => {
   event.preventDefault();

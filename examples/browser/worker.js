@@ -1,8 +1,8 @@
 // Reads, fits and draws away from the page's thread. Each worker does one job.
 import { fit, FitError, htmlReport, parseTable } from "censopt";
 
-async function run({ file, model, solver }) {
-  const data = await parseTable(new Uint8Array(await file.arrayBuffer()), { name: file.name });
+async function run({ file, reading, model, solver }) {
+  const data = await parseTable(new Uint8Array(await file.arrayBuffer()), { ...reading, name: file.name });
   postMessage({ columns: Object.keys(data), rows: Object.values(data)[0].length });
   if (model === undefined) return { status: "Edit the model to suit these columns, then press Fit." };
 

@@ -6,6 +6,7 @@ import { pathToFileURL } from "node:url";
 import { type Browser, chromium, type Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
 import { buildPage } from "../../examples/browser/build.js";
+import { readTable } from "../../node.ts";
 import { SOLVERS } from "../../solvers/registry.ts";
 import { censopt, scratch } from "../cli/run.ts";
 import { seeded } from "../helpers.ts";
@@ -120,6 +121,17 @@ test("a chosen file clears the last result, and is fitted", async () => {
   await fit("var mu\nlikelihood exponential(t, t, mu)");
   // The mean is 3, so log L = -4 (log 3 + 1).
   expect(await report()).toContain("Log-likelihood -8.394");
+});
+
+test("an Excel workbook is read in the worker", async () => {
+  await open();
+  await page.setInputFiles("#file", "test/data/visits.xlsx");
+  await page.getByText("How to read it").click();
+  await page.getByLabel("Sheet").fill("visits");
+  await page.getByLabel("Sheet").blur();
+  await idle();
+  const columns = Object.keys(await readTable("test/data/visits.xlsx", { sheet: "visits" }));
+  expect(await page.innerText("#columns")).toContain(`rows: ${columns.join(", ")}`);
 });
 
 test("errors are plain text, and a failed run says so", async () => {
