@@ -161,8 +161,17 @@ const NPMLE: Shape = record({
   groups: optional(dictionary((value, at) => npmleFault(value, at))),
 });
 
+/** An optimum has mass, and its groups estimate the same variables. */
+function emptyFault({ status, latents, joint, groups }: NpmleResult, at: string): string | undefined {
+  if (status !== "optimal") return undefined;
+  if (joint?.length === 0 || Object.values(latents).some((masses) => masses.length === 0))
+    return `${at || "it"} lists no masses`;
+  const kinds = Object.values(groups ?? {}).map((group) => JSON.stringify([Object.keys(group.latents), !group.joint]));
+  return groups && new Set(kinds).size !== 1 ? "groups must all estimate the same variables" : undefined;
+}
+
 function npmleFault(value: unknown, at: string): string | undefined {
-  const fault = NPMLE(value, at);
+  const fault = NPMLE(value, at) ?? emptyFault(value as NpmleResult, at);
   if (fault) return fault;
   const { latents, distribution = {}, joint = [] } = value as NpmleResult;
   const names = Object.keys(latents);

@@ -56,6 +56,15 @@ test.each([
   holds(damaged(await npmle(DATA, options)), 300, (result) => summary(checkResult(result))),
 );
 
+test("a saved estimate with a part emptied is refused", async () => {
+  const saved = await npmle(DATA, { intervals: { t: "[lo, hi]", u: "[x, y + 1]" }, by: "d" });
+  const { 0: first, 1: second } = saved.groups!;
+  const oneSided = [{ ...first.joint![0], sides: { t: first.joint![0].sides.t } }];
+  const changes = [{ joint: [] }, { joint: oneSided }, { latents: { ...first.latents, t: [] } }];
+  for (const groups of [{}, ...changes.map((change) => ({ 0: { ...first, ...change }, 1: second }))])
+    expect(() => checkResult({ ...saved, groups })).toThrow("is damaged");
+});
+
 test("simulation designs", () => {
   const design = {
     rows: 5,
