@@ -44,6 +44,8 @@ function checkOptions(options: TableOptions): void {
 
 function bytesOf(input: unknown): Uint8Array {
   if (typeof input === "string") return new TextEncoder().encode(input);
+  // A Buffer stays one, as it searches its bytes several times faster.
+  if (input instanceof Uint8Array) return input;
   if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
   if (input instanceof ArrayBuffer) return new Uint8Array(input);
   throw new InputError("parseTable takes a file's text or bytes. For a File, pass await file.arrayBuffer().");
