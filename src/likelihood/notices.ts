@@ -49,5 +49,5 @@ export function noResponseWarning({ graph, logScale, sample: { rows }, kernel }:
   const silent: number[] = [];
   rows.compute(logScale.plain(test)).forEach((is, row) => is && silent.push(row));
   if (silent.length === 0) return [];
-  return [`The response is missing in ${listRows(rows, silent)}, where the kernel is therefore 1.`];
+  return [`The response is missing in ${listRows(rows, silent)}. Such a row says nothing of the response.`];
 }

@@ -197,6 +197,6 @@ test("support points that all but coincide cost the parameters no standard error
 test("rows with no response are pointed out", async () => {
   const rows = rowsOf(ascites).map((row, i) => (i === 4 ? { ...row, end: null } : row));
   expect((await fit(rows, { model })).warnings).toEqual([
-    "The response is missing in row 5, where the kernel is therefore 1.",
+    "The response is missing in row 5. Such a row says nothing of the response.",
   ]);
 });
