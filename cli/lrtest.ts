@@ -7,8 +7,8 @@ import type { Io } from "./output.ts";
 
 const EXAMPLE = `
 Example:
-  censopt fit data.csv --formula 'Surv(time, died) ~ age' --family weibull --save small.json
-  censopt fit data.csv --formula 'Surv(time, died) ~ age + arm' --family weibull --save large.json
+  censopt fit examples/ascites.csv --formula 'Surv(end, died) ~ 1' --family weibull --save small.json
+  censopt fit examples/ascites.csv --formula 'Surv(end, died) ~ age' --family weibull --save large.json
   censopt lrtest small.json large.json`;
 
 export function addLrtest(program: Command, io: Io): void {

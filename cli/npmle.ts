@@ -23,7 +23,7 @@ interface NpmleFlags extends DataFlags, Pick<ModelFlags, "interval">, RunFlags, 
 const EXAMPLE = `
 Example:
   censopt npmle examples/data/cosmesis.csv --interval 't=(lower,upper]' --by treat
-  censopt npmle data.csv --interval 't=(time, died ? time : Inf]' --truncate '(entry,Inf)'`;
+  censopt npmle examples/data/late-entry.csv --interval 't=(exit, status ? exit : Inf]' --truncate '(entry,Inf)'`;
 
 export function addNpmle(program: Command, io: Io): void {
   const command = program

@@ -1,4 +1,5 @@
 /** The JavaScript back end: straight-line code over typed arrays. */
+import { InputError } from "../errors.ts";
 import type { Node } from "../expressions/node.ts";
 import { OPERATIONS } from "../expressions/operations.ts";
 import {
@@ -66,6 +67,18 @@ function arrays({ inputs }: MapPlan | SweepPlan): string {
 const linked = new Map<string, unknown>();
 const MOST_LINKED = 200;
 
+function functionOf(...parts: string[]): (...given: unknown[]) => unknown {
+  try {
+    return new Function(...parts) as (...given: unknown[]) => unknown;
+  } catch (error) {
+    if (!(error instanceof EvalError)) throw error;
+    throw new InputError(
+      "censopt compiles each model to code, which is forbidden here. In a browser, add 'unsafe-eval' to the " +
+        "script-src of the Content-Security-Policy. In Node, leave out --disallow-code-generation-from-strings.",
+    );
+  }
+}
+
 function link<Code>(text: string): Code {
   // Variables are numbered in order of appearance, so that the text does not depend on what else is in the graph.
   const numbers = new Map<string, string>();
@@ -75,7 +88,7 @@ function link<Code>(text: string): Code {
   );
   if (!linked.has(source)) {
     const called = [...new Set(Array.from(source.matchAll(/\bop_(\w+)/g), (match) => match[1]))];
-    const make = new Function("pinned", ...called.map((op) => `op_${op}`), `"use strict"; return (${source});`);
+    const make = functionOf("pinned", ...called.map((op) => `op_${op}`), `"use strict"; return (${source});`);
     if (linked.size >= MOST_LINKED) linked.clear();
     linked.set(source, make(PINNED, ...called.map((op) => OPERATIONS[op].compute)));
   }
