@@ -124,15 +124,6 @@ describe.each([
       ([, name]) => name,
     );
     expect(commands).toContain("lrtest");
-    // Some examples speak of the reader's own file.
-    const rows = Array.from({ length: 60 }, (_, k) => [
-      2 + ((k * 7) % 23),
-      +(k % 4 > 0),
-      40 + ((k * 5) % 31),
-      k % 2,
-      (k % 3) / 2,
-    ]);
-    write("data.csv", ["time,died,age,arm,entry", ...rows].join("\n"));
     // A worker needs a Redis server and never ends, so the queue's tests run it.
     for (const command of commands.filter((name) => name !== "worker" && name !== "help")) {
       const help = run(`censopt ${command} --help`);
