@@ -5,15 +5,7 @@
  * that overlap share one, so the grid keeps every intersection, and what follows need not think of ties or brackets.
  */
 import { countBelow } from "../../../src/numerics/sorted.ts";
-
-/** One coordinate of every row. Where `lower` equals `upper` the value is exact, whatever the brackets. */
-export interface Side {
-  readonly name: string;
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
-  readonly openLower: boolean;
-  readonly openUpper: boolean;
-}
+import type { Side } from "../sample.ts";
 
 /** Each rectangle covers the lines from its `start` up to but not including its `end`. */
 export interface Axis {

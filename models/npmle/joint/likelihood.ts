@@ -3,7 +3,8 @@ import type { JointMass, NpmleMass, Span } from "../../../src/inference/result.t
 import { figure } from "../../../src/inference/wald.ts";
 import type { Smooth } from "../../../src/problem/smooth.ts";
 import type { Incidence } from "../ranges.ts";
-import { gridOf, isOpenAbove, isOpenBelow, type Grid, type Side } from "./grid.ts";
+import type { Side } from "../sample.ts";
+import { gridOf, isOpenAbove, isOpenBelow, type Grid } from "./grid.ts";
 import { JointSmooth } from "./smooth.ts";
 import { coveringStart } from "./start.ts";
 import { someCells, Sweep, type Cells } from "./sweep.ts";
