@@ -9,8 +9,6 @@ import { JointSmooth } from "./smooth.ts";
 import { coveringStart } from "./start.ts";
 import { someCells, Sweep, type Cells } from "./sweep.ts";
 
-export type { Side };
-
 export interface JointDescription {
   readonly joint: JointMass[];
   /**
