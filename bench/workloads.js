@@ -5,6 +5,7 @@ const fit = (model) => (data) => ["fit", data, "--model", `bench/models/${model}
 
 const covariate = { kind: "covariate", command: fit("covariate"), latents: ["z"] };
 const latents = { kind: "latents", command: fit("latents"), latents: ["u", "v"] };
+const npmle = { kind: "npmle", command: (data) => ["npmle", data, "--interval", "t=(lo,hi]"] };
 
 export const WORKLOADS = [
   { ...covariate, rows: 10_000, peer: "covariate", isPeerSlow: true },
@@ -26,7 +27,9 @@ export const WORKLOADS = [
     rows: 2_000,
     command: (data) => ["npmle", data, "--interval", "x=(x_lo,x_hi]", "--interval", "y=(y_lo,y_hi]"],
   },
-  { kind: "npmle", rows: 1_000_000, command: (data) => ["npmle", data, "--interval", "t=(lo,hi]"], peer: "npmle" },
+  { ...npmle, rows: 2_000, peer: "npmle" },
+  // npsurv would need a matrix of two terabytes.
+  { ...npmle, rows: 1_000_000 },
   { ...latents, rows: 10_000 },
   { ...latents, rows: 40_000 },
 ].map((workload) => ({ name: workload.kind, ...workload }));
