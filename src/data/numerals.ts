@@ -2,7 +2,6 @@
  * Numbers as people write them. The pitfall is that 1,234 and 1.234 each have two readings, a thousand apart. So a
  * numeral is read with its mark as the decimal mark, and its form says whether that is sure.
  */
-export type DecimalMark = "." | ",";
 
 /** A numeral's form: it reads alike under either mark, or it has one. An unsure form is its mark's plus 1. */
 export const EITHER = 0;
