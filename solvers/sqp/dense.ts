@@ -7,7 +7,7 @@
  * added until the model is convex.
  */
 import { type Program, type Solution, solveQp } from "../../src/numerics/qp.ts";
-import { dot, scaleRow } from "../../src/numerics/vector.ts";
+import { dotFrom, scaleSquare } from "../../src/numerics/vector.ts";
 import type { Problem } from "../../src/problem/problem.ts";
 import { massFactors, ownCurvatures } from "./masses.ts";
 import type { Model, Region } from "./model.ts";
@@ -20,10 +20,13 @@ export function denseModel(problem: Problem, point: Point, scales: Float64Array)
   const factors = massFactors(problem, point);
   const corrections = ownCurvatures(problem, point, hessian, factors);
   rescale(hessian, factors);
-  const plain = scales.map((_, j) => hessian[j * n + j]);
-  let isCorrected = corrections.some((correction) => correction !== 0);
-  corrections.forEach((correction, j) => (hessian[j * n + j] += correction));
-  const metric = scales.map((scale, j) => (j < parameters ? scale ** -2 : Math.max(1, Math.abs(plain[j]))));
+  const plain = new Float64Array(n);
+  let isCorrected = false;
+  for (let j = 0; j < n; j++) {
+    plain[j] = hessian[j * n + j];
+    hessian[j * n + j] += corrections[j];
+    isCorrected ||= corrections[j] !== 0;
+  }
 
   /** The corrections may change the Hessian's inertia, so they are given up at any negative curvature. */
   function unshifted(program: Program): Solution {
@@ -34,7 +37,7 @@ export function denseModel(problem: Problem, point: Point, scales: Float64Array)
     return solveQp(program, hessian);
   }
 
-  function convexified(program: Program, exact: Solution): { solution: Solution; shift: number } {
+  function convexified(program: Program, exact: Solution, metric: Float64Array): { solution: Solution; shift: number } {
     const shifted = hessian.slice();
     let solution = exact;
     let shift = 0;
@@ -51,7 +54,7 @@ export function denseModel(problem: Problem, point: Point, scales: Float64Array)
   return {
     curvature(step: Float64Array): number {
       let sum = 0;
-      for (let j = 0; j < n; j++) if (step[j] !== 0) sum += step[j] * dot(hessian.subarray(j * n, j * n + n), step);
+      for (let j = 0; j < n; j++) if (step[j] !== 0) sum += step[j] * dotFrom(hessian, j * n, step);
       return sum;
     },
     solve(program: Program, region: Region, bold: boolean): Solution & { saddle?: boolean } {
@@ -61,7 +64,8 @@ export function denseModel(problem: Problem, point: Point, scales: Float64Array)
       const bend = this.curvature(exact.step);
       if (slope < 0 && slope < 0.01 * bend && !region.atEdge(exact.step)) return exact;
       if (bold && slope < 0 && slope < 1e-4 * bend) return exact;
-      const { solution, shift } = convexified(program, exact);
+      const metric = scales.map((scale, j) => (j < parameters ? scale ** -2 : Math.max(1, Math.abs(plain[j]))));
+      const { solution, shift } = convexified(program, exact, metric);
       // Beside a ridge of equally good points the curvature is negative too, but only as much as the ridge is near.
       const stiffest = metric.reduce((most, weight, j) => Math.max(most, Math.abs(hessian[j * n + j]) / weight), shift);
       const saddle = bend < 0 && region.length(solution.step) < (0.01 * shift * region.length(exact.step)) / stiffest;
@@ -72,9 +76,6 @@ export function denseModel(problem: Problem, point: Point, scales: Float64Array)
 
 /** Multiplies rows and columns by their factors. An infinite curvature, at the edge of a domain, is left out. */
 function rescale(hessian: Float64Array, factors: Float64Array): void {
-  const n = factors.length;
-  for (let j = 0; j < n; j++) {
-    const row = hessian.subarray(j * n, j * n + n);
-    if (!Number.isFinite(scaleRow(row, factors[j], factors))) row.set(row.map((h) => (Number.isFinite(h) ? h : 0)));
-  }
+  if (Number.isFinite(scaleSquare(hessian, factors))) return;
+  for (let k = 0; k < hessian.length; k++) if (!Number.isFinite(hessian[k])) hessian[k] = 0;
 }

@@ -48,7 +48,8 @@ export function ownCurvatures(
   for (const simplex of problem.simplices) {
     if (simplex.start < problem.parameters) continue;
     const { start, end } = runIn(working, simplex);
-    const positive = [...working.keys()].slice(start, end).filter((k) => x[working[k]] > 0);
+    const positive: number[] = [];
+    for (let k = start; k < end; k++) if (x[working[k]] > 0) positive.push(k);
     if (!isOrdered(positive, entry)) continue;
     positive.forEach((k, i) => {
       const [left, right, mass, whole] = [positive[i - 1], positive[i + 1], x[working[k]], entry(k, k)];

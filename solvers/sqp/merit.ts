@@ -5,6 +5,7 @@
  * multiplier, the merit function's minima are the problem's own.
  */
 import type { Row } from "../../src/numerics/qp.ts";
+import { mapped } from "../../src/numerics/stable.ts";
 import type { Problem } from "../../src/problem/problem.ts";
 import type { Point } from "./point.ts";
 
@@ -36,7 +37,7 @@ export class Merit {
 
   /** The scaled linearisations of the constraints, taken to have these values. */
   rows({ normals }: Point, values: Float64Array): Row[] {
-    return this.problem.constraints.map(({ equality }, i) => ({
+    return mapped(this.problem.constraints, ({ equality }, i) => ({
       equality,
       value: this.weights[i] * values[i],
       gradient: normals[i].map((value) => (Number.isFinite(value) ? this.weights[i] * value : 0)),

@@ -1,7 +1,8 @@
 /** A point with all that an iteration needs to know about it, gathered in as few sweeps over the data as possible. */
-import { allFinite, gather } from "../../src/numerics/vector.ts";
+import { mapped } from "../../src/numerics/stable.ts";
+import { allFinite, gather, indicesBelow } from "../../src/numerics/vector.ts";
 import type { Problem, Quadratic } from "../../src/problem/problem.ts";
-import { workingSet } from "./working-set.ts";
+import { runIn, workingSet } from "./working-set.ts";
 
 /** With no more variables than this, all are worked on, and one sweep gives value, gradient and Hessian. */
 const SMALL = 200;
@@ -19,17 +20,17 @@ export interface Point {
 }
 
 export function constraintValues(problem: Problem, x: Float64Array): Float64Array {
-  return Float64Array.from(problem.constraints, (constraint) => constraint.value(x));
+  return new Float64Array(mapped(problem.constraints, (constraint) => constraint.value(x)));
 }
 
 /** Undefined where f or a constraint is not finite. */
 export function expand(problem: Problem, x: Float64Array, multipliers: Float64Array): Point | undefined {
   const values = constraintValues(problem, x);
-  if (!values.every(Number.isFinite)) return undefined;
-  const gradients = problem.constraints.map((constraint) => constraint.gradient(x).slice());
+  if (!allFinite(values)) return undefined;
+  const gradients = mapped(problem.constraints, (constraint) => constraint.gradient(x).slice());
   let working: Int32Array;
   if (problem.size <= SMALL) {
-    working = new Int32Array(problem.size).map((_, j) => j);
+    working = indicesBelow(problem.size);
   } else {
     const gradient = problem.gradient(x);
     if (!Number.isFinite(problem.value(x))) return undefined;
@@ -37,7 +38,7 @@ export function expand(problem: Problem, x: Float64Array, multipliers: Float64Ar
   }
   const quadratic = problem.quadratic(x, working, multipliers);
   if (!Number.isFinite(quadratic.value)) return undefined;
-  const normals = gradients.map((gradient) => gather(gradient, working));
+  const normals = mapped(gradients, (gradient) => gather(gradient, working));
   return { x, multipliers, values, working, normals, quadratic };
 }
 
@@ -45,7 +46,7 @@ export function expand(problem: Problem, x: Float64Array, multipliers: Float64Ar
 export function isSmooth({ lower, upper }: Problem, { x, working, quadratic, normals }: Point): boolean {
   const usable = (slope: number, k: number): boolean =>
     Number.isFinite(slope) || (!Number.isNaN(slope) && x[working[k]] === (slope > 0 ? lower : upper)[working[k]]);
-  return quadratic.gradient.every(usable) && normals.every(allFinite);
+  return (allFinite(quadratic.gradient) || quadratic.gradient.every(usable)) && normals.every(allFinite);
 }
 
 /** x + length · step, where the step is in the working variables. A bound that the step reaches is met exactly. */
@@ -57,10 +58,11 @@ export function advance(problem: Problem, { x, working }: Point, step: Float64Ar
     const move = length * step[k];
     next[j] = move <= lower[j] - x[j] ? lower[j] : move >= upper[j] - x[j] ? upper[j] : x[j] + move;
   }
-  for (const { start, end } of problem.simplices) {
-    const members = working.filter((j) => j >= start && j < end);
-    const sum = members.reduce((total, j) => total + next[j], 0);
-    for (const j of members) next[j] /= sum;
+  for (const simplex of problem.simplices) {
+    const { start, end } = runIn(working, simplex);
+    let sum = 0;
+    for (let k = start; k < end; k++) sum += next[working[k]];
+    for (let k = start; k < end; k++) next[working[k]] /= sum;
   }
   return next;
 }

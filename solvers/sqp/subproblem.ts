@@ -6,7 +6,8 @@
  * On an infeasible problem it grows until the iterates minimise the violation alone.
  */
 import { leastViolation, type Program, type Row, violationAfter } from "../../src/numerics/qp.ts";
-import { dot } from "../../src/numerics/vector.ts";
+import { mapped } from "../../src/numerics/stable.ts";
+import { allFinite, dot, gather, maxAbs } from "../../src/numerics/vector.ts";
 import type { Problem, Simplex } from "../../src/problem/problem.ts";
 import { denseModel } from "./dense.ts";
 import { iterativeModel } from "./iterative.ts";
@@ -51,6 +52,12 @@ function suitsFactoring({ parameters }: Problem, { x, working, quadratic }: Poin
   return shares[masses >> 1] < OWN_SHARE;
 }
 
+function longestMove(step: Float64Array, scales: Float64Array): number {
+  let most = 0;
+  for (let k = 0; k < step.length; k++) most = Math.max(most, Math.abs(step[k]) / scales[k]);
+  return most;
+}
+
 export class Subproblem {
   private readonly problem: Problem;
   private readonly point: Point;
@@ -68,15 +75,16 @@ export class Subproblem {
     this.point = point;
     this.merit = merit;
     this.flat = flat;
-    this.steepest = quadratic.gradient.reduce(
-      (most, g) => (Number.isFinite(g) ? Math.max(most, Math.abs(g)) : most),
-      1,
-    );
+    const isFinite = allFinite(quadratic.gradient);
+    this.steepest = Math.max(1, maxAbs(isFinite ? quadratic.gradient : quadratic.gradient.filter(Number.isFinite)));
     // A slope steeper than the others stands in for an infinite one at the edge of a domain.
-    this.gradient = quadratic.gradient.map((g) => (Number.isFinite(g) ? g : 2 * Math.sign(g) * this.steepest || 0));
+    this.gradient = isFinite
+      ? quadratic.gradient
+      : quadratic.gradient.map((g) => (Number.isFinite(g) ? g : 2 * Math.sign(g) * this.steepest || 0));
     merit.penalty ||= 10 * this.steepest;
-    this.scales = Float64Array.from(working, (j) => Math.max(1, Math.abs(x[j])));
-    this.runs = problem.simplices.map((simplex) => runIn(working, simplex));
+    this.scales = gather(x, working);
+    for (let k = 0; k < working.length; k++) this.scales[k] = Math.max(1, Math.abs(this.scales[k]));
+    this.runs = mapped(problem.simplices, (simplex) => runIn(working, simplex));
     this.model = suitsFactoring(problem, point)
       ? denseModel(problem, point, this.scales)
       : iterativeModel(problem, point);
@@ -127,14 +135,19 @@ export class Subproblem {
   }
 
   private rounding(violation: number, length: number): number {
-    return 1e-12 * violation + (1e-15 + 1e-12 * length) * this.scales.reduce((a, b) => Math.max(a, b), 1);
+    return 1e-12 * violation + (1e-15 + 1e-12 * length) * Math.max(1, maxAbs(this.scales));
   }
 
   private program(rows: readonly Row[], radius: number): Program {
     const { problem, scales, gradient, runs, flat } = this;
     const { x, working } = this.point;
-    const lower = scales.map((scale, k) => Math.max(problem.lower[working[k]] - x[working[k]], -radius * scale));
-    const upper = scales.map((scale, k) => Math.min(problem.upper[working[k]] - x[working[k]], radius * scale));
+    const lower = new Float64Array(scales.length);
+    const upper = new Float64Array(scales.length);
+    for (let k = 0; k < scales.length; k++) {
+      const j = working[k];
+      lower[k] = Math.max(problem.lower[j] - x[j], -radius * scales[k]);
+      upper[k] = Math.min(problem.upper[j] - x[j], radius * scales[k]);
+    }
     return { gradient, lower, upper, runs, rows, flat, penalty: this.merit.penalty };
   }
 
@@ -142,7 +155,7 @@ export class Subproblem {
     const { merit, model, scales, gradient } = this;
     const now = violationAfter(rows);
     const region: Region = {
-      length: (step) => step.reduce((most, move, k) => Math.max(most, Math.abs(move) / scales[k]), 0),
+      length: (step) => longestMove(step, scales),
       atEdge: (step) => region.length(step) >= 0.999 * radius,
       slope: (step) => dot(gradient, step) + merit.penalty * (violationAfter(rows, step) - now),
     };

@@ -4,6 +4,7 @@
  * A zero mass wants in where the Lagrangian's gradient is below its mean under the masses. Neighbours on a fine support
  * are nearly collinear and want in together, so only the keenest between two positive masses is taken.
  */
+import { countBelow } from "../../src/numerics/sorted.ts";
 import type { Problem, Simplex } from "../../src/problem/problem.ts";
 
 /** A long stretch of zero masses offers a candidate for each of this many parts of the support. */
@@ -32,8 +33,7 @@ export function workingSet(
 
 /** Where a simplex lies within the working set. */
 export function runIn(working: Int32Array, { start, end }: Simplex): Simplex {
-  const position = (j: number): number => working.findLastIndex((k) => k < j) + 1;
-  return { start: position(start), end: position(end) };
+  return { start: countBelow(working, start), end: countBelow(working, end) };
 }
 
 function chooseMasses(chosen: Uint8Array, { start, end }: Simplex, x: Float64Array, slopes: Float64Array): void {

@@ -1,6 +1,7 @@
 /** One sum over cells for each row, swept through a compiled kernel in blocks of rows. */
 import type { Block, SweepCode } from "../compile/backend.ts";
 import { checkDesignSize, COARSER, overLimit, SIZES } from "../limits.ts";
+import { mapped } from "../numerics/stable.ts";
 import { allFinite, gather } from "../numerics/vector.ts";
 import type { Kernel, Order } from "./kernel.ts";
 import type { Sample } from "./sample.ts";
@@ -60,11 +61,14 @@ export class CellSum {
       capacity: BLOCK_ROWS,
       scalars: new Float64Array(0),
       columns: [],
-      forms: kernel.variables.filter(({ leaf }) => leaf.op === "form").map(() => byRow()),
+      forms: mapped(
+        kernel.variables.filter(({ leaf }) => leaf.op === "form"),
+        () => byRow(),
+      ),
       tables: [],
       masses: [],
-      starts: kernel.latents.map(() => new Int32Array(BLOCK_ROWS)),
-      ends: kernel.latents.map(() => new Int32Array(BLOCK_ROWS)),
+      starts: mapped(kernel.latents, () => new Int32Array(BLOCK_ROWS)),
+      ends: mapped(kernel.latents, () => new Int32Array(BLOCK_ROWS)),
       isIncomplete: false,
       logs: byRow(),
       first: byRow(count),
@@ -77,7 +81,7 @@ export class CellSum {
 
   /** The views of this kernel's own latents, out of those of all. */
   own(views: readonly View[]): View[] {
-    return this.kernel.latents.map(({ leaf }) => views[leaf.value]);
+    return mapped(this.kernel.latents, ({ leaf }) => views[leaf.value]);
   }
 
   /** `visit` must be done with the block when it returns: the next one is written over it. */
@@ -94,7 +98,7 @@ export class CellSum {
     const own = this.own(views);
     let code = this.load(own, order, careful);
     block.scalars = y;
-    block.masses = own.map(({ masses }) => masses);
+    block.masses = mapped(own, ({ masses }) => masses);
     for (block.from = from; block.from < to; block.from += block.count) {
       block.count = this.takeRows(own, to);
       this.fillForms(y);
@@ -109,8 +113,8 @@ export class CellSum {
 
   private load(views: readonly View[], order: Order, careful: boolean): SweepCode {
     const { code, columns, tables } = this.kernel.routine(order, careful);
-    this.block.columns = columns.map((node) => this.sample.rows.values(node));
-    this.block.tables = tables.map(({ latent, values }) => gather(values, views[latent].points));
+    this.block.columns = mapped(columns, (node) => this.sample.rows.values(node));
+    this.block.tables = mapped(tables, ({ latent, values }) => gather(values, views[latent].points));
     return code;
   }
 
@@ -120,7 +124,7 @@ export class CellSum {
     const { from } = block;
     const most = Math.min(BLOCK_ROWS, to - from);
     if (views.length === 0) return most;
-    const latents = this.kernel.latents.map(({ leaf }) => sample.latents[leaf.value]);
+    const latents = mapped(this.kernel.latents, ({ leaf }) => sample.latents[leaf.value]);
     let total = 0;
     for (let r = 0; r < most; r++) {
       let cells = 1;

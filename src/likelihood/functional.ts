@@ -9,6 +9,7 @@ import { compileMap, type Mapper } from "../compile/compile.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import { walk, type Node } from "../expressions/node.ts";
 import { checkSize, SIZES } from "../limits.ts";
+import { mapped } from "../numerics/stable.ts";
 import { addScaled, dot, gather } from "../numerics/vector.ts";
 import type { Curvature, MassBlock, Smooth } from "../problem/smooth.ts";
 import type { Lowered } from "./bind.ts";
@@ -180,7 +181,7 @@ export class Functional implements Smooth {
         latent
           ? values.reduce((sum, value, j) => (y[latent.offset + j] === 0 ? sum : sum + y[latent.offset + j] * value), 0)
           : values[0];
-      evaluated.push({ outputs, means: outputs.map(mean) });
+      evaluated.push({ outputs, means: mapped(outputs, mean) });
     }
     return evaluated;
   }

@@ -1,5 +1,6 @@
 import { evaluator } from "../expressions/evaluate.ts";
 import { FIRST_LATENT, type Node } from "../expressions/node.ts";
+import { mapped, merged } from "../numerics/stable.ts";
 import type { Rows } from "./rows.ts";
 import type { Runs } from "./support.ts";
 
@@ -22,11 +23,12 @@ export interface Sample {
 export function subsample({ rows, latents }: Sample, chosen: Int32Array, weights?: Float64Array): Sample {
   return {
     rows: rows.select(chosen, weights),
-    latents: latents.map((latent) => ({
-      ...latent,
-      starts: chosen.map((row) => latent.starts[row]),
-      ends: chosen.map((row) => latent.ends[row]),
-    })),
+    latents: mapped(latents, (latent) =>
+      merged(latent, {
+        starts: chosen.map((row) => latent.starts[row]),
+        ends: chosen.map((row) => latent.ends[row]),
+      }),
+    ),
   };
 }
 

@@ -1,6 +1,7 @@
 /** From a bound model to the problem that a solver gets. */
 import { CELL } from "../expressions/node.ts";
 import { errorAt } from "../language/place.ts";
+import { mapped } from "../numerics/stable.ts";
 import { pose, type Condition, type Stated } from "../problem/pose.ts";
 import { Search } from "../problem/start-search.ts";
 import type { Bound, Lowered } from "./bind.ts";
@@ -67,7 +68,12 @@ export function poseLikelihood(
     conditions,
     parameters: model.parameters,
     simplices: model.simplices,
-    latents: latents.map(({ name, offset, points }) => ({ name, start: offset, end: offset + points.length, points })),
+    latents: mapped(latents, ({ name, offset, points }) => ({
+      name,
+      start: offset,
+      end: offset + points.length,
+      points,
+    })),
     start,
     linear: new Set(inForms.map(({ parameter }) => parameter)),
     regression: () => scaleMixture(bound, likelihood),

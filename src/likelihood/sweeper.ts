@@ -5,6 +5,7 @@
  * last bit whichever threads, and however many, have summed them.
  */
 import { vector } from "../compile/vector.ts";
+import { mapped } from "../numerics/stable.ts";
 import { addScaled } from "../numerics/vector.ts";
 import { heap, type Heap } from "../numerics/wasm/procedure.ts";
 import type { Basis } from "../problem/basis.ts";
@@ -68,10 +69,10 @@ export class Sweeper {
     this.memory = memory;
     this.isShared = isWorthSharing(sample);
     this.sums = kernels.flatMap((kernel, k) => (kernel ? [new CellSum(kernel, sample, k > 0)] : []));
-    this.loadings = this.sums.map(({ loadings }) =>
+    this.loadings = mapped(this.sums, ({ loadings }) =>
       basis ? mixedLoadings(loadings, basis, sample.rows.count) : loadings,
     );
-    this.chains = this.loadings.map((loadings) =>
+    this.chains = mapped(this.loadings, (loadings) =>
       memory && loadings.length <= MOST_VECTOR_LOADINGS
         ? new VectorChainRule(loadings, memory)
         : new ChainRule(loadings),

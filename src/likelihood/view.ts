@@ -1,3 +1,4 @@
+import { mapped } from "../numerics/stable.ts";
 import type { Latent } from "./sample.ts";
 
 /** The support points of one latent that a sweep visits. A row's run of the support is still a run of these. */
@@ -17,7 +18,7 @@ export function viewsOf(
   visits: (variable: number, latent: number) => boolean,
 ): View[] {
   let position = 0;
-  return latents.map(({ points: support, offset }, latent) => {
+  return mapped(latents, ({ points: support, offset }, latent) => {
     const ranks = new Int32Array(support.length + 1);
     const points = new Int32Array(support.length);
     const masses = new Float64Array(support.length);

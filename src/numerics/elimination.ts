@@ -1,3 +1,4 @@
+import { mapped } from "./stable.ts";
 import { addScaled, maxAbs, scaled } from "./vector.ts";
 
 /** A row of a reduced echelon form: 1 in its own `pivot` column, and 0 in that of every other row. */
@@ -35,13 +36,13 @@ export function eliminate(
 /** The columns of the inverse of a small square matrix. Those of redundant rows are zero. */
 export function inverseColumns(rows: readonly Float64Array[]): Float64Array[] {
   const size = rows.length;
-  const augmented = rows.map((row, i) => {
+  const augmented = mapped(rows, (row, i) => {
     const wide = new Float64Array(2 * size);
     wide.set(row);
     wide[size + i] = 1;
     return wide;
   });
-  const columns = rows.map(() => new Float64Array(size));
+  const columns = mapped(rows, () => new Float64Array(size));
   for (const { pivot, row } of eliminate(augmented, size, 0)) {
     columns.forEach((column, j) => (column[pivot] = row[size + j]));
   }

@@ -9,6 +9,10 @@
 
 /** A pivot below this share of the terms that it was made from is rounding error. */
 const LEAST_PIVOT = 1e-12;
+const FIRST_ROWS = 32;
+
+/** Where row k of a lower triangle starts, if its rows follow one another. */
+const rowStart = (k: number): number => (k * (k + 1)) >>> 1;
 
 export class Face {
   readonly free: number[] = [];
@@ -16,12 +20,14 @@ export class Face {
   readonly moving: Uint8Array;
   readonly basic: Int32Array;
   readonly tableau: Float64Array[];
-  private readonly factor: Float64Array[] = [];
+  /** The rows of L, one after another. */
+  private factor: Float64Array;
   private readonly hessian: Float64Array;
   /** The Hessian covers the first `curved` variables; the rest enter linearly. */
   readonly curved: number;
   private readonly size: number;
   private readonly work: Float64Array;
+  private readonly solved: Float64Array;
 
   constructor(hessian: Float64Array, size: number, rows: Float64Array[], basic: Int32Array) {
     this.hessian = hessian;
@@ -31,7 +37,9 @@ export class Face {
     this.basic = basic;
     this.moving = new Uint8Array(size);
     this.work = new Float64Array(size);
-    basic.forEach((j, row) => this.eliminate(row, j));
+    this.solved = new Float64Array(size + 1);
+    this.factor = new Float64Array(rowStart(Math.min(this.curved, FIRST_ROWS)));
+    for (let row = 0; row < basic.length; row++) this.eliminate(row, basic[row]);
   }
 
   /** z_j′ v */
@@ -57,7 +65,10 @@ export class Face {
     for (let j = 0; j < this.curved; j++) if (p[j] !== 0) this.addColumn(out, scale * p[j], j);
   }
 
-  /** The row that j would add to L, except that its last entry is the pivot: the square of the diagonal entry. */
+  /**
+   * The row that j would add to L, except that its entry `free.length` is the pivot: the square of the diagonal entry.
+   * The next call of `border`, `newton` or `exchange` writes over it.
+   */
   border(j: number): Float64Array {
     const { free, work, basic, tableau } = this;
     this.addColumn(work.fill(0), 1, j);
@@ -75,8 +86,15 @@ export class Face {
     let terms = this.diagonal(j);
     for (let i = 0; i < this.basic.length; i++) terms += this.tableau[i][j] ** 2 * this.diagonal(this.basic[i]);
     if (!(border[count] > LEAST_PIVOT * terms)) return false;
-    border[count] = Math.sqrt(border[count]);
-    this.factor.push(border);
+    if (this.factor.length < rowStart(count + 1)) {
+      const roomier = new Float64Array(rowStart(Math.min(Math.ceil(1.5 * (count + 1)), this.size)));
+      roomier.set(this.factor);
+      this.factor = roomier;
+    }
+    const { factor } = this;
+    const from = rowStart(count);
+    for (let k = 0; k < count; k++) factor[from + k] = border[k];
+    factor[from + count] = Math.sqrt(border[count]);
     this.free.push(j);
     this.moving[j] = 1;
     return true;
@@ -84,21 +102,21 @@ export class Face {
 
   /** Fixes the free variable j. The rows of L below its own are one entry too long, which rotations take away. */
   fix(j: number): void {
-    const { factor } = this;
-    const at = this.free.indexOf(j);
-    this.free.splice(at, 1);
-    factor.splice(at, 1);
+    const { factor, free } = this;
+    const at = free.indexOf(j);
+    free.splice(at, 1);
     this.moving[j] = 0;
-    for (let k = at; k < factor.length; k++) {
-      const length = Math.sqrt(factor[k][k] ** 2 + factor[k][k + 1] ** 2);
-      const cos = factor[k][k] / length;
-      const sin = factor[k][k + 1] / length;
-      for (let i = k; i < factor.length; i++) {
-        const row = factor[i];
-        const left = row[k];
-        row[k] = cos * left + sin * row[k + 1];
-        row[k + 1] = cos * row[k + 1] - sin * left;
+    for (let k = at; k < free.length; k++) {
+      const first = rowStart(k + 1) + k;
+      const length = Math.sqrt(factor[first] ** 2 + factor[first + 1] ** 2);
+      const cos = factor[first] / length;
+      const sin = factor[first + 1] / length;
+      for (let i = k + 1, entry = first; i <= free.length; entry += ++i) {
+        const left = factor[entry];
+        factor[entry] = cos * left + sin * factor[entry + 1];
+        factor[entry + 1] = cos * factor[entry + 1] - sin * left;
       }
+      factor.copyWithin(rowStart(k), first - k, first + 1);
     }
   }
 
@@ -106,7 +124,6 @@ export class Face {
   exchange(row: number, j: number): void {
     this.moving[this.basic[row]] = 0;
     const others = this.free.splice(0).filter((k) => k !== j);
-    this.factor.length = 0;
     this.eliminate(row, j);
     for (const k of others) this.moving[k] = 0;
     for (const k of others) this.admit(k);
@@ -119,7 +136,7 @@ export class Face {
 
   /** The direction that raises j by 1 and leaves the gradient along the face alone. Its curvature is j's pivot. */
   conjugate(j: number, border: Float64Array): Float64Array {
-    const p = this.backward(border.slice());
+    const p = this.backward(border.slice(0, this.free.length));
     p[j] = 1;
     return this.complete(p, j);
   }
@@ -132,24 +149,23 @@ export class Face {
 
   /** L⁻¹ Z′v, with room for one more entry. */
   private forward(v: Float64Array): Float64Array {
-    const { free, factor } = this;
-    const y = new Float64Array(free.length + 1);
-    for (let k = 0; k < free.length; k++) {
-      const row = factor[k];
+    const { free, factor, solved: y } = this;
+    for (let k = 0, row = 0; k < free.length; row += ++k) {
       let sum = this.reduce(v, free[k]);
-      for (let i = 0; i < k; i++) sum -= row[i] * y[i];
-      y[k] = sum / row[k];
+      for (let i = 0; i < k; i++) sum -= factor[row + i] * y[i];
+      y[k] = sum / factor[row + k];
     }
     return y;
   }
 
   /** −L′⁻¹ y, scattered to the free variables. Overwrites y. */
   private backward(y: Float64Array): Float64Array {
+    const { factor } = this;
     const p = new Float64Array(this.size);
     for (let k = this.free.length - 1; k >= 0; k--) {
-      const row = this.factor[k];
-      const value = y[k] / row[k];
-      for (let i = 0; i < k; i++) y[i] -= row[i] * value;
+      const row = rowStart(k);
+      const value = y[k] / factor[row + k];
+      for (let i = 0; i < k; i++) y[i] -= factor[row + i] * value;
       p[this.free[k]] = -value;
     }
     return p;

@@ -10,6 +10,7 @@
  * then a local minimum. The bounds must be finite for that. A variable that ends on a bound equals it exactly.
  */
 import { Face } from "./qp-face.ts";
+import { mapped } from "./stable.ts";
 import { dot } from "./vector.ts";
 
 /** `value + gradient′d` should be 0 for an equality, and otherwise at most 0. */
@@ -92,8 +93,8 @@ class ActiveSet {
     this.x = new Float64Array(size);
     this.passed = new Uint8Array(size);
     this.gradient = widen(program.gradient, penalty);
-    this.lower = widen(program.lower);
-    this.upper = widen(program.upper, Infinity);
+    this.lower = size > n ? widen(program.lower) : program.lower;
+    this.upper = size > n ? widen(program.upper, Infinity) : program.upper;
     const tableau: Float64Array[] = [];
     const basic: number[] = [];
     rows.forEach((row, i) => {
@@ -110,7 +111,7 @@ class ActiveSet {
       tableau.push(new Float64Array(size).fill(1, start, end));
       basic.push(roomiest);
     }
-    this.face = new Face(hessian, size, tableau, Int32Array.from(basic));
+    this.face = new Face(hessian, size, tableau, new Int32Array(basic));
   }
 
   solve(convex: boolean): Solution {
@@ -122,11 +123,15 @@ class ActiveSet {
       if (!this.leaveFace() && (face.curved === 0 || !this.leaveSaddle())) break;
     }
     // A row's multiplier is the reduced gradient of its shortfall, apart from that slack's own price.
-    const multipliers = Float64Array.from(program.rows, ({ equality }, i) => {
+    const multipliers = mapped(program.rows, ({ equality }, i) => {
       const multiplier = face.basic.reduce((sum, j, k) => sum - face.tableau[k][n + 2 * i + 1] * gradient[j], 0);
       return Math.min(program.penalty, Math.max(equality ? -program.penalty : 0, multiplier));
     });
-    return { step: x.slice(0, n), multipliers, negative: this.negative };
+    return {
+      step: x.length > n ? x.slice(0, n) : x,
+      multipliers: new Float64Array(multipliers),
+      negative: this.negative,
+    };
   }
 
   private canMove(j: number, sign: number): boolean {

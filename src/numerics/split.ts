@@ -10,6 +10,7 @@
  * The pitfall: a pivot is not a curvature. Its rounding error grows with |v|², so it is judged for a unit vector.
  */
 import { choleskySkipping, inverseDiagonal, solveCholesky } from "./cholesky.ts";
+import { mapped } from "./stable.ts";
 import { addScaled, dot, norm, scaled } from "./vector.ts";
 
 /** A curvature that cannot be told from the rounding of a sum over many rows. */
@@ -36,7 +37,7 @@ export function splitDense(matrix: Float64Array, size: number): Split {
   const diagonal = new Float64Array(size);
   for (let i = 0; i < size; i++) diagonal[i] = matrix[i * size + i];
   const factored = choleskySkipping(matrix, size, WEAK);
-  const rows = factored.skipped.map((i) => {
+  const rows = mapped(factored.skipped, (i) => {
     // The factor has taken the lower triangle.
     const row = matrix.slice(i * size, (i + 1) * size);
     for (let j = 0; j < i; j++) row[j] = matrix[j * size + i];
@@ -54,7 +55,7 @@ export function splitDense(matrix: Float64Array, size: number): Split {
 /** By products alone. Weak directions are found only if they move one of the first `leading` variables. */
 export function splitByProducts(times: (v: Float64Array) => Float64Array, size: number, leading: number): Split {
   const left = Array.from({ length: leading }, (_, i) => i);
-  const rows = left.map((i) => times(new Float64Array(size).fill(1, i, i + 1)));
+  const rows = mapped(left, (i) => times(new Float64Array(size).fill(1, i, i + 1)));
   const solve: Split["solve"] = (b) =>
     conjugateGradients((v) => times(v).fill(0, 0, leading), b.slice().fill(0, 0, leading));
   return { weak: weakDirections(left, rows, solve), solve };
@@ -82,18 +83,18 @@ function conjugateGradients(times: (v: Float64Array) => Float64Array, b: Float64
 
 /** `rows` are the rows of A for the variables `left` out of the stiff part. */
 function weakDirections(left: readonly number[], rows: readonly Float64Array[], solve: Split["solve"]): Direction[] {
-  const vectors = left.map((variable, i) => {
+  const vectors = mapped(left, (variable, i) => {
     const vector = scaled(-1, solve(rows[i]).solution);
     vector[variable] = 1;
     return vector;
   });
   // schur[i][j] = v_i′ A v_j, and A v_j is zero in the stiff variables.
-  const schur = left.map(() => new Float64Array(left.length));
+  const schur = mapped(left, () => new Float64Array(left.length));
   for (let i = 0; i < left.length; i++) {
     for (let j = 0; j <= i; j++) schur[i][j] = schur[j][i] = dot(rows[i], vectors[j]);
   }
   conjugate(vectors, schur);
-  return vectors.map((vector, i) => ({
+  return mapped(vectors, (vector, i) => ({
     vector: scaled(1 / norm(vector), vector),
     curvature: schur[i][i] / dot(vector, vector),
   }));

@@ -42,11 +42,43 @@ export function allFinite(a: Float64Array): boolean {
   return true;
 }
 
-/** Multiplies entry i by `factor · factors[i]`, in place. Gives the sum, which shows whether all are finite. */
-export function scaleRow(row: Float64Array, factor: number, factors: Float64Array): number {
+/** As `dot`, with the entries of `a` from `from` on. A subarray would cost more than a short product. */
+export function dotFrom(a: Float64Array, from: number, b: Float64Array): number {
   let sum = 0;
-  for (let i = 0; i < row.length; i++) sum += row[i] *= factor * factors[i];
+  for (let i = 0; i < b.length; i++) sum += a[from + i] * b[i];
   return sum;
+}
+
+/** As `addScaled`, over `count` entries of y from `to` on and of x from `from` on. */
+export function addScaledRun(
+  y: Float64Array,
+  to: number,
+  factor: number,
+  x: Float64Array,
+  from: number,
+  count: number,
+): void {
+  for (let i = 0; i < count; i++) y[to + i] += factor * x[from + i];
+}
+
+function scaleRow(matrix: Float64Array, from: number, factor: number, factors: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < factors.length; i++) sum += matrix[from + i] *= factor * factors[i];
+  return sum;
+}
+
+/** Multiplies entry (i, j) by `factors[i] · factors[j]`, in place. Gives the sum, which shows whether all are finite. */
+export function scaleSquare(matrix: Float64Array, factors: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < factors.length; i++) sum += scaleRow(matrix, i * factors.length, factors[i], factors);
+  return sum;
+}
+
+/** 0, 1, … up to but not including `count`. */
+export function indicesBelow(count: number): Int32Array {
+  const indices = new Int32Array(count);
+  for (let i = 0; i < count; i++) indices[i] = i;
+  return indices;
 }
 
 export function isSame(a: Float64Array, b: Float64Array): boolean {

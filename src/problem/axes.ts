@@ -1,5 +1,6 @@
 /** A variable may mix several of the user's parameters. These are the parameters' own axes among the variables. */
 import { inverseColumns } from "../numerics/elimination.ts";
+import { mapped } from "../numerics/stable.ts";
 import { maxAbs } from "../numerics/vector.ts";
 import type { Posed } from "./posed.ts";
 
@@ -21,14 +22,14 @@ export function axesAt(posed: Posed, x: Float64Array): Axis[] {
     return whole;
   };
   const rows = posed.jacobian(x);
-  const rates = rows.map(maxAbs);
-  const normals = rows.map((row, j) => {
+  const rates = mapped(rows, maxAbs);
+  const normals = mapped(rows, (row, j) => {
     // At a strict bound the rate underflows, but a transformation never turns the axis.
     const usable = rates[j] > 1e-300 && rates[j] < Infinity ? row : posed.jacobian(start)[j];
     const largest = maxAbs(usable) || 1;
     return usable.map((slope) => slope / largest);
   });
-  return inverseColumns(normals).map((direction, j) => ({
+  return mapped(inverseColumns(normals), (direction, j) => ({
     normal: padded(normals[j]),
     direction: padded(direction),
     rate: rates[j],

@@ -1,4 +1,4 @@
-import { addScaled } from "../numerics/vector.ts";
+import { addScaled, addScaledRun } from "../numerics/vector.ts";
 
 /** An upper triangular change of the parameters' variables, old = B · new. Masses, which follow them, stay as they are. */
 export class Basis {
@@ -10,7 +10,7 @@ export class Basis {
 
   times(x: Float64Array): Float64Array {
     const product = new Float64Array(this.columns.length);
-    this.columns.forEach((column, j) => addScaled(product, x[j], column));
+    for (let j = 0; j < product.length; j++) addScaled(product, x[j], this.columns[j]);
     return product;
   }
 
@@ -24,27 +24,27 @@ export class Basis {
     return x;
   }
 
-  /** A gradient in the old variables as one in the new, in place. */
-  project(vector: Float64Array): Float64Array {
-    const old = vector.slice(0, this.columns.length);
-    this.columns.forEach((column, j) => {
+  /** A gradient in the old variables, which starts at `from`, as one in the new, in place. */
+  project(vector: Float64Array, from = 0): Float64Array {
+    // From the last, as each entry needs only those before it.
+    for (let j = this.columns.length - 1; j >= 0; j--) {
+      const column = this.columns[j];
       let sum = 0;
       // The test keeps one parameter's infinite slope from spoiling the others.
-      for (let a = 0; a <= j; a++) if (column[a] !== 0) sum += column[a] * old[a];
-      vector[j] = sum;
-    });
+      for (let a = 0; a <= j; a++) if (column[a] !== 0) sum += column[a] * vector[from + a];
+      vector[from + j] = sum;
+    }
     return vector;
   }
 
   /** The parameters' rows of a Hessian in the old variables, as new rows in the new. */
   rows(old: Float64Array, width: number): Float64Array {
     const rows = new Float64Array(old.length);
-    this.columns.forEach((column, j) => {
-      const row = rows.subarray(j * width, (j + 1) * width);
-      for (let a = 0; a <= j; a++)
-        if (column[a] !== 0) addScaled(row, column[a], old.subarray(a * width, (a + 1) * width));
-      this.project(row);
-    });
+    for (let j = 0; j < this.columns.length; j++) {
+      const column = this.columns[j];
+      for (let a = 0; a <= j; a++) if (column[a] !== 0) addScaledRun(rows, j * width, column[a], old, a * width, width);
+      this.project(rows, j * width);
+    }
     for (let a = 0; a < this.columns.length; a++) for (let b = 0; b < a; b++) rows[a * width + b] = rows[b * width + a];
     return rows;
   }

@@ -6,7 +6,8 @@
  * scaled, by a power of 2, so that the bound stays a bound and is met exactly.
  */
 import type { Bounds } from "../language/syntax.ts";
-import { addScaled, dot } from "../numerics/vector.ts";
+import { mapped } from "../numerics/stable.ts";
+import { addScaled, dot, scaled } from "../numerics/vector.ts";
 import type { Basis } from "./basis.ts";
 import { linkOnto, type Link } from "./link.ts";
 
@@ -61,7 +62,7 @@ export function whiten(
 ): Float64Array[] {
   const size = coordinates.length;
   const earlier: { direction: Float64Array; image: Float64Array }[] = [];
-  return coordinates.map((coordinate, j) => {
+  return mapped(coordinates, (coordinate, j) => {
     const row = hessian.subarray(j * size, (j + 1) * size);
     const own = Math.abs(row[j]);
     const least = coordinate.link.isIdentity ? 0 : LEAST_LINKED_CURVATURE;
@@ -110,7 +111,7 @@ export class Coordinates {
     this.list = list;
     this.basis = basis;
     this.mix = mix;
-    this.links = list.map(({ link }) => link);
+    this.links = mapped(list, ({ link }) => link);
     this.origin = start.map((u, j) => (isConfined(list[j]) ? 0 : u));
     this.start = start.map((u, j) => (isConfined(list[j]) ? u / basis.columns[j][j] : 0));
     this.lower = start.map((_, j) => scaledBound(j, list[j].lower, list[j].strictLower, -Infinity));
@@ -120,16 +121,18 @@ export class Coordinates {
   }
 
   linked(x: Float64Array): Float64Array {
-    const u = this.origin.slice();
     const move = this.basis.times(x);
-    addScaled(u, 1, this.mix?.times(move) ?? move);
+    const u = this.mix?.times(move) ?? move;
+    addScaled(u, 1, this.origin);
     return u;
   }
 
   /** θ, followed by the masses as they are. A parameter that rounds onto a strict bound is NaN. */
   natural(x: Float64Array): Float64Array {
     const y = x.slice();
-    this.linked(x).forEach((u, j) => {
+    const linked = this.linked(x);
+    for (let j = 0; j < linked.length; j++) {
+      const u = linked[j];
       const { link, lower, upper, strictLower, strictUpper } = this.list[j];
       const value = link.isIdentity
         ? u
@@ -139,14 +142,15 @@ export class Coordinates {
             ? upper
             : link.natural(u);
       y[j] = (strictLower && value <= lower) || (strictUpper && value >= upper) ? NaN : value;
-    });
+    }
     return y;
   }
 
-  /** A gradient of the objective as a new one in x. */
-  gradient(x: Float64Array, ofObjective: Float64Array): Float64Array {
-    const vector = ofObjective.slice();
-    this.linked(x).forEach((u, j) => (vector[j] *= this.links[j].slope(u)));
+  /** A gradient of the objective, times `factor`, as a new one in x. */
+  gradient(x: Float64Array, ofObjective: Float64Array, factor = 1): Float64Array {
+    const vector = scaled(factor, ofObjective);
+    const u = this.linked(x);
+    for (let j = 0; j < u.length; j++) vector[j] *= this.links[j].slope(u[j]);
     return this.basis.project(vector);
   }
 

@@ -6,7 +6,8 @@
  * that it mixes, and those of the variables that depend on it.
  */
 import { type Direction, splitByProducts, splitDense, type Split } from "../numerics/split.ts";
-import { dot, gather, maxAbs, scaleRow, scatter } from "../numerics/vector.ts";
+import { mapped } from "../numerics/stable.ts";
+import { gather, maxAbs, scaleSquare, scatter } from "../numerics/vector.ts";
 import { type Face, lift, restrict, restrictMatrix } from "./face.ts";
 import { type Point, reachOf } from "./kkt.ts";
 import type { Axis } from "./axes.ts";
@@ -27,17 +28,20 @@ export function hessianOf(quadratic: Quadratic, working: Int32Array, size: numbe
   const times = (v: Float64Array): Float64Array => spread(quadratic.times(gather(v, working)));
   const k = working.length;
   const matrix = dense ? quadratic.dense() : undefined;
-  const rowAt = (place: number): Float64Array =>
-    matrix?.subarray(place * k, (place + 1) * k) ?? quadratic.times(new Float64Array(k).fill(1, place, place + 1));
   const places = new Int32Array(size);
-  working.forEach((variable, place) => (places[variable] = place));
+  for (let place = 0; place < k; place++) places[working[place]] = place;
   const block: Hessian["block"] = (rows, columns) => {
     const entries = new Float64Array(rows.length * columns.length);
-    const wanted = Int32Array.from(columns, (j) => places[j]);
-    rows.forEach((j, i) => gather(rowAt(places[j]), wanted, entries.subarray(i * wanted.length)));
+    for (let i = 0, at = 0; i < rows.length; i++) {
+      const place = places[rows[i]];
+      const source = matrix ?? quadratic.times(new Float64Array(k).fill(1, place, place + 1));
+      const from = matrix ? place * k : 0;
+      for (let c = 0; c < columns.length; c++) entries[at++] = source[from + places[columns[c]]];
+    }
     return entries;
   };
-  const diagonal = matrix ? Float64Array.from(working, (_, i) => matrix[i * k + i]) : quadratic.diagonal();
+  const diagonal = matrix ? new Float64Array(k) : quadratic.diagonal();
+  if (matrix) for (let i = 0; i < k; i++) diagonal[i] = matrix[i * k + i];
   return { dense, times, block, diagonal: spread(diagonal) };
 }
 
@@ -93,7 +97,7 @@ export function curvatureOn(face: Face, point: Point, hessian: Hessian, axes: re
   return {
     face,
     finite,
-    weak: split.weak.map(({ vector, curvature }) => ({ vector: unscaled(vector), curvature })),
+    weak: mapped(split.weak, ({ vector, curvature }) => ({ vector: unscaled(vector), curvature })),
     slope: maxAbs(scaledSlopes(point.gradient)),
     solve,
     scaledSlopes,
@@ -112,24 +116,35 @@ export function curvatureOn(face: Face, point: Point, hessian: Hessian, axes: re
 /** The curvature along each parameter's axis; 0 for one that is held on a bound. */
 export function axisCurvatures(face: Face, hessian: Hessian, axes: readonly Axis[]): number[] {
   const movable = face.movable.filter((j) => j < axes.length);
-  const block = movable.map((j) => hessian.block([j], movable));
-  return axes.map(({ direction }) => {
-    const along = gather(direction, movable);
-    const mixed = [...along.keys()].filter((k) => along[k] !== 0);
-    return mixed.reduce((sum, k) => sum + along[k] * dot(gather(block[k], mixed), gather(along, mixed)), 0);
-  });
+  const block = hessian.block(movable, movable);
+  return mapped(axes, ({ direction }) => quadraticForm(block, gather(direction, movable)));
 }
+
+/** v′Av. The entries for the zeros of v are left out, as they may be infinite. */
+function quadraticForm(matrix: Float64Array, v: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < v.length; i++) {
+    if (v[i] === 0) continue;
+    let sum = 0;
+    for (let k = 0; k < v.length; k++) if (v[k] !== 0) sum += matrix[i * v.length + k] * v[k];
+    total += v[i] * sum;
+  }
+  return total;
+}
+
+const ifFinite = (size: number): number => (Number.isFinite(size) ? size : 0);
 
 function magnitudesOf(face: Face, point: Point, hessian: Hessian, axes: readonly Axis[]): Float64Array {
   const curvatures = axisCurvatures(face, hessian, axes);
   const magnitudes = new Float64Array(face.size);
   for (const j of face.movable) {
-    const mixed =
-      j < axes.length
-        ? axes.reduce((sum, { normal }, i) => sum + (normal[j] && normal[j] ** 2 * Math.abs(curvatures[i])), 0)
-        : 0;
-    const sizes = [mixed, Math.abs(hessian.diagonal[j]), reachOf(point.x[j]) ** -2];
-    magnitudes[j] = Math.max(1e-300, ...sizes.filter(Number.isFinite));
+    let mixed = 0;
+    for (let i = 0; j < axes.length && i < axes.length; i++) {
+      const { normal } = axes[i];
+      if (normal[j]) mixed += normal[j] ** 2 * Math.abs(curvatures[i]);
+    }
+    const least = ifFinite(reachOf(point.x[j]) ** -2);
+    magnitudes[j] = Math.max(1e-300, ifFinite(mixed), ifFinite(Math.abs(hessian.diagonal[j])), least);
   }
   return magnitudes;
 }
@@ -137,9 +152,7 @@ function magnitudesOf(face: Face, point: Point, hessian: Hessian, axes: readonly
 /** Scales in place, and clears the variables that have an entry that is not finite. Tells whether there were none. */
 function scaleMatrix(matrix: Float64Array, units: Float64Array): boolean {
   const size = units.length;
-  let total = 0;
-  for (let i = 0; i < size; i++) total += scaleRow(matrix.subarray(i * size, (i + 1) * size), units[i], units);
-  if (Number.isFinite(total)) return true;
+  if (Number.isFinite(scaleSquare(matrix, units))) return true;
   const spoilt = new Set<number>();
   for (let i = 0; i < size; i++) if (!Number.isFinite(matrix[i * size + i])) spoilt.add(i);
   for (let i = 0; i < size; i++) {

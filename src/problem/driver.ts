@@ -5,6 +5,7 @@
  * there with no way down and no parameter running away. The residual alone would pass a saddle, a badly scaled start
  * and complete separation. Where the solver fails, the same steps serve only to say why.
  */
+import { merged } from "../numerics/stable.ts";
 import { maxAbs } from "../numerics/vector.ts";
 import { axesAt } from "./axes.ts";
 import { startClock } from "./clock.ts";
@@ -154,7 +155,7 @@ async function judge(job: Job, point: Point, mayRestart: boolean): Promise<Outco
     (survey.point.kkt <= Math.max(tolerance, 1e-8) || rescaledResidual(survey.point, polished) <= tolerance)
   ) {
     const message = `Converged in ${counted(job.iterations, "iteration")}.`;
-    return { ...verdict(job, survey.point, "optimal", message), kkt, survey };
+    return merged(verdict(job, survey.point, "optimal", message), { kkt, survey });
   }
   if (mayRestart && survey.point.value < point.value) return survey.point.x;
   if (job.iterations >= job.maxIterations) return unfinished(job, point);

@@ -4,7 +4,8 @@
  * variables, where an orthogonal basis would cost O(k³).
  */
 import { eliminate } from "../numerics/elimination.ts";
-import { addScaled, dot, gather, scaled, scatter } from "../numerics/vector.ts";
+import { mapped } from "../numerics/stable.ts";
+import { addScaled, addScaledRun, dot, gather, scaled, scatter } from "../numerics/vector.ts";
 import type { Point } from "./kkt.ts";
 import type { Problem } from "./problem.ts";
 
@@ -23,24 +24,27 @@ export interface Face {
 }
 
 export function faceOf(problem: Problem, point: Point, movable: readonly number[], active: readonly number[]): Face {
-  const sums = problem.simplices.map(({ start, end }) =>
+  const sums = mapped(problem.simplices, ({ start, end }) =>
     Float64Array.from(movable, (j) => (j >= start && j < end ? 1 : 0)),
   );
   // The largest mass has the least curvature, so it spoils the others' least.
   const masses = gather(point.x, movable);
-  const pivots = sums.map((row) =>
+  const pivots = mapped(sums, (row) =>
     row.reduce((best, member, k) => (member && masses[k] > masses[best] ? k : best), row.indexOf(1)),
   );
-  const rows = active.map((i) => gather(point.tangents[i].gradient, movable));
+  const rows = mapped(active, (i) => gather(point.tangents[i].gradient, movable));
   const reduced = eliminate([...sums, ...rows], movable.length, REDUNDANT, pivots);
-  const taken = new Set(reduced.map(({ pivot }) => pivot));
+  const taken = new Set(mapped(reduced, ({ pivot }) => pivot));
   const places = [...movable.keys()].filter((k) => !taken.has(k));
   return {
     size: problem.size,
     movable,
     active,
-    free: places.map((k) => movable[k]),
-    dependent: reduced.map(({ pivot, row }) => ({ index: movable[pivot], weights: scaled(-1, gather(row, places)) })),
+    free: mapped(places, (k) => movable[k]),
+    dependent: mapped(reduced, ({ pivot, row }) => ({
+      index: movable[pivot],
+      weights: scaled(-1, gather(row, places)),
+    })),
   };
 }
 
@@ -65,20 +69,20 @@ export function restrictMatrix(
 ): Float64Array {
   const size = free.length;
   const matrix = block(free, free);
-  const indices = dependent.map(({ index }) => index);
-  const crossed = indices.map((index) => block([index], free));
+  const indices = mapped(dependent, ({ index }) => index);
+  const crossed = mapped(indices, (index) => block([index], free));
   // The rows of HZ for the dependent variables.
-  const restricted = indices.map((index, d) => {
+  const restricted = mapped(indices, (index, d) => {
     const row = crossed[d].slice();
     block([index], indices).forEach((entry, e) => addScaled(row, entry, dependent[e].weights));
     return row;
   });
   for (let i = 0; i < size; i++) {
-    const row = matrix.subarray(i * size, (i + 1) * size);
-    dependent.forEach(({ weights }, d) => {
-      addScaled(row, crossed[d][i], weights);
-      if (weights[i] !== 0) addScaled(row, weights[i], restricted[d]);
-    });
+    for (let d = 0; d < dependent.length; d++) {
+      const { weights } = dependent[d];
+      addScaledRun(matrix, i * size, crossed[d][i], weights, 0, size);
+      if (weights[i] !== 0) addScaledRun(matrix, i * size, weights[i], restricted[d], 0, size);
+    }
   }
   return matrix;
 }

@@ -5,6 +5,7 @@
  *
  * The pitfall: it is small wherever f is flat. That includes a saddle, and the way to infinity.
  */
+import { mapped } from "../numerics/stable.ts";
 import { addScaled, allFinite, maxAbs } from "../numerics/vector.ts";
 import type { Problem, Quadratic } from "./problem.ts";
 import { centred, project, projectedStep, type Tangent, tangentOf, violationOf } from "./projection.ts";
@@ -34,7 +35,7 @@ export interface Expansion {
 export function examine(problem: Problem, x: Float64Array, offered?: Float64Array, tolerance = 0): Point {
   const slopes = centred(problem, x, problem.gradient(x));
   const value = problem.value(x);
-  const tangents = problem.constraints.map((constraint) => tangentOf(problem, constraint, x));
+  const tangents = mapped(problem.constraints, (constraint) => tangentOf(problem, constraint, x));
   const violation = Math.max(0, ...tangents.map(violationOf));
 
   const judge = (multipliers: Float64Array): Point => {

@@ -1,5 +1,6 @@
 /** Makes a solver's problem out of functions of the user's parameters and the masses. */
 import type { Bounds } from "../language/syntax.ts";
+import { mapped } from "../numerics/stable.ts";
 import { addScaled, dot, scaled, scatter } from "../numerics/vector.ts";
 import { coordinateOf, throughLinks, type Coordinates } from "./coordinates.ts";
 import type { Posed } from "./posed.ts";
@@ -68,7 +69,7 @@ function quadraticOf(
     terms.forEach(([scale, { masses }]) => masses.forEach((block) => act(block, scale)));
   return {
     value: Number.isFinite(objective.value) ? objective.value / factor : Infinity,
-    gradient: coordinates.gradient(x, scaled(share, objective.gradient)),
+    gradient: coordinates.gradient(x, objective.gradient, share),
     dense() {
       const matrix = new Float64Array(width * width);
       matrix.set(rows);
@@ -128,7 +129,7 @@ function mixed({ mix }: Coordinates, curvature: Curvature): Curvature {
 
 export function pose(statement: Statement): Stated {
   const { kind, conditions, parameters, simplices, latents, start } = statement;
-  const list = parameters.map((bounds, j) =>
+  const list = mapped(parameters, (bounds, j) =>
     coordinateOf(
       bounds,
       simplices.some((run) => run.start <= j && j < run.end),
@@ -138,10 +139,12 @@ export function pose(statement: Statement): Stated {
   const { coordinates, objective, factor } =
     kind === "program" ? scaleProgram(at) : scaleLikelihood(at, statement.linear ?? new Set());
   const expect = objective.expect?.bind(objective);
-  const withMasses = (ofParameters: Float64Array, ofMass: (j: number) => number): Float64Array =>
-    start.map((_, j) => (j < list.length ? ofParameters[j] : ofMass(j)));
+  const withMasses = (ofParameters: Float64Array, all: Float64Array): Float64Array => {
+    all.set(ofParameters);
+    return all;
+  };
 
-  const constraints = conditions.map(({ name, equality, body }): Constraint => ({
+  const constraints = mapped(conditions, ({ name, equality, body }): Constraint => ({
     name,
     equality,
     linear: body.isLinear && body.uses.every((j) => list[j].link.isIdentity),
@@ -151,16 +154,16 @@ export function pose(statement: Statement): Stated {
   const problem: Problem = {
     size: start.length,
     parameters: list.length,
-    start: withMasses(coordinates.start, (j) => start[j]),
-    lower: withMasses(coordinates.lower, () => 0),
-    upper: withMasses(coordinates.upper, () => Infinity),
-    simplices: [...simplices, ...latents.map(({ start: from, end }) => ({ start: from, end }))],
+    start: withMasses(coordinates.start, start.slice()),
+    lower: withMasses(coordinates.lower, new Float64Array(start.length)),
+    upper: withMasses(coordinates.upper, new Float64Array(start.length).fill(Infinity)),
+    simplices: [...simplices, ...mapped(latents, ({ start: from, end }) => ({ start: from, end }))],
     constraints,
     value(x) {
       const value = objective.value(coordinates.natural(x)) / factor;
       return Number.isFinite(value) ? value : Infinity;
     },
-    gradient: (x) => coordinates.gradient(x, scaled(1 / factor, objective.gradient(coordinates.natural(x)))),
+    gradient: (x) => coordinates.gradient(x, objective.gradient(coordinates.natural(x)), 1 / factor),
     quadratic(x, working, multipliers) {
       const y = coordinates.natural(x);
       const terms = conditions.flatMap(({ body }, k) =>
@@ -181,6 +184,7 @@ export function pose(statement: Statement): Stated {
     inVariables: (x, gradient) => coordinates.fromNatural(x, gradient),
     from: (y, more = []) => pose({ ...statement, start: y, conditions: [...conditions, ...more] }),
     natural: (x) => coordinates.natural(x).subarray(0, list.length),
-    jacobian: (x) => list.map((_, j) => coordinates.fromNatural(x, new Float64Array(list.length).fill(1, j, j + 1))),
+    jacobian: (x) =>
+      mapped(list, (_, j) => coordinates.fromNatural(x, new Float64Array(list.length).fill(1, j, j + 1))),
   };
 }

@@ -1,4 +1,5 @@
 /** Chooses the solver's coordinates from the objective at the start. */
+import { mapped } from "../numerics/stable.ts";
 import { maxAbs, scaled } from "../numerics/vector.ts";
 import { Basis } from "./basis.ts";
 import { Coordinates, isConfined, powerOfTwo, throughLinks, whiten, type Coordinate } from "./coordinates.ts";
@@ -37,7 +38,7 @@ function derivativesAt(at: Start): { slope: Float64Array; hessian: Float64Array 
     (_, k) => rows[Math.floor(k / size) * gradient.length + (k % size)] / factor,
   );
   throughLinks(
-    list.map(({ link }) => link),
+    mapped(list, ({ link }) => link),
     u,
     slope,
     hessian,

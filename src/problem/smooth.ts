@@ -14,8 +14,12 @@ export interface Smooth {
 }
 
 /** Every parameter and every positive mass. */
-export const reducedSupport = (y: Float64Array, parameters: number): Int32Array =>
-  Int32Array.from(y.keys()).filter((j) => j < parameters || y[j] > 0);
+export function reducedSupport(y: Float64Array, parameters: number): Int32Array {
+  const support = new Int32Array(y.length);
+  let count = 0;
+  for (let j = 0; j < y.length; j++) if (j < parameters || y[j] > 0) support[count++] = j;
+  return support.subarray(0, count);
+}
 
 /** Vectors and matrices are indexed by position in the working set. */
 export interface Curvature {

@@ -1,5 +1,6 @@
 /** Runs a solver once without trusting it: it gets copies, its points are checked, and it is cut off if it overstays. */
 import { InputError } from "../errors.ts";
+import { mapped, merged } from "../numerics/stable.ts";
 import { allFinite, isSame, maxAbs, moved } from "../numerics/vector.ts";
 import type { Clock } from "./clock.ts";
 import { examine, type Expansion, type Point, relativeSize } from "./kkt.ts";
@@ -94,7 +95,10 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
   };
 
   try {
-    const solving = job.solver.solve(shielded({ ...problem, quadratic }, start, onEvaluation), { tolerance, report });
+    const solving = job.solver.solve(shielded(merged(problem, { quadratic }), start, onEvaluation), {
+      tolerance,
+      report,
+    });
     const iterate = await unlessInterrupted(solving, job);
     if (!over) accept(iterate, "returned");
   } catch (error) {
@@ -109,7 +113,7 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
   const point = last ?? examine(problem, start);
   // With constraints, the Hessian has the solver's multipliers in it, which may not be the point's.
   const isReusable = expanded && problem.constraints.length === 0 && isSame(expanded.x, point.x);
-  return { point: isReusable ? { ...point, expansion: expanded } : point, fault };
+  return { point: isReusable ? merged(point, { expansion: expanded }) : point, fault };
 }
 
 function flawOf(problem: Problem, iterate: Iterate | undefined): string | undefined {
@@ -142,14 +146,13 @@ function shielded(problem: Problem, start: Float64Array, onEvaluation: () => voi
     return x.slice();
   };
   return {
-    ...problem,
     size: problem.size,
     parameters: problem.parameters,
     start: start.slice(),
     lower: problem.lower.slice(),
     upper: problem.upper.slice(),
-    simplices: problem.simplices.map((simplex) => ({ ...simplex })),
-    constraints: problem.constraints.map((constraint) => ({
+    simplices: mapped(problem.simplices, ({ start: from, end }) => ({ start: from, end })),
+    constraints: mapped(problem.constraints, (constraint) => ({
       name: constraint.name,
       equality: constraint.equality,
       linear: constraint.linear,
@@ -159,6 +162,7 @@ function shielded(problem: Problem, start: Float64Array, onEvaluation: () => voi
     value: (x) => problem.value(own(x)),
     gradient: (x) => problem.gradient(own(x)).slice(),
     expect: expect && ((x) => expect(own(x))),
+    regression: problem.regression,
     quadratic(x, working, multipliers) {
       const quadratic = problem.quadratic(own(x), working.slice(), multipliers?.slice());
       return {
