@@ -50,11 +50,23 @@ export function generate({ kind, rows }, folder) {
   return path;
 }
 
+function runCensopt(args) {
+  const { stdout, extra, elapsed } = run(process.execPath, [
+    "--import",
+    "./bench/usage.js",
+    CENSOPT,
+    ...args,
+    "--json",
+  ]);
+  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(extra);
+  return { stdout, elapsed, megabytes: maxRSS / 1024, busy: (userCPUTime + systemCPUTime) / 1e6 / elapsed };
+}
+
 export function measureCensopt(args, runs) {
   const samples = repeat(runs, () => {
-    const child = run(process.execPath, ["--import", "./bench/peak-memory.js", CENSOPT, ...args, "--json"]);
-    const { seconds, logLik, iterations } = JSON.parse(child.stdout);
-    return { seconds, logLik, iterations, elapsed: child.elapsed, megabytes: Number(child.extra) / 1024 };
+    const { stdout, elapsed, megabytes } = runCensopt(args);
+    const { seconds, logLik, iterations } = JSON.parse(stdout);
+    return { seconds, logLik, iterations, elapsed, megabytes };
   });
   return medians(samples);
 }
@@ -88,15 +100,27 @@ export function measurePeers(name, data, runs) {
   });
 }
 
-/** The `seconds` of a cold fit, and of its bootstrap on one thread and on two. They take turns. */
+/**
+ * The `seconds` of a cold fit, and of its bootstrap on one thread and on two. They take turns. `busy` is the number of
+ * cores that the run on one thread keeps busy, since V8 compiles and collects garbage beside it.
+ */
 export function measureBootstrap(args, replicates, runs) {
-  const fit = (...more) => JSON.parse(run(process.execPath, [CENSOPT, ...args, ...more, "--json"]).stdout);
+  const fit = (...more) => {
+    const { stdout, busy } = runCensopt([...args, ...more]);
+    return { ...JSON.parse(stdout), busy };
+  };
   const on = (threads) => fit("--ci", "bootstrap", "--replicates", String(replicates), "--threads", threads);
-  const figures = (result) => JSON.stringify({ ...result, seconds: 0 });
+  const figures = (result) => JSON.stringify({ ...result, seconds: 0, busy: 0 });
   const samples = repeat(runs, () => {
     const [cold, one, two] = [fit(), on("1"), on("2")];
     if (figures(one) !== figures(two)) throw new RunFailure("one thread and two give different results");
-    return { cold: cold.seconds, one: one.seconds, two: two.seconds, failed: replicates - one.bootstrap.used };
+    return {
+      cold: cold.seconds,
+      one: one.seconds,
+      two: two.seconds,
+      busy: one.busy,
+      failed: replicates - one.bootstrap.used,
+    };
   });
   return medians(samples);
 }

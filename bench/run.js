@@ -113,14 +113,18 @@ function compareBootstrap(runs) {
   ]) {
     const times = attempt("bootstrap", () => measureBootstrap(STARTUP, replicates, repeats));
     if (!times) return;
-    const { cold, one, two, failed } = times;
+    const { cold, one, two, busy, failed } = times;
     const target = replicates === REPLICATES ? " (target: under 300)" : "";
     console.log(
       `bootstrap: ${replicates} replicates of the ascites fit (${failed} failed) take ${one.toFixed(2)} s on one thread, ` +
         `as long as ${(one / cold).toFixed(0)} cold fits${target}`,
     );
     console.log(
-      `  two threads take ${two.toFixed(2)} s, and are ${(one / two).toFixed(2)} times as fast (target: 1.6)\n`,
+      `  two threads take ${two.toFixed(2)} s, and are ${(one / two).toFixed(2)} times as fast (target: 1.6)`,
+    );
+    console.log(
+      `  one thread keeps ${busy.toFixed(2)} cores busy, so the same work on two cores could be at most ` +
+        `${(2 / busy).toFixed(2)} times as fast\n`,
     );
   }
 }

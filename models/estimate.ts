@@ -65,7 +65,7 @@ export async function estimate(
   const bound = withinLimits(bind(written.model, table, withBuiltIn(options.families)));
   const families = familiesCalled(written.model, options.families ?? []);
   return withTeam(bound, families, options.threads, (team) =>
-    conclude(prepareLikelihood(bound, team), written, options, began),
+    conclude(prepareLikelihood(bound, { team }), written, options, began),
   );
 }
 

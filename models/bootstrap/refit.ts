@@ -109,6 +109,7 @@ export const fitBootstrap: TaskKind<FitPayload> = {
   prepare(payload) {
     const prepared = prepareLikelihood(
       withEdgesHeld(bindText(payload.model, unpack(payload.table), payload.families), payload),
+      { start: payload.point },
     );
     const { sample, kernels, parameters } = prepared.likelihood;
     const resampler = new Resampler(sample.rows, payload.seed, payload.clusters);

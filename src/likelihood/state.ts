@@ -80,14 +80,18 @@ export function poseLikelihood(
   });
 }
 
-export function prepareLikelihood(bound: Bound, team?: Team): PreparedLikelihood {
+/** Without a `start`, it searches for one. */
+export function prepareLikelihood(
+  bound: Bound,
+  { team, start }: { team?: Team; start?: Float64Array } = {},
+): PreparedLikelihood {
   const { model, vocabulary, kernel, given, sample } = bound;
   const conditions = conditionsOf(bound, sample.latents);
   const reports = reportsOf(bound, sample.latents);
   vocabulary.refuseUnused(given ? [kernel, given] : [kernel], "the likelihood");
   const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
   likelihood.sweeper.team = team;
-  const posed = poseLikelihood(bound, likelihood, conditions, findStart(bound, likelihood));
+  const posed = poseLikelihood(bound, likelihood, conditions, start ?? findStart(bound, likelihood));
   return { bound, likelihood, conditions, reports, posed: { ...posed, seekRivals: mayHaveRivals(bound) } };
 }
 

@@ -102,7 +102,7 @@ export class Sweeper {
     const { parameters } = this;
     const size = sizeOf(views);
     const gradient = new Float64Array(parameters + size);
-    if (order < 2) return { value: 0, parameters, gradient };
+    if (order < 2) return { value: 0, parameters, gradient, second: undefined };
     const masses = size > DENSE_MASSES && this.isWorthStoring(views) ? new StoredMasses(size) : new DenseMasses(size);
     return { value: 0, parameters, gradient, second: { rows: new Float64Array(parameters * gradient.length), masses } };
   }

@@ -1,5 +1,0 @@
-// Preloaded into a measured process, to write its peak memory in kilobytes to descriptor 3.
-import { writeSync } from "node:fs";
-import { isMainThread } from "node:worker_threads";
-
-if (isMainThread) process.on("exit", () => writeSync(3, String(process.resourceUsage().maxRSS)));
