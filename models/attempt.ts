@@ -5,6 +5,7 @@ import { InputError } from "../src/errors.ts";
 import type { SolverRun } from "../src/inference/result.ts";
 import { figure } from "../src/inference/wald.ts";
 import { DEFAULT_SEED } from "../src/numerics/random.ts";
+import { merged } from "../src/numerics/stable.ts";
 import { startClock, type Clock } from "../src/problem/clock.ts";
 import { run, type Solution } from "../src/problem/driver.ts";
 import type { Stated } from "../src/problem/pose.ts";
@@ -50,14 +51,13 @@ async function rescaled(reached: Attempt, { signal }: SolverChoice): Promise<Att
 /** The parameters were scaled at the start. If that was far out, a run that fails goes on in the scale of its last point. */
 async function persevere(first: Stated, solver: Solver, options: SolverChoice, clock: Clock): Promise<Attempt> {
   const trace: Progress[] = [];
-  for (let posed = first, iterations = 0, left = MOST_RESCALINGS; ; left--) {
-    const onProgress = (progress: Progress): void => {
-      const counted = { ...progress, iteration: iterations + progress.iteration };
-      if (options.trace) trace.push(counted);
-      options.onProgress?.(counted);
-    };
-    const solution = await run(posed, solver, { ...options, onProgress }, clock);
-    iterations += solution.iterations;
+  const onProgress = (progress: Progress): void => {
+    if (options.trace) trace.push(progress);
+    options.onProgress?.(progress);
+  };
+  for (let posed = first, earlier = 0, left = MOST_RESCALINGS; ; left--) {
+    const solution = await run(posed, solver, merged(options, { onProgress }), clock, earlier);
+    earlier = solution.iterations;
     const ranOut = solution.status === "iteration-limit" && (solver.maxIterations ?? Infinity) <= NEWTON_LIMIT;
     const mayGoOn =
       left > 0 && options.maxIterations === undefined && posed.kind === "likelihood" && posed.problem.parameters > 0;
@@ -66,10 +66,7 @@ async function persevere(first: Stated, solver: Solver, options: SolverChoice, c
       !(ranOut || solution.status === "stalled") ||
       !(solution.value < posed.problem.value(posed.problem.start))
     ) {
-      return rescaled(
-        { posed, solver, solution: { ...solution, iterations, ...(options.trace && { trace }) } },
-        options,
-      );
+      return rescaled({ posed, solver, solution: options.trace ? merged(solution, { trace }) : solution }, options);
     }
     posed = posed.from(posed.point(solution.x));
   }

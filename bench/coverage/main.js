@@ -5,9 +5,9 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { runReplicates } from "../../models/replicates/run.ts";
 import { tally } from "../../models/simulate/study.ts";
-import { studyKind } from "../../models/simulate/task.ts";
+import { STUDY, studyKind } from "../../models/simulate/task.ts";
 import { analyse, known } from "./analyse.js";
-import { SCENARIOS } from "./scenarios.js";
+import { ALTERNATIVES, SCENARIOS } from "./scenarios.js";
 
 const { values: flags } = parseArgs({
   options: {
@@ -24,26 +24,28 @@ mkdirSync(flags.folder, { recursive: true });
 
 const KIND = studyKind("coverage", analyse);
 
-async function run(name, rows, width, seed) {
+/** `analyses` are by name, each with its options and the estimates to follow. */
+async function run(kind, label, { truth, design, seed }, analyses) {
+  const payload = { design, seed, analyses: Object.values(analyses) };
+  const checkpoint = join(flags.folder, `${label.join(" ").replaceAll(" ", "-")}.jsonl`);
+  const replicates = await runReplicates(kind, payload, count, { threads: 1, checkpoint });
+  return tally(payload, Object.keys(analyses), { ...truth, [known("z")]: truth.z }, replicates).analyses;
+}
+
+async function runScenario(name, rows, width, seed) {
   const { analyses, truth, ...design } = SCENARIOS[name](width);
   const names = Object.keys(truth);
-  const payload = {
-    design: { rows, ...design },
-    seed,
-    analyses: [
-      { options: analyses.ours, names: [...names, known("z")] },
-      { options: analyses.midpoint, names },
-    ],
-  };
-  const checkpoint = join(flags.folder, `${name.replace(" ", "-")}-${rows}-${width}.jsonl`);
-  const replicates = await runReplicates(KIND, payload, count, { threads: 1, checkpoint });
-  const [ours, midpoint] = tally(
-    payload,
-    ["ours", "midpoint"],
-    { ...truth, [known("z")]: truth.z },
-    replicates,
-  ).analyses;
-  return { label: [name, rows.toLocaleString("en"), width], ours, midpoint };
+  const data = { truth, design: { rows, ...design }, seed };
+  const [ours, midpoint] = await run(KIND, [name, rows, width], data, {
+    ours: { options: analyses.ours, names: [...names, known("z")] },
+    midpoint: { options: analyses.midpoint, names },
+  });
+  const others = [];
+  for (const [label, more] of rows === 200 && width === "wide" ? Object.entries(ALTERNATIVES) : []) {
+    const analysis = { options: { ...analyses.ours, ...more }, names };
+    others.push(...(await run(STUDY, [name, rows, width, label], data, { [label]: analysis })));
+  }
+  return { label: [name, rows.toLocaleString("en"), width], ours, midpoint, others };
 }
 
 const of = (analysis, name) => analysis.parameters.find((row) => row.name === name);
@@ -72,28 +74,43 @@ const scaleCells = ({ ours, midpoint }) => [
   lost(midpoint),
 ];
 
+const otherCells = ({ ours, others }) => [
+  ...["z", "sigma"].flatMap((name) => [ours, ...others].map((analysis) => covers(of(analysis, name)))),
+  others
+    .map(lost)
+    .filter((text) => text !== "0")
+    .join("; ") || "0",
+];
+
 const results = [];
 for (const [k, name] of Object.keys(SCENARIOS).entries()) {
   if (flags.only !== undefined && name !== flags.only) continue;
   for (const [i, rows] of [200, 1000].entries()) {
     for (const [j, width] of ["narrow", "wide"].entries()) {
-      const result = await run(name, rows, width, 1 + 4 * k + 2 * i + j);
+      const result = await runScenario(name, rows, width, 1 + 4 * k + 2 * i + j);
       results.push(result);
-      console.error(line([...result.label, ...slopeCells(result), ...scaleCells(result)]));
+      console.error(line([...result.label, ...slopeCells(result), ...scaleCells(result), ...otherCells(result)]));
     }
   }
 }
 
-function print(title, headings, cellsOf) {
+function print(title, headings, cellsOf, shown = results) {
   const head = ["Design", "Rows", "Intervals", ...headings];
   const rule = head.map((_, k) => (k === 0 || k === 2 ? "---" : "--:"));
-  const body = results.map((result) => [...result.label, ...cellsOf(result)]);
+  const body = shown.map((result) => [...result.label, ...cellsOf(result)]);
   console.log(`### ${title}\n\n${[head, rule, ...body].map(line).join("\n")}\n`);
 }
 
 const MIDPOINT = ["Midpoint: bias", "Midpoint: coverage"];
 print("The slope of z", ["Bias", "SD", "Mean SE", "Coverage", "Known masses: coverage", ...MIDPOINT], slopeCells);
 print("The scale σ, and failures", ["Bias", "Coverage", ...MIDPOINT, "Failures", "Midpoint: failures"], scaleCells);
+const KINDS = ["Wald", ...Object.keys(ALTERNATIVES)];
+print(
+  "Other intervals",
+  [...KINDS, ...KINDS.map((kind) => `σ: ${kind}`), "Failures"],
+  otherCells,
+  results.filter(({ others }) => others.length > 0),
+);
 console.error(
   `${count} replicates each; this run took ${Math.round(process.cpuUsage().user / 1e6)} s of processor time.`,
 );

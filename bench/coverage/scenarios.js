@@ -28,6 +28,21 @@ const x = "normal(0, 1)";
 const visits = (range, width) => ({ visits: range, attendance: ATTENDANCE[width] });
 const FOLLOW_UP = { right: "uniform(5, 30)" };
 
+const continuous = (width, support) => ({
+  variables: { x, z: "normal(5, 2.5)", y: LIFETIME },
+  observe: { z: { width: WIDTH[width] }, y: FOLLOW_UP },
+  columns: { z: "(z_lo + z_hi) / 2" },
+  analyses: analyses(WEIBULL, { z: support }),
+  truth: TRUTH,
+});
+
+/** The other intervals, which are tried where Wald's do worst: at 200 rows with wide intervals. */
+export const ALTERNATIVES = {
+  Sandwich: { robust: true },
+  Profile: { ci: "profile" },
+  Bootstrap: { ci: "bootstrap", replicates: 199 },
+};
+
 export const SCENARIOS = {
   "case 1": (width) => ({
     variables: { x, z: COVARIATE, y: LIFETIME },
@@ -64,11 +79,6 @@ export const SCENARIOS = {
     analyses: analyses({ formula: "y ~ z + bs(x, df = 5)", family: "t", fix: { nu: 4 } }, { z: "1:10" }),
     truth: { z: 0.5, sigma: 1 },
   }),
-  continuous: (width) => ({
-    variables: { x, z: "normal(5, 2.5)", y: LIFETIME },
-    observe: { z: { width: WIDTH[width] }, y: FOLLOW_UP },
-    columns: { z: "(z_lo + z_hi) / 2" },
-    analyses: analyses(WEIBULL, { z: undefined }),
-    truth: TRUTH,
-  }),
+  continuous: (width) => continuous(width, undefined),
+  "coarse grid": (width) => continuous(width, "grid(10)"),
 };

@@ -12,8 +12,10 @@ export const GENERALISED_LINEAR: readonly Family[] = [
     support: "positive",
     parameters: ["shape > 0"],
     let: { w: "log(y) - eta", x: "shape * exp(w)" },
+    // At a large shape the terms cancel, and their derivatives more so. Stirling's series takes the common part out.
     density:
-      "shape < 200 ? exp(shape * (log(shape) + w) - x - lgamma(shape)) / y : dgamma(x, shape) * shape / exp(eta)",
+      "shape < 200 ? exp(shape * (log(shape) + w) - x - lgamma(shape)) / y" +
+      " : exp(shape * (w - expm1(w)) - (1 - 1 / (30 * shape^2)) / (12 * shape)) * sqrt(shape / (2 * pi)) / y",
     cdf: "pgamma(x, shape)",
   },
   {

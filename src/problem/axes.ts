@@ -27,7 +27,7 @@ export function axesAt(posed: Posed, x: Float64Array): Axis[] {
     // At a strict bound the rate underflows, but a transformation never turns the axis.
     const usable = rates[j] > 1e-300 && rates[j] < Infinity ? row : posed.jacobian(start)[j];
     const largest = maxAbs(usable) || 1;
-    return usable.map((slope) => slope / largest);
+    return usable.map((slope) => (Math.abs(slope) === Infinity ? Math.sign(slope) : slope / largest));
   });
   return mapped(inverseColumns(normals), (direction, j) => ({
     normal: padded(normals[j]),

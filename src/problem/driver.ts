@@ -11,12 +11,12 @@ import { axesAt } from "./axes.ts";
 import { startClock } from "./clock.ts";
 import { leastViolation } from "./feasibility.ts";
 import { examine, type Point } from "./kkt.ts";
-import { counted, improving, infeasibleMessage, rivalWarning, unboundedMessage } from "./messages.ts";
+import { counted, improving, infeasibleMessage, rivalWarning, type Runaway, unboundedMessage } from "./messages.ts";
 import { MOST_FACTORED_OFTEN, polish, type Polished } from "./polish.ts";
 import type { Posed } from "./posed.ts";
 import type { Problem } from "./problem.ts";
 import { findRival } from "./rivals.ts";
-import { findRunaways, type Runaway } from "./runaway.ts";
+import { findRunaways } from "./runaway.ts";
 import type { Feature, RunOptions, Solver, Status } from "./solver.ts";
 import { type Job, supervise } from "./supervise.ts";
 import type { Survey } from "./survey.ts";
@@ -55,11 +55,13 @@ export function lacks(solver: Solver, problem: Problem): Feature[] {
   );
 }
 
+/** A run that goes on from `earlier` iterations counts them too, and has its whole limit again. */
 export async function run(
   posed: Posed,
   solver: Solver,
   options: RunOptions,
   clock = startClock(options),
+  earlier = 0,
 ): Promise<Solution> {
   options.signal?.throwIfAborted();
   const job: Job = {
@@ -67,9 +69,9 @@ export async function run(
     solver,
     options,
     tolerance: options.tolerance ?? Math.max(solver.tolerance ?? 1e-5, resolution(posed)),
-    maxIterations: options.maxIterations ?? solver.maxIterations ?? 10_000,
+    maxIterations: earlier + (options.maxIterations ?? solver.maxIterations ?? 10_000),
     clock,
-    iterations: 0,
+    iterations: earlier,
   };
   const first = await descend(job, posed.problem.start);
   return posed.seekRivals ? highest(job, first) : first;

@@ -1,6 +1,12 @@
 /** The driver's verdicts, in words. */
 import type { Posed } from "./posed.ts";
-import type { Runaway } from "./runaway.ts";
+
+export interface Runaway {
+  readonly parameter: number;
+  readonly rising: boolean;
+  /** The value that it approaches, if that is not its bound. */
+  readonly limit?: number;
+}
 
 /** "a", "a and b", "a, b and c". */
 export function listed(items: readonly string[]): string {
@@ -18,10 +24,11 @@ export function improving({ kind, factor }: Posed): string {
 export function unboundedMessage(posed: Posed, runaways: readonly Runaway[]): string {
   const ways = runaways
     .toSorted((a, b) => a.parameter - b.parameter)
-    .map(({ parameter, rising }) => {
+    .map(({ parameter, rising, limit }) => {
       const { label, lower, upper } = posed.parameters[parameter];
-      const limit = rising ? upper : lower;
-      if (Number.isFinite(limit)) return `${label} approaches its ${rising ? "upper" : "lower"} bound ${limit}`;
+      if (limit !== undefined) return `${label} ${rising ? "rises" : "falls"} to ${Number(limit.toPrecision(10))}`;
+      const bound = rising ? upper : lower;
+      if (Number.isFinite(bound)) return `${label} approaches its ${rising ? "upper" : "lower"} bound ${bound}`;
       return `${label} goes to ${rising ? "+" : "-"}Inf`;
     });
   const outcome =

@@ -7,17 +7,13 @@
  */
 import { FLAT, WEAK } from "../numerics/split.ts";
 import { addScaled, dot, maxAbs, moved, scaled } from "../numerics/vector.ts";
+import { collapsed, isExhausted, poles } from "./collapse.ts";
 import { axisCurvatures } from "./curvature.ts";
 import { levelOf, noiseOf, relativeSize } from "./kkt.ts";
+import type { Runaway } from "./messages.ts";
 import type { Polished } from "./polish.ts";
-import type { Posed } from "./posed.ts";
 import { HORIZON, roomAlong, type Trial, tryPoint } from "./moves.ts";
 import type { Survey } from "./survey.ts";
-
-export interface Runaway {
-  readonly parameter: number;
-  readonly rising: boolean;
-}
 
 /** The parameters that run away, if any; or else a lower point that the probes came upon. */
 export interface Finding {
@@ -37,6 +33,7 @@ export function findRunaways(polished: Polished): Finding {
     }
   }
   const runaways = collapsed(polished);
+  if (runaways.length === 0 && state !== "settled") runaways.push(...poles(survey));
   if (runaways.length > 0) return { runaways };
   let back: Float64Array | undefined;
   for (const direction of suspects(polished, travelled)) {
@@ -158,48 +155,4 @@ function probe({ posed, point }: Survey, direction: Float64Array, held: readonly
   const [high, middle, low] = crossings;
   const gradual = high > middle && middle - low > 0.3 * (high - middle);
   return gradual && stays(4 * (high - low)) ? { back: moved(point.x, -high, unit) } : {};
-}
-
-function isExhausted(posed: Posed, x: Float64Array): boolean {
-  return posed.natural(x).some((value, j) => {
-    const { lower, upper, strictLower, strictUpper } = posed.parameters[j];
-    const at = (bound: number): boolean =>
-      Number.isFinite(bound) && Math.abs(value - bound) <= 1e-60 + 1e-15 * Math.abs(bound);
-    return !(Math.abs(value) < HORIZON) || (strictLower && at(lower)) || (strictUpper && at(upper));
-  });
-}
-
-/**
- * A density that grows without bound, as when sigma → 0 with an exact fit, never levels out. It ends where the
- * arithmetic does: at an overflow, or where the last digit of another parameter decides the value of f.
- */
-function collapsed({ survey, newton, state }: Polished): Runaway[] {
-  const { posed, point, axes } = survey;
-  const natural = posed.natural(point.x);
-  const curvatures = axisCurvatures(newton.curvature.face, survey.hessian(), axes);
-  const lastDigit = (j: number): number =>
-    1e-15 * Math.max(Math.abs(natural[j]) / axes[j].rate, Math.abs(dot(axes[j].normal, point.x)));
-  const strict = (j: number): boolean =>
-    [posed.parameters[j].lower, posed.parameters[j].upper].some(Number.isFinite) &&
-    posed.problem.lower[j] === -Infinity &&
-    posed.problem.upper[j] === Infinity;
-  const unresolved = curvatures.some((curvature, j) => !strict(j) && Math.abs(curvature) * lastDigit(j) ** 2 > 1e-4);
-  if (!unresolved && !(state !== "settled" && isExhausted(posed, point.x))) return [];
-  return [...axes.keys()].filter(strict).flatMap((parameter) => {
-    // f must have been falling steadily on the way here, while the parameter changed by a factor of e⁴ each time.
-    const { lower, upper } = posed.parameters[parameter];
-    const gap = Math.min(natural[parameter] - lower, upper - natural[parameter]);
-    const unit = gap > 0 && axes[parameter].rate > 0 && gap < Infinity ? gap / axes[parameter].rate : 1;
-    const fell = (sign: number): boolean => {
-      const values = [0, 4, 8, 12].map(
-        (t) => tryPoint(posed.problem, moved(point.x, -sign * t * unit, axes[parameter].direction), []).value,
-      );
-      const [near, far] = [values[2] - values[1], values[3] - values[2]];
-      return values[2] > values[0] && near > 1e-6 && far > 0.5 * near && far < (unresolved ? 2 : Infinity) * near;
-    };
-    const extreme = (sign: number): boolean =>
-      !(Math.abs(natural[parameter]) < HORIZON) ||
-      (sign > 0 ? upper - natural[parameter] : natural[parameter] - lower) < 1e-12 * Math.max(1, maxAbs(natural));
-    return [-1, 1].filter((sign) => extreme(sign) && fell(sign)).map((sign) => ({ parameter, rising: sign > 0 }));
-  });
 }

@@ -92,3 +92,11 @@ test.each([
 ])("%s refuses %d, by its row", async (kernel, y) => {
   expect(await refusal(fit({ y: [1, 1, y] }, { model: `var a\nlikelihood ${kernel}` }))).toContain("row 3");
 });
+
+test("a gamma shape of 1e14 has the estimate and error of its normal limit", async () => {
+  const [n, spread] = [20, 1e-7];
+  const y = Array.from({ length: n }, (_, i) => Math.exp(i % 2 ? spread : -spread));
+  const [, shape] = (await fit({ y }, { formula: "y ~ 1", family: "gamma" })).parameters;
+  expectClose(shape.estimate * spread ** 2, 1, 1e-6);
+  expectClose(shape.se / shape.estimate, Math.sqrt(2 / n), 1e-6);
+});

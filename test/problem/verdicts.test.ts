@@ -45,6 +45,30 @@ describe("a likelihood with no maximum names what runs away", () => {
       /as s approaches its lower bound 0,/,
     ],
     [
+      "an exact fit of a gamma law",
+      rows(8, (x) => ({ x, y: Math.exp(0.3 + x / 7) })),
+      "var a, b; var k > 0; likelihood gamma(y, y, a + b * x, k)",
+      /as k goes to \+Inf,/,
+    ],
+    [
+      "equal lifetimes under a gamma law",
+      rows(8, () => ({ y: 2.5 })),
+      "var a; var k > 0; likelihood gamma(y, y, a, k)",
+      /as k goes to \+Inf,/,
+    ],
+    [
+      "a threshold under a falling hazard",
+      rows(40, (i) => ({ t: 10.25 + 5 * Math.log(1 - i / 40) ** 2 })),
+      "var m, g; var s > 0; likelihood weibull(t - g, t - g, m, s)",
+      /as g rises to 10.25,/,
+    ],
+    [
+      "a ceiling that the values crowd against",
+      rows(40, (i) => ({ t: -3.5 - 5 * Math.log(1 - i / 40) ** 2 })),
+      "var m, g; var k > 0; likelihood gamma(g - t, g - t, m, k)",
+      /as g falls to -3.5,/,
+    ],
+    [
       "a strict bound",
       rows(5, () => ({ y: 1 })),
       "var p > 0 < 1; likelihood y == 1 ? p : 1 - p",
@@ -65,6 +89,13 @@ describe("a likelihood with no maximum names what runs away", () => {
   test("even when the solver is cut short", async () => {
     const result = await outcome(fit(separated, { model: `var a, b\nloglikelihood ${logistic}`, maxIterations: 2 }));
     expect(result.status).toBe("unbounded");
+  });
+
+  test("but an edge with a finite density is no runaway", async () => {
+    const model = lines("var m, g; likelihood exponential(t - g, t - g, m)");
+    const result = await outcome(fit(lives, { model }));
+    expect(result.status).toBe("stalled");
+    expect(result.message).toContain(`after ${result.iterations} iterations`);
   });
 
   test("but the faintest penalty gives one", async () => {
