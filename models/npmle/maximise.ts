@@ -48,7 +48,7 @@ export async function maximise(problem: MassProblem, options: SolverChoice): Pro
     latents: [{ name, start: 0, end: start.length }],
     start,
   });
-  const { solver, solution } = await attempt(posed, options);
+  const { solver, solution } = await attempt({ ...posed, isConvex: problem.isConcave }, options);
   const logLik = figure(-totalWeight * solution.value);
   const gap = problem.isConcave ? gapOf(smooth.gradient(solution.x), totalWeight) : null;
   return {

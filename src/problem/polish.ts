@@ -150,7 +150,8 @@ function followGradient({ posed: { problem }, point }: Survey, { curvature }: Ne
 }
 
 function leaveSaddle(survey: Survey): Point | undefined {
-  const { problem } = survey.posed;
+  const { problem, isConvex } = survey.posed;
+  if (isConvex) return undefined;
   const { weak, face } = wideCurvature(survey);
   const suspects = weak
     .filter(

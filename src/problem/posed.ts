@@ -18,6 +18,8 @@ export interface Posed {
   }[];
   /** Whether the driver, having reached an optimum, should look for a higher one. */
   readonly seekRivals?: boolean;
+  /** Whether f is known to be convex, so that it has no saddle to look for. */
+  readonly isConvex?: boolean;
   /** The user's parameters at x. */
   natural(x: Float64Array): Float64Array;
   /** Row j is the gradient of the user's parameter j in the first `problem.parameters` variables. */

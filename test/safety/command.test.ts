@@ -173,6 +173,18 @@ describe("an output", () => {
     expect(readFileSync(small, "utf8")).toBe(before);
   });
 
+  test("never replaces the file that is on standard input", () => {
+    const data = table(21);
+    const [before, input] = [readFileSync(data, "utf8"), openSync(data, "r")];
+    const { status, stderr } = spawnSync(process.execPath, [command, "fit", "-", ...FIT.slice(1), "--save", data], {
+      encoding: "utf8",
+      stdio: [input, "ignore", "pipe"],
+    });
+    closeSync(input);
+    expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringContaining("would replace the input") });
+    expect(readFileSync(data, "utf8")).toBe(before);
+  });
+
   test.skipIf(process.platform === "win32")("stays as it was if the write fails midway", () => {
     mkdirSync(join(folder, "full"));
     const page = write("full/page.html", "earlier");
