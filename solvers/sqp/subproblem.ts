@@ -20,6 +20,11 @@ import { runIn } from "./working-set.ts";
 const MOST_DENSE = { always: 500, alone: 1200, ever: 3000 };
 /** Conjugate gradients need masses that have at least this share of their rows to themselves, as exact rows give. */
 const OWN_SHARE = 0.1;
+/**
+ * With this many support points for each working mass, as in two dimensions, many masses can stand in for one another.
+ * Conjugate gradients would let them all in, and then crawl.
+ */
+const CROWDED = 5;
 /** The largest penalty, as a multiple of the objective's gradient. */
 const MOST_PENALTY = 1e10;
 
@@ -40,10 +45,11 @@ export interface Step {
   readonly feasible: boolean;
 }
 
-function suitsFactoring({ parameters }: Problem, { x, working, quadratic }: Point): boolean {
+function suitsFactoring({ parameters, size }: Problem, { x, working, quadratic }: Point): boolean {
   const masses = working.length - parameters;
   if (masses <= (parameters === 0 ? MOST_DENSE.alone : MOST_DENSE.always)) return true;
   if (masses > MOST_DENSE.ever) return false;
+  if (parameters === 0 && size > CROWDED * masses) return true;
   const shares = quadratic
     .diagonal()
     .map((curvature, k) => curvature * x[working[k]])

@@ -28,6 +28,8 @@ export class Face {
   private readonly size: number;
   private readonly work: Float64Array;
   private readonly solved: Float64Array;
+  /** Columns are added four at a time, which saves three of every four passes over the sum. */
+  private readonly waiting = new Int32Array(4);
 
   constructor(hessian: Float64Array, size: number, rows: Float64Array[], basic: Int32Array) {
     this.hessian = hessian;
@@ -62,7 +64,16 @@ export class Face {
 
   /** out += scale · H p */
   addProduct(out: Float64Array, scale: number, p: Float64Array): void {
-    for (let j = 0; j < this.curved; j++) if (p[j] !== 0) this.addColumn(out, scale * p[j], j);
+    const { waiting } = this;
+    let count = 0;
+    for (let j = 0; j < this.curved; j++) {
+      if (scale * p[j] === 0) continue;
+      waiting[count++] = j;
+      if (count < waiting.length) continue;
+      this.addWaitingColumns(out, scale, p);
+      count = 0;
+    }
+    for (let k = 0; k < count; k++) this.addColumn(out, scale * p[waiting[k]], waiting[k]);
   }
 
   /**
@@ -147,12 +158,22 @@ export class Face {
     for (let k = 0, at = j * curved; k < curved; k++, at++) out[k] += scale * hessian[at];
   }
 
+  // prettier-ignore
+  private addWaitingColumns(out: Float64Array, scale: number, p: Float64Array): void {
+    const { hessian: h, curved, waiting } = this;
+    const s0 = scale * p[waiting[0]], s1 = scale * p[waiting[1]], s2 = scale * p[waiting[2]], s3 = scale * p[waiting[3]];
+    const c0 = waiting[0] * curved, c1 = waiting[1] * curved, c2 = waiting[2] * curved, c3 = waiting[3] * curved;
+    for (let k = 0; k < curved; k++) {
+      out[k] = out[k] + s0 * h[(c0 + k) | 0] + s1 * h[(c1 + k) | 0] + s2 * h[(c2 + k) | 0] + s3 * h[(c3 + k) | 0];
+    }
+  }
+
   /** L⁻¹ Z′v, with room for one more entry. */
   private forward(v: Float64Array): Float64Array {
     const { free, factor, solved: y } = this;
     for (let k = 0, row = 0; k < free.length; row += ++k) {
       let sum = this.reduce(v, free[k]);
-      for (let i = 0; i < k; i++) sum -= factor[row + i] * y[i];
+      for (let i = 0; i < k; i++) sum -= factor[(row + i) | 0] * y[i];
       y[k] = sum / factor[row + k];
     }
     return y;
@@ -165,7 +186,7 @@ export class Face {
     for (let k = this.free.length - 1; k >= 0; k--) {
       const row = rowStart(k);
       const value = y[k] / factor[row + k];
-      for (let i = 0; i < k; i++) y[i] -= factor[row + i] * value;
+      for (let i = 0; i < k; i++) y[i] -= factor[(row + i) | 0] * value;
       p[this.free[k]] = -value;
     }
     return p;

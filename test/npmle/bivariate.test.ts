@@ -1,5 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { checkResult, npmle, summary } from "../../index.ts";
+import { Random } from "../../src/numerics/random.ts";
 import { expectClose } from "../helpers.ts";
 
 const intervals = { x: "[a, b]", y: "[c, d]" };
@@ -16,6 +17,19 @@ test.each(["sqp", "em", "projected-gradient"])("%s finds that a ring's masses ar
 test("overlapping sides bound the marginal distribution function", async () => {
   const result = await npmle({ a: [0, 1, 1, 1], b: [2, 3, 3, 3], c: [0, 5, 5, 5], d: [0, 5, 5, 5] }, { intervals });
   expect(summary(result)).toMatch(/function of x.*\n.*\n +2 +0\.250* +1[.0]*\n +3 +1[.0]* +1[.0]*\n/);
+});
+
+test("a step among many interchangeable cells does not let them all in", async () => {
+  const random = new Random(1, 0);
+  const side = () => {
+    const [value, other, kind] = [random.exponential(), random.exponential(), random.below(3)];
+    if (kind === 0) return [value - random.uniform(), value + random.uniform()];
+    return kind === 1 && other < value ? [other, Infinity] : [value, value];
+  };
+  const rows = Array.from({ length: 1400 }, () => [...side(), ...side()]).map(([a, b, c, d]) => ({ a, b, c, d }));
+  const { result } = await npmle(rows, { intervals, maxIterations: 1 }).catch((error) => error);
+  expect(result.status).toBe("iteration-limit");
+  expect(result.joint.length).toBeLessThan(0.8 * rows.length);
 });
 
 test("examples/moment-estimator.js", async () => {
