@@ -1,5 +1,4 @@
 /** Data from a fitted model: the given rows with their latents and responses drawn afresh, ready to be fitted again. */
-import { splitPartName } from "../../src/data/intervals.ts";
 import { selectRows, toTable, type Data } from "../../src/data/from.ts";
 import type { Column, Table } from "../../src/data/table.ts";
 import { InputError } from "../../src/errors.ts";
@@ -17,6 +16,7 @@ import { checkOptions } from "../options.ts";
 import { COLUMNS, isRecord, OBSERVE, parseFormula, type Scheme, type SimulationDesign } from "./design.ts";
 import { Frame, lawOf } from "./frame.ts";
 import { finisher, type Simulator } from "./from-design.ts";
+import { intervalColumnsAmong, joinEnds } from "./interval-columns.ts";
 import { isClose, Layout, onCalendar, type Span } from "./layout.ts";
 import { observer } from "./observe.ts";
 import { responsesOf, type Responses } from "./responses.ts";
@@ -75,10 +75,11 @@ const probesBetween = (a: number, b: number): Span[] => [
 
 /** A scheme's interval is (lo, hi]. Other brackets get the ends that admit the same points of the fitted support. */
 function latentOutput(reopened: Reopened, index: number): Output {
-  const { name, lower, upper, openLower, openUpper } = reopened.fitted.model.latents[index];
+  const { name, lower, upper, openLower, openUpper, floor } = reopened.fitted.model.latents[index];
   const { points } = reopened.fitted.latents[index];
   const ends = [lower, upper].map((end) => reopened.vocabulary.read(end, "data", `an end of ${name}`));
-  const matches = (read: Span, span: Span): boolean => read.every((end, side) => isClose(end, span[side]));
+  const matches = (read: Span, [lo, hi]: Span): boolean =>
+    isClose(read[0], Math.max(lo, floor?.value ?? -Infinity)) && isClose(read[1], hi);
   const past = (end: number): number => (points.includes(end) ? (points[points.indexOf(end) + 1] ?? Infinity) : end);
   return {
     name,
@@ -137,12 +138,6 @@ function opened(fitted: Fitted, table: Table): Reopened {
   const written = namesOf([lo, hi, ...ends.map((end) => blank.vocabulary.read(end, "data", "an end"))]).filter(
     (name) => !kept.includes(name) && !isText(name),
   );
-  const whole = written.map((name) => !table.names.includes(name) && splitPartName(name)?.[0]).find(Boolean);
-  if (whole && table.names.includes(whole)) {
-    throw new InputError(
-      `Simulation cannot write the interval column ${whole}. Fit a model with a column for each end, or simulate from a design.`,
-    );
-  }
   return new Reopened(fitted, {
     ...table,
     column: (name) => (written.includes(name) ? undefined : table.column(name)),
@@ -190,7 +185,8 @@ export function fromResult(design: ResultDesign): Simulator {
   const observers = names.map((name) =>
     observer(name, ownField(design.observe, name) ?? {}, (used) => (names.includes(used) ? used : undefined)),
   );
-  refuseOldValues(design, written);
+  const joined = intervalColumnsAmong(table, written);
+  refuseOldValues(design, [...written, ...joined]);
   const finish = finisher(design.columns);
 
   return (parent) => {
@@ -216,6 +212,7 @@ export function fromResult(design: ResultDesign): Simulator {
       }
       layout.names.forEach((column, j) => frame.columns.set(column, columns[j]));
     });
+    for (const name of joined) joinEnds(frame.columns, name);
     finish(frame);
     return Object.fromEntries(frame.columns);
   };
