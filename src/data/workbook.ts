@@ -16,7 +16,13 @@ interface Sheet {
 /** The library makes a cell for every place up to the furthest that the sheet names. */
 function checkExtent(xml: string, source: string): void {
   let [rows, columns] = [0, 0];
-  for (const [, letters, digits] of xml.matchAll(/\sr=["']([A-Z]*)(\d+)["']/g)) {
+  for (const [, place] of xml.matchAll(/<(?:\w+:)?(?:row|c)(?:\s[^<>]*?)?\sr\s*=\s*["']([^"'<>]*)/g)) {
+    const [, letters, digits] = /^([A-Z]*)(\d+)$/.exec(place) ?? [];
+    if (!digits) {
+      throw new InputError(
+        `${source} is damaged, as "${place.slice(0, 20)}" names no row or cell. Save it again, or as CSV.`,
+      );
+    }
     rows = Math.max(rows, Number(digits));
     columns = Math.max(
       columns,
@@ -69,7 +75,9 @@ export async function parseWorkbook(
 ): Promise<Record<string, FileColumn>> {
   let sheets: Sheet[];
   try {
-    sheets = await readWorkbook(prepared(bytes, source));
+    const all = await readWorkbook(prepared(bytes, source));
+    // A sheet that holds only a chart has no data at all.
+    sheets = all.map(({ sheet, data }) => ({ sheet, data: Array.isArray(data) ? data : [] }));
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
     throw new InputError(`${source} is a zip archive, but no .xlsx workbook that can be read. Save it as CSV.`, {
@@ -79,7 +87,8 @@ export async function parseWorkbook(
   const { sheet, data } = choose(sheets, options.sheet, source);
   const place = `${source}, sheet "${sheet}"`;
   const filled = data.filter(hasValue);
-  const width = filled[0]?.length ?? 0;
+  if (filled.length === 0) throw new InputError(`${place} is empty. Choose another with --sheet.`);
+  const width = filled[0].length;
   const used = Array.from({ length: width }, (_, k) => k).filter((k) => filled.some((row) => textOf(row[k])));
   const sample = filled.slice(0, SAMPLE).map((row) => used.map((k) => textOf(row[k])));
   const header = headerIndex(sample, used.length);

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { fit, parseTable, type TableOptions } from "../../index.ts";
 import { toTable } from "../../src/data/from.ts";
@@ -121,6 +122,20 @@ describe("a workbook", () => {
     expect(table.column("age")).toEqual(numbers(1.234, NaN, 60));
     expect(table.column("level.upper")).toEqual(numbers(0.05, 2.5, Infinity));
     expect(table.column("seen")).toEqual(numbers(19783, 19783.5, 19795));
+  });
+
+  test("passes over a sheet that holds only a chart", async () => {
+    const [parts, path] = [unzipSync(bytes), "xl/_rels/workbook.xml.rels"];
+    const links = strFromU8(parts[path]).replace(/worksheet(" Target="[^"]*sheet2)/, "chartsheet$1");
+    const charted = zipSync({ ...parts, [path]: strToU8(links) });
+    expect(toTable(await parseTable(charted)).column("age")).toEqual(numbers(1.234, NaN, 60));
+    await expect(parseTable(charted, { sheet: 2 })).rejects.toThrow(/sheet "sites" is empty/);
+  });
+
+  test("refuses a row whose number is not written in digits", async () => {
+    const [parts, path] = [unzipSync(bytes), "xl/worksheets/sheet1.xml"];
+    const sheet = strToU8(strFromU8(parts[path]).replace('<row r="4"', '<row r="1e999"'));
+    await expect(parseTable(zipSync({ ...parts, [path]: sheet }))).rejects.toThrow(/"1e999" names no row or cell/);
   });
 
   test("keeps an error apart from an empty cell", async () => {

@@ -1,5 +1,7 @@
 /** Any input gives a result, a FitError or an InputError. */
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
+import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { checkResult, fit, npmle, parseTable, predict, residuals, simulate, solve, summary } from "../../index.ts";
 import { FORMULAS, MODELS, PROGRAMS } from "./grammar.ts";
@@ -94,4 +96,17 @@ test("files", () => {
     records.map((list) => list.map((record) => JSON.stringify(record)).join("\n")),
   );
   return holds(files, 600, (content) => parseTable(content));
+});
+
+test("workbooks with odd values and attributes", () => {
+  const parts = unzipSync(readFileSync("test/data/visits.xlsx"));
+  const odd = fc.constantFrom("", "-1", "0", "7", "1e999", "NaN", "A0", "C2", "s", "b", "d", "e", "<v/>", ...INHERITED);
+  const name = fc.constantFrom("xl/worksheets/sheet1.xml", "xl/styles.xml", "xl/workbook.xml");
+  const changes = fc.array(fc.tuple(fc.nat(), odd), { minLength: 1, maxLength: 3 });
+  return holds(fc.tuple(name, changes), 150, async ([path, list]) => {
+    // The odd pieces are the values of attributes, and the texts between tags.
+    const pieces = strFromU8(parts[path]).split(/((?<==")[^"]*|(?<=>)[^<]+)/);
+    for (const [at, value] of list) pieces[1 + 2 * (at % (pieces.length >> 1))] = value;
+    return parseTable(zipSync({ ...parts, [path]: strToU8(pieces.join("")) }), { sheet: 1 });
+  });
 });
