@@ -32,10 +32,24 @@ function checkExtent(xml: string, source: string): void {
   checkShape(rows, columns, source);
 }
 
+/** A cell with a formula and no value. It captures the tags' prefix, the cell's attributes, and any empty value. */
+const BARE_FORMULA = /<(\w+:)?c(\s[^<>]*)?><\1f\b[^<>]*>(?:[^<]*<\/\1f>)?(<\1v\s*\/>|<\1v><\/\1v>)?<\/\1c>/g;
+
 /**
- * The workbook within its limits, and with each error, such as #DIV/0!, as text. The library would read that as an
- * empty cell, which at the end of an interval means "unbounded".
+ * Makes text of each error, such as #DIV/0!, and of each formula that a program wrote but did not calculate. The library
+ * would read those as empty cells, which at the end of an interval mean "unbounded".
  */
+function withFaultsAsText(xml: string): string {
+  return xml
+    .replace(/(\st=["'])e(["'])/g, "$1str$2")
+    .replace(BARE_FORMULA, (cell, prefix: string = "", attributes: string = "", empty?: string) => {
+      if (empty && /\st=["']str/.test(attributes)) return cell;
+      const opening = `<${prefix}c${attributes.replace(/\st=["']\w*["']/, "")} t="str">`;
+      return `${opening}<${prefix}v>#FORMULA NOT CALCULATED</${prefix}v></${prefix}c>`;
+    });
+}
+
+/** The workbook as the library may read it: within the limits, and with no fault that it would hide. */
 function prepared(bytes: Uint8Array, source: string): ArrayBuffer {
   let size = 0;
   const parts = unzipSync(bytes, {
@@ -48,7 +62,7 @@ function prepared(bytes: Uint8Array, source: string): ArrayBuffer {
   for (const name of Object.keys(parts).filter((path) => /worksheets\/[^/]+$/i.test(path))) {
     const xml = strFromU8(parts[name]);
     checkExtent(xml, source);
-    parts[name] = strToU8(xml.replace(/(\st=["'])e(["'])/g, "$1str$2"));
+    parts[name] = strToU8(withFaultsAsText(xml));
   }
   return new Uint8Array(zipSync(parts, { level: 0 })).buffer;
 }

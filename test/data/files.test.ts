@@ -116,6 +116,10 @@ test("a mixed column is a factor only when asked", async () => {
 
 describe("a workbook", () => {
   const bytes = readFileSync("test/data/visits.xlsx");
+  const edited = (old: string | RegExp, text: string, path = "xl/worksheets/sheet1.xml") => {
+    const parts = unzipSync(bytes);
+    return zipSync({ ...parts, [path]: strToU8(strFromU8(parts[path]).replace(old, text)) });
+  };
 
   test("gives numbers, intervals and dates from below a title", async () => {
     const table = toTable(await parseTable(bytes, { sheet: "visits" }));
@@ -125,17 +129,26 @@ describe("a workbook", () => {
   });
 
   test("passes over a sheet that holds only a chart", async () => {
-    const [parts, path] = [unzipSync(bytes), "xl/_rels/workbook.xml.rels"];
-    const links = strFromU8(parts[path]).replace(/worksheet(" Target="[^"]*sheet2)/, "chartsheet$1");
-    const charted = zipSync({ ...parts, [path]: strToU8(links) });
+    const charted = edited(/worksheet(" Target="[^"]*sheet2)/, "chartsheet$1", "xl/_rels/workbook.xml.rels");
     expect(toTable(await parseTable(charted)).column("age")).toEqual(numbers(1.234, NaN, 60));
     await expect(parseTable(charted, { sheet: 2 })).rejects.toThrow(/sheet "sites" is empty/);
   });
 
   test("refuses a row whose number is not written in digits", async () => {
-    const [parts, path] = [unzipSync(bytes), "xl/worksheets/sheet1.xml"];
-    const sheet = strToU8(strFromU8(parts[path]).replace('<row r="4"', '<row r="1e999"'));
-    await expect(parseTable(zipSync({ ...parts, [path]: sheet }))).rejects.toThrow(/"1e999" names no row or cell/);
+    await expect(parseTable(edited('<row r="4"', '<row r="1e999"'))).rejects.toThrow(/"1e999" names no row or cell/);
+  });
+
+  test.each(["<f>A1+1</f><v></v>", "<f>A1+1</f><v />", '<f t="shared" si="0"/>'])(
+    "keeps a formula that was never computed apart from an empty cell: %s",
+    async (content) => {
+      const table = toTable(await parseTable(edited("<v>60</v>", content), { sheet: 1 }));
+      expect(doubtOf(table.column("age"))?.message).toContain('row 3: age is the text "#FORMULA NOT CALCULATED"');
+    },
+  );
+
+  test("reads a formula whose result is empty text as missing", async () => {
+    const table = toTable(await parseTable(edited('"n"><v>60</v>', '"str"><f>IF(1,"",2)</f><v></v>'), { sheet: 1 }));
+    expect(table.column("age")).toEqual(numbers(1.234, NaN, NaN));
   });
 
   test("keeps an error apart from an empty cell", async () => {
