@@ -7,7 +7,7 @@
  * added until the model is convex.
  */
 import { type Program, type Solution, solveQp } from "../../src/numerics/qp.ts";
-import { dotFrom, scaleSquare } from "../../src/numerics/vector.ts";
+import { dotRun, scaleSquare } from "../../src/numerics/vector.ts";
 import type { Problem } from "../../src/problem/problem.ts";
 import { massFactors, ownCurvatures } from "./masses.ts";
 import type { Model, Region } from "./model.ts";
@@ -54,7 +54,7 @@ export function denseModel(problem: Problem, point: Point, scales: Float64Array)
   return {
     curvature(step: Float64Array): number {
       let sum = 0;
-      for (let j = 0; j < n; j++) if (step[j] !== 0) sum += step[j] * dotFrom(hessian, j * n, step);
+      for (let j = 0; j < n; j++) if (step[j] !== 0) sum += step[j] * dotRun(step, hessian, j * n, n);
       return sum;
     },
     solve(program: Program, region: Region, bold: boolean): Solution & { saddle?: boolean } {

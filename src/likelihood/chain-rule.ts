@@ -1,19 +1,9 @@
 /** Adds a block of rows to the log-likelihood, and to its derivatives in the parameters. */
 import type { Block } from "../compile/backend.ts";
+import { dotRun } from "../numerics/vector.ts";
 import { BLOCK_ROWS, type BoundLoading } from "./cell-sum.ts";
 
 const ONES = new Float64Array(BLOCK_ROWS).fill(1);
-
-function dotAt(a: Float64Array, b: Float64Array, from: number, count: number): number {
-  let even = 0;
-  let odd = 0;
-  let r = 0;
-  for (; r + 1 < count; r += 2) {
-    even += a[r] * b[from + r];
-    odd += a[r + 1] * b[from + r + 1];
-  }
-  return even + odd + (r < count ? a[r] * b[from + r] : 0);
-}
 
 function multiply(out: Float64Array, a: Float64Array, b: Float64Array, from: number, count: number): void {
   for (let r = 0; r < count; r++) out[r] = a[r] * b[from + r];
@@ -34,7 +24,7 @@ export class ChainRule {
   begin({ from, count, logs }: Block, weights: Float64Array | undefined, sign: number): number {
     if (weights) for (let r = 0; r < count; r++) this.weights[r] = sign * weights[from + r];
     else this.weights.fill(sign);
-    return dotAt(this.weights, logs, 0, count);
+    return dotRun(this.weights, logs, 0, count);
   }
 
   /** `rows`, if second derivatives are wanted, has a row of `width` entries for each parameter. */
@@ -47,7 +37,7 @@ export class ChainRule {
     let current = -1;
     for (const { variable, parameter, scale, column } of this.loadings) {
       if (variable !== current) multiply(this.product, this.weights, first, (current = variable) * BLOCK_ROWS, count);
-      gradient[parameter] += scale * dotAt(this.product, column ?? ONES, column ? from : 0, count);
+      gradient[parameter] += scale * dotRun(this.product, column ?? ONES, column ? from : 0, count);
     }
   }
 
@@ -63,7 +53,7 @@ export class ChainRule {
           current = b.variable;
           multiply(product, own, second, ((a.variable * (a.variable + 1)) / 2 + current) * BLOCK_ROWS, count);
         }
-        const entry = a.scale * b.scale * dotAt(product, b.column ?? ONES, b.column ? from : 0, count);
+        const entry = a.scale * b.scale * dotRun(product, b.column ?? ONES, b.column ? from : 0, count);
         rows[a.parameter * width + b.parameter] += entry;
         if (t < s) rows[b.parameter * width + a.parameter] += entry;
       }

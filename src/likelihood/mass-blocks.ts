@@ -1,5 +1,6 @@
 /** The Hessian among the masses: a sum over rows of weight · a aᵀ, where a is non-zero on one run of the support. */
 import { checkDenseMasses } from "../limits.ts";
+import { addScaledRun, dotRun } from "../numerics/vector.ts";
 import { heap } from "../numerics/wasm/procedure.ts";
 import { subtractProducts } from "../numerics/wasm/products.ts";
 import type { MassBlock } from "../problem/smooth.ts";
@@ -77,19 +78,6 @@ interface Run {
 
 const CHUNK = 1 << 16;
 
-function dotAlong(v: Float64Array, position: number, values: Float64Array): number {
-  let [even, odd, j] = [0, 0, 0];
-  for (; j + 1 < values.length; j += 2) {
-    even += values[j] * v[(position + j) | 0];
-    odd += values[j + 1] * v[(position + j + 1) | 0];
-  }
-  return even + odd + (j < values.length ? values[j] * v[position + j] : 0);
-}
-
-function addAlong(out: Float64Array, position: number, values: Float64Array, by: number): void {
-  for (let j = 0; j < values.length; j++) out[(position + j) | 0] += by * values[j];
-}
-
 const GROUP = 48;
 
 /** Groups of runs that start and end near one another. */
@@ -165,7 +153,8 @@ export class StoredMasses implements RunSum {
   addTimes(v: Float64Array, out: Float64Array, scale: number): void {
     for (let j = 0; j < this.size; j++) out[j] += scale * this.diagonal[j] * v[j];
     for (const { position, values, weight } of this.runs) {
-      addAlong(out, position, values, scale * weight * dotAlong(v, position, values));
+      const along = scale * weight * dotRun(values, v, position, values.length);
+      addScaledRun(out, position, along, values, 0, values.length);
     }
   }
 

@@ -6,6 +6,7 @@
  * L L′ = Z′HZ. A variable joins them only if that stays positive definite, so H itself may be singular or indefinite.
  * Freeing or fixing one variable costs O(free²).
  */
+import { addScaledRun } from "./vector.ts";
 
 /** A pivot below this share of the terms that it was made from is rounding error. */
 const LEAST_PIVOT = 1e-12;
@@ -155,7 +156,7 @@ export class Face {
   private addColumn(out: Float64Array, scale: number, j: number): void {
     const { hessian, curved } = this;
     if (j >= curved || scale === 0) return;
-    for (let k = 0, at = j * curved; k < curved; k++, at++) out[k] += scale * hessian[at];
+    addScaledRun(out, 0, scale, hessian, j * curved, curved);
   }
 
   // prettier-ignore

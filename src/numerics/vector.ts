@@ -42,11 +42,16 @@ export function allFinite(a: Float64Array): boolean {
   return true;
 }
 
-/** As `dot`, with the entries of `a` from `from` on. A subarray would cost more than a short product. */
-export function dotFrom(a: Float64Array, from: number, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < b.length; i++) sum += a[from + i] * b[i];
-  return sum;
+/** As `dot`, over `count` entries of a, and of b from `from` on. A subarray would cost more than a short product. */
+export function dotRun(a: Float64Array, b: Float64Array, from: number, count: number): number {
+  let even = 0;
+  let odd = 0;
+  let i = 0;
+  for (; i + 1 < count; i += 2) {
+    even += a[i] * b[(from + i) | 0];
+    odd += a[i + 1] * b[(from + i + 1) | 0];
+  }
+  return even + odd + (i < count ? a[i] * b[from + i] : 0);
 }
 
 /** As `addScaled`, over `count` entries of y from `to` on and of x from `from` on. */
@@ -58,7 +63,7 @@ export function addScaledRun(
   from: number,
   count: number,
 ): void {
-  for (let i = 0; i < count; i++) y[to + i] += factor * x[from + i];
+  for (let i = 0; i < count; i++) y[(to + i) | 0] += factor * x[(from + i) | 0];
 }
 
 function scaleRow(matrix: Float64Array, from: number, factor: number, factors: Float64Array): number {
