@@ -33,7 +33,8 @@ function checkExtent(xml: string, source: string): void {
 }
 
 /** A cell with a formula and no value. It captures the tags' prefix, the cell's attributes, and any empty value. */
-const BARE_FORMULA = /<(\w+:)?c(\s[^<>]*)?><\1f\b[^<>]*>(?:[^<]*<\/\1f>)?(<\1v\s*\/>|<\1v><\/\1v>)?<\/\1c>/g;
+const BARE_FORMULA =
+  /<(\w+:)?c(\s[^<>]*)?>\s*<\1f\b[^<>]*>(?:[^<]*<\/\1f>)?(\s*(?:<\1v\s*\/>|<\1v><\/\1v>))?\s*<\/\1c>/g;
 
 /**
  * Makes text of each error, such as #DIV/0!, and of each formula that a program wrote but did not calculate. The library

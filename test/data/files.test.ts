@@ -138,7 +138,7 @@ describe("a workbook", () => {
     await expect(parseTable(edited('<row r="4"', '<row r="1e999"'))).rejects.toThrow(/"1e999" names no row or cell/);
   });
 
-  test.each(["<f>A1+1</f><v></v>", "<f>A1+1</f><v />", '<f t="shared" si="0"/>'])(
+  test.each(["<f>A1+1</f><v></v>", "<f>A1+1</f><v />", " <f>A1+1</f> <v/> ", '<f t="shared" si="0"/>'])(
     "keeps a formula that was never computed apart from an empty cell: %s",
     async (content) => {
       const table = toTable(await parseTable(edited("<v>60</v>", content), { sheet: 1 }));
