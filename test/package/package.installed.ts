@@ -94,7 +94,7 @@ describe.each([
   });
 
   test.each(Object.entries(PROJECTS))("a strict TypeScript project for %s compiles", (_, options) => {
-    cpSync("test/package/consumer.ts.txt", join(home, "consumer.ts"));
+    cpSync("test/compatibility/521bb30/program.ts", join(home, "consumer.ts"));
     const strict = { strict: true, skipLibCheck: false, target: "es2022", declaration: true, outDir: "out" };
     write("tsconfig.json", JSON.stringify({ compilerOptions: { ...strict, ...options }, files: ["consumer.ts"] }));
     run(`'${resolve("node_modules/.bin/tsc")}'`);
