@@ -1,20 +1,43 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import js from "@eslint/js";
 import { defineConfig, globalIgnores } from "eslint/config";
 import { createNodeResolver, importX } from "eslint-plugin-import-x";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-const LAYERS = ["cli", "report", "models", "solvers", "src"];
+/** Each may import only those after it: the layers, and the folders inside a layer. docs/architecture.md says why. */
+const LAYERS = ["cli", "report", "analysis", "models", "solvers", "src"];
+const FOLDERS = {
+  analysis: ["workers", "checkers", "compare", "diagnose", "simulate", "residuals", "predict"],
+  models: ["fit", "npmle", "bootstrap", "profile", "splines", "fitted", "formula", "search"],
+  src: [
+    ...["parallel", "node", "inference", "result", "driver", "likelihood", "problem", "binding", "families"],
+    ...["compile", "expressions", "language", "data", "numerics", "base"],
+  ],
+};
 const ENTRIES = ["index.ts", "node.ts", "testing.ts"];
 const SOURCE = [...ENTRIES, ...LAYERS.map((layer) => `${layer}/**/*.ts`)];
-const NODE_ONLY = ["node.ts", "cli/**", "src/node/**", "models/replicates/node/**"];
+const NODE_FOLDERS = ["cli", "analysis/workers", "src/node", "src/parallel/node"];
+const NODE_ONLY = ["node.ts", ...NODE_FOLDERS.map((folder) => `${folder}/**`)];
+
+for (const [layer, folders] of Object.entries(FOLDERS)) {
+  const stray = readdirSync(join(import.meta.dirname, layer)).find(
+    (name) => /^\w/.test(name) && !folders.includes(name),
+  );
+  if (stray)
+    throw new Error(`${layer}/${stray} has no place in the order of imports. Give it one in eslint.config.js.`);
+}
+
+const pointDown = (order, outside = []) =>
+  order.flatMap((target, depth) => {
+    const from = [...order.slice(0, depth), ...outside];
+    return from.length > 0 ? [{ target, from, message: `Imports point down: ${order.join(" > ")}.` }] : [];
+  });
 
 const zones = [
-  ...LAYERS.map((layer, depth) => ({
-    target: layer,
-    from: [...LAYERS.slice(0, depth), ...ENTRIES, "test", "bench", "examples"],
-    message: `Imports point down: ${LAYERS.join(" > ")}.`,
-  })),
+  ...pointDown(LAYERS, [...ENTRIES, "test", "bench", "examples"]),
+  ...Object.entries(FOLDERS).flatMap(([layer, folders]) => pointDown(folders.map((folder) => `${layer}/${folder}`))),
   {
     target: "solvers",
     from: "src",
@@ -22,11 +45,7 @@ const zones = [
     message: "A solver sees only the Problem and Solver contracts and the numerics.",
   },
 ];
-const browserZone = {
-  target: ".",
-  from: ["src/node", "models/replicates/node", "cli", "node.ts"],
-  message: "This file must run in a browser.",
-};
+const browserZone = { target: ".", from: ["node.ts", ...NODE_FOLDERS], message: "This file must run in a browser." };
 
 export default defineConfig(
   globalIgnores(["**/dist"]),

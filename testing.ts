@@ -1,3 +1,3 @@
-export { checkFamily, type CheckFamilyOptions } from "./models/testing/check-family.ts";
-export { checkSolver } from "./models/testing/check-solver.ts";
-export type { CheckReport } from "./models/testing/report.ts";
+export { checkFamily, type CheckFamilyOptions } from "./analysis/checkers/check-family.ts";
+export { checkSolver } from "./analysis/checkers/check-solver.ts";
+export type { CheckReport } from "./analysis/checkers/report.ts";

@@ -112,9 +112,9 @@ export default defineConfig([
       node: "node.ts",
       testing: "testing.ts",
       // These are found by name: by the "browser" field of package.json, and by the threads that run them.
-      host: "models/replicates/node/host.ts",
-      "censopt-thread": "models/replicates/node/thread.ts",
-      "censopt-sweeper": "models/replicates/node/team-member.ts",
+      host: "src/parallel/node/host.ts",
+      "censopt-thread": "analysis/workers/replicate-thread.ts",
+      "censopt-sweeper": "analysis/workers/sweep-thread.ts",
     },
     platform: "neutral",
     inputOptions: { resolve: { mainFields: ["module", "main"] } },

@@ -3,9 +3,9 @@
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { generate } from "./measure.js";
 import { fit, FitError, InputError, npmle, solve } from "censopt";
 import { readTable } from "censopt/node";
-import { generate } from "./measure.js";
 
 /** A solver's log-likelihood may differ from that of the default by this much of its size. */
 const AGREEMENT = 1e-8;

@@ -1,6 +1,6 @@
 /** The flags of the bootstrap, and its progress bar. */
 import type { Command } from "commander";
-import type { ReplicateOptions } from "../models/replicates/task.ts";
+import type { ReplicateOptions } from "../src/parallel/task.ts";
 import type { Io } from "./io.ts";
 import { addReplicateFlags, type ReplicateFlags, threadCount, watchReplicates } from "./replicates.ts";
 

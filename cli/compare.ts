@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { compareFits, type CompareOptions } from "../models/compare.ts";
-import { MOST_KNOTS } from "../models/formula/bs.ts";
+import { compareFits, type CompareOptions } from "../analysis/compare/compare.ts";
+import { MOST_KNOTS } from "../models/formula/splines/bs.ts";
 import { ranking } from "../report/ranking.ts";
-import { InputError } from "../src/errors.ts";
-import { toJson } from "../src/inference/saved.ts";
+import { InputError } from "../src/base/errors.ts";
 import { readTable } from "../src/node/read-table.ts";
+import { toJson } from "../src/result/saved.ts";
 import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import { addRunFlags, type RunFlags } from "./flags.ts";
 import type { Io } from "./io.ts";

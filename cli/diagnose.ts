@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { diagnose, type DiagnoseOptions } from "../models/diagnose/diagnose.ts";
-import type { Diagnosis } from "../models/diagnose/diagnosis.ts";
-import { fit, showModel } from "../models/fit.ts";
+import { diagnose, type DiagnoseOptions } from "../analysis/diagnose/diagnose.ts";
+import type { Diagnosis } from "../analysis/diagnose/diagnosis.ts";
+import { fit, showModel } from "../models/fit/fit.ts";
 import { residualsCsv } from "../report/residuals.ts";
 import { writeAtomically } from "../src/node/files.ts";
 import { readTable } from "../src/node/read-table.ts";

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
-import { fit, showModel } from "../models/fit.ts";
-import type { Inference } from "../src/inference/result.ts";
+import { fit, showModel } from "../models/fit/fit.ts";
 import { readTable } from "../src/node/read-table.ts";
+import type { Inference } from "../src/result/result.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
 import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { comparable, compare } from "../models/likelihood-ratio.ts";
+import { comparable, compare } from "../analysis/compare/likelihood-ratio.ts";
 import { comparison } from "../report/comparison.ts";
-import { toJson } from "../src/inference/saved.ts";
 import { readResult } from "../src/node/results.ts";
+import { toJson } from "../src/result/saved.ts";
 import type { Io } from "./output.ts";
 
 const EXAMPLE = `

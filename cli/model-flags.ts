@@ -1,7 +1,7 @@
 /** The flags that say what to fit: a file of model text, or a formula and its companions. */
 import { type Command, InvalidArgumentError } from "commander";
-import type { ModelChoice } from "../models/specify.ts";
-import { InputError } from "../src/errors.ts";
+import type { ModelChoice } from "../models/fit/specify.ts";
+import { InputError } from "../src/base/errors.ts";
 import { readText } from "../src/node/files.ts";
 
 type Pairs = readonly (readonly [name: string, text: string])[];

@@ -2,12 +2,12 @@ import { realpath } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { htmlReport, type HtmlReportOptions } from "../report/html.ts";
 import { summary } from "../report/summary.ts";
-import { InputError } from "../src/errors.ts";
-import { FitError, type Result } from "../src/inference/result.ts";
-import { toJson } from "../src/inference/saved.ts";
+import { InputError } from "../src/base/errors.ts";
 import { checkWritable, writeAtomically } from "../src/node/files.ts";
 import { saveResult } from "../src/node/results.ts";
 import type { RunOptions } from "../src/problem/solver.ts";
+import { FitError, type Result } from "../src/result/result.ts";
+import { toJson } from "../src/result/saved.ts";
 import type { Io } from "./io.ts";
 import { StatusLine } from "./progress.ts";
 

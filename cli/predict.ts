@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { predict } from "../models/predict/predict.ts";
-import { TYPES, type PredictOptions } from "../models/predict/request.ts";
+import { predict } from "../analysis/predict/predict.ts";
+import { TYPES, type PredictOptions } from "../analysis/predict/request.ts";
 import { predictionNotes, predictionsCsv } from "../report/predictions.ts";
-import type { FitResult } from "../src/inference/result.ts";
 import { readTable } from "../src/node/read-table.ts";
 import { readResult } from "../src/node/results.ts";
+import type { FitResult } from "../src/result/result.ts";
 import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import { level } from "./flags.ts";
 import type { Io } from "./output.ts";

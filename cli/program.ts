@@ -1,7 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { version } from "../package.json";
-import { InputError } from "../src/errors.ts";
-import { FitError } from "../src/inference/result.ts";
+import { InputError } from "../src/base/errors.ts";
+import { FitError } from "../src/result/result.ts";
 import { addCompare } from "./compare.ts";
 import { addDiagnose } from "./diagnose.ts";
 import { addFit } from "./fit.ts";

@@ -1,5 +1,5 @@
-import type { ReplicateProgress } from "../models/replicates/task.ts";
 import { plain, scientific } from "../report/numbers.ts";
+import type { ReplicateProgress } from "../src/parallel/task.ts";
 import type { Progress } from "../src/problem/solver.ts";
 import type { Io } from "./io.ts";
 

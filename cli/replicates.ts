@@ -1,6 +1,6 @@
 /** What the commands that run replicates share: their flags, the progress bar and Ctrl-C. */
 import { type Command, InvalidArgumentError } from "commander";
-import type { Checkpoint, ReplicateOptions, ReplicateProgress } from "../models/replicates/task.ts";
+import type { Checkpoint, ReplicateOptions, ReplicateProgress } from "../src/parallel/task.ts";
 import type { Io } from "./io.ts";
 import { ReplicateBar } from "./progress.ts";
 

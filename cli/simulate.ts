@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { isRecord } from "../models/simulate/design.ts";
-import { simulate, type SimulateOptions, type Simulation } from "../models/simulate/simulate.ts";
-import { study, type StudyOptions } from "../models/simulate/study.ts";
+import { isRecord } from "../analysis/simulate/design.ts";
+import { simulate, type SimulateOptions, type Simulation } from "../analysis/simulate/simulate.ts";
+import { study, type StudyOptions } from "../analysis/simulate/study.ts";
 import { csv } from "../report/csv.ts";
 import { studySummary } from "../report/simulation.ts";
-import { InputError } from "../src/errors.ts";
+import { InputError } from "../src/base/errors.ts";
 import { checkWritable, readText } from "../src/node/files.ts";
 import { readTable } from "../src/node/read-table.ts";
 import { readResult } from "../src/node/results.ts";

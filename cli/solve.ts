@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { solve } from "../models/solve.ts";
+import { solve } from "../models/fit/solve.ts";
 import { readText } from "../src/node/files.ts";
 import { addRunFlags, type RunFlags } from "./flags.ts";
 import { type Io, printResult } from "./output.ts";

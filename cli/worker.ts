@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { serve } from "../models/replicates/node/serve.ts";
+import { serve } from "../src/parallel/node/serve.ts";
 import type { Io } from "./io.ts";
 import { threadCount } from "./replicates.ts";
 

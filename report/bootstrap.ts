@@ -1,5 +1,5 @@
 /** What a summary says of a bootstrap: how it was run, and each latent's band. */
-import type { FitResult, Step } from "../src/inference/result.ts";
+import type { FitResult, Step } from "../src/result/result.ts";
 import { probability } from "./distribution.ts";
 import { paragraph, table } from "./layout.ts";
 import { percent, plain } from "./numbers.ts";

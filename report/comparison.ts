@@ -1,4 +1,4 @@
-import type { Compared, LikelihoodRatio } from "../models/likelihood-ratio.ts";
+import type { Compared, LikelihoodRatio } from "../analysis/compare/likelihood-ratio.ts";
 import { paragraph, table } from "./layout.ts";
 import { counted, fixed, pValue } from "./numbers.ts";
 

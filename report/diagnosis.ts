@@ -1,6 +1,6 @@
 /** What a summary says of a diagnosis: the findings first, then the figures behind them. */
-import type { Against, Diagnosis } from "../models/diagnose/diagnosis.ts";
-import type { Result } from "../src/inference/result.ts";
+import type { Against, Diagnosis } from "../analysis/diagnose/diagnosis.ts";
+import type { Result } from "../src/result/result.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed, MISSING, plain, pValue } from "./numbers.ts";
 

@@ -1,5 +1,5 @@
 /** A latent's estimated distribution: each mass where they are few, and quantiles where they are many. */
-import type { Mass, Span } from "../src/inference/result.ts";
+import type { Mass, Span } from "../src/result/result.ts";
 import { table } from "./layout.ts";
 import { counted, fixed, percent, plain } from "./numbers.ts";
 

@@ -1,5 +1,5 @@
 /** The table of parameters, followed in the same columns by the derived quantities. */
-import type { Estimate, FitResult, SolveResult } from "../src/inference/result.ts";
+import type { Estimate, FitResult, SolveResult } from "../src/result/result.ts";
 import { table, type TextColumn } from "./layout.ts";
 import { percent, plain, pValue, rowFormat } from "./numbers.ts";
 

@@ -1,9 +1,9 @@
 /** One page that needs nothing else: no scripts, fonts or links. All text passes through `escaped`. */
-import { checkOptions, SEED, TEXT } from "../models/options.ts";
+import { InputError } from "../src/base/errors.ts";
+import { checkOptions, SEED, TEXT } from "../src/base/options.ts";
 import type { Data } from "../src/data/from.ts";
-import { InputError } from "../src/errors.ts";
-import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/inference/result.ts";
-import { checkResult } from "../src/inference/saved.ts";
+import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/result/result.ts";
+import { checkResult } from "../src/result/saved.ts";
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
 import { isDiagnosis, residualLine, trendColumns, trendNotes } from "./diagnosis.ts";
 import { distribution } from "./distribution.ts";

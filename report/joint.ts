@@ -1,5 +1,5 @@
 /** A bivariate estimate: its masses on their rectangles, and the distribution function of each marginal. */
-import type { JointMass, NpmleMass, NpmleResult } from "../src/inference/result.ts";
+import type { JointMass, NpmleMass, NpmleResult } from "../src/result/result.ts";
 import { place, probability } from "./distribution.ts";
 import { table, type TextColumn } from "./layout.ts";
 import { counted } from "./numbers.ts";

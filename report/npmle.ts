@@ -1,6 +1,6 @@
 /** A nonparametric estimate: its masses with the distribution function, and its quantiles. */
-import type { NpmleMass, NpmleResult, Quantile, Step } from "../src/inference/result.ts";
-import { ownField } from "../src/own.ts";
+import { ownField } from "../src/base/own.ts";
+import type { NpmleMass, NpmleResult, Quantile, Step } from "../src/result/result.ts";
 import { bootstrapLines } from "./bootstrap.ts";
 import { place, probability } from "./distribution.ts";
 import { jointSections } from "./joint.ts";

@@ -2,7 +2,7 @@
  * Numbers as a reader wants them. Each row of a table takes its precision from its own standard error, so that a slope
  * per second keeps its digits beside an intercept, and no figure other than zero ever prints as zero.
  */
-import type { Estimate } from "../src/inference/result.ts";
+import type { Estimate } from "../src/result/result.ts";
 
 export const MISSING = "NA";
 

@@ -1,4 +1,4 @@
-import type { Predictions } from "../models/predict/predict.ts";
+import type { Predictions } from "../analysis/predict/predict.ts";
 import { csv } from "./csv.ts";
 
 /** A line for each prediction, with every digit. */

@@ -1,4 +1,4 @@
-import type { Candidate, Comparison } from "../models/compare.ts";
+import type { Candidate, Comparison } from "../analysis/compare/compare.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed } from "./numbers.ts";
 

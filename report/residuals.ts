@@ -1,6 +1,6 @@
-import { residuals, residualTypes } from "../models/residuals/residuals.ts";
+import { residuals, residualTypes } from "../analysis/residuals/residuals.ts";
 import type { Data } from "../src/data/from.ts";
-import type { FitResult } from "../src/inference/result.ts";
+import type { FitResult } from "../src/result/result.ts";
 import { csv } from "./csv.ts";
 
 /** A line for each row of the data, and a column for each type of residual that applies. */

@@ -1,5 +1,5 @@
 /** The tables of how a run went: every solver side by side, and every iteration. */
-import type { Outcome, SolverRun } from "../src/inference/result.ts";
+import type { Outcome, SolverRun } from "../src/result/result.ts";
 import { paragraph, table } from "./layout.ts";
 import { plain, scientific } from "./numbers.ts";
 

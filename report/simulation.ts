@@ -1,5 +1,5 @@
-import type { Measure, Performance } from "../models/simulate/performance.ts";
-import type { AnalysisPerformance, Study } from "../models/simulate/study.ts";
+import type { Measure, Performance } from "../analysis/simulate/performance.ts";
+import type { AnalysisPerformance, Study } from "../analysis/simulate/study.ts";
 import { paragraph, table } from "./layout.ts";
 import { counted, fixed, MISSING, percent, plain } from "./numbers.ts";
 

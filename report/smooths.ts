@@ -1,4 +1,4 @@
-import type { FitResult, Smooth, SplineBasis } from "../src/inference/result.ts";
+import type { FitResult, Smooth, SplineBasis } from "../src/result/result.ts";
 import { paragraph, table } from "./layout.ts";
 import { percent, plain, rowFormat } from "./numbers.ts";
 

@@ -1,5 +1,5 @@
-import type { Comparison } from "../models/compare.ts";
-import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/inference/result.ts";
+import type { Comparison } from "../analysis/compare/compare.ts";
+import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/result/result.ts";
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
 import { diagnosisSections } from "./diagnosis.ts";
 import { distribution } from "./distribution.ts";

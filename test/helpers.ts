@@ -4,11 +4,11 @@ import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { expect } from "vitest";
 import { FitError, InputError } from "../index.ts";
 import { readTable } from "../node.ts";
+import { bind } from "../src/binding/bind.ts";
 import { toTable } from "../src/data/from.ts";
 import { BUILT_IN } from "../src/families/registry.ts";
 import { parseModel } from "../src/language/parse.ts";
-import { bind } from "../src/likelihood/bind.ts";
-import { prepareLikelihood } from "../src/likelihood/state.ts";
+import { prepareLikelihood } from "../src/likelihood/prepare.ts";
 
 const path = (file) => new URL(`../${file}`, import.meta.url).pathname;
 

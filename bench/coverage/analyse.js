@@ -1,16 +1,16 @@
 // The steps of `fit` that give its estimates and Wald intervals, and beside them the intervals that take the masses as
 // known. Those need the information's block for θ, which no result holds, so this reaches into the engine.
-import { deliver, outcomeOf } from "../../models/run.ts";
-import { attemptWithShapes } from "../../models/shapes/search.ts";
-import { withinLimits } from "../../models/shapes/shapes.ts";
-import { specify } from "../../models/specify.ts";
+import { specify } from "../../models/fit/specify.ts";
+import { attemptWithShapes } from "../../models/search/family-edges.ts";
+import { deliver, outcomeOf } from "../../models/search/outcome.ts";
+import { bind } from "../../src/binding/bind.ts";
+import { withinLimits } from "../../src/binding/family-bounds.ts";
 import { toTable } from "../../src/data/from.ts";
 import { BUILT_IN } from "../../src/families/registry.ts";
 import { covariance } from "../../src/inference/covariance.ts";
 import { estimates } from "../../src/inference/estimates.ts";
 import { waldInterval } from "../../src/inference/wald.ts";
-import { bind } from "../../src/likelihood/bind.ts";
-import { prepareLikelihood } from "../../src/likelihood/state.ts";
+import { prepareLikelihood } from "../../src/likelihood/prepare.ts";
 import { cholesky, solveCholesky } from "../../src/numerics/cholesky.ts";
 import { dot } from "../../src/numerics/vector.ts";
 

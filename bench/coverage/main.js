@@ -3,9 +3,9 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { runReplicates } from "../../models/replicates/run.ts";
-import { tally } from "../../models/simulate/study.ts";
-import { STUDY, studyKind } from "../../models/simulate/task.ts";
+import { tally } from "../../analysis/simulate/study.ts";
+import { STUDY, studyKind } from "../../analysis/simulate/task.ts";
+import { runReplicates } from "../../src/parallel/run.ts";
 import { analyse, known } from "./analyse.js";
 import { ALTERNATIVES, SCENARIOS } from "./scenarios.js";
 

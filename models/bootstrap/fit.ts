@@ -1,18 +1,19 @@
 /** Replaces a fit's standard errors, covariances, intervals and p-values with the bootstrap's. */
+import { listed } from "../../src/base/wording.ts";
+import { clustersOf } from "../../src/binding/clusters.ts";
 import type { Table } from "../../src/data/table.ts";
-import type { Estimate, FitResult } from "../../src/inference/result.ts";
+import type { Family } from "../../src/families/family.ts";
 import { DEFAULT_SEED } from "../../src/numerics/random.ts";
-import { listed } from "../../src/problem/messages.ts";
-import { clustersOf } from "../clusters.ts";
-import type { EstimateOptions } from "../estimate.ts";
-import { runReplicates } from "../replicates/run.ts";
-import type { Replicate } from "../replicates/task.ts";
+import { watched } from "../../src/parallel/plain-table.ts";
+import { runReplicates } from "../../src/parallel/run.ts";
+import type { Replicate } from "../../src/parallel/task.ts";
+import type { Estimate, FitResult } from "../../src/result/result.ts";
+import type { SolverChoice } from "../search/outcome.ts";
 import { accelerationOf, infer, type Inferred } from "./intervals.ts";
 import { between, latentTables, pointOf, readingsOf } from "./latents.ts";
 import { DEFAULT_REPLICATES, type FitBootstrapOptions, runningOf, solvingOf } from "./options.ts";
 import { bindText, fitBootstrap, type FitPayload } from "./refit.ts";
 import { Resampler } from "./resample.ts";
-import { watched } from "./table.ts";
 import { clusterWarnings, consequence, tally, type Tally } from "./tally.ts";
 
 const NOTHING: Inferred = { se: null, lower: null, upper: null, p: null };
@@ -56,7 +57,7 @@ function bcaWarnings(
 export async function bootstrapFit(
   table: Table,
   result: FitResult,
-  options: EstimateOptions & FitBootstrapOptions,
+  options: SolverChoice & FitBootstrapOptions & { readonly families?: readonly Family[]; readonly cluster?: string },
 ): Promise<FitResult> {
   const { replicates = DEFAULT_REPLICATES, seed = DEFAULT_SEED, families = [], bca, cluster } = options;
   const { level, model } = result;

@@ -8,7 +8,7 @@
  * The pitfall: a quantile beyond the most extreme replicate is unknown. That replicate would make too short an interval.
  */
 import type { Interval } from "../../src/inference/wald.ts";
-import { pnorm, qnorm } from "../../src/numerics/special.ts";
+import { pnorm, qnorm } from "../../src/numerics/special/functions.ts";
 
 /** Replicates this close to a value, in standard errors, equal it but for the solver's tolerance. */
 const TIE = 1e-7;

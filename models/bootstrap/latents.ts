@@ -1,8 +1,8 @@
 /** What a fit's replicates say of its latents: bands for their distribution functions, and their masses' errors. */
-import type { FitResult, Step } from "../../src/inference/result.ts";
+import type { Latent } from "../../src/binding/sample.ts";
 import { figure } from "../../src/inference/wald.ts";
-import type { Latent } from "../../src/likelihood/sample.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
+import type { FitResult, Step } from "../../src/result/result.ts";
 import { bandedSteps, cumulated, MOST_BANDED } from "./bands.ts";
 import { covarianceOf, infer } from "./intervals.ts";
 import type { FitPayload } from "./refit.ts";

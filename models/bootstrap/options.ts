@@ -1,9 +1,9 @@
-import { InputError } from "../../src/errors.ts";
-import { SIZES } from "../../src/limits.ts";
-import { type Rule, YES_OR_NO } from "../options.ts";
-import { REPLICATE_RULES } from "../replicates/run.ts";
-import type { ReplicateOptions } from "../replicates/task.ts";
-import type { SolverChoice } from "../run.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { SIZES } from "../../src/base/limits.ts";
+import { type Rule, YES_OR_NO } from "../../src/base/options.ts";
+import { REPLICATE_RULES } from "../../src/parallel/run.ts";
+import type { ReplicateOptions } from "../../src/parallel/task.ts";
+import type { SolverChoice } from "../search/outcome.ts";
 
 export const DEFAULT_REPLICATES = 1000;
 export interface BootstrapOptions extends ReplicateOptions {

@@ -1,27 +1,27 @@
 /** One replicate of a fit: the same compiled likelihood on other weights, started at the estimate. */
-import { sqp } from "../../solvers/sqp.ts";
+import { sqp } from "../../solvers/sqp/sqp.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { listed } from "../../src/base/wording.ts";
+import { bind, type Bound } from "../../src/binding/bind.ts";
+import { changed, shapesOf, withinLimits } from "../../src/binding/family-bounds.ts";
+import { subsample } from "../../src/binding/sample.ts";
 import type { Table } from "../../src/data/table.ts";
-import { InputError } from "../../src/errors.ts";
 import type { Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
 import { covariance } from "../../src/inference/covariance.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { parseModel } from "../../src/language/parse.ts";
 import type { ParameterDeclaration } from "../../src/language/syntax.ts";
-import { bind, type Bound } from "../../src/likelihood/bind.ts";
 import { Likelihood } from "../../src/likelihood/likelihood.ts";
-import { subsample } from "../../src/likelihood/sample.ts";
-import { poseLikelihood, prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/state.ts";
+import { poseLikelihood, prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { gather, scatter } from "../../src/numerics/vector.ts";
-import { listed } from "../../src/problem/messages.ts";
-import type { Attempt } from "../attempt.ts";
-import type { Replicate, TaskKind } from "../replicates/task.ts";
-import { findSolver, type SolverChoice } from "../run.ts";
-import { attemptWithShapes } from "../shapes/search.ts";
-import { changed, shapesOf, withinLimits } from "../shapes/shapes.ts";
+import { unpack, type PlainTable } from "../../src/parallel/plain-table.ts";
+import type { Replicate, TaskKind } from "../../src/parallel/task.ts";
+import { attemptWithShapes } from "../search/family-edges.ts";
+import { findSolver, type SolverChoice } from "../search/outcome.ts";
+import type { Attempt } from "../search/search.ts";
 import { cumulated, pooled } from "./bands.ts";
 import { Resampler, type Clusters, type Resample } from "./resample.ts";
-import { unpack, type PlainTable } from "./table.ts";
 
 /** The share of the start's mass that is spread over all points, for a solver that may never raise a mass from 0. */
 const SPREAD = 0.01;

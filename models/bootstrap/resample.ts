@@ -4,9 +4,9 @@
  * The pitfall: a row of weight k stands for k units. Drawing rows and keeping their weights would treat those k as one
  * cluster, and make the intervals far too wide.
  */
-import type { Rows } from "../../src/likelihood/rows.ts";
-import { countBelow } from "../../src/numerics/sorted.ts";
+import type { Rows } from "../../src/binding/rows.ts";
 import { Random } from "../../src/numerics/random.ts";
+import { countBelow } from "../../src/numerics/sorted.ts";
 
 /** With more distinct units than this, the jackknife leaves them out in this many random groups. */
 const MOST_DELETIONS = 200;

@@ -4,8 +4,8 @@
  * The pitfall: failures are not a random share. A resample with no finite optimum belongs in a tail, so once they
  * outnumber a tail's replicates, a limit may be anywhere.
  */
-import type { Bootstrap } from "../../src/inference/result.ts";
-import type { Replicate } from "../replicates/task.ts";
+import type { Replicate } from "../../src/parallel/task.ts";
+import type { Bootstrap } from "../../src/result/result.ts";
 
 /** With fewer replicates beyond each limit, the limits move much from seed to seed. */
 const TAIL_REPLICATES = 10;

@@ -2,11 +2,11 @@
  * Some nodes of a reopened model, in each cell of one row at a time, and the gradient of an estimate made from them.
  * As in the likelihood, derivatives are summed over the cells in a few inner variables, and chained to θ once.
  */
+import { compileAtPoint, type AtPoint } from "../../src/compile/at-point.ts";
 import { differentiator } from "../../src/expressions/differentiate.ts";
 import { walk, type Node } from "../../src/expressions/node.ts";
-import { inInnerVariables } from "../../src/likelihood/inner.ts";
-import { admitted, type Admitted, type Preference } from "./admitted.ts";
-import { compileAtPoint, type AtPoint } from "./at-point.ts";
+import { inInnerVariables } from "../../src/likelihood/inner-variables.ts";
+import { admitted, type Admitted, type Preference } from "./latent-values.ts";
 import type { Reopened } from "./reopen.ts";
 
 export interface Cell {

@@ -1,10 +1,10 @@
-import { InputError } from "../../src/errors.ts";
+import { InputError } from "../../src/base/errors.ts";
 import type { Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
-import type { FitResult } from "../../src/inference/result.ts";
-import { checkResult } from "../../src/inference/saved.ts";
 import { parseModel } from "../../src/language/parse.ts";
 import type { Model } from "../../src/language/syntax.ts";
+import type { FitResult } from "../../src/result/result.ts";
+import { checkResult } from "../../src/result/saved.ts";
 
 /** A latent's positive masses. They start at `offset` among the variables: the parameters, then each latent's masses. */
 export interface Masses {

@@ -1,6 +1,6 @@
+import { showNumber } from "../../src/binding/checks/wording.ts";
 import { walk, type Node } from "../../src/expressions/node.ts";
 import { parseExpression } from "../../src/language/parse.ts";
-import { showNumber } from "../../src/likelihood/wording.ts";
 import { Cells, type CellOptions } from "./cells.ts";
 import type { Reopened } from "./reopen.ts";
 

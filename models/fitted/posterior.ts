@@ -1,6 +1,6 @@
 /** A row's posterior over its cells is proportional to kernel · masses. `given` divides all cells alike, and drops out. */
+import { refuseFaults } from "../../src/binding/checks/bad-rows.ts";
 import type { Node } from "../../src/expressions/node.ts";
-import { refuseFaults } from "../../src/likelihood/faults.ts";
 import { Cells, type Cell } from "./cells.ts";
 import { refuseUnseenLevels } from "./levels.ts";
 import type { Reopened } from "./reopen.ts";

@@ -1,15 +1,15 @@
 /** A fitted model, bound again to the fit's own data or to new rows. Only the columns that a question needs must be there. */
+import { InputError } from "../../src/base/errors.ts";
+import { nearest } from "../../src/base/suggest.ts";
+import { Columns } from "../../src/binding/columns.ts";
+import { Rows } from "../../src/binding/rows.ts";
+import { Vocabulary } from "../../src/binding/scope.ts";
 import { isAmong, splitPartName } from "../../src/data/intervals.ts";
-import { nearest } from "../../src/suggest.ts";
 import type { Table } from "../../src/data/table.ts";
-import { InputError } from "../../src/errors.ts";
 import { Graph } from "../../src/expressions/graph.ts";
 import type { LogScale } from "../../src/expressions/log-scale.ts";
 import { FIRST_LATENT, isBranch, memoize, ROW, walk, type Node } from "../../src/expressions/node.ts";
 import { logScaleWith } from "../../src/families/expand.ts";
-import { Columns } from "../../src/likelihood/columns.ts";
-import { Rows } from "../../src/likelihood/rows.ts";
-import { Vocabulary } from "../../src/likelihood/vocabulary.ts";
 import type { Fitted } from "./fitted.ts";
 import { padded } from "./padding.ts";
 

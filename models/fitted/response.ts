@@ -1,4 +1,4 @@
-import { InputError } from "../../src/errors.ts";
+import { InputError } from "../../src/base/errors.ts";
 import { isBranch, THETA, walk, type Node } from "../../src/expressions/node.ts";
 import type { Family } from "../../src/families/family.ts";
 import type { Reopened } from "./reopen.ts";

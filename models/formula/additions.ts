@@ -1,12 +1,12 @@
 /** Constraints and reports that are given as options, as statements of model text. */
-import { InputError } from "../../src/errors.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { nearest } from "../../src/base/suggest.ts";
 import { parseExpression } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { print, quoteName } from "../../src/language/print.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { isPlainName } from "../../src/language/tokens.ts";
 import { nodesOf } from "../../src/language/tree.ts";
-import { nearest } from "../../src/suggest.ts";
 
 export interface Additions {
   /** Constraints over the coefficients' names, such as "age <= 0". */

@@ -5,16 +5,14 @@
  * combination that vanishes in those is tried on the rest, and any rows where it does not are added.
  */
 import { Matrix, QrDecomposition } from "ml-matrix";
-import { spreadRows } from "../../src/likelihood/start.ts";
+import { spreadRows } from "../../src/likelihood/start/start.ts";
 import { addScaled, norm } from "../../src/numerics/vector.ts";
 import { chain, number } from "./expression.ts";
-import type { Sheet } from "./sheet.ts";
+import { type Sheet, placesIn } from "./model-frame.ts";
 import type { DesignColumn } from "./variables.ts";
 
 /** What may be left of a column, as a share of its length, after the earlier ones are taken out. It is R's figure. */
 const TOLERANCE = 1e-7;
-/** Where in its interval a latent is tried. Several latents go through these at different paces. */
-const SHARES = [0, 0.5, 1, 0.25, 0.75];
 
 export interface Dependence {
   readonly column: number;
@@ -39,12 +37,6 @@ function firstCombination(rows: readonly (readonly number[])[], size: number): F
     return combination;
   }
   return undefined;
-}
-
-/** The places at which to try the latents, for `Sheet.across`. */
-export function placesIn({ latents }: Sheet): number[][] {
-  if (latents.length === 0) return [[]];
-  return SHARES.map((_, turn) => latents.map((__, k) => SHARES[(turn + k * turn + k) % SHARES.length]));
 }
 
 export function findDependence(sheet: Sheet, design: readonly DesignColumn[]): Dependence | undefined {

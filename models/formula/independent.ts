@@ -1,9 +1,9 @@
 /** Makes sure that a predictor's coefficients can be told apart. */
-import { InputError } from "../../src/errors.ts";
-import { counted, listed } from "../../src/problem/messages.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { counted, listed } from "../../src/base/wording.ts";
 import { findDependence, type Dependence } from "./collinear.ts";
+import type { Sheet } from "./model-frame.ts";
 import { isSmooth, type Predictor, type PredictorTerm } from "./predictor.ts";
-import type { Sheet } from "./sheet.ts";
 import type { DesignColumn } from "./variables.ts";
 
 function refusal(

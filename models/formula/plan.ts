@@ -1,18 +1,18 @@
 /** Meets a formula with the data: which rows are kept, the response's ends, and the columns of each predictor. */
+import { InputError } from "../../src/base/errors.ts";
+import { counted, listed } from "../../src/base/wording.ts";
 import type { Table } from "../../src/data/table.ts";
-import { InputError } from "../../src/errors.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { print } from "../../src/language/print.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
-import { counted, listed } from "../../src/problem/messages.ts";
 import { binary, chain, choose, isInfinite, number, toExpression } from "./expression.ts";
 import { independent } from "./independent.ts";
+import { Sheet } from "./model-frame.ts";
 import { inputsOf, predictorOf, type Predictor } from "./predictor.ts";
 import type { FormulaOptions, Request } from "./request.ts";
 import { closed, isSurv, responseOf, type Response } from "./response.ts";
-import { Sheet } from "./sheet.ts";
-import type { KnotCounts } from "./spline.ts";
+import type { KnotCounts } from "./splines/spline.ts";
 import { expandTerms } from "./terms.ts";
 import { lookalikeWarnings } from "./variables.ts";
 import { windowOf, withinWindow } from "./window.ts";

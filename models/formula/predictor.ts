@@ -1,10 +1,10 @@
 /** A linear predictor: the columns of its design, with R's treatment contrasts. */
+import { checkDesignSize } from "../../src/base/limits.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
-import { checkDesignSize } from "../../src/limits.ts";
-import type { Sheet } from "./sheet.ts";
-import type { KnotCounts } from "./spline.ts";
+import type { Sheet } from "./model-frame.ts";
+import type { KnotCounts } from "./splines/spline.ts";
 import type { Terms } from "./terms.ts";
 import { expressionOf, variableOf, type DesignColumn, type Variable } from "./variables.ts";
 

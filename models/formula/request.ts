@@ -1,13 +1,13 @@
 /** The options of a formula fit, parsed and checked against one another. Nothing here looks at the data. */
-import { InputError } from "../../src/errors.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { nearest } from "../../src/base/suggest.ts";
+import { listed } from "../../src/base/wording.ts";
 import type { Family } from "../../src/families/family.ts";
 import { parametersOf, withBuiltIn } from "../../src/families/registry.ts";
 import { parseInterval, parseSupport } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { IntervalExpression, LatentDeclaration } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
-import { listed } from "../../src/problem/messages.ts";
-import { nearest } from "../../src/suggest.ts";
 import type { Additions } from "./additions.ts";
 import { isSurv } from "./response.ts";
 import { parseFormula, type Syntax } from "./syntax.ts";

@@ -1,11 +1,11 @@
 /** The left side of a formula, as the two ends of an interval. */
+import { showNumber } from "../../src/binding/checks/wording.ts";
 import { partName } from "../../src/data/intervals.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
-import { showNumber } from "../../src/likelihood/wording.ts";
 import { binary, call, chain, choose, isInfinite, named, number, toExpression } from "./expression.ts";
-import type { Sheet } from "./sheet.ts";
+import type { Sheet } from "./model-frame.ts";
 import { argumentsOf, type Syntax } from "./syntax.ts";
 
 export interface Response extends IntervalExpression {

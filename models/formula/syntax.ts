@@ -1,6 +1,6 @@
 /** Reads a formula with R's grammar. What its operators mean, as terms or as arithmetic, is settled later. */
+import { TEXT_LIMITS } from "../../src/base/limits.ts";
 import { Cursor } from "../../src/language/cursor.ts";
-import { LIMITS } from "../../src/language/limits.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Place } from "../../src/language/syntax.ts";
 import { tokenise } from "../../src/language/tokens.ts";
@@ -66,10 +66,10 @@ class Reader {
   }
 
   private nested(level: number): Syntax {
-    if (++this.nesting > LIMITS.nesting) {
+    if (++this.nesting > TEXT_LIMITS.nesting) {
       throw errorAt(
         this.cursor.peek().at,
-        `the formula is nested more than ${LIMITS.nesting} deep. Compute part of it as a column.`,
+        `the formula is nested more than ${TEXT_LIMITS.nesting} deep. Compute part of it as a column.`,
       );
     }
     const inner = this.read(level);

@@ -1,15 +1,15 @@
 /** A formula's variables, and the columns of the design that each gives. */
+import { showNumber } from "../../src/binding/checks/wording.ts";
 import { partsOf } from "../../src/data/intervals.ts";
 import { isLogicalColumn } from "../../src/data/table.ts";
 import { doubtOf } from "../../src/data/text-column.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression } from "../../src/language/syntax.ts";
-import { showNumber } from "../../src/likelihood/wording.ts";
 import { distinctFinite } from "../../src/numerics/sorted.ts";
-import { isSplineCall, readSplineCall } from "./bs.ts";
 import { binary, isLogical, literal, toExpression } from "./expression.ts";
-import type { Sheet } from "./sheet.ts";
-import { basisCalls, splineOf, type KnotCounts, type Spline } from "./spline.ts";
+import type { Sheet } from "./model-frame.ts";
+import { isSplineCall, readSplineCall } from "./splines/bs.ts";
+import { basisCalls, splineOf, type KnotCounts, type Spline } from "./splines/spline.ts";
 import { argumentsOf, membersOf, type Syntax } from "./syntax.ts";
 
 export type Level = string | number;

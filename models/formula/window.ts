@@ -1,9 +1,9 @@
 /** Truncation: the window in which a row had to fall to be sampled. */
+import { showInterval } from "../../src/binding/checks/wording.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
-import { showInterval } from "../../src/likelihood/wording.ts";
 import { call, number } from "./expression.ts";
+import type { Sheet } from "./model-frame.ts";
 import { filled } from "./response.ts";
-import type { Sheet } from "./sheet.ts";
 
 export function windowOf(
   sheet: Sheet,

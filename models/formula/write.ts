@@ -1,13 +1,12 @@
 /** Writes the model text of a formula. That text is the whole model: fitting it gives the same result. */
+import { InputError } from "../../src/base/errors.ts";
 import type { Table } from "../../src/data/table.ts";
-import { InputError } from "../../src/errors.ts";
 import type { Family } from "../../src/families/family.ts";
 import { BUILT_IN, parametersOf } from "../../src/families/registry.ts";
-import type { Design } from "../../src/inference/result.ts";
 import { parseModel } from "../../src/language/parse.ts";
 import { print, quoteName, quoteText } from "../../src/language/print.ts";
-import type { Expression, IntervalExpression, ParameterDeclaration } from "../../src/language/syntax.ts";
-import type { Written } from "../estimate.ts";
+import type { Expression, IntervalExpression, ParameterDeclaration, Model } from "../../src/language/syntax.ts";
+import type { Design } from "../../src/result/result.ts";
 import { additionalStatements } from "./additions.ts";
 import { call, chain, named, number } from "./expression.ts";
 import { withIntervalColumns } from "./interval-columns.ts";
@@ -15,10 +14,18 @@ import { planOf, type Plan } from "./plan.ts";
 import { isSmooth, namesInTerm, type Predictor } from "./predictor.ts";
 import { ratiosOf } from "./ratios.ts";
 import { requestOf, type FormulaOptions, type Request } from "./request.ts";
-import type { KnotCounts } from "./spline.ts";
+import type { KnotCounts } from "./splines/spline.ts";
 
 const WIDTH = 100;
 export const LOG_SIGMA = "log(sigma):";
+
+/** A model, and what its writer has to add to the result. */
+export interface Written {
+  readonly model: Model;
+  readonly design?: Design;
+  /** They replace the engine's warning of rows with weight 0. */
+  readonly warnings?: readonly string[];
+}
 
 /** Joins pieces, going on to a new line where one grows long. */
 function wrapped(head: string, pieces: readonly string[], joint: string): string {

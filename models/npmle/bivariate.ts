@@ -1,8 +1,8 @@
 /** The estimate of two variables' joint distribution. */
-import { InputError } from "../../src/errors.ts";
-import type { NpmleResult } from "../../src/inference/result.ts";
+import { InputError } from "../../src/base/errors.ts";
 import { gather } from "../../src/numerics/vector.ts";
-import { jointLikelihood } from "./joint/likelihood.ts";
+import type { NpmleResult } from "../../src/result/result.ts";
+import { jointLikelihood } from "./joint/estimate.ts";
 import { type EstimateOptions, maximise, uninformativeWarning } from "./maximise.ts";
 import { massRanges } from "./ranges.ts";
 import { type Sample, type Side, subjectOf } from "./sample.ts";

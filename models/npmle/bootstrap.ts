@@ -5,20 +5,20 @@
  * only that the distribution function lies between two values there. The band's lower limit comes from the lower ones,
  * its upper limit from the upper ones, and the standard error from their midpoints.
  */
-import { InputError } from "../../src/errors.ts";
-import type { NpmleResult, Span } from "../../src/inference/result.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { clustersOf } from "../../src/binding/clusters.ts";
 import { DEFAULT_SEED } from "../../src/numerics/random.ts";
 import { gather } from "../../src/numerics/vector.ts";
+import { type PlainTable, unpack } from "../../src/parallel/plain-table.ts";
+import { runReplicates } from "../../src/parallel/run.ts";
+import type { Replicate, TaskKind } from "../../src/parallel/task.ts";
+import type { NpmleResult, Span } from "../../src/result/result.ts";
 import { bandedSteps, cumulated, MOST_BANDED } from "../bootstrap/bands.ts";
 import { infer } from "../bootstrap/intervals.ts";
 import { type BootstrapOptions, DEFAULT_REPLICATES, runningOf, solvingOf } from "../bootstrap/options.ts";
 import { type Clusters, type Resample, Resampler } from "../bootstrap/resample.ts";
-import { type PlainTable, unpack } from "../bootstrap/table.ts";
 import { clusterWarnings, tally, type Tally } from "../bootstrap/tally.ts";
-import { clustersOf } from "../clusters.ts";
-import { runReplicates } from "../replicates/run.ts";
-import type { Replicate, TaskKind } from "../replicates/task.ts";
-import type { SolverChoice } from "../run.ts";
+import type { SolverChoice } from "../search/outcome.ts";
 import { readSamples, type Sample, type SampleOptions, type Side } from "./sample.ts";
 import { isLeftCensored, isRightCensored } from "./start.ts";
 import { turnbull, type Turnbull } from "./turnbull.ts";

@@ -1,7 +1,7 @@
 /** The tables of an estimate in one dimension: its masses, distribution function and quantiles. */
-import type { NpmleMass, Quantile, Step } from "../../src/inference/result.ts";
 import { figure, waldInterval } from "../../src/inference/wald.ts";
-import { between, prefixSums } from "./terms.ts";
+import type { NpmleMass, Quantile, Step } from "../../src/result/result.ts";
+import { between, prefixSums } from "./run-sums.ts";
 import type { Turnbull } from "./turnbull.ts";
 import type { Variances } from "./variance.ts";
 

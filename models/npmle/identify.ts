@@ -7,10 +7,10 @@
  * so that no maximum exists. Right truncation is the mirror image. With both, the cells must be strongly connected,
  * where a cell leads to the windows of the rows that hold it (Vardi's condition).
  */
-import { InputError } from "../../src/errors.ts";
-import type { Span } from "../../src/inference/result.ts";
+import { InputError } from "../../src/base/errors.ts";
+import type { Span } from "../../src/result/result.ts";
+import { orderOf } from "./run-sums.ts";
 import { survivors } from "./start.ts";
-import { orderOf } from "./terms.ts";
 import { isOpenAbove, type Layout, mirrored, type Turnbull } from "./turnbull.ts";
 
 export interface Identification {

@@ -6,10 +6,10 @@
  * mass by A / B. It maximises a minorant, made of Jensen's bound for the rows and the tangent of −log for the windows,
  * so it never lowers the likelihood.
  */
-import type { Expectation } from "../../src/problem/problem.ts";
-import type { Curvature, MassBlock, Smooth } from "../../src/problem/smooth.ts";
 import { addScaled, gather, isSame } from "../../src/numerics/vector.ts";
-import { accumulate, addOverRuns, onCells, orderOf, prefixSums, runSums, type Terms } from "./terms.ts";
+import type { Curvature, MassBlock, Smooth } from "../../src/problem/objective.ts";
+import type { Expectation } from "../../src/problem/problem.ts";
+import { accumulate, addOverRuns, onCells, orderOf, prefixSums, runSums, type Terms } from "./run-sums.ts";
 
 const NONE = new Float64Array(0);
 /** Probabilities are multiplied until their product is this small, which saves most logarithms. */

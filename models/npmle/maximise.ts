@@ -1,10 +1,10 @@
 /** What the estimates in one and in two dimensions share: a likelihood of masses alone, maximised by any solver. */
-import type { NpmleResult, Outcome } from "../../src/inference/result.ts";
 import { figure } from "../../src/inference/wald.ts";
+import type { Smooth } from "../../src/problem/objective.ts";
 import { pose } from "../../src/problem/pose.ts";
-import type { Smooth } from "../../src/problem/smooth.ts";
-import { attempt } from "../attempt.ts";
-import { outcomeOf, type SolverChoice } from "../run.ts";
+import type { NpmleResult, Outcome } from "../../src/result/result.ts";
+import { outcomeOf, type SolverChoice } from "../search/outcome.ts";
+import { attempt } from "../search/search.ts";
 
 export interface EstimateOptions extends SolverChoice {
   /** The confidence level of the intervals. The default is 0.95. */

@@ -8,7 +8,7 @@
  *
  * The pitfall: a step may leave a row with no probability. Such a row gets a part of its old masses back.
  */
-import type { Terms } from "./terms.ts";
+import type { Terms } from "./run-sums.ts";
 
 const MOST_STEPS = 12;
 /** A gain in log-likelihood below this is left to the solver. */

@@ -6,8 +6,8 @@
  * multiplier can be positive. Of those, most are pinned by the equations alone, and need no program. A rank deficiency
  * does not prove that the estimate is not unique, since every way out may need a negative mass.
  */
-import { INSTALL_GLPK, linearSolver, type LinearProgram } from "../../solvers/linear.ts";
-import { InputError } from "../../src/errors.ts";
+import { INSTALL_GLPK, linearSolver, type LinearProgram } from "../../solvers/linear-programs.ts";
+import { InputError } from "../../src/base/errors.ts";
 import { eliminate, type PivotRow } from "../../src/numerics/elimination.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
 import { dot, gather, scaled } from "../../src/numerics/vector.ts";

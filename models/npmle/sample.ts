@@ -1,15 +1,15 @@
 /** The rows that a nonparametric estimate uses: their intervals, windows and weights, group by group. */
+import { InputError } from "../../src/base/errors.ts";
+import { nearest } from "../../src/base/suggest.ts";
+import { endsOf, weighted } from "../../src/binding/bind.ts";
+import { Columns } from "../../src/binding/columns.ts";
+import { ownEnds } from "../../src/binding/open-ends.ts";
+import { Rows } from "../../src/binding/rows.ts";
+import { Vocabulary } from "../../src/binding/scope.ts";
 import { isLogicalColumn, type Table } from "../../src/data/table.ts";
-import { InputError } from "../../src/errors.ts";
 import { Graph } from "../../src/expressions/graph.ts";
 import { parseInterval, parseModel } from "../../src/language/parse.ts";
 import type { Expression } from "../../src/language/syntax.ts";
-import { endsOf, weighted } from "../../src/likelihood/bind.ts";
-import { Columns } from "../../src/likelihood/columns.ts";
-import { ownEnds } from "../../src/likelihood/own-ends.ts";
-import { Rows } from "../../src/likelihood/rows.ts";
-import { Vocabulary } from "../../src/likelihood/vocabulary.ts";
-import { nearest } from "../../src/suggest.ts";
 
 export interface SampleOptions {
   /** One censored variable, or two, such as `{ t: "(lo, hi]" }`. Each end is an expression of columns. */

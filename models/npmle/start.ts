@@ -2,7 +2,7 @@
 import { scatter } from "../../src/numerics/vector.ts";
 import type { TurnbullLikelihood } from "./likelihood.ts";
 import { minorantSteps } from "./minorant.ts";
-import { addOverRuns } from "./terms.ts";
+import { addOverRuns } from "./run-sums.ts";
 import { isOpenAbove, type Layout, mirrored } from "./turnbull.ts";
 
 const SELF_CONSISTENCY_STEPS = 30;

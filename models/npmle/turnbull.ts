@@ -6,13 +6,13 @@
  * end, and down across a row's upper end or a window's lower end (Frydman's correction). So a cell runs from a cut of
  * the first kind to the next cut, where that is of the second kind and some row holds the two.
  */
-import { InputError } from "../../src/errors.ts";
-import type { Span } from "../../src/inference/result.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { showInterval } from "../../src/binding/checks/wording.ts";
+import type { Rows } from "../../src/binding/rows.ts";
+import type { Runs } from "../../src/binding/support.ts";
 import { figure } from "../../src/inference/wald.ts";
-import type { Rows } from "../../src/likelihood/rows.ts";
-import type { Runs } from "../../src/likelihood/support.ts";
-import { showInterval } from "../../src/likelihood/wording.ts";
 import { gather } from "../../src/numerics/vector.ts";
+import type { Span } from "../../src/result/result.ts";
 import { ranksOf } from "./ranks.ts";
 import type { Side } from "./sample.ts";
 

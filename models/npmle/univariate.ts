@@ -1,15 +1,15 @@
 /** Turnbull's estimate of one variable's distribution. */
-import { InputError } from "../../src/errors.ts";
-import type { NpmleResult } from "../../src/inference/result.ts";
+import { InputError } from "../../src/base/errors.ts";
 import { dot, gather } from "../../src/numerics/vector.ts";
+import type { NpmleResult } from "../../src/result/result.ts";
 import { describe } from "./describe.ts";
 import { type Identification, identify } from "./identify.ts";
 import { TurnbullLikelihood } from "./likelihood.ts";
 import { type EstimateOptions, maximise, type Maximum, uninformativeWarning } from "./maximise.ts";
 import { type Incidence, massRanges } from "./ranges.ts";
+import { prefixSums, runSums, termsOf } from "./run-sums.ts";
 import { type Sample, subjectOf } from "./sample.ts";
 import { startOf } from "./start.ts";
-import { prefixSums, runSums, termsOf } from "./terms.ts";
 import { type Layout, turnbull, type Turnbull } from "./turnbull.ts";
 import { type Variances, variancesOf } from "./variance.ts";
 

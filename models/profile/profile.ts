@@ -1,19 +1,19 @@
 /** Profile-likelihood intervals: the values of a quantity that a likelihood-ratio test would not reject. */
-import { sqp } from "../../solvers/sqp.ts";
+import { sqp } from "../../solvers/sqp/sqp.ts";
+import { run, type Solution } from "../../src/driver/driver.ts";
 import type { Graph } from "../../src/expressions/graph.ts";
 import type { Node } from "../../src/expressions/node.ts";
 import { TINY } from "../../src/expressions/operations.ts";
 import type { Covariance } from "../../src/inference/covariance.ts";
-import type { Estimate, FitResult, Profile } from "../../src/inference/result.ts";
 import { figure } from "../../src/inference/wald.ts";
 import type { Bounds } from "../../src/language/syntax.ts";
 import { Functional } from "../../src/likelihood/functional.ts";
-import type { PreparedLikelihood } from "../../src/likelihood/state.ts";
-import { qnorm } from "../../src/numerics/special.ts";
+import type { PreparedLikelihood } from "../../src/likelihood/prepare.ts";
+import { qnorm } from "../../src/numerics/special/functions.ts";
 import { dot, norm } from "../../src/numerics/vector.ts";
-import { run, type Solution } from "../../src/problem/driver.ts";
 import { linkOnto } from "../../src/problem/link.ts";
 import type { RunOptions } from "../../src/problem/solver.ts";
+import type { Estimate, FitResult, Profile } from "../../src/result/result.ts";
 import { walk, type Held, type Side } from "./walk.ts";
 
 export interface Optimum {

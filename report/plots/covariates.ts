@@ -1,14 +1,14 @@
 /** What residuals are plotted against. A latent is averaged by its masses alone: its posterior would use the response. */
-import { doubtOf } from "../../src/data/text-column.ts";
-import { covariateOf as evaluated } from "../../models/diagnose/covariate.ts";
+import { covariateOf as evaluated } from "../../analysis/diagnose/covariate.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
+import { InputError } from "../../src/base/errors.ts";
 import { type Data, toTable } from "../../src/data/from.ts";
-import { InputError } from "../../src/errors.ts";
+import { doubtOf } from "../../src/data/text-column.ts";
 import { walk } from "../../src/expressions/node.ts";
-import type { FitResult } from "../../src/inference/result.ts";
 import { quoteName } from "../../src/language/print.ts";
+import type { FitResult } from "../../src/result/result.ts";
 
 export interface Covariate {
   /** For a text column, the place of each row's level. */

@@ -1,8 +1,8 @@
 /** A plot as plain data. Only draw.ts knows Observable Plot, so the rest loads without it. */
-import type { ResidualType } from "../../models/residuals/residuals.ts";
+import type { ResidualType } from "../../analysis/residuals/residuals.ts";
+import { InputError } from "../../src/base/errors.ts";
 import type { Data } from "../../src/data/from.ts";
-import { InputError } from "../../src/errors.ts";
-import type { Result } from "../../src/inference/result.ts";
+import type { Result } from "../../src/result/result.ts";
 
 /** Okabe and Ito's colours, which stay apart for colour-blind readers. Series also differ in dashes or symbols, for print. */
 export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222"];

@@ -1,6 +1,6 @@
 /** The plots that need nothing but a result: smooth terms, profile likelihoods and the solver's path. */
-import { type FitResult, isNpmle, type Outcome, type Profile, type Smooth } from "../../src/inference/result.ts";
-import { qnorm } from "../../src/numerics/special.ts";
+import { qnorm } from "../../src/numerics/special/functions.ts";
+import { type FitResult, isNpmle, type Outcome, type Profile, type Smooth } from "../../src/result/result.ts";
 import { percent } from "../numbers.ts";
 import {
   BLACK,

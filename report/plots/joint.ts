@@ -1,5 +1,5 @@
 /** The masses of a bivariate estimate. Each has a disc as well as its rectangle, which may be a mere line or point. */
-import { isNpmle, type NpmleResult } from "../../src/inference/result.ts";
+import { isNpmle, type NpmleResult } from "../../src/result/result.ts";
 import { counted, plain } from "../numbers.ts";
 import { BLUE, extent, type Figure, type Figures, padded, type Point, RED, refusal, type Source } from "./figure.ts";
 import { groupsOf, NOT_UNIQUE } from "./steps.ts";

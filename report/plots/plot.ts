@@ -1,10 +1,10 @@
-import type { Diagnosis } from "../../models/diagnose/diagnosis.ts";
-import { checkOptions, type Rule, SEED, TEXT } from "../../models/options.ts";
-import type { ResidualType } from "../../models/residuals/residuals.ts";
+import type { Diagnosis } from "../../analysis/diagnose/diagnosis.ts";
+import type { ResidualType } from "../../analysis/residuals/residuals.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { checkOptions, type Rule, SEED, TEXT } from "../../src/base/options.ts";
 import type { Data } from "../../src/data/from.ts";
-import { InputError } from "../../src/errors.ts";
-import type { Result } from "../../src/inference/result.ts";
-import { checkResult } from "../../src/inference/saved.ts";
+import type { Result } from "../../src/result/result.ts";
+import { checkResult } from "../../src/result/saved.ts";
 import { type Figure, type Figures, refusal, type Source } from "./figure.ts";
 import { convergenceFigures, profileFigures, smoothFigures } from "./fit.ts";
 import { jointFigures } from "./joint.ts";

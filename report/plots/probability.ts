@@ -1,10 +1,10 @@
 /** Probability plots: residuals against the quantiles of the law that they have under a true model. */
+import { exposures } from "../../analysis/residuals/cox-snell.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
-import { exposures } from "../../models/residuals/cox-snell.ts";
 import { toTable } from "../../src/data/from.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
-import { lgamma, logPnorm, pnorm, qnorm } from "../../src/numerics/special.ts";
+import { lgamma, logPnorm, pnorm, qnorm } from "../../src/numerics/special/functions.ts";
 import { counted } from "../numbers.ts";
 import { weightsOf } from "./covariates.ts";
 import {

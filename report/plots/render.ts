@@ -1,5 +1,5 @@
 /** Loads the drawing libraries when the first plot is wanted, and writes a picture out as text. */
-import { InputError } from "../../src/errors.ts";
+import { InputError } from "../../src/base/errors.ts";
 import { escaped } from "../markup.ts";
 import type { Figure } from "./figure.ts";
 

@@ -1,9 +1,9 @@
 /** Residuals against the fitted values and against covariates, and the functional form of a covariate. */
-import type { Against, CovariateOrderCurve, Curve, Diagnosis } from "../../models/diagnose/diagnosis.ts";
-import type { Censoring } from "../../models/residuals/observed.ts";
-import { residuals, type Residuals } from "../../models/residuals/residuals.ts";
+import type { Against, CovariateOrderCurve, Curve, Diagnosis } from "../../analysis/diagnose/diagnosis.ts";
+import type { Censoring } from "../../analysis/residuals/observed.ts";
+import { residuals, type Residuals } from "../../analysis/residuals/residuals.ts";
 import type { Data } from "../../src/data/from.ts";
-import type { FitResult } from "../../src/inference/result.ts";
+import type { FitResult } from "../../src/result/result.ts";
 import { counted, plain, pValue } from "../numbers.ts";
 import { type Covariate, covariateNames, covariateOf, weightsOf } from "./covariates.ts";
 import {

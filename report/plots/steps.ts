@@ -3,9 +3,9 @@
  * a box holds every curve that fits as well.
  */
 import { bandedSteps, cumulated } from "../../models/bootstrap/bands.ts";
-import { type FitResult, isNpmle, type Mass, type NpmleResult, type Step } from "../../src/inference/result.ts";
+import { ownField } from "../../src/base/own.ts";
+import { type FitResult, isNpmle, type Mass, type NpmleResult, type Step } from "../../src/result/result.ts";
 import { counted, percent } from "../numbers.ts";
-import { ownField } from "../../src/own.ts";
 import { type Figure, type Figures, type Layer, padded, type Point, refusal, series, type Source } from "./figure.ts";
 
 const MOST_GROUPS = 8;

@@ -1,12 +1,12 @@
 /** Predicted survival curves: for each of a few rows, or for a low, a middle and a high one of many. */
+import { predict } from "../../analysis/predict/predict.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
-import { Law } from "../../models/fitted/law.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
-import { predict } from "../../models/predict/predict.ts";
 import { type Columns, type Data, toTable } from "../../src/data/from.ts";
 import type { Table } from "../../src/data/table.ts";
-import type { FitResult } from "../../src/inference/result.ts";
+import { Law } from "../../src/families/law.ts";
+import type { FitResult } from "../../src/result/result.ts";
 import { percent, plain } from "../numbers.ts";
 import { covariateNames } from "./covariates.ts";
 import { extent, type Figure, type Figures, type Layer, refusal, series, type Source, spaced } from "./figure.ts";

@@ -7,7 +7,7 @@
  * The pitfall is that small steps prove nothing: a mass near 0 hardly moves, however much it should. So the driver's
  * KKT residual decides when to stop, and such a mass is raised directly.
  */
-import { solveQp } from "../../src/numerics/qp.ts";
+import { solveQp } from "../../src/numerics/qp/active-set.ts";
 import { allFinite, dot } from "../../src/numerics/vector.ts";
 import type { Expectation, Problem } from "../../src/problem/problem.ts";
 import type { Iterate, SolverOptions } from "../../src/problem/solver.ts";

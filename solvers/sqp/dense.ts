@@ -6,10 +6,10 @@
  * for a bold step, or at a saddle, where there is nothing else to go by. Otherwise a multiple of a diagonal metric is
  * added until the model is convex.
  */
-import { type Program, type Solution, solveQp } from "../../src/numerics/qp.ts";
+import { type Program, type Solution, solveQp } from "../../src/numerics/qp/active-set.ts";
 import { dotRun, scaleSquare } from "../../src/numerics/vector.ts";
 import type { Problem } from "../../src/problem/problem.ts";
-import { massFactors, ownCurvatures } from "./masses.ts";
+import { massFactors, ownCurvatures } from "./mass-curvature.ts";
 import type { Model, Region } from "./model.ts";
 import type { Point } from "./point.ts";
 

@@ -1,8 +1,8 @@
 /** The subproblem where too many masses are positive for a dense Hessian. */
-import { solveQpIteratively } from "../../src/numerics/qp-iterative.ts";
+import { solveQpIteratively } from "../../src/numerics/qp/iterative.ts";
 import { dot, maxAbs } from "../../src/numerics/vector.ts";
 import type { Problem } from "../../src/problem/problem.ts";
-import { massFactors } from "./masses.ts";
+import { massFactors } from "./mass-curvature.ts";
 import type { Model } from "./model.ts";
 import type { Point } from "./point.ts";
 

@@ -4,8 +4,8 @@
  * The weights put the constraints on one scale, whatever their units. Once the penalty exceeds every scaled
  * multiplier, the merit function's minima are the problem's own.
  */
-import type { Row } from "../../src/numerics/qp.ts";
-import { mapped } from "../../src/numerics/stable.ts";
+import type { Row } from "../../src/numerics/qp/active-set.ts";
+import { mapped } from "../../src/numerics/v8-shapes.ts";
 import type { Problem } from "../../src/problem/problem.ts";
 import type { Point } from "./point.ts";
 

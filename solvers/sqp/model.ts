@@ -1,4 +1,4 @@
-import type { Program, Solution } from "../../src/numerics/qp.ts";
+import type { Program, Solution } from "../../src/numerics/qp/active-set.ts";
 
 /** How a step is measured at one point. */
 export interface Region {

@@ -1,5 +1,5 @@
 /** A point with all that an iteration needs to know about it, gathered in as few sweeps over the data as possible. */
-import { mapped } from "../../src/numerics/stable.ts";
+import { mapped } from "../../src/numerics/v8-shapes.ts";
 import { allFinite, gather, indicesBelow } from "../../src/numerics/vector.ts";
 import type { Problem, Quadratic } from "../../src/problem/problem.ts";
 import { runIn, workingSet } from "./working-set.ts";

@@ -5,8 +5,8 @@
  * steered (Byrd, Nocedal and Waltz): raised until the step does a fair part of what any step could do for feasibility.
  * On an infeasible problem it grows until the iterates minimise the violation alone.
  */
-import { leastViolation, type Program, type Row, violationAfter } from "../../src/numerics/qp.ts";
-import { mapped } from "../../src/numerics/stable.ts";
+import { leastViolation, type Program, type Row, violationAfter } from "../../src/numerics/qp/active-set.ts";
+import { mapped } from "../../src/numerics/v8-shapes.ts";
 import { allFinite, dot, gather, maxAbs } from "../../src/numerics/vector.ts";
 import type { Problem, Simplex } from "../../src/problem/problem.ts";
 import { denseModel } from "./dense.ts";

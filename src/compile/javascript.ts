@@ -1,5 +1,5 @@
 /** The JavaScript back end: straight-line code over typed arrays. */
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 import type { Node } from "../expressions/node.ts";
 import { OPERATIONS } from "../expressions/operations.ts";
 import {

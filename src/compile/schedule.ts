@@ -1,5 +1,5 @@
 /** Puts nodes in an order of computation in which a branch that is not taken costs nothing. */
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 import { isBranch, walk, type Node } from "../expressions/node.ts";
 
 export type Step =

@@ -5,7 +5,7 @@
  * A decimal is m × 10^e. Where m < 2^53 and |e| ≤ 22, both m and 10^|e| are exact doubles, so one product or quotient
  * rounds correctly (Clinger 1990). Any other number is left to `Number`, so the two never differ.
  */
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 import { decode } from "./encoding.ts";
 import * as forms from "./numerals.ts";
 

@@ -1,11 +1,11 @@
 /** Reads separated text, in UTF-8 with no byte-order mark. */
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
+import { checkShape } from "../base/limits.ts";
 import { ColumnBuilder, finishColumns, type CellOptions, type FileColumn } from "./column-builder.ts";
 import type { CsvScanner } from "./csv-scanner.ts";
 import { dialectOf } from "./dialect.ts";
 import { withSource } from "./from.ts";
 import { byName, checkNames, NAME_ALL } from "./header.ts";
-import { checkShape } from "./limits.ts";
 import { EITHER, POINT } from "./numerals.ts";
 
 /** `source` is what messages call the file, both now and when the columns are used. */

@@ -1,8 +1,8 @@
 /** Works out a text file's separator and header from its first lines. */
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
+import { checkLimit } from "../base/limits.ts";
 import { CsvScanner } from "./csv-scanner.ts";
 import { headerIndex, SAMPLE } from "./header.ts";
-import { checkLimit } from "./limits.ts";
 import { readNumeral } from "./numerals.ts";
 
 /** A comma comes after the others, as it may be a decimal mark in a file that they separate. */

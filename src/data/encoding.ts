@@ -1,6 +1,6 @@
 /** Brings a text file to UTF-8. Bytes with no mark are left: the scanner reads a field that is not UTF-8 as Windows-1252. */
-import { InputError } from "../errors.ts";
-import { checkLimit } from "./limits.ts";
+import { InputError } from "../base/errors.ts";
+import { checkLimit } from "../base/limits.ts";
 
 const OTHER_FORMATS: readonly (readonly [string, readonly number[]])[] = [
   ["an old (.xls) or password-protected Excel workbook", [0xd0, 0xcf, 0x11, 0xe0]],

@@ -2,7 +2,7 @@
  * Turns what a user passes as data into a Table. A column is converted, and checked, only when it is first used, so
  * a column of free notes costs nothing and cannot stop a fit that does not need it.
  */
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 import { DAY } from "./dates.ts";
 import { partOf, splitPartName } from "./intervals.ts";
 import { markLogical, type Column, type Table } from "./table.ts";

@@ -1,8 +1,8 @@
 /** Columns from cells that a workbook or JSON has already told apart. Text among them is read as in a CSV file. */
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
+import { checkShape } from "../base/limits.ts";
 import { ColumnBuilder, finishColumns, type CellOptions, type FileColumn } from "./column-builder.ts";
 import { DAY, isoOf } from "./dates.ts";
-import { checkShape } from "./limits.ts";
 import { EITHER } from "./numerals.ts";
 
 export interface Grid {

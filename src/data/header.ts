@@ -1,5 +1,5 @@
 /** Finds the column names below any title, and checks them. The same rules serve text files and workbooks. */
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 import type { FileColumn } from "./column-builder.ts";
 import { readNumeral } from "./numerals.ts";
 

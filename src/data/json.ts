@@ -1,9 +1,9 @@
 /** JSON as an array of rows or an object of columns, perhaps under one key, and JSON Lines. */
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
+import { checkLimit } from "../base/limits.ts";
 import type { CellOptions, FileColumn } from "./column-builder.ts";
 import { gridColumns, type Grid } from "./grid.ts";
 import { byName, checkNames } from "./header.ts";
-import { checkLimit } from "./limits.ts";
 import { POINT } from "./numerals.ts";
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>

@@ -1,12 +1,12 @@
 /** Reads a data file of any kind. The kind is told from the contents, never from the name. */
-import { InputError } from "../errors.ts";
-import { nearest } from "../suggest.ts";
+import { InputError } from "../base/errors.ts";
+import { checkLimit } from "../base/limits.ts";
+import { nearest } from "../base/suggest.ts";
 import type { CellOptions, FileColumn } from "./column-builder.ts";
 import { parseCsv } from "./csv.ts";
 import { decode, startsWith, toUtf8 } from "./encoding.ts";
 import { withSource } from "./from.ts";
 import { parseJson } from "./json.ts";
-import { checkLimit } from "./limits.ts";
 
 export interface TableOptions extends CellOptions {
   /** What messages call the data, such as its file's name. */

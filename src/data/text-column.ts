@@ -3,7 +3,7 @@
  * stray word, which R turns into a factor. Here it is text in doubt: it serves where categories are asked for by name,
  * as in factor(x), and is refused anywhere else.
  */
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 import { readDates } from "./dates.ts";
 import { partsOf, readCell, splitInterval } from "./intervals.ts";
 import { hasTwoReadings, readNumeral } from "./numerals.ts";

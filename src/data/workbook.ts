@@ -1,11 +1,11 @@
 /** Excel workbooks. This module and its library are loaded only when one is read. */
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import readWorkbook from "read-excel-file/universal";
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
+import { checkLimit, checkShape } from "../base/limits.ts";
 import type { CellOptions, FileColumn } from "./column-builder.ts";
 import { gridColumns, textOf } from "./grid.ts";
 import { byName, checkNames, headerIndex, SAMPLE } from "./header.ts";
-import { checkLimit, checkShape } from "./limits.ts";
 import { EITHER } from "./numerals.ts";
 
 interface Sheet {

@@ -1,7 +1,7 @@
-import { applyFormula } from "./formula.ts";
 import type { Graph } from "./graph.ts";
 import { isBranch, type Node } from "./node.ts";
 import { OPERATIONS } from "./operations.ts";
+import { applyFormula } from "./rules.ts";
 
 /** 1 − node in a form that does not cancel, where the node's shape offers one. */
 export function complement(graph: Graph, node: Node): Node | undefined {

@@ -1,7 +1,7 @@
-import { partial } from "./formula.ts";
 import type { Graph } from "./graph.ts";
 import { isBranch, memoize, type Node } from "./node.ts";
 import { OPERATIONS } from "./operations.ts";
+import { partial } from "./rules.ts";
 
 /**
  * The chain rule over the graph: a function from a node to its exact derivative in `variable`. Apply it to a

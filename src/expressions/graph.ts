@@ -1,6 +1,6 @@
-import { InputError } from "../errors.ts";
-import { withCommas } from "../language/limits.ts";
-import { SIZES } from "../limits.ts";
+import { InputError } from "../base/errors.ts";
+import { SIZES } from "../base/limits.ts";
+import { withCommas } from "../base/wording.ts";
 import { isBranch, isConstant, memoize, type Node } from "./node.ts";
 import { OPERATIONS } from "./operations.ts";
 import { ANYTHING, rangeOfOperation, type Range } from "./range.ts";

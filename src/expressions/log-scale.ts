@@ -5,11 +5,11 @@
  */
 import { complement } from "./complement.ts";
 import { differentiator } from "./differentiate.ts";
-import { applyFormula } from "./formula.ts";
 import type { Graph } from "./graph.ts";
-import { asIncrement, integral, NARROW } from "./narrow.ts";
+import { asIncrement, integral, NARROW } from "./narrow-interval.ts";
 import { isBranch, isConstant, memoize, type Node } from "./node.ts";
 import { OPERATIONS } from "./operations.ts";
+import { applyFormula } from "./rules.ts";
 import * as scaled from "./scaled.ts";
 import type { Scaled } from "./scaled.ts";
 

@@ -1,8 +1,8 @@
 /** From the syntax tree to the graph: names are resolved, and `let` definitions inlined. */
+import { nearest } from "../base/suggest.ts";
 import { splitPartName } from "../data/intervals.ts";
 import { errorAt } from "../language/place.ts";
 import type { Definition, Expression, Place } from "../language/syntax.ts";
-import { nearest } from "../suggest.ts";
 import { applyOperator, FUNCTIONS, type BuiltIn } from "./functions.ts";
 import type { Graph } from "./graph.ts";
 import type { Node } from "./node.ts";

@@ -4,8 +4,6 @@
  * Formulas here are mathjs text in the arguments x, y and z. An operation with `ask` takes its partial derivatives
  * from mathjs; one with `partials` supplies those that mathjs lacks; one with neither is piecewise constant.
  */
-import { gammaShapeScore, gammaTails, logGammaDensity } from "../numerics/gamma.ts";
-import { SLASH } from "../numerics/slash.ts";
 import {
   digamma,
   lgamma,
@@ -16,9 +14,11 @@ import {
   normalHazardSlope,
   pnorm,
   trigamma,
-} from "../numerics/special.ts";
-import { STUDENT } from "../numerics/student.ts";
-import type { Logged, SymmetricLaw } from "../numerics/symmetric.ts";
+} from "../numerics/special/functions.ts";
+import { gammaShapeScore, gammaTails, logGammaDensity } from "../numerics/special/gamma.ts";
+import { SLASH } from "../numerics/special/slash.ts";
+import { STUDENT } from "../numerics/special/student.ts";
+import type { Logged, SymmetricLaw } from "../numerics/special/symmetric.ts";
 
 export interface Operation {
   /** Its `length` is the number of arguments. */

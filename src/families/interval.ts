@@ -1,6 +1,6 @@
 /** The log-probability of an interval under a family, from its density and its two tails. */
 import type { Graph } from "../expressions/graph.ts";
-import { integral, NARROW, withoutCommonShift } from "../expressions/narrow.ts";
+import { integral, NARROW, withoutCommonShift } from "../expressions/narrow-interval.ts";
 import { isBranch, type Node } from "../expressions/node.ts";
 import { fromLog, toLog } from "../expressions/scaled.ts";
 import type { Family } from "./family.ts";

@@ -1,4 +1,4 @@
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 import { parseModel } from "../language/parse.ts";
 import type { ParameterDeclaration } from "../language/syntax.ts";
 import type { Family } from "./family.ts";

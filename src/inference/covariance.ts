@@ -9,16 +9,22 @@
  * The pitfall: a vertex of a flat face has an invertible Z′HZ. So flat directions are also sought with every bound and
  * constraint released whose multiplier is zero.
  */
+import { listed } from "../base/wording.ts";
+import type { Solution } from "../driver/driver.ts";
+import { examine } from "../driver/kkt.ts";
+import { REDUNDANT, restrict } from "../driver/second-order/face.ts";
+import type { Curvature } from "../driver/second-order/reduced-hessian.ts";
+import {
+  MOST_DENSE,
+  narrowCurvature,
+  type Survey,
+  surveyAt,
+  wideCurvature,
+} from "../driver/second-order/second-order.ts";
 import { eliminate } from "../numerics/elimination.ts";
-import { type Direction, FLAT } from "../numerics/split.ts";
 import { addScaled, dot, gather, maxAbs, norm, scaled } from "../numerics/vector.ts";
-import type { Curvature } from "../problem/curvature.ts";
-import type { Solution } from "../problem/driver.ts";
-import { REDUNDANT, restrict } from "../problem/face.ts";
-import { examine } from "../problem/kkt.ts";
-import { listed } from "../problem/messages.ts";
-import type { Posed } from "../problem/posed.ts";
-import { MOST_DENSE, narrowCurvature, type Survey, surveyAt, wideCurvature } from "../problem/survey.ts";
+import { type Direction, FLAT } from "../numerics/weak-directions.ts";
+import type { Posed } from "../problem/pose.ts";
 import { classify, extentOf, IMMATERIAL, joinsTwins, movesAlong, TRACE } from "./flatness.ts";
 
 /** A gradient g is over all the problem's variables. */

@@ -1,9 +1,9 @@
 /** The tables of a result: parameters, derived quantities by the delta method, and masses. */
-import type { Latent } from "../likelihood/sample.ts";
-import type { Prepared } from "../likelihood/state.ts";
+import type { Latent } from "../binding/sample.ts";
+import type { Prepared } from "../likelihood/prepare.ts";
 import { dot, scatter } from "../numerics/vector.ts";
+import type { Estimate, FitResult, Mass, MassCovariance, ParameterEstimate } from "../result/result.ts";
 import type { Covariance } from "./covariance.ts";
-import type { Estimate, FitResult, Mass, MassCovariance, ParameterEstimate } from "./result.ts";
 import { figure, waldInterval, waldTest } from "./wald.ts";
 
 /** A gradient with the covariance times it, or nothing where the quantity has no standard error. */

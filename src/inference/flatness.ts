@@ -5,12 +5,12 @@
  * that means nothing; and a polynomial in the calendar year has a curvature as tiny, which is real. Where the Hessian
  * cannot tell them apart, the likelihood itself is asked whether it bends as the Hessian says.
  */
-import { type Direction, FLAT, WEAK } from "../numerics/split.ts";
+import { levelOf } from "../driver/kkt.ts";
+import { roomAlong, tryPoint } from "../driver/line-search.ts";
+import type { Curvature } from "../driver/second-order/reduced-hessian.ts";
+import type { Survey } from "../driver/second-order/second-order.ts";
 import { dot, maxAbs, moved, norm } from "../numerics/vector.ts";
-import type { Curvature } from "../problem/curvature.ts";
-import { levelOf } from "../problem/kkt.ts";
-import { roomAlong, tryPoint } from "../problem/moves.ts";
-import type { Survey } from "../problem/survey.ts";
+import { type Direction, FLAT, WEAK } from "../numerics/weak-directions.ts";
 
 export interface Flatness {
   /** The weak directions whose curvature is real and positive. */

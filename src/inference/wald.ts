@@ -1,4 +1,4 @@
-import { pnorm, qnorm } from "../numerics/special.ts";
+import { pnorm, qnorm } from "../numerics/special/functions.ts";
 import { linkOnto } from "../problem/link.ts";
 
 /** As results hold a number: null if it is not finite, and with no negative zero, which JSON would not keep. */

@@ -1,4 +1,4 @@
-import type { InputError } from "../errors.ts";
+import type { InputError } from "../base/errors.ts";
 import { errorAt } from "./place.ts";
 import type { Place } from "./syntax.ts";
 import { RESERVED, type Token } from "./tokens.ts";

@@ -1,9 +1,9 @@
 /** Reads the parts of single statements. What concerns the model as a whole is checked in parse.ts. */
 import { readConstant } from "./constant.ts";
 import type { Cursor } from "./cursor.ts";
-import { COMPARISONS } from "./disguise.ts";
 import { readExpression } from "./expression.ts";
 import { readInterval } from "./interval.ts";
+import { COMPARISONS } from "./mathjs-text.ts";
 import { errorAt } from "./place.ts";
 import { readSupport } from "./support.ts";
 import type {

@@ -3,10 +3,11 @@
  * their tokens, which gives each node back its name or value and its place. An operation's place is its operator's.
  */
 import type { ConditionalNode, FunctionNode, MathNode, OperatorNode, ParenthesisNode } from "mathjs/number";
-import { parse } from "../mathjs.ts";
+import { TEXT_LIMITS } from "../base/limits.ts";
+import { withCommas } from "../base/wording.ts";
 import type { Cursor } from "./cursor.ts";
-import { disguise, type Extent } from "./disguise.ts";
-import { LIMITS, withCommas } from "./limits.ts";
+import { disguise, type Extent } from "./mathjs-text.ts";
+import { parse } from "./mathjs.ts";
 import { errorAt } from "./place.ts";
 import type { BinaryOperator, Expression } from "./syntax.ts";
 import type { Token } from "./tokens.ts";
@@ -19,8 +20,8 @@ function leaf({ kind, value, at }: Token): Expression {
 function restore(root: MathNode, tokens: readonly Token[]): Expression {
   let next = 0;
   function visit(node: MathNode, depth: number): Expression {
-    if (depth > LIMITS.height) {
-      const limit = withCommas(LIMITS.height);
+    if (depth > TEXT_LIMITS.height) {
+      const limit = withCommas(TEXT_LIMITS.height);
       throw errorAt(tokens[next].at, `the expression has more than ${limit} operations in a row. Shorten it.`);
     }
     if (node.type === "SymbolNode") return leaf(tokens[next++]);

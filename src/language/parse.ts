@@ -1,6 +1,6 @@
 /** Model text to a tree. Any text gives a tree or an InputError with its line and column. */
-import { overLimit, SIZES } from "../limits.ts";
-import { nearest } from "../suggest.ts";
+import { overLimit, SIZES } from "../base/limits.ts";
+import { nearest } from "../base/suggest.ts";
 import { Cursor, describe } from "./cursor.ts";
 import {
   readConstraint,

@@ -1,4 +1,4 @@
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 import type { Place } from "./syntax.ts";
 
 /** An error in model text, in the form that editors can jump to: "ascites.model:7:38: message". */

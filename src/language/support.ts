@@ -4,17 +4,18 @@
  * The pitfall is that 3 × 0.1 is not 0.3, so a row whose interval ends at 0.3 would miss that point. A range is
  * therefore counted in integers over a common denominator: 3 / 10 is the very number that "0.3" is read as.
  */
+import { TEXT_LIMITS } from "../base/limits.ts";
+import { withCommas } from "../base/wording.ts";
 import { readConstant } from "./constant.ts";
 import type { Cursor } from "./cursor.ts";
-import { LIMITS, withCommas } from "./limits.ts";
 import { errorAt } from "./place.ts";
 import type { Place, SupportDeclaration } from "./syntax.ts";
 
 const FORMS = 'Write a support as "1:60", "0:0.5:30", "{1, 2, 5}" or "grid(200)".';
 
 export function checkSupportSize(size: number, at: Place): void {
-  if (size <= LIMITS.support) return;
-  const sizes = `${size < 1e15 ? withCommas(size) : "so many"} support points are too many: the limit is ${withCommas(LIMITS.support)}`;
+  if (size <= TEXT_LIMITS.support) return;
+  const sizes = `${size < 1e15 ? withCommas(size) : "so many"} support points are too many: the limit is ${withCommas(TEXT_LIMITS.support)}`;
   throw errorAt(at, `${sizes} in a model. Take a longer step, or a grid such as "grid(200)".`);
 }
 

@@ -1,5 +1,6 @@
 /** Cuts model text into tokens, each with its place, and marks where each statement ends. */
-import { LIMITS, withCommas } from "./limits.ts";
+import { TEXT_LIMITS } from "../base/limits.ts";
+import { withCommas } from "../base/wording.ts";
 import { errorAt } from "./place.ts";
 import type { Place } from "./syntax.ts";
 
@@ -132,8 +133,8 @@ function endAfter(last: Token | undefined, source: string): Token {
 
 /** The last token is always an "end". In a "fragment", such as a flag's value, or a "formula", it is the only one. */
 export function tokenise(text: string, source: string, form: "statements" | "fragment" | "formula"): Token[] {
-  if (text.length > LIMITS.characters) {
-    const sizes = `${withCommas(text.length)} characters, and the limit is ${withCommas(LIMITS.characters)}`;
+  if (text.length > TEXT_LIMITS.characters) {
+    const sizes = `${withCommas(text.length)} characters, and the limit is ${withCommas(TEXT_LIMITS.characters)}`;
     throw errorAt({ source, line: 1, column: 1 }, `the text has ${sizes}. Is this the data instead of the model?`);
   }
   const tokens: Token[] = [];

@@ -5,15 +5,15 @@
  * is the last stage, with one point of mass 1. Gradients go forward through the stages. The Hessian is the sum of each
  * stage's own second derivatives, weighted by the derivative of the whole in that stage.
  */
+import { checkSize, SIZES } from "../base/limits.ts";
+import type { Lowered } from "../binding/bind.ts";
+import type { Latent } from "../binding/sample.ts";
 import { compileMap, type Mapper } from "../compile/compile.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import { walk, type Node } from "../expressions/node.ts";
-import { checkSize, SIZES } from "../limits.ts";
-import { mapped } from "../numerics/stable.ts";
+import { mapped } from "../numerics/v8-shapes.ts";
 import { addScaled, dot, gather } from "../numerics/vector.ts";
-import type { Curvature, MassBlock, Smooth } from "../problem/smooth.ts";
-import type { Lowered } from "./bind.ts";
-import type { Latent } from "./sample.ts";
+import type { Curvature, MassBlock, Smooth } from "../problem/objective.ts";
 
 interface Stage {
   /** The leaf that later stages know it by. */

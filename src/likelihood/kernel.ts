@@ -1,16 +1,16 @@
 /** A kernel, differentiated in its inner variables and compiled: once for each order of derivative that is asked for. */
+import { checkSize, SIZES } from "../base/limits.ts";
+import type { Bound } from "../binding/bind.ts";
+import { hasCells, usesLatent, type Latent, type Sample } from "../binding/sample.ts";
 import type { Backend, Input, SweepCode } from "../compile/backend.ts";
 import { compileMap, compileSweep, usualArguments } from "../compile/compile.ts";
-import { vector } from "../compile/vector.ts";
+import { vector } from "../compile/wasm.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import type { Graph } from "../expressions/graph.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
 import { isBranch, memoize, ROW, THETA, walk, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
-import { checkSize, SIZES } from "../limits.ts";
-import type { Bound } from "./bind.ts";
-import { inInnerVariables, withReciprocals, type InnerVariable } from "./inner.ts";
-import { hasCells, usesLatent, type Latent, type Sample } from "./sample.ts";
+import { inInnerVariables, withReciprocals, type InnerVariable } from "./inner-variables.ts";
 
 export type Order = 0 | 1 | 2;
 

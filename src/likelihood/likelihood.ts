@@ -1,14 +1,14 @@
 /** log L = Σ weight · (log Σ kernel · masses − log Σ given · masses), with its exact derivatives. */
+import type { Sample } from "../binding/sample.ts";
 import { allFinite, scatter } from "../numerics/vector.ts";
 import type { Basis } from "../problem/basis.ts";
+import type { Curvature, Smooth } from "../problem/objective.ts";
 import type { Expectation } from "../problem/problem.ts";
-import type { Curvature, Smooth } from "../problem/smooth.ts";
-import { expectation } from "./expectation.ts";
+import { expectation } from "./e-step.ts";
 import type { Kernels, Order } from "./kernel.ts";
-import type { Totals } from "./mass-terms.ts";
-import type { Sample } from "./sample.ts";
-import { Sweeper } from "./sweeper.ts";
-import { viewsOf, type View } from "./view.ts";
+import type { Totals } from "./sweep/mass-derivatives.ts";
+import { Sweeper } from "./sweep/sweeper.ts";
+import { viewsOf, type View } from "./sweep/visited-points.ts";
 
 /** What is known at the last point. */
 interface Known {

@@ -5,12 +5,12 @@
  * least squares is minus the Hessian of another likelihood, with the kernel K₀ · exp(−E[U]₀ (η − η₀)² / 2σ₀²), in which
  * whatever is marked ₀ is held constant. Its cells have the same posteriors, and its scores are all 0.
  */
+import type { Bound } from "../binding/bind.ts";
 import { walk, type Node } from "../expressions/node.ts";
 import { mixingWeight } from "../families/mixing.ts";
 import { gather } from "../numerics/vector.ts";
+import { reducedSupport } from "../problem/objective.ts";
 import type { NaturalRegression } from "../problem/pose.ts";
-import { reducedSupport } from "../problem/smooth.ts";
-import type { Bound } from "./bind.ts";
 import { Kernel } from "./kernel.ts";
 import { Likelihood } from "./likelihood.ts";
 

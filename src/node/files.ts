@@ -1,7 +1,7 @@
 import { fstatSync, type BigIntStats } from "node:fs";
 import { access, constants, readFile, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join, sep } from "node:path";
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 
 const REASONS = new Map([
   ["ENOENT", "there is no such file. Check its name and folder."],

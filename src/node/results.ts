@@ -1,6 +1,6 @@
-import { InputError } from "../errors.ts";
-import type { Result } from "../inference/result.ts";
-import { checkResult, parseResult, toJson } from "../inference/saved.ts";
+import { InputError } from "../base/errors.ts";
+import type { Result } from "../result/result.ts";
+import { checkResult, parseResult, toJson } from "../result/saved.ts";
 import { readText, writeAtomically } from "./files.ts";
 
 /** Reads a file that `saveResult` or `--save` wrote. */

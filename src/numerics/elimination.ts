@@ -1,4 +1,4 @@
-import { mapped } from "./stable.ts";
+import { mapped } from "./v8-shapes.ts";
 import { addScaled, maxAbs, scaled } from "./vector.ts";
 
 /** A row of a reduced echelon form: 1 in its own `pivot` column, and 0 in that of every other row. */

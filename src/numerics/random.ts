@@ -38,3 +38,19 @@ export class Random {
     return Math.floor(this.uniform() * count);
   }
 }
+
+/** Draws an index with a probability in proportion to its mass. */
+export function chooser(masses: ArrayLike<number>): (random: Random) => number {
+  let total = 0;
+  const sums = Float64Array.from(masses, (mass) => (total += mass));
+  return (random) => {
+    const target = random.uniform() * total;
+    let [low, high] = [0, sums.length - 1];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (sums[middle] >= target) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  };
+}

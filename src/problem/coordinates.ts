@@ -6,7 +6,7 @@
  * scaled, by a power of 2, so that the bound stays a bound and is met exactly.
  */
 import type { Bounds } from "../language/syntax.ts";
-import { mapped } from "../numerics/stable.ts";
+import { mapped } from "../numerics/v8-shapes.ts";
 import { addScaled, dot, scaled } from "../numerics/vector.ts";
 import type { Basis } from "./basis.ts";
 import { linkOnto, type Link } from "./link.ts";

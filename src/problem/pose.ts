@@ -1,12 +1,36 @@
 /** Makes a solver's problem out of functions of the user's parameters and the masses. */
 import type { Bounds } from "../language/syntax.ts";
-import { mapped } from "../numerics/stable.ts";
+import { mapped } from "../numerics/v8-shapes.ts";
 import { addScaled, dot, scaled, scatter } from "../numerics/vector.ts";
 import { coordinateOf, throughLinks, type Coordinates } from "./coordinates.ts";
-import type { Posed } from "./posed.ts";
+import type { Curvature, MassBlock, Smooth } from "./objective.ts";
 import type { Constraint, Expectation, Problem, Quadratic, Regression, Simplex } from "./problem.ts";
 import { scaleLikelihood, scaleProgram } from "./scaling.ts";
-import type { Curvature, MassBlock, Smooth } from "./smooth.ts";
+
+/** A problem with the way back to the user's terms. The driver and the covariance see this; a solver does not. */
+export interface Posed {
+  readonly problem: Problem;
+  /** The user's objective is `factor · f`: minus the total row weight for a likelihood. */
+  readonly factor: number;
+  readonly kind: "likelihood" | "program";
+  /** The user's parameters. Variable j stands for parameter j alone if it has a closed bound or is in a simplex. */
+  readonly parameters: readonly (Bounds & { readonly label: string })[];
+  /** The latents in the order of their masses, each with its run of variables. */
+  readonly latents: readonly {
+    readonly name: string;
+    readonly start: number;
+    readonly end: number;
+    readonly points?: ArrayLike<number>;
+  }[];
+  /** Whether the driver, having reached an optimum, should look for a higher one. */
+  readonly mayHaveSeveralMaxima?: boolean;
+  /** Whether f is known to be convex, so that it has no saddle to look for. */
+  readonly isConvex?: boolean;
+  /** The user's parameters at x. */
+  natural(x: Float64Array): Float64Array;
+  /** Row j is the gradient of the user's parameter j in the first `problem.parameters` variables. */
+  jacobian(x: Float64Array): Float64Array[];
+}
 
 /** `value <= 0`, or `value == 0`. */
 export interface Condition {

@@ -1,9 +1,9 @@
 /** Chooses the solver's coordinates from the objective at the start. */
-import { mapped } from "../numerics/stable.ts";
+import { mapped } from "../numerics/v8-shapes.ts";
 import { maxAbs, scaled } from "../numerics/vector.ts";
 import { Basis } from "./basis.ts";
 import { Coordinates, isConfined, powerOfTwo, throughLinks, whiten, type Coordinate } from "./coordinates.ts";
-import { reducedSupport, type Smooth } from "./smooth.ts";
+import { reducedSupport, type Smooth } from "./objective.ts";
 
 export interface Start {
   readonly objective: Smooth;

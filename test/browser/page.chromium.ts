@@ -125,12 +125,12 @@ test("a chosen file clears the last result, and is fitted", async () => {
 
 test("an Excel workbook is read in the worker", async () => {
   await open();
-  await page.setInputFiles("#file", "test/data/visits.xlsx");
+  await page.setInputFiles("#file", "test/src/data/visits.xlsx");
   await page.getByText("How to read it").click();
   await page.getByLabel("Sheet").fill("visits");
   await page.getByLabel("Sheet").blur();
   await idle();
-  const columns = Object.keys(await readTable("test/data/visits.xlsx", { sheet: "visits" }));
+  const columns = Object.keys(await readTable("test/src/data/visits.xlsx", { sheet: "visits" }));
   expect(await page.innerText("#columns")).toContain(`rows: ${columns.join(", ")}`);
 });
 

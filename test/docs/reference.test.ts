@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { FIT_RULES } from "../../models/fit.ts";
+import { FIT_RULES } from "../../models/fit/fit.ts";
 import { censopt } from "../cli/run.ts";
 import { text } from "../helpers.ts";
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { Redis } from "ioredis";
 import { build } from "tsdown";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { buildFolder } from "../replicates/build.ts";
+import { buildFolder } from "../src/parallel/build.ts";
 import { freePort, listen, start, startRedis, until } from "./processes.ts";
 
 const PASSWORD = "open-sesame";

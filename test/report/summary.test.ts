@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { plain, pValue, rowFormat } from "../../report/numbers.ts";
 import { summary } from "../../report/summary.ts";
-import type { FitResult, Mass, SolveResult } from "../../src/inference/result.ts";
+import type { FitResult, Mass, SolveResult } from "../../src/result/result.ts";
 
 const at = (point: number, mass: number, se: number | null = null): Mass => ({
   lower: point,

@@ -1,11 +1,11 @@
 /** A worker turns an error into a failed job. So a damaged task may throw, but it must end. */
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
+import { analyse } from "../../analysis/simulate/task.ts";
+import { KINDS } from "../../analysis/workers/kinds.ts";
 import { fit, InputError, npmle, study } from "../../index.ts";
-import { KINDS } from "../../models/replicates/kinds.ts";
-import { decodeEntry, decodeTask, encodeTask } from "../../models/replicates/node/encoding.ts";
-import { analyse } from "../../models/simulate/task.ts";
 import { Random } from "../../src/numerics/random.ts";
+import { decodeEntry, decodeTask, encodeTask } from "../../src/parallel/node/encoding.ts";
 import { damaged, DATA, orRefusal, runs } from "./outcome.ts";
 
 const analysis = { formula: "y ~ x", family: "normal" };

@@ -1,7 +1,7 @@
 /** A name is only a name, even if every object inherits one like it, or it reads as code. */
 import { afterEach, describe, expect, test } from "vitest";
 import { checkResult, fit, htmlReport, npmle, parseTable, predict, simulate, solve, summary } from "../../index.ts";
-import { decodeTask, encodeTask } from "../../models/replicates/node/encoding.ts";
+import { decodeTask, encodeTask } from "../../src/parallel/node/encoding.ts";
 import { DATA } from "./outcome.ts";
 
 const CODE = '");globalThis.ran=1;("</script><script>';

@@ -99,7 +99,7 @@ test("files", () => {
 });
 
 test("workbooks with odd values and attributes", () => {
-  const parts = unzipSync(readFileSync("test/data/visits.xlsx"));
+  const parts = unzipSync(readFileSync("test/src/data/visits.xlsx"));
   const odd = fc.constantFrom("", "-1", "0", "7", "1e999", "NaN", "A0", "C2", "s", "b", "d", "e", "<v/>", ...INHERITED);
   const name = fc.constantFrom("xl/worksheets/sheet1.xml", "xl/styles.xml", "xl/workbook.xml");
   const changes = fc.array(fc.tuple(fc.nat(), odd), { minLength: 1, maxLength: 3 });

@@ -1,121 +1,124 @@
-/** The likelihood of a bivariate distribution, from rows that each place a pair of values in a rectangle. */
-import type { JointMass, NpmleMass, Span } from "../../../src/inference/result.ts";
-import { figure } from "../../../src/inference/wald.ts";
-import type { Smooth } from "../../../src/problem/smooth.ts";
-import type { Incidence } from "../ranges.ts";
-import type { Side } from "../sample.ts";
-import { gridOf, isOpenAbove, isOpenBelow, type Grid } from "./grid.ts";
-import { JointSmooth } from "./smooth.ts";
-import { coveringStart } from "./start.ts";
-import { someCells, Sweep, type Cells } from "./sweep.ts";
+/**
+ * log L = Σ_i w_i · log P_i, where P = A ω and A says which cells each rectangle holds.
+ *
+ * The gradient is Aᵀ (w / P) and the Hessian is −Aᵀ diag(w / P²) A. Products with A and Aᵀ are sweeps, so A is never
+ * stored.
+ */
+import { addScaled, gather, scatter } from "../../../src/numerics/vector.ts";
+import type { Curvature, MassBlock, Smooth } from "../../../src/problem/objective.ts";
+import type { Expectation } from "../../../src/problem/problem.ts";
+import { someCells, type Cells, type Sweep } from "./sweep.ts";
 
-export interface JointDescription {
-  readonly joint: JointMass[];
-  /**
-   * The marginals: the masses summed by their side. Sides may overlap, so at a point inside one of them the marginal
-   * distribution function is known only to lie between the mass wholly below it and the mass that reaches down to it.
-   */
-  readonly latents: Record<string, NpmleMass[]>;
+/** Multiples of 1 / COARSE add and subtract exactly, while their sums stay below 8. */
+const COARSE = 2 ** 50;
+/** A probability below this is summed cell by cell, so that 0 is exactly 0. */
+const TINY = 1e-13;
+const NONE = new Float64Array(0);
+
+export class JointSmooth implements Smooth {
+  private readonly sweep: Sweep;
+  private readonly cells: Cells;
+  private readonly weights: Float64Array;
+
+  constructor(sweep: Sweep, cells: Cells) {
+    this.sweep = sweep;
+    this.cells = cells;
+    this.weights = sweep.rectangles.weights;
+  }
+
+  value(masses: Float64Array): number {
+    return this.logLikelihood(this.probabilities(masses, nonZero(masses)));
+  }
+
+  gradient(masses: Float64Array): Float64Array {
+    return this.slopes(this.cells, this.probabilities(masses, nonZero(masses)));
+  }
+
+  curvature(masses: Float64Array, working: Int32Array): Curvature {
+    const p = this.probabilities(masses, working);
+    const cells = someCells(this.cells, working);
+    const bends = this.weights.map((weight, i) => -weight / (p[i] * p[i]));
+    const block = hessian(this.sweep, cells, bends);
+    return { value: this.logLikelihood(p), gradient: this.slopes(cells, p), rows: NONE, masses: [block] };
+  }
+
+  expect(masses: Float64Array): Expectation {
+    const support = nonZero(masses);
+    const p = this.probabilities(masses, support);
+    const shares = this.slopes(someCells(this.cells, support), p).map(
+      (slope, k) => Math.max(0, slope) * masses[support[k]],
+    );
+    const total = shares.reduce((sum, share) => sum + share, 0);
+    const next = shares.map((share) => share / total);
+    return {
+      value: this.logLikelihood(p),
+      masses: scatter(next, support, masses.length),
+      gradient: NONE,
+      hessian: NONE,
+    };
+  }
+
+  /** A sweep subtracts running sums, which would cost a small probability its digits; so it takes two parts of each mass. */
+  private probabilities(masses: Float64Array, support: Int32Array): Float64Array {
+    const cells = someCells(this.cells, support);
+    const values = gather(masses, support);
+    const coarse = values.map((mass) => Math.round(mass * COARSE) / COARSE);
+    const fine = values.map((mass, k) => mass - coarse[k]);
+    const p = this.sweep.overCells(cells, coarse);
+    addScaled(p, 1, this.sweep.overCells(cells, fine));
+    const room = new Int32Array(support.length);
+    for (let i = 0; i < p.length; i++) {
+      if (p[i] < TINY) p[i] = this.sweep.within(cells, i, room).reduce((sum, k) => sum + values[k], 0);
+    }
+    return p;
+  }
+
+  private logLikelihood(p: Float64Array): number {
+    let sum = 0;
+    // Kahan's correction: near the optimum, steps gain less than a plain sum would lose.
+    for (let i = 0, lost = 0; i < p.length; i++) {
+      if (!(p[i] > 0)) return -Infinity;
+      const term = this.weights[i] * Math.log(p[i]) - lost;
+      const next = sum + term;
+      lost = next - sum - term;
+      sum = next;
+    }
+    return sum;
+  }
+
+  private slopes(cells: Cells, p: Float64Array): Float64Array {
+    const ratios = this.weights.map((weight, i) => weight / p[i]);
+    return this.sweep.overRectangles(cells, ratios);
+  }
 }
 
-export interface JointLikelihood {
-  /** The log-likelihood in the masses of the maximal intersections. */
-  readonly smooth: Smooth;
-  readonly start: Float64Array;
-  readonly incidence: () => Incidence;
-  /** With `ranges`, every mass that has one is listed. */
-  describe(masses: Float64Array, ranges?: ReadonlyMap<number, readonly [number, number]>): JointDescription;
+function nonZero(masses: Float64Array): Int32Array {
+  const support: number[] = [];
+  for (let j = 0; j < masses.length; j++) if (masses[j] !== 0) support.push(j);
+  return new Int32Array(support);
 }
 
-interface Extent {
-  lower: number;
-  upper: number;
-  openLower: boolean;
-  openUpper: boolean;
-}
-
-export function jointLikelihood(sides: readonly [Side, Side], weights: Float64Array | undefined): JointLikelihood {
-  const grid = gridOf(sides, weights);
-  const sweep = new Sweep(grid);
-  const cells = sweep.cells();
-  const smooth = new JointSmooth(sweep, cells);
+/** Aᵀ diag(bends) A. */
+function hessian(sweep: Sweep, cells: Cells, bends: Float64Array): MassBlock {
+  const size = cells.x.length;
   return {
-    smooth,
-    start: coveringStart(sweep, cells, smooth),
-    incidence() {
-      const room = new Int32Array(cells.x.length);
-      let last: { kept: Int32Array; cells: Cells } | undefined;
-      // A row's cells are listed when they are read, since all the lists together may not fit in memory.
-      return Array.from(grid.weights, (_, i) => ({
-        get cells(): Int32Array {
-          return sweep.within(cells, i, room).slice();
-        },
-        among(kept: Int32Array): Int32Array {
-          if (last?.kept !== kept) last = { kept, cells: someCells(cells, kept) };
-          return sweep.within(last.cells, i, room).slice();
-        },
-      }));
-    },
-    describe(masses, ranges) {
-      const listed: { j: number; extents: Extent[] }[] = [];
-      for (let j = 0; j < masses.length; j++) {
-        if (masses[j] > 0 || ranges?.has(j)) listed.push({ j, extents: extentsOf(sides, grid, cells, j) });
+    addTo(matrix, stride, scale) {
+      const lower = new Float64Array(size * size);
+      const room = new Int32Array(size);
+      for (let i = 0; i < bends.length; i++) {
+        const count = sweep.within(cells, i, room).length;
+        const bend = scale * bends[i];
+        for (let a = 0; a < count; a++) for (let b = 0, row = room[a] * size; b <= a; b++) lower[row + room[b]] += bend;
       }
-      listed.sort((a, b) => ascending(a.extents[0], b.extents[0]) || ascending(a.extents[1], b.extents[1]));
-      const joint = listed.map(({ j, extents }) => ({
-        sides: Object.fromEntries(sides.map(({ name }, k) => [name, spanOf(extents[k])])),
-        mass: masses[j],
-        ...(ranges?.has(j) && { range: ranges.get(j) }),
-      }));
-      const along = (k: number): NpmleMass[] =>
-        marginal(listed.map(({ j, extents }) => ({ extent: extents[k], mass: masses[j] })));
-      return { joint, latents: Object.fromEntries(sides.map(({ name }, k) => [name, along(k)])) };
+      for (let j = 0; j < size; j++) {
+        for (let k = 0; k < size; k++) matrix[j * stride + k] += k <= j ? lower[j * size + k] : lower[k * size + j];
+      }
     },
+    addTimes(v, out, scale) {
+      const along = sweep.overCells(cells, v);
+      for (let i = 0; i < along.length; i++) along[i] *= bends[i];
+      addScaled(out, scale, sweep.overRectangles(cells, along));
+    },
+    addDiagonal: (out, scale) => addScaled(out, scale, sweep.overRectangles(cells, bends)),
   };
-}
-
-/** The two sides of cell j: what is common to the rows that hold it. */
-function extentsOf(sides: readonly Side[], { x, y, rectangleOf }: Grid, cells: Cells, j: number): Extent[] {
-  const extents = sides.map(() => ({ lower: -Infinity, upper: Infinity, openLower: true, openUpper: true }));
-  const [atX, atY] = [cells.x[j], cells.y[j]];
-  for (let row = 0; row < rectangleOf.length; row++) {
-    const i = rectangleOf[row];
-    if (i < 0 || atX < x.start[i] || atX >= x.end[i] || atY < y.start[i] || atY >= y.end[i]) continue;
-    for (let k = 0; k < sides.length; k++) narrow(extents[k], sides[k], row);
-  }
-  return extents;
-}
-
-function narrow(extent: Extent, side: Side, row: number): void {
-  if (side.lower[row] >= extent.lower) {
-    extent.openLower = isOpenBelow(side, row) || (side.lower[row] === extent.lower && extent.openLower);
-    extent.lower = side.lower[row];
-  }
-  if (side.upper[row] <= extent.upper) {
-    extent.openUpper = isOpenAbove(side, row) || (side.upper[row] === extent.upper && extent.openUpper);
-    extent.upper = side.upper[row];
-  }
-}
-
-/** Equal infinities differ by NaN, which passes on to the next test as 0 does. */
-const ascending = (a: Extent, b: Extent): number =>
-  a.lower - b.lower ||
-  Number(a.openLower) - Number(b.openLower) ||
-  a.upper - b.upper ||
-  Number(b.openUpper) - Number(a.openUpper);
-
-const spanOf = ({ lower, upper, openLower, openUpper }: Extent): Span => ({
-  lower: figure(lower),
-  upper: figure(upper),
-  ends: `${openLower ? "(" : "["}${openUpper ? ")" : "]"}`,
-});
-
-function marginal(parts: readonly { extent: Extent; mass: number }[]): NpmleMass[] {
-  const merged: { extent: Extent; mass: number }[] = [];
-  for (const { extent, mass } of parts.toSorted((a, b) => ascending(a.extent, b.extent))) {
-    const last = merged.at(-1);
-    if (last && ascending(last.extent, extent) === 0) last.mass += mass;
-    else if (mass > 0) merged.push({ extent, mass });
-  }
-  return merged.map(({ extent, mass }) => ({ ...spanOf(extent), mass, se: null }));
 }

@@ -1,5 +1,5 @@
 /** A start with few positive masses, at which every row has a positive probability. */
-import type { JointSmooth } from "./smooth.ts";
+import type { JointSmooth } from "./likelihood.ts";
 import type { Cells, Sweep } from "./sweep.ts";
 
 /** Self-consistency steps, which bring the masses to the right order of size. */

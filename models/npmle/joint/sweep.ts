@@ -4,7 +4,7 @@
  * A cell is a maximal intersection: a region common to some rectangles that no other rectangle touches. A rectangle
  * holds all of a cell or none of it, so one grid point stands for each. There may be of the order of n² cells.
  */
-import { checkSize, SIZES } from "../../../src/limits.ts";
+import { checkSize, SIZES } from "../../../src/base/limits.ts";
 import { countBelow } from "../../../src/numerics/sorted.ts";
 import type { Rectangles } from "./grid.ts";
 

@@ -1,0 +1,155 @@
+/** Fits one formula in several families and with several numbers of knots, and ranks the fits by AIC and BIC. */
+import type { EstimateOptions } from "../../models/fit/estimate.ts";
+import { FIT_RULES, fitTable } from "../../models/fit/fit.ts";
+import type { InferenceOptions } from "../../models/fit/inference-options.ts";
+import { requestOf, type FormulaOptions } from "../../models/formula/request.ts";
+import { MOST_KNOTS, splineCallsIn } from "../../models/formula/splines/bs.ts";
+import { deepFreeze } from "../../models/search/outcome.ts";
+import { attempted } from "../../models/splines/select.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { checkOptions, COUNT, TEXTS, type Rule } from "../../src/base/options.ts";
+import { listed } from "../../src/base/wording.ts";
+import { toTable, type Data } from "../../src/data/from.ts";
+import type { Family } from "../../src/families/family.ts";
+import { parametersOf } from "../../src/families/registry.ts";
+import type { Status } from "../../src/problem/solver.ts";
+import { FitError, type FitResult } from "../../src/result/result.ts";
+
+export interface CompareOptions
+  extends Omit<FormulaOptions, "family" | "report">, Omit<EstimateOptions, keyof InferenceOptions | "trace"> {
+  readonly family?: string | readonly string[];
+  /** Numbers of interior knots, for every `bs()` that has no `df` or `knots` of its own. */
+  readonly knots?: readonly number[];
+}
+
+/** Unless the status is `optimal`, the figures are null. */
+export interface Candidate {
+  readonly family: string;
+  /** The number of interior knots that was asked for; null without the option `knots`. */
+  readonly knots: number | null;
+  readonly status: Status | "refused";
+  readonly message: string;
+  readonly warnings: readonly string[];
+  readonly logLik: number | null;
+  readonly df: number | null;
+  readonly aic: number | null;
+  readonly bic: number | null;
+}
+
+export interface Comparison {
+  readonly formula: string;
+  readonly n: number;
+  /** Family by family, in the order given. */
+  readonly fits: readonly Candidate[];
+  /** Indices into `fits`; null if none reached an optimum. */
+  readonly best: { readonly aic: number | null; readonly bic: number | null };
+}
+
+const NOT_TAKEN = ["ci", "robust", "cluster", "model", "modelName", "report", "level", "trace"];
+const RULES: Readonly<Record<string, Rule>> = {
+  ...Object.fromEntries(Object.entries(FIT_RULES).filter(([name]) => !NOT_TAKEN.includes(name))),
+  family: TEXTS,
+  knots: [
+    (value) => Array.isArray(value) && value.every((count) => COUNT[0](count) && count <= MOST_KNOTS),
+    `a list of whole numbers from 0 to ${MOST_KNOTS}`,
+  ],
+};
+
+function distinct<T>(name: string, values: readonly T[]): readonly T[] {
+  if (values.length === 0) throw new InputError(`The option "${name}" is an empty list. Give at least one value.`);
+  const repeat = values.findIndex((value, k) => values.indexOf(value) < k);
+  if (repeat >= 0) throw new InputError(`The option "${name}" has ${values[repeat]} twice. Keep one.`);
+  return values;
+}
+
+function refuseMixed(families: readonly Family[]): void {
+  const discrete = families.filter(({ support }) => support === "count" || support === "binary");
+  const continuous = families.filter((family) => !discrete.includes(family));
+  if (discrete.length === 0 || continuous.length === 0) return;
+  throw new InputError(
+    `${discrete[0].name} is discrete and ${continuous[0].name} is continuous. A probability cannot be ranked against a density, which depends on the units. Compare each kind on its own.`,
+  );
+}
+
+/** Each family's options. A fixed value goes to the families that have its name. */
+function byFamily({
+  family,
+  fix = {},
+  ...shared
+}: Omit<CompareOptions, "knots">): (FormulaOptions & EstimateOptions & { family: string })[] {
+  const names = family === undefined ? [undefined] : distinct("family", [family].flat());
+  // A support may be that of an interval column, so it is checked with the data.
+  const families = names.map(
+    (name) => requestOf({ ...shared, family: name, support: undefined }, shared.families).family,
+  );
+  refuseMixed(families);
+  const has = (one: Family, name: string): boolean => parametersOf(one).some((parameter) => parameter.name === name);
+  const stray = Object.keys(fix).find((name) => !families.some((one) => has(one, name)));
+  if (stray !== undefined)
+    throw new InputError(
+      `There is no parameter "${stray}" to fix in ${listed(families.map(({ name }) => name))}. Leave it out.`,
+    );
+  return families.map((one) => {
+    const own = {
+      ...shared,
+      family: one.name,
+      fix: Object.fromEntries(Object.entries(fix).filter(([name]) => has(one, name))),
+    };
+    // A value that is out of bounds is refused before anything is fitted.
+    requestOf({ ...own, support: undefined }, shared.families);
+    return own;
+  });
+}
+
+function verdictOf(attempt: FitResult | Error): Omit<Candidate, "family" | "knots"> {
+  const none = { logLik: null, df: null, aic: null, bic: null };
+  if (attempt instanceof FitError)
+    return { status: attempt.result.status, message: attempt.message, warnings: attempt.result.warnings, ...none };
+  if (attempt instanceof Error) return { status: "refused", message: attempt.message, warnings: [], ...none };
+  const { status, message, warnings, logLik, df, aic, bic } = attempt;
+  return { status, message, warnings, logLik, df, aic, bic };
+}
+
+/** Of fits that tie but for rounding, the first wins. */
+function bestBy(fits: readonly Candidate[], criterion: "aic" | "bic"): number | null {
+  const least = Math.min(...fits.map((fit) => fit[criterion] ?? Infinity));
+  return least < Infinity ? fits.findIndex((fit) => (fit[criterion] ?? Infinity) <= least + 1e-6) : null;
+}
+
+/** `failure` is there if no fit reached an optimum. */
+export async function compareFits(
+  data: Data,
+  options: CompareOptions,
+): Promise<{ comparison: Comparison; failure?: FitError }> {
+  checkOptions("compare", options, RULES);
+  if (options.formula === undefined) throw new InputError(`Say what to compare: give a "formula".`);
+  const { knots, ...rest } = options;
+  const open = splineCallsIn(options).filter((call) => call.knots === undefined);
+  if (knots && open.length === 0)
+    throw new InputError(
+      `"knots" needs a term such as bs(z), with no df or knots of its own. Add one, or leave "knots" out.`,
+    );
+  const table = toTable(data);
+  const fits: Candidate[] = [];
+  const errors: Error[] = [];
+  let n: number | undefined;
+  for (const own of byFamily(rest)) {
+    for (const count of knots ? distinct("knots", knots) : [null]) {
+      const counts = new Map(open.map(({ typed }) => [typed, count ?? 0]));
+      const attempt = await attempted(fitTable(table, own, performance.now(), counts));
+      if (attempt instanceof Error) errors.push(attempt);
+      if (!(attempt instanceof InputError))
+        n ??= (attempt instanceof FitError ? (attempt.result as FitResult) : attempt).n;
+      fits.push({ family: own.family, knots: count, ...verdictOf(attempt) });
+    }
+  }
+  if (n === undefined) throw errors[0];
+  const best = { aic: bestBy(fits, "aic"), bic: bestBy(fits, "bic") };
+  const failure = best.aic === null ? errors.find((error) => error instanceof FitError) : undefined;
+  return { comparison: deepFreeze({ formula: options.formula.trim().replace(/\s+/g, " "), n, fits, best }), failure };
+}
+
+/** A fit that fails is listed with its status, and is not ranked. Input that every fit refuses throws `InputError`. */
+export async function compare(data: Data, options: CompareOptions): Promise<Comparison> {
+  return (await compareFits(data, options)).comparison;
+}

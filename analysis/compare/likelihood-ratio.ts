@@ -1,0 +1,214 @@
+/**
+ * The likelihood-ratio test: twice the gain in log-likelihood is χ², on the gain in df, if the smaller model is true.
+ *
+ * The pitfall is that any two numbers can be subtracted. The law holds only for the same data and supports, and for a
+ * smaller model that lies inside the larger one and off its bounds. What can be seen of that is checked here.
+ */
+import { InputError } from "../../src/base/errors.ts";
+import { listed } from "../../src/base/wording.ts";
+import { HEAVY_TAILED } from "../../src/families/heavy-tailed.ts";
+import { gammaTails } from "../../src/numerics/special/gamma.ts";
+import { BY_HAND } from "../../src/result/fingerprint.ts";
+import { isNpmle, type Fingerprint, type FitResult, type Result } from "../../src/result/result.ts";
+import { checkResult } from "../../src/result/saved.ts";
+
+export interface LikelihoodRatio {
+  readonly statistic: number;
+  readonly df: number;
+  readonly p: number;
+  readonly warnings: readonly string[];
+}
+
+/** An optimal fit, with what messages call it. */
+export interface Compared extends FitResult {
+  readonly name: string;
+  readonly logLik: number;
+  readonly fingerprint: Fingerprint;
+}
+
+/** The families that hold another as a special case. */
+const SPECIAL_CASES = new Map([
+  ["weibull", "exponential"],
+  ["gamma", "exponential"],
+]);
+
+export function comparable(value: Result, name: string): Compared {
+  const result = checkResult(value, name);
+  if (isNpmle(result)) {
+    throw new InputError(
+      `${name} is a nonparametric estimate, for which the χ² law does not hold. Give the result of a fit.`,
+    );
+  }
+  if (!("logLik" in result)) throw new InputError(`${name} has no likelihood to test. Give the result of a fit.`);
+  const { status, logLik, fingerprint } = result;
+  if (status !== "optimal" || logLik === null) {
+    throw new InputError(`${name} is not an optimum: its status is ${status}. The test needs two optimal fits.`);
+  }
+  if (!fingerprint) throw new InputError(`${name} has no fingerprint of its data. Fit the model again.`);
+  return { ...result, name, logLik, fingerprint };
+}
+
+function latentDifference(a: Compared, b: Compared): string | undefined {
+  for (const [name, { support }] of Object.entries(a.fingerprint.latents)) {
+    if (!Object.hasOwn(b.fingerprint.latents, name)) {
+      return (
+        `latents: only ${a.name} has ${name}. To test its effect, keep it in the smaller model without using it: ` +
+        `keep its --interval with a formula, or its "latent" line in model text`
+      );
+    }
+    if (b.fingerprint.latents[name].support !== support) {
+      return `supports for ${name}. Give both fits the same intervals and the same support`;
+    }
+  }
+  return undefined;
+}
+
+function dataDifference(a: Compared, b: Compared): string | undefined {
+  const [one, other] = [a.fingerprint, b.fingerprint];
+  if (a.n !== b.n) {
+    return `rows: ${a.n} and ${b.n}. Fit both to the same rows, without those that lack a value in either model`;
+  }
+  if (one.rows !== other.rows) return "weights. Give both fits the same weights";
+  const latent = latentDifference(a, b) ?? latentDifference(b, a);
+  if (latent) return latent;
+  if (one.response && other.response) {
+    if (one.response.ends !== other.response.ends) return "responses or rows. Fit both to the same response and rows";
+    const windows = [one.response.window, other.response.window];
+    if (windows[0] !== windows[1] && !windows.includes(BY_HAND)) return "truncation. Give both fits the same window";
+  }
+  // The second part of a hash pairs the values with the response, so it compares only like with like.
+  const parts = !one.response === !other.response ? 2 : 1;
+  const differ = (x: string, y: string): boolean => x.split(":", parts).join() !== y.split(":", parts).join();
+  const moved = Object.keys(one.latents).find((z) => differ(one.latents[z].intervals, other.latents[z].intervals));
+  if (moved !== undefined) return `intervals for ${moved}. Give both fits the same intervals`;
+  const changed = Object.keys(one.columns).find(
+    (name) => Object.hasOwn(other.columns, name) && differ(one.columns[name], other.columns[name]),
+  );
+  return changed === undefined ? undefined : `values in the column ${changed}. Fit both to the same data`;
+}
+
+function familyWarnings(small: Compared, large: Compared): string[] {
+  const [inner, outer] = [small, large].map(({ fingerprint }) => fingerprint.response);
+  if (!inner || !outer || inner.window === BY_HAND || outer.window === BY_HAND) {
+    return ["A likelihood is written by hand, so check that the models are nested and keep the same constants."];
+  }
+  if (inner.family === outer.family || SPECIAL_CASES.get(outer.family) === inner.family) return [];
+  const hasShape = small.parameters.some(({ name }) => /^(sigma$|shape$|log\((sigma|shape)\):)/.test(name));
+  if (small.families || large.families || (SPECIAL_CASES.get(inner.family) === outer.family && !hasShape)) {
+    return [`The test holds only if this ${inner.family} model is a special case of the ${outer.family} one.`];
+  }
+  if (inner.family === "normal" && HEAVY_TAILED.some(({ name }) => name === outer.family)) {
+    throw new InputError(
+      `The normal law lies at the edge of the family ${outer.family}, where the chi-square law fails. Compare their AICs instead.`,
+    );
+  }
+  throw new InputError(
+    `${small.name} and ${large.name} are not nested: the family ${inner.family} is no special case of ${outer.family}. Compare their AICs instead.`,
+  );
+}
+
+/** A formula's terms, then its scale or shape and the coefficients of any model for it. */
+function partsOf({ design, parameters }: Compared): string[] {
+  const terms = design?.terms ?? [];
+  const coefficients = new Set(terms.flatMap((term) => term.coefficients));
+  const others = parameters.map(({ name }) => name).filter((name) => !coefficients.has(name));
+  return [
+    ...terms.map(({ name }) => name),
+    ...others.map((name) => name.replace(/^log\((\w+)\):\(Intercept\)$/, "$1")),
+  ];
+}
+
+/** A term may be missing by name and still be spanned, as x is by factor(x), so this only warns. */
+function termWarnings(small: Compared, large: Compared): string[] {
+  const key = (name: string): string => name.replaceAll(" ", "").split(":").sort().join(":");
+  const held = new Set(partsOf(large).map(key));
+  const terms = small.design && large.design ? partsOf(small).filter((name) => !held.has(key(name))) : [];
+  const columns = Object.keys(small.fingerprint.columns).filter(
+    (name) => !Object.hasOwn(large.fingerprint.columns, name),
+  );
+  const lacking = terms.length > 0 ? terms : columns;
+  if (lacking.length === 0) return [];
+  return [`Only the smaller model has ${listed(lacking)}. The test holds only if the larger one can still match it.`];
+}
+
+/** The same terms can still be other models: with a parameter fixed elsewhere, or a spline on other knots. */
+function designWarnings({ design: inner, name }: Compared, large: Compared): string[] {
+  const outer = large.design;
+  if (!inner || !outer) return [];
+  for (const [parameter, value] of Object.entries(outer.fixed ?? {})) {
+    if (inner.family !== outer.family || inner.fixed?.[parameter] === value) continue;
+    throw new InputError(
+      `${name} and ${large.name} are not nested: only the larger fixes ${parameter} at ${value}. Compare their AICs instead.`,
+    );
+  }
+  return (inner.splines ?? []).flatMap(({ expression, knots, degree, selectedBy }) => {
+    const wider = outer.splines?.find((other) => other.expression === expression);
+    if (!wider) return [];
+    if (selectedBy ?? wider.selectedBy)
+      return [`The knots for ${expression} were chosen from the data, so the chi-square law is doubtful.`];
+    if (degree === wider.degree && knots.every((knot) => wider.knots.includes(knot))) return [];
+    return [
+      `The larger model's spline in ${expression} lacks knots or the degree of the smaller's, so the two may not be nested.`,
+    ];
+  });
+}
+
+const robustWarnings = (fits: readonly Compared[]): string[] =>
+  fits.some(({ inference }) => inference?.errors === "sandwich" || inference?.cluster !== undefined)
+    ? ["The test takes the rows as independent and the model as right, unlike robust or clustered standard errors."]
+    : [];
+
+const atEdge = ({ warnings }: Compared): string[] =>
+  warnings.flatMap(
+    (warning) => /^.* (?:is on its \w+ bound|is active|(?:is|are) not identified)/.exec(warning)?.[0] ?? [],
+  );
+
+function boundWarnings(small: Compared, large: Compared): string[] {
+  const reached = [small, large].flatMap((fit) =>
+    atEdge(fit).map((fact) => `${fit.name}: ${fact}, so the chi-square law and its df are doubtful.`),
+  );
+  // A family's own scale or shape is never tested at its bound of 0.
+  if (large.design || SPECIAL_CASES.get(large.fingerprint.response?.family ?? "") === familyOf(small)) return reached;
+  const shared = new Set(small.parameters.map(({ name }) => name));
+  const bounded = large.parameters.filter(({ name, se, p }) => se !== null && p === null && !shared.has(name));
+  if (bounded.length === 0) return reached;
+  const names = listed(bounded.map(({ name }) => name));
+  return [...reached, `If the smaller model is the larger with ${names} on a bound, the chi-square law is doubtful.`];
+}
+
+const familyOf = ({ fingerprint }: Compared): string => fingerprint.response?.family ?? "";
+
+export function compare(a: Compared, b: Compared): LikelihoodRatio {
+  const difference = dataDifference(a, b);
+  if (difference) throw new InputError(`${a.name} and ${b.name} come from different ${difference}.`);
+  if (a.df === b.df) {
+    const [fact] = [a, b].flatMap(atEdge);
+    const remedy = fact ? `${fact}, and that costs a df.` : "Compare their AICs instead.";
+    throw new InputError(`${a.name} and ${b.name} both have ${a.df} df, so there is nothing to test. ${remedy}`);
+  }
+  const [small, large] = a.df < b.df ? [a, b] : [b, a];
+  const warnings = [
+    ...familyWarnings(small, large),
+    ...termWarnings(small, large),
+    ...designWarnings(small, large),
+    ...robustWarnings([a, b]),
+    ...boundWarnings(small, large),
+  ];
+  const gain = large.logLik - small.logLik;
+  // Two fits of one optimum differ by the solver's tolerance and the rounding of a long sum.
+  if (gain < -1e-6 - 1e-11 * Math.abs(small.logLik)) {
+    throw new InputError(
+      `${large.name} has more df than ${small.name} but fits worse: its log-likelihood is lower by ${Number((-gain).toPrecision(4))}. ` +
+        "Either the models are not nested, or the larger fit is only a local maximum: start it from the smaller one's estimates.",
+    );
+  }
+  const [statistic, df] = [Math.max(0, 2 * gain), large.df - small.df];
+  const p = Math.exp(gammaTails(statistic / 2, df / 2).upper.log);
+  return Object.freeze({ statistic, df, p, warnings: Object.freeze(warnings) });
+}
+
+/** Tests the smaller of two nested fits against the larger. They may come in either order. */
+export function likelihoodRatio(a: Result, b: Result): LikelihoodRatio {
+  const [first, second] = [comparable(a, "The first result"), comparable(b, "The second result")];
+  return compare({ ...first, name: "Fit 1" }, { ...second, name: "Fit 2" });
+}

@@ -1,0 +1,138 @@
+/** What residuals are set against: an expression of columns and censored covariates, and the model's own terms in it. */
+import { admitted } from "../../models/fitted/latent-values.ts";
+import type { Reopened } from "../../models/fitted/reopen.ts";
+import { responseOf } from "../../models/fitted/response.ts";
+import { parseFormula } from "../../models/formula/syntax.ts";
+import { expressionOf } from "../../models/formula/variables.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { nearest } from "../../src/base/suggest.ts";
+import type { Table } from "../../src/data/table.ts";
+import { THETA, walk, type Node } from "../../src/expressions/node.ts";
+import { quoteName } from "../../src/language/print.ts";
+import { byRow } from "./by-row.ts";
+import type { Ordering } from "./event-axis.ts";
+
+export interface Covariate {
+  readonly text: string;
+  /** NaN in a row that has no value. */
+  readonly x: Float64Array;
+  /** The columns and latents that it uses. */
+  readonly leaves: readonly Node[];
+}
+
+const leavesOf = (...nodes: Node[]): Node[] => walk(nodes).filter(({ op }) => op === "column" || op === "latent");
+const nameOf = ({ fitted, rows }: Reopened, { op, value }: Node): string =>
+  (op === "latent" ? fitted.model.latents : rows.columns.list)[value].name;
+
+/** Each latent's mean over the masses that a row admits. The response has no say in it, or it would make a trend. */
+export function latentMeans(reopened: Reopened): Map<Node, Float64Array> {
+  const skip = reopened.weights()?.map((weight) => Number(weight === 0)) ?? new Float64Array(reopened.rows.count);
+  return new Map(
+    reopened.fitted.latents.map(({ points, masses }, k) => {
+      const { exact, starts, ends } = admitted(reopened, k, "interval", skip);
+      const means = exact.map((value, row) => {
+        if (!Number.isNaN(value)) return value;
+        let [sum, mass] = [0, 0];
+        for (let j = starts[row]; j < ends[row]; j++) {
+          sum += masses[j] * points[j];
+          mass += masses[j];
+        }
+        return sum / mass;
+      });
+      return [reopened.latents[k], means];
+    }),
+  );
+}
+
+function refuseUnknown({ source, names }: Table, text: string, name: string): never {
+  const match = nearest(name, names);
+  const remedy = match ? `Did you mean "${match}"?` : `Its columns are ${names.slice(0, 20).join(", ")}.`;
+  throw new InputError(`Against ${text}: ${source} has no column "${name}". ${remedy}`);
+}
+
+export function covariateOf(reopened: Reopened, text: string): Covariate {
+  const { rows, vocabulary, fitted } = reopened;
+  const expression = expressionOf(parseFormula(`~${text}`, "against").right);
+  const node = vocabulary.read(expression, "kernel", `"${text}"`);
+  if (node.uses & THETA) throw new InputError(`Against ${text}: it uses a parameter. Give an expression of columns.`);
+  const [absent] = reopened.absent([node]);
+  if (absent !== undefined) refuseUnknown(rows.columns.table, text, absent);
+  const leaves = leavesOf(node);
+  const means = leaves.some(({ op }) => op === "latent") ? latentMeans(reopened) : undefined;
+  const [values] = byRow(reopened, [node], means)(fitted.theta);
+  const [incomplete, weights] = [reopened.incomplete([node]), reopened.weights()];
+  const x = values.map((value, row) => {
+    if (incomplete[row] !== 0) return NaN;
+    // Adding 0 turns −0 into 0, so that it does not matter which row stands for a tie.
+    if (Number.isFinite(value)) return value + 0;
+    if (weights?.[row] === 0) return NaN;
+    throw rows.error(row, `${text} is ${value}. Set the residuals against something that is finite in every row.`);
+  });
+  return { text, x, leaves };
+}
+
+/** Residuals are made from the response, so they have a trend in it under any model. */
+export function refuseResponse(reopened: Reopened, { text, leaves }: Covariate): void {
+  const { fitted, vocabulary } = reopened;
+  const { lo, hi, parameters, origin } = responseOf(reopened, "diagnose");
+  const given = fitted.model.given ? [vocabulary.read(fitted.model.given, "kernel", "given")] : [];
+  const [inEnds, known] = [leavesOf(lo, hi), leavesOf(...parameters, ...given)];
+  const leaf = leaves.find(
+    (each) => inEnds.includes(each) && !known.includes(each) && nameOf(reopened, each) !== origin,
+  );
+  if (leaf) {
+    throw new InputError(
+      `Against ${text}: ${nameOf(reopened, leaf)} is part of the response, so the residuals follow it under any model. Give a covariate.`,
+    );
+  }
+}
+
+/** The model's numeric covariates, but for factors and those with two values, which have no form to find. */
+export function defaultCovariates(reopened: Reopened): string[] {
+  const { fitted, rows } = reopened;
+  const factors = fitted.result.design?.factors.map(({ expression }) => expression) ?? [];
+  const hasForm = (leaf: Node): boolean =>
+    leaf.op === "latent" || new Set(rows.values(leaf).filter(Number.isFinite)).size > 2;
+  return leavesOf(...responseOf(reopened, "diagnose").parameters)
+    .filter(hasForm)
+    .map((leaf) => quoteName(nameOf(reopened, leaf)))
+    .filter((name) => !factors.includes(name));
+}
+
+function summandsOf(node: Node, sign = 1): [Node, number][] {
+  if (node.op !== "add" && node.op !== "sub") return [[node, sign]];
+  return [...summandsOf(node.args[0], sign), ...summandsOf(node.args[1], node.op === "sub" ? -sign : sign)];
+}
+
+/** Whether rows with the same x have the same value of its one variable, and that moves one way. */
+function isOneToOne(variable: Float64Array, x: Float64Array, { rows }: Ordering): boolean {
+  const moves = (way: number): boolean =>
+    rows.every(
+      (row, k) =>
+        k === 0 || Math.sign(variable[row] - variable[rows[k - 1]]) === way * Math.sign(x[row] - x[rows[k - 1]]),
+    );
+  return moves(1) || moves(-1);
+}
+
+export interface OwnTerms {
+  /** In each row: the intercept, and the terms of the location that are functions of the covariate alone. */
+  readonly values: Float64Array;
+  readonly inModel: boolean;
+  /** Some terms use its columns, and are not in `values`. */
+  readonly isPartial: boolean;
+}
+
+export function ownTerms(reopened: Reopened, { x, leaves }: Covariate, ordering: Ordering): OwnTerms {
+  const { graph, rows, fitted } = reopened;
+  const means = latentMeans(reopened);
+  const isFunction = leaves.length === 1 && isOneToOne(means.get(leaves[0]) ?? rows.values(leaves[0]), x, ordering);
+  const summands = summandsOf(responseOf(reopened, "diagnose").parameters[0]);
+  const own = summands.filter(([node]) => leavesOf(node).every((leaf) => isFunction && leaf === leaves[0]));
+  const related = summands.filter(([node]) => leavesOf(node).some((leaf) => leaves.includes(leaf)));
+  const sum = own.reduce((total, [node, sign]) => graph.apply(sign > 0 ? "add" : "sub", total, node), graph.zero);
+  return {
+    values: byRow(reopened, [sum], means)(fitted.theta)[0],
+    inModel: related.length > 0,
+    isPartial: related.some((summand) => !own.includes(summand)),
+  };
+}

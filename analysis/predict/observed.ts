@@ -1,0 +1,54 @@
+/** Predictions of what a row's own observation left unknown: means over its posterior cells. */
+import type { Cell } from "../../models/fitted/cells.ts";
+import type { Posterior } from "../../models/fitted/posterior.ts";
+import type { Law } from "../../src/families/law.ts";
+import { Means } from "../../src/families/means.ts";
+import { average, Terms, type Quantity } from "./quantity.ts";
+
+function posteriorMean(
+  posterior: Posterior,
+  size: number,
+  value: Parameters<Terms["fill"]>[1],
+): (row: readonly Cell[]) => number {
+  const { cells, logKernel } = posterior;
+  const terms = new Terms(size);
+  return (row) =>
+    average(
+      cells,
+      row,
+      posterior.shares(row),
+      (weights) => terms.fill(row, value, weights),
+      (cell, _, by) => cells.addNode(cell, logKernel, by),
+    );
+}
+
+const lowest = (row: readonly Cell[], node: number): number =>
+  row.reduce((least, { values }) => Math.min(least, values[node]), Infinity);
+const highest = (row: readonly Cell[], node: number): number =>
+  row.reduce((most, { values }) => Math.max(most, values[node]), -Infinity);
+
+/** The posterior's one node is the latent. */
+export function latentMean(posterior: Posterior): Quantity {
+  const mean = posteriorMean(posterior, 0, (values) => values[0]);
+  return (row) => ({ estimate: mean(row), least: lowest(row, 0), most: highest(row, 0) });
+}
+
+/** The posterior's one node is a mixing weight or a probability, which is at least 0 and at most `most`. */
+export function nodeMean(posterior: Posterior, most: number): Quantity {
+  const mean = posteriorMean(posterior, 1, (values, slopes) => ((slopes[0] = 1), values[0]));
+  return (row) => ({ estimate: mean(row), least: 0, most });
+}
+
+/** The posterior's nodes are the law's parameters, and then the two ends of the response. */
+export function conditionalMean(posterior: Posterior, law: Law): Quantity {
+  const means = new Means(law);
+  const [lo, hi] = [law.size, law.size + 1];
+  const mean = posteriorMean(posterior, law.size, (values, slopes) =>
+    means.between(values[lo], values[hi], values, slopes),
+  );
+  return (row) => ({
+    estimate: mean(row),
+    least: Math.max(law.least, lowest(row, lo)),
+    most: Math.min(law.most, highest(row, hi)),
+  });
+}

@@ -1,0 +1,120 @@
+import type { Cell } from "../../models/fitted/cells.ts";
+import { Delta } from "../../models/fitted/delta.ts";
+import { readFitted } from "../../models/fitted/fitted.ts";
+import { Reopened } from "../../models/fitted/reopen.ts";
+import { outsideKnots } from "../../models/splines/extrapolation.ts";
+import { checkSize, SIZES } from "../../src/base/limits.ts";
+import { listed } from "../../src/base/wording.ts";
+import { listRows } from "../../src/binding/checks/wording.ts";
+import type { Rows } from "../../src/binding/rows.ts";
+import { toTable, type Data } from "../../src/data/from.ts";
+import { figure } from "../../src/inference/wald.ts";
+import { allFinite } from "../../src/numerics/vector.ts";
+import type { FitResult } from "../../src/result/result.ts";
+import { intervalOf } from "./interval.ts";
+import { planOf, pointsOf, type PredictionType, type PredictOptions } from "./request.ts";
+
+/** Null stands for a figure that does not exist, and a warning says why. */
+export interface Prediction {
+  /** The row of the data, counted from 1. */
+  readonly row: number;
+  /** The time or probability, for the types that take one. */
+  readonly at?: number;
+  readonly estimate: number | null;
+  readonly se: number | null;
+  readonly lower: number | null;
+  readonly upper: number | null;
+}
+
+export interface Predictions {
+  readonly type: PredictionType;
+  readonly level: number;
+  /** The latent or column that times are measured from, if the model has one. */
+  readonly origin: string | null;
+  /** Row by row, with an entry for each value of `at`. */
+  readonly predictions: readonly Prediction[];
+  readonly warnings: readonly string[];
+}
+
+type Figures = Omit<Prediction, "row" | "at">;
+
+const NO_INTERVAL = { se: null, lower: null, upper: null };
+
+const REASONS = {
+  weightless: "No prediction where the weight is 0",
+  missing: "No prediction where a covariate is missing",
+  endless: "The mean does not exist where the tail is too heavy",
+  failed:
+    "No prediction where it cannot be computed, as when a covariate is outside a function's domain, or an interval has all but no probability",
+  steep: "No standard error where the prediction has no finite derivative",
+};
+
+function warningsOf(rows: Rows, faults: ReadonlyMap<keyof typeof REASONS, Set<number>>, { met }: Delta): string[] {
+  const warnings = [...faults].map(
+    ([reason, which]) => `${REASONS[reason]}: ${which.size} of ${rows.count} rows (${listRows(rows, [...which])}).`,
+  );
+  if (met.unsure.size > 0) {
+    warnings.push(
+      `The fit did not identify ${listed([...met.unsure])}. The predictions that depend on that have no interval, and other values may fit as well.`,
+    );
+  }
+  if (met.knownMasses) {
+    warnings.push(
+      `The result has no covariance of its masses, so they are taken as known, and the intervals may be too narrow. Fit on a coarser support, such as grid(100).`,
+    );
+  }
+  return warnings;
+}
+
+/** Predicts for each row of `data` from an optimal fit, with delta-method intervals. Bad input throws `InputError`. */
+export function predict(result: FitResult, data: Data, options: PredictOptions): Predictions {
+  const points = pointsOf(options);
+  const fitted = readFitted(result, "predict");
+  const table = toTable(data);
+  const remedy = "Give fewer values with --at, or predict for part of the rows at a time.";
+  checkSize("That asks for", table.rows * (points?.length ?? 1), "predictions", SIZES.predictions, remedy);
+  const reopened = new Reopened(fitted, table);
+  const { cells, quantity, origin, weights, noErrors, nodes } = planOf(reopened, options, points);
+  const { rows } = reopened;
+  const level = options.level ?? result.level;
+  const delta = new Delta(fitted);
+  const faults = new Map<keyof typeof REASONS, Set<number>>();
+  const lacking = (reason: keyof typeof REASONS, row: number, estimate: number | null = null): Figures => {
+    faults.set(reason, (faults.get(reason) ?? new Set<number>()).add(row));
+    return { estimate, ...NO_INTERVAL };
+  };
+  const figuresOf = (row: number, own: readonly Cell[], at: number): Figures => {
+    if (own.length === 0) return lacking(weights?.[row] === 0 ? "weightless" : "missing", row);
+    cells.begin();
+    const value = quantity(own, at);
+    const estimate = figure(value.estimate);
+    if (estimate === null) return lacking(Number.isNaN(value.estimate) ? "failed" : "endless", row);
+    if (noErrors) return { estimate, ...NO_INTERVAL };
+    const gradient = cells.gradient();
+    if (!allFinite(gradient)) return lacking("steep", row, estimate);
+    const { se, lower, upper } = intervalOf(value, delta.standardError(gradient), level);
+    return { estimate, se, lower, upper };
+  };
+
+  const predictions: Prediction[] = [];
+  const skip = new Float64Array(rows.count);
+  for (let index = 0; index < rows.count; index++) {
+    const [own, row] = [cells.of(index), rows.number(index)];
+    skip[index] = Number(own.length === 0);
+    for (const at of points ?? [NaN]) {
+      const { estimate, se, lower, upper } = figuresOf(index, own, at);
+      predictions.push(
+        Object.freeze(points ? { row, at, estimate, se, lower, upper } : { row, estimate, se, lower, upper }),
+      );
+    }
+  }
+  const outside = outsideKnots(reopened, nodes ?? [reopened.kernel], { prefer: nodes ? "exact" : "interval", skip });
+  const warnings = [...warningsOf(rows, faults, delta), ...outside, ...(noErrors ? [noErrors] : [])];
+  return Object.freeze({
+    type: options.type,
+    level,
+    origin,
+    predictions: Object.freeze(predictions),
+    warnings: Object.freeze(warnings),
+  });
+}

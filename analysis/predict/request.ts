@@ -1,0 +1,152 @@
+/** The options of `predict`, and how each type of prediction is set up on the data. */
+import type { Cells } from "../../models/fitted/cells.ts";
+import { cellsOfNewRows } from "../../models/fitted/new-rows.ts";
+import { Posterior } from "../../models/fitted/posterior.ts";
+import type { Reopened } from "../../models/fitted/reopen.ts";
+import { responseOf, type Response } from "../../models/fitted/response.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { checkOptions, LEVEL, TEXT, type Rule } from "../../src/base/options.ts";
+import type { Node } from "../../src/expressions/node.ts";
+import { T } from "../../src/families/heavy-tailed.ts";
+import { Law } from "../../src/families/law.ts";
+import { mixingWeight, outlierProbability } from "../../src/families/mixing.ts";
+import { hazard, linearPredictor, mean, quantiles, remaining, survival } from "./forecasts.ts";
+import { conditionalMean, latentMean, nodeMean } from "./observed.ts";
+import type { Quantity } from "./quantity.ts";
+
+export const TYPES = [
+  "lp",
+  "survival",
+  "hazard",
+  "quantile",
+  "mean",
+  "remaining",
+  "latent",
+  "conditional",
+  "weight",
+  "outlier",
+] as const;
+export type PredictionType = (typeof TYPES)[number];
+
+export interface PredictOptions {
+  readonly type: PredictionType;
+  /** The times for survival, hazard and remaining. The probabilities for quantile, where the default is 0.5. */
+  readonly at?: number | readonly number[];
+  /** For the type latent, if the model has several: which one. */
+  readonly latent?: string;
+  /** The confidence level of the intervals. The default is the fit's. */
+  readonly level?: number;
+}
+
+export interface Plan {
+  readonly cells: Cells;
+  readonly quantity: Quantity;
+  readonly origin: string | null;
+  /** Rows of weight 0 have no cells. */
+  readonly weights?: Float64Array;
+  /** Why there are no standard errors at all. */
+  readonly noErrors?: string;
+  /** What a forecast uses of the model. The other types use the whole kernel. */
+  readonly nodes?: readonly Node[];
+}
+
+const FORECASTS = { lp: linearPredictor, survival, hazard, quantile: quantiles, mean, remaining };
+const TIMED: readonly PredictionType[] = ["survival", "hazard", "remaining"];
+
+const RULES: Record<string, Rule> = {
+  type: [(value) => TYPES.includes(value as PredictionType), `one of ${TYPES.join(", ")}`],
+  at: [
+    (value) => [value].flat().length > 0 && [value].flat().every(Number.isFinite),
+    "a finite number, or a list of one or more",
+  ],
+  latent: TEXT,
+  level: LEVEL,
+};
+
+/** Checks the options, and gives the times or probabilities, if the type has any. */
+export function pointsOf(options: PredictOptions): readonly number[] | undefined {
+  checkOptions("predict", options ?? {}, RULES);
+  if (options?.type === undefined) throw new InputError(`predict needs the option "type": one of ${TYPES.join(", ")}.`);
+  const { type, latent } = options;
+  const at = options.at === undefined ? undefined : [options.at].flat();
+  if (latent !== undefined && type !== "latent") {
+    throw new InputError(`The option "latent" is for the type latent, not ${type}. Leave it out.`);
+  }
+  if (type === "quantile") {
+    const bad = at?.find((p) => p <= 0 || p >= 1);
+    if (bad === undefined) return at ?? [0.5];
+    throw new InputError(
+      `The option "at" holds ${bad}. For quantiles it takes probabilities between 0 and 1, such as 0.5.`,
+    );
+  }
+  if (TIMED.includes(type) && !at) throw new InputError(`The type ${type} needs the option "at": one or more times.`);
+  if (!TIMED.includes(type) && at) throw new InputError(`The type ${type} takes no option "at". Leave it out.`);
+  return at;
+}
+
+function chosenLatent({ fitted }: Reopened, chosen: string | undefined): number {
+  const names = fitted.model.latents.map(({ name }) => name);
+  if (names.length === 0)
+    throw new InputError(`The model has no latent. For a censored response, use the type conditional.`);
+  if (chosen === undefined && names.length === 1) return 0;
+  if (chosen !== undefined && names.includes(chosen)) return names.indexOf(chosen);
+  const fault = chosen === undefined ? "The model has several latents" : `The model has no latent "${chosen}"`;
+  throw new InputError(`${fault}. Set the option "latent" to ${names.join(" or ")}.`);
+}
+
+function refuseTimes(type: PredictionType, at: readonly number[], law: Law, family: string): void {
+  const isOpen = type === "hazard" && law.support === "positive";
+  const bad = at.find((time) => time < law.least || (isOpen && time === 0));
+  if (bad === undefined) return;
+  throw new InputError(
+    `The option "at" holds ${bad}. For the type ${type} under ${family}, a time must be ${isOpen ? "above 0" : "0 or more"}.`,
+  );
+}
+
+function mixingPlan(reopened: Reopened, type: "weight" | "outlier", { family, lo, hi, parameters }: Response): Plan {
+  const { graph, logScale, fitted } = reopened;
+  const call = graph.family(fitted.families.indexOf(family), [lo, hi, ...parameters]);
+  const node = (type === "weight" ? mixingWeight : outlierProbability)(graph, logScale, fitted.families, call);
+  if (!node) {
+    const able = type === "weight" ? "families normal, t, slash and contaminated" : "family contaminated";
+    const remedy =
+      type === "weight" ? "Fit one of those." : "Fit that family, or under t or slash use the type weight.";
+    throw new InputError(
+      `The type ${type} is for the built-in ${able}, and this fit's family is ${family.name}. ${remedy}`,
+    );
+  }
+  const posterior = new Posterior(reopened, [node]);
+  const quantity = nodeMean(posterior, family === T ? Infinity : 1);
+  return { cells: posterior.cells, weights: posterior.weights, quantity, origin: null };
+}
+
+export function planOf(reopened: Reopened, { type, latent }: PredictOptions, at: readonly number[] = []): Plan {
+  if (type === "latent") {
+    const posterior = new Posterior(reopened, [reopened.latents[chosenLatent(reopened, latent)]]);
+    return { cells: posterior.cells, weights: posterior.weights, quantity: latentMean(posterior), origin: null };
+  }
+  const remedy = reopened.latents.length > 0 ? " The type latent works for any likelihood." : "";
+  const response = responseOf(reopened, `The type ${type}`, remedy);
+  if (type === "weight" || type === "outlier") return mixingPlan(reopened, type, response);
+  const { family, lo, hi, parameters, origin } = response;
+  const law = new Law(family);
+  if (type === "conditional") {
+    const posterior = new Posterior(reopened, [...parameters, lo, hi]);
+    return { cells: posterior.cells, weights: posterior.weights, quantity: conditionalMean(posterior, law), origin };
+  }
+  if (TIMED.includes(type)) refuseTimes(type, at, law, family.name);
+  const nodes = type === "lp" ? parameters.slice(0, 1) : parameters;
+  const cells = cellsOfNewRows(reopened, nodes);
+  const forecast = FORECASTS[type](cells, law);
+  const used = type === "lp" ? 1 : law.size;
+  // An infinite location, as from log(0), would give a confident 0 or 1.
+  const quantity: Quantity = (row, point) =>
+    row.every(({ values }) => values.every((value, k) => k >= used || Number.isFinite(value)))
+      ? forecast(row, point)
+      : { estimate: NaN, least: -Infinity, most: Infinity };
+  const isStep = type === "quantile" && law.isDiscrete;
+  const noErrors = isStep
+    ? `A quantile of ${family.name} moves in whole steps, so it has no standard error.`
+    : undefined;
+  return { cells, quantity, origin, noErrors, nodes };
+}

@@ -1,0 +1,117 @@
+/**
+ * Where each row's response lies in its fitted law. The row's two ends cut its sampling window in three parts, and every
+ * residual that is made from the distribution function is a function of their probabilities.
+ *
+ * The pitfall: all three are kept, as logarithms. One minus the others would lose the outliers that residuals are for.
+ */
+import { Cells, type Cell } from "../../models/fitted/cells.ts";
+import { sharesOf } from "../../models/fitted/posterior.ts";
+import type { Reopened } from "../../models/fitted/reopen.ts";
+import { responseOf, windowOf, type Response } from "../../models/fitted/response.ts";
+import { InputError } from "../../src/base/errors.ts";
+import { type Law, lawOf } from "../../src/families/law.ts";
+import { logAdd } from "../../src/families/quantile.ts";
+
+/** "missing" is a response of which nothing is known. "right" reaches to the end of the sampling window. */
+export type Censoring = "none" | "right" | "left" | "interval" | "missing";
+
+/** Log-probabilities, given the window. `inside` is −∞ for an exact value of a continuous law. */
+export interface Split {
+  readonly below: number;
+  readonly inside: number;
+  readonly above: number;
+}
+
+export class Observed {
+  readonly reopened: Reopened;
+  readonly response: Response;
+  readonly law: Law;
+  readonly weights: Float64Array | undefined;
+  /** The law's parameters, the response's ends and the window's ends. A row that takes no part has no cells. */
+  readonly cells: Cells;
+
+  constructor(reopened: Reopened) {
+    const response = responseOf(reopened, "A residual");
+    const nodes = [
+      ...response.parameters,
+      response.lo,
+      response.hi,
+      ...(windowOf(reopened, response, "A residual") ??
+        [-Infinity, Infinity].map((end) => reopened.graph.constant(end))),
+    ];
+    reopened.refuseAbsent(nodes);
+    const weights = reopened.weights();
+    const skip = reopened.incomplete(nodes).map((lacks, row) => (weights?.[row] === 0 ? 1 : lacks));
+    this.reopened = reopened;
+    this.response = response;
+    this.law = lawOf(response.family);
+    this.weights = weights;
+    this.cells = new Cells(reopened, nodes.map(reopened.logScale.plain), { prefer: "interval", skip });
+  }
+
+  /** The response's interval (lo, hi] and the window (from, to] that holds it, within the law's range. */
+  ends({ values }: Cell): { lo: number; hi: number; from: number; to: number } {
+    const { isDiscrete, size, least, most } = this.law;
+    const lower = (end: number): number => (isDiscrete ? Math.ceil(Math.max(end, least)) - 1 : Math.max(end, least));
+    const upper = (end: number): number => (isDiscrete ? Math.floor(Math.min(end, most)) : end);
+    const from = lower(values[size + 2]);
+    const to = Math.max(from, upper(values[size + 3]));
+    const within = (end: number): number => Math.min(Math.max(end, from), to);
+    return { lo: within(lower(values[size])), hi: within(upper(values[size + 1])), from, to };
+  }
+
+  censoring(cells: readonly Cell[]): Censoring {
+    const { size, least, isDiscrete } = this.law;
+    let [isExact, isFromStart, isFromLeast, isToEnd] = [true, true, true, true];
+    for (const cell of cells) {
+      const { lo, hi, from, to } = this.ends(cell);
+      isExact &&= cell.values[size] === cell.values[size + 1];
+      isFromStart &&= lo === from;
+      isFromLeast &&= isDiscrete ? lo < least : lo === least;
+      isToEnd &&= hi === to;
+    }
+    if (isExact) return "none";
+    if (isToEnd) return isFromStart ? "missing" : "right";
+    return isFromLeast ? "left" : "interval";
+  }
+
+  /** Under the mixture of the cells by their masses, which does not use the response. */
+  split(cells: readonly Cell[]): Split {
+    let [below, inside, above] = [-Infinity, -Infinity, -Infinity];
+    for (const cell of cells) {
+      const { lo, hi, from, to } = this.ends(cell);
+      below = logAdd(below, cell.logMass + this.logBetween(from, lo, cell));
+      inside = logAdd(inside, cell.logMass + this.logBetween(lo, hi, cell));
+      above = logAdd(above, cell.logMass + this.logBetween(hi, to, cell));
+    }
+    const whole = logAdd(logAdd(below, inside), above);
+    return { below: below - whole, inside: inside - whole, above: above - whole };
+  }
+
+  /** Each cell's probability given the response. */
+  posterior(cells: readonly Cell[]): readonly number[] {
+    if (cells.length === 1) return [1];
+    const { law } = this;
+    return sharesOf(cells, ({ values }) => law.logProbability(values[law.size], values[law.size + 1], values)).shares;
+  }
+
+  private logBetween(a: number, b: number, { values }: Cell): number {
+    return a >= b ? -Infinity : this.law.logProbability(this.law.beyond(a), b, values);
+  }
+}
+
+/** The log-probabilities below and above the point that is a `share` of the way through the row's own part. */
+export function tailsAt({ below, inside, above }: Split, share: number): [lower: number, upper: number] {
+  return [logAdd(below, inside + Math.log(share)), logAdd(above, inside + Math.log1p(-share))];
+}
+
+/** Whether the model gives its response a law, which every residual needs. */
+export function hasLaw(reopened: Reopened): boolean {
+  try {
+    windowOf(reopened, responseOf(reopened, "A residual"), "A residual");
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}

@@ -1,0 +1,137 @@
+/** Fits a parsed model to a table. Model text and formulas both end here. */
+import { bind } from "../../src/binding/bind.ts";
+import { lonePointWarnings } from "../../src/binding/checks/one-point-support.ts";
+import { clustersOf } from "../../src/binding/clusters.ts";
+import { withinLimits } from "../../src/binding/family-bounds.ts";
+import type { Table } from "../../src/data/table.ts";
+import type { Family } from "../../src/families/family.ts";
+import { withBuiltIn } from "../../src/families/registry.ts";
+import { covariance } from "../../src/inference/covariance.ts";
+import { estimates, massCovariance, positiveMasses } from "../../src/inference/estimates.ts";
+import { sandwich } from "../../src/inference/sandwich.ts";
+import { figure } from "../../src/inference/wald.ts";
+import type { Model } from "../../src/language/syntax.ts";
+import { prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
+import { withTeam } from "../../src/parallel/shared-sweeps.ts";
+import { fingerprint } from "../../src/result/fingerprint.ts";
+import type { FitResult, Inference } from "../../src/result/result.ts";
+import type { Written } from "../formula/write.ts";
+import { withProfiles } from "../profile/profile.ts";
+import { explainConflict } from "../search/conflict.ts";
+import { withShapeWarnings } from "../search/edge-warnings.ts";
+import { attemptWithShapes } from "../search/family-edges.ts";
+import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
+import { checkChoice } from "../search/search.ts";
+import { wantsSandwich, type InferenceOptions } from "./inference-options.ts";
+
+export interface EstimateOptions extends SolverChoice, InferenceOptions {
+  /** The most threads that replicates, or the sweeps of a very large fit, may use. */
+  readonly threads?: number;
+  /** Families of your own, for the model to call. */
+  readonly families?: readonly Family[];
+}
+
+/** Copies, since a result is frozen. A call may stand anywhere in the text, even in a `let` that nothing uses. */
+function familiesCalled({ text }: Model, own: readonly Family[]): Family[] {
+  const code = text.replace(/("[^"\n]*"|'[^'\n]*'|`[^`\n]*`)|#.*/g, "$1").replace(/[\s`]/g, "");
+  return own
+    .filter(({ name }) => code.includes(`${name.replace(/\s/g, "")}(`))
+    .map(({ name, support, parameters, let: lets, density, cdf, survival }) => ({
+      name,
+      support,
+      parameters: [...parameters],
+      ...(lets && { let: { ...lets } }),
+      density,
+      cdf,
+      ...(survival && { survival }),
+    }));
+}
+
+/** `began` is the value of `performance.now()` when the work began. */
+export async function estimate(
+  table: Table,
+  written: Written,
+  options: EstimateOptions,
+  began: number,
+): Promise<FitResult> {
+  checkChoice(options, options.ci === "bootstrap");
+  const bound = withinLimits(bind(written.model, table, withBuiltIn(options.families)));
+  const families = familiesCalled(written.model, options.families ?? []);
+  return withTeam(bound, families, options.threads, (team) =>
+    conclude(prepareLikelihood(bound, { team }), written, options, began),
+  );
+}
+
+async function conclude(
+  prepared: PreparedLikelihood,
+  written: Written,
+  options: EstimateOptions,
+  began: number,
+): Promise<FitResult> {
+  const { model, design } = written;
+  const { bound } = prepared;
+  const { table } = bound.sample.rows.columns;
+  const isRobust = wantsSandwich(options);
+  const { rows, latents } = bound.sample;
+  const clusters = isRobust && options.cluster !== undefined ? clustersOf(rows, options.cluster) : undefined;
+  const searched = await attemptWithShapes(prepared, options);
+  const { posed, solver, solution: reached } = searched;
+  const solution = await explainConflict(reached, model, prepared);
+
+  const level = options.level ?? 0.95;
+  const plain = solution.status === "optimal" ? covariance(posed, solution) : undefined;
+  const spread = plain && isRobust ? sandwich(plain, posed, solution.x, prepared.likelihood, clusters) : plain;
+  const tables = estimates({ ...prepared, posed }, solution.x, spread, level);
+  const optimum = plain && {
+    prepared: { ...prepared, posed },
+    solution,
+    covariance: plain,
+    level,
+    signal: options.signal,
+  };
+  const { warnings: ofProfiles = [], ...profiled } =
+    optimum && options.ci === "profile" ? await withProfiles(optimum, tables) : {};
+  const inference: Inference | undefined = isRobust
+    ? { ci: "wald", errors: "sandwich", ...(clusters && { cluster: options.cluster, clusters: clusters.count }) }
+    : options.ci === "profile"
+      ? { ci: "profile", errors: "information" }
+      : undefined;
+  const masses = positiveMasses(latents, solution.x, spread);
+  const amongMasses =
+    spread && massCovariance({ ...prepared, posed }, solution.x, spread, { ...tables, latents: masses });
+  const families = familiesCalled(model, options.families ?? []);
+  const hashes = fingerprint(bound);
+  const logLik = posed.factor * solution.value;
+  const df = spread?.df ?? model.parameters.length - model.simplices.length;
+  const unused = table.rows - rows.count;
+  const weightless = unused > 0 ? [`${unused} of ${table.rows} rows have weight 0, and take no part.`] : [];
+  return deliver({
+    ...outcomeOf(
+      solver,
+      solution,
+      [
+        ...(written.warnings ?? weightless),
+        ...bound.warnings,
+        ...lonePointWarnings(bound),
+        ...withShapeWarnings(spread?.warnings ?? [], bound, searched, tables.parameters),
+        ...ofProfiles,
+      ],
+      began,
+    ),
+    n: rows.count,
+    df,
+    logLik: figure(logLik),
+    aic: spread ? figure(2 * df - 2 * logLik) : null,
+    bic: spread ? figure(Math.log(rows.totalWeight) * df - 2 * logLik) : null,
+    level,
+    ...tables,
+    ...profiled,
+    ...(spread && inference && { inference }),
+    latents: masses,
+    ...(amongMasses && { massCovariance: amongMasses }),
+    model: model.text,
+    ...(design && { design }),
+    ...(families.length > 0 && { families }),
+    fingerprint: hashes,
+  });
+}

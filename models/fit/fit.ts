@@ -1,0 +1,58 @@
+import { checkOptions, LIST, RUN_RULES } from "../../src/base/options.ts";
+import { toTable, type Data } from "../../src/data/from.ts";
+import type { Table } from "../../src/data/table.ts";
+import type { FitResult } from "../../src/result/result.ts";
+import { bootstrapFit } from "../bootstrap/fit.ts";
+import { FIT_BOOTSTRAP_RULES, type FitBootstrapOptions, wantsBootstrap } from "../bootstrap/options.ts";
+import type { Plan } from "../formula/plan.ts";
+import { splineCallsIn } from "../formula/splines/bs.ts";
+import type { KnotCounts } from "../formula/splines/spline.ts";
+import { deliver } from "../search/outcome.ts";
+import { smoothsOf } from "../splines/curves.ts";
+import { select, selectionOf } from "../splines/select.ts";
+import { estimate, type EstimateOptions } from "./estimate.ts";
+import { INFERENCE_RULES } from "./inference-options.ts";
+import { MODEL_RULES, specify, type ModelChoice } from "./specify.ts";
+
+export type FitOptions = ModelChoice & EstimateOptions & FitBootstrapOptions;
+
+export const FIT_RULES = { ...MODEL_RULES, ...INFERENCE_RULES, families: LIST, ...RUN_RULES };
+const RULES = { ...FIT_RULES, ...FIT_BOOTSTRAP_RULES };
+
+/** As `fit`, with options that are checked already. */
+export async function fitTable(
+  table: Table,
+  options: FitOptions,
+  began: number,
+  given: KnotCounts = new Map(),
+): Promise<FitResult> {
+  const isBootstrap = wantsBootstrap(options);
+  const plans = new Map<string, Plan | undefined>();
+  const withSmooths = (result: FitResult): FitResult => {
+    const plan = plans.get(result.model);
+    const smooths = plan ? smoothsOf(result, plan) : [];
+    return smooths.length > 0 ? { ...result, smooths } : result;
+  };
+  const fitWith = async (counts: KnotCounts): Promise<FitResult> => {
+    const written = specify(table, options, new Map([...given, ...counts]));
+    plans.set(written.model.text, written.plan);
+    return withSmooths(await estimate(table, written, options, began));
+  };
+  const selection = "formula" in options && options.formula !== undefined && selectionOf(splineCallsIn(options));
+  const fitted = await (selection ? select(selection, fitWith) : fitWith(new Map()));
+  const result = isBootstrap ? withSmooths(await bootstrapFit(table, fitted, options)) : fitted;
+  return deliver({ ...result, seconds: (performance.now() - began) / 1000 });
+}
+
+/** Maximises a likelihood. Bad input throws `InputError`; a run that reaches no optimum throws `FitError`. */
+export async function fit(data: Data, options: FitOptions): Promise<FitResult> {
+  const began = performance.now();
+  checkOptions("fit", options, RULES);
+  return fitTable(toTable(data), options, began);
+}
+
+/** The model text that `fit` would use with these options. */
+export function showModel(data: Data, options: FitOptions): string {
+  checkOptions("showModel", options, RULES);
+  return specify(toTable(data), options).model.text;
+}

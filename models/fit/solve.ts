@@ -1,0 +1,37 @@
+import { InputError } from "../../src/base/errors.ts";
+import { checkOptions, RUN_RULES, TEXT } from "../../src/base/options.ts";
+import { bindProgram } from "../../src/binding/bind.ts";
+import { BUILT_IN } from "../../src/families/registry.ts";
+import { estimates } from "../../src/inference/estimates.ts";
+import { figure } from "../../src/inference/wald.ts";
+import { parseModel } from "../../src/language/parse.ts";
+import { errorAt } from "../../src/language/place.ts";
+import { prepareProgram } from "../../src/likelihood/prepare.ts";
+import type { SolveResult } from "../../src/result/result.ts";
+import { explainConflict } from "../search/conflict.ts";
+import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
+import { attempt, checkChoice } from "../search/search.ts";
+
+export interface SolveOptions extends SolverChoice {
+  /** What messages call the program, such as its file's name. */
+  readonly modelName?: string;
+}
+
+/** Solves a plain program: model text with `maximize` or `minimize`, and no data. */
+export async function solve(text: string, options: SolveOptions = {}): Promise<SolveResult> {
+  const began = performance.now();
+  if (typeof text !== "string") throw new InputError("solve needs the text of a program as its first argument.");
+  checkOptions("solve", options, { modelName: TEXT, ...RUN_RULES });
+  checkChoice(options);
+  const model = parseModel(text, options.modelName);
+  const { kind, at } = model.objective;
+  if (kind === "likelihood" || kind === "loglikelihood") {
+    throw errorAt(at, `a ${kind} needs data. Run it with fit, or write "maximize" for a plain program.`);
+  }
+  const prepared = prepareProgram(bindProgram(model, BUILT_IN));
+  const { posed, solver, solution: reached } = await attempt(prepared.posed, options);
+  const solution = await explainConflict(reached, model, prepared);
+  const { parameters, reports } = estimates({ ...prepared, posed }, solution.x, undefined, 0.95);
+  const objective = figure(posed.factor * solution.value);
+  return deliver({ ...outcomeOf(solver, solution, [], began), objective, parameters, reports, model: model.text });
+}

@@ -1,0 +1,71 @@
+/** What each row says of a latent: an exact value, which may lie anywhere, or an interval over the fit's positive masses. */
+import { InputError } from "../../src/base/errors.ts";
+import { showInterval, showNumber } from "../../src/binding/checks/wording.ts";
+import { ownEnds } from "../../src/binding/open-ends.ts";
+import { runsOn, type Runs } from "../../src/binding/support.ts";
+import { partsOf } from "../../src/data/intervals.ts";
+import { doubtOf } from "../../src/data/text-column.ts";
+import type { Reopened } from "./reopen.ts";
+
+export interface Admitted extends Runs {
+  /** NaN where the row has an interval. A row with neither that nor a run is missing the latent. */
+  readonly exact: Float64Array;
+}
+
+/** Which wins in a row that has both a value in a column of the latent's name, and an interval with a finite end. */
+export type Preference = "exact" | "interval";
+
+/** Rows with a `skip` other than 0 are not checked. */
+export function admitted(reopened: Reopened, index: number, prefer: Preference, skip: Float64Array): Admitted {
+  const { fitted, rows, vocabulary, logScale } = reopened;
+  const { columns } = rows;
+  const latent = fitted.model.latents[index];
+  const { name } = latent;
+  const { points } = fitted.latents[index];
+  const [lo, hi] = [latent.lower, latent.upper].map((end) =>
+    logScale.plain(vocabulary.read(end, "data", `an end of ${name}`)),
+  );
+  const ends = [columns.end(lo, -Infinity), columns.end(hi, Infinity)];
+  const absent = reopened.absent(ends);
+  const named = columns.names.includes(name) ? columns.table.column(name) : undefined;
+  const own = partsOf(named) && absent.length === 0 ? undefined : named;
+  if (absent.length > 0 && !own) {
+    throw new InputError(
+      `${columns.table.source} does not give ${name}. Add a column "${name}" with its exact values, or give its interval: ` +
+        `that needs ${absent.map((column) => `"${column}"`).join(" and ")}.`,
+    );
+  }
+  if (own && !(own instanceof Float64Array)) {
+    const row = own.findIndex((value) => value !== null);
+    throw (
+      doubtOf(own) ??
+      rows.error(row, `${name} is the text "${own[row]}". Give a number, or remove the column and give the interval.`)
+    );
+  }
+  const [lower, upper] = ends.map((end) => rows.compute(end));
+  const incomplete = reopened.incomplete(ends);
+  const bracketed = ownEnds(rows, latent, { lower, upper });
+  const { starts, ends: stops } = runsOn(points, bracketed, bracketed);
+  const exact = new Float64Array(rows.count).fill(NaN);
+  for (let row = 0; row < rows.count; row++) {
+    const [from, to] = [lower[row], upper[row]];
+    const hasInterval = absent.length === 0 && incomplete[row] === 0;
+    if (own && !Number.isNaN(own[row]) && (prefer === "exact" || !hasInterval)) exact[row] = own[row];
+    else if (!hasInterval || skip[row] !== 0) stops[row] = starts[row];
+    else if (from === to) exact[row] = from;
+    else if (!(from < to)) {
+      throw rows.error(
+        row,
+        `the ends of ${name} are ${showNumber(from)} and ${showNumber(to)}. The lower must not exceed the upper.`,
+      );
+    } else if (starts[row] >= stops[row]) {
+      const nearest = [points[starts[row] - 1], points[starts[row]]].filter((point) => point !== undefined);
+      throw rows.error(
+        row,
+        `${name} lies in ${showInterval(from, to, bracketed)}, where the fit put no mass (the nearest is at ` +
+          `${nearest.map(showNumber).join(" or ")}). Widen the interval, or give ${name} exactly, with equal ends.`,
+      );
+    }
+  }
+  return { exact, starts, ends: stops };
+}

@@ -1,0 +1,141 @@
+/** The data as a formula's writer sees it: the values of expressions, and which rows are kept. */
+import type { InputError } from "../../src/base/errors.ts";
+import { endsOf } from "../../src/binding/bind.ts";
+import { Columns } from "../../src/binding/columns.ts";
+import { Rows } from "../../src/binding/rows.ts";
+import { Vocabulary } from "../../src/binding/scope.ts";
+import { supportOf, type Support } from "../../src/binding/support.ts";
+import { compileMap } from "../../src/compile/compile.ts";
+import { isAmong } from "../../src/data/intervals.ts";
+import type { Table } from "../../src/data/table.ts";
+import { Graph } from "../../src/expressions/graph.ts";
+import { CELL, FIRST_LATENT, MAX_LATENTS, walk, type Node } from "../../src/expressions/node.ts";
+import { errorAt } from "../../src/language/place.ts";
+import type { Expression, LatentDeclaration, Model } from "../../src/language/syntax.ts";
+import { namesIn, nodesOf } from "../../src/language/tree.ts";
+import { call, named, number } from "./expression.ts";
+
+export class Sheet {
+  readonly table: Table;
+  readonly latents: readonly LatentDeclaration[];
+  /** The rows that are kept so far. */
+  rows: Rows;
+  private readonly graph = new Graph();
+  private readonly leaves: readonly Node[];
+  private readonly vocabulary: Vocabulary;
+
+  constructor(table: Table, latents: readonly LatentDeclaration[]) {
+    if (latents.length > MAX_LATENTS)
+      throw errorAt(latents[MAX_LATENTS].at, `a model can have at most ${MAX_LATENTS} latents.`);
+    const columns = new Columns(this.graph, table);
+    const objective = { kind: "likelihood", body: number(1), at: number(1).at } as const;
+    const model: Model = {
+      text: "",
+      parameters: [],
+      simplices: [],
+      latents,
+      definitions: [],
+      objective,
+      constraints: [],
+      reports: [],
+    };
+    this.table = table;
+    this.latents = latents;
+    this.rows = new Rows(columns);
+    this.leaves = latents.map((_, k) => this.graph.leaf("latent", k, FIRST_LATENT << k));
+    this.vocabulary = new Vocabulary(this.graph, model, [], columns, this.leaves);
+  }
+
+  /** Refuses an expression that cannot be computed, and says whether it uses a latent. */
+  isCensored(expression: Expression): boolean {
+    return (this.vocabulary.read(expression, "kernel", "a term").uses & CELL) !== 0;
+  }
+
+  /** For each kept row. `what` names the expression if it uses a latent. */
+  values(expression: Expression, what: string): Float64Array {
+    return this.rows.values(this.vocabulary.read(expression, "data", what));
+  }
+
+  /** The cells of a text column in the kept rows; undefined for anything else. */
+  text(expression: Expression): readonly (string | null)[] | undefined {
+    const column = expression.kind === "name" && this.isColumn(expression.name) && this.table.column(expression.name);
+    if (!column || column instanceof Float64Array) return undefined;
+    return Array.from({ length: this.rows.count }, (_, row) => column[this.rows.indexInTable(row)]);
+  }
+
+  isColumn(name: string): boolean {
+    return isAmong(this.table.names, name) && !this.latents.some((latent) => latent.name === name);
+  }
+
+  /** A test of the form `missing(x)` for each way in which some row of the table lacks the expressions' values. */
+  gapsIn(expressions: readonly Expression[]): Expression[] {
+    const handlesGaps = (expression: Expression): boolean =>
+      nodesOf(expression).some((node) => node.kind === "call" && node.name === "missing");
+    const columns = namesIn(...expressions.filter((expression) => !handlesGaps(expression))).filter((name) =>
+      this.isColumn(name),
+    );
+    const tests = [...columns.map(named), ...expressions.filter(handlesGaps)].map((part) => call("missing", part));
+    return tests.filter((test) => {
+      const node = this.vocabulary.read(test, "kernel", "a term");
+      return node !== this.graph.zero && !(node.uses & CELL);
+    });
+  }
+
+  /** Drops the rows in which a test holds, and counts them. */
+  drop(test: Expression): number {
+    const dropped = this.values(test, "a test");
+    const kept = Int32Array.from(dropped.keys()).filter((row) => dropped[row] === 0);
+    if (kept.length < dropped.length) this.rows = this.rows.select(kept);
+    return dropped.length - kept.length;
+  }
+
+  error(row: number, message: string): InputError {
+    return this.rows.error(row, message);
+  }
+
+  /** The expressions' values in some rows, with latent k a share `along[k]` of the way through the points that each admits. */
+  across(expressions: readonly Expression[], rows: Rows): (along: readonly number[]) => Float64Array[] {
+    const nodes = expressions.map((expression) => this.vocabulary.read(expression, "kernel", "a term"));
+    const inputs = walk(nodes).filter(({ op }) => op === "column" || op === "latent");
+    const mapper = compileMap(nodes, [], inputs);
+    const sources = inputs.map((leaf): ((along: readonly number[]) => Float64Array) => {
+      if (leaf.op === "column") return () => rows.values(leaf);
+      const { points, starts, ends } = this.support(leaf, rows);
+      return (along) =>
+        Float64Array.from(
+          starts,
+          (start, row) => points[start + Math.round(along[leaf.value] * (ends[row] - 1 - start))],
+        );
+    });
+    return (along) =>
+      mapper(
+        new Float64Array(0),
+        sources.map((source) => source(along)),
+        rows.count,
+      );
+  }
+
+  /** At each support point, for a function of one latent alone. Anything else gives no values. */
+  onSupport(expression: Expression): Float64Array {
+    const node = this.vocabulary.read(expression, "kernel", "a term");
+    const inputs = walk([node]).filter(({ op }) => op === "column" || op === "latent");
+    if (inputs.length !== 1 || inputs[0].op !== "latent") return new Float64Array(0);
+    const { points } = this.support(inputs[0], this.rows);
+    return compileMap([node], [], inputs)(new Float64Array(0), [points], points.length)[0];
+  }
+
+  private support(leaf: Node, rows: Rows): Support {
+    const latent = this.latents[leaf.value];
+    const read = (end: Expression): Node => this.vocabulary.read(end, "data", `an end of ${latent.name}`);
+    return supportOf(latent, endsOf(this.graph, rows, latent, read), rows);
+  }
+}
+
+/** Where in its interval a latent is tried. Several latents go through these at different paces. */
+const SHARES = [0, 0.5, 1, 0.25, 0.75];
+
+/** The places at which to try the latents, for `Sheet.across`. */
+export function placesIn({ latents }: Sheet): number[][] {
+  if (latents.length === 0) return [[]];
+  return SHARES.map((_, turn) => latents.map((__, k) => SHARES[(turn + k * turn + k) % SHARES.length]));
+}

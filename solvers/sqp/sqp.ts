@@ -1,0 +1,97 @@
+/**
+ * Sequential quadratic programming with the exact Hessian of the Lagrangian.
+ *
+ * Each iteration minimises a quadratic model over a working set of the variables, with the bounds and simplices kept
+ * exactly and the other constraints linearised. A trust region and an ℓ1 merit function make that converge from afar
+ * (Fletcher's Sℓ1QP); near a solution the step is Newton's on the active face, and masses that belong at 0 are 0.
+ */
+import type { Problem } from "../../src/problem/problem.ts";
+import type { Iterate, Solver, SolverOptions } from "../../src/problem/solver.ts";
+import { Merit } from "./merit.ts";
+import { constraintValues, expand, type Point } from "./point.ts";
+import { probe, restart } from "./saddle.ts";
+import { Subproblem } from "./subproblem.ts";
+import { Search } from "./trust-region.ts";
+
+/** The solver gives up after this many iterations in a row that neither gain anything nor shorten the step. */
+const PATIENCE = 6;
+/** The most saddles in a row that are left without a report. */
+const MOST_UNREPORTED = 10;
+const MANY_MASSES = 50;
+
+/** Further starts that are tried before nonlinear constraints are left unmet. */
+const RESTARTS = 4;
+
+interface Outcome {
+  readonly iterate: Iterate;
+  /** Whether the driver asked for the stop. */
+  readonly stopped: boolean;
+}
+
+export const sqp: Solver = {
+  name: "sqp",
+  handles: ["bounds", "simplices", "constraints"],
+  tolerance: 1e-8,
+  maxIterations: 500,
+  solve,
+};
+
+async function solve(problem: Problem, options: SolverOptions): Promise<Iterate> {
+  const start = expand(problem, problem.start, new Float64Array(problem.constraints.length));
+  if (!start) return { x: problem.start };
+  const judge = new Merit(problem);
+  judge.rescale(start);
+  const violation = ({ iterate }: Outcome): number => judge.violation(constraintValues(problem, iterate.x));
+  let best = await descend(problem, start, options);
+  for (let attempt = 0; attempt < RESTARTS && violation(best) > options.tolerance && !best.stopped; attempt++) {
+    // The violation of linear constraints is convex, so its least value is the least anywhere.
+    if (problem.constraints.every(({ linear }) => linear)) break;
+    const point = restart(problem, attempt);
+    const outcome = point && (await descend(problem, point, options));
+    if (outcome && (outcome.stopped || violation(outcome) < violation(best))) best = outcome;
+  }
+  return best.iterate;
+}
+
+async function descend(problem: Problem, start: Point, options: SolverOptions): Promise<Outcome> {
+  const merit = new Merit(problem);
+  const search = new Search(problem, merit);
+  const flat = 0.01 * options.tolerance;
+  let point = start;
+  let idle = 0;
+  let shortest = Infinity;
+  let unreported = 0;
+  // Among many masses a step is dear. Without constraints a report needs none, and a saddle is left to the driver.
+  const reportsFirst = problem.constraints.length === 0 && problem.size - problem.parameters > MANY_MASSES;
+  for (let iteration = 0; ; iteration++) {
+    if (reportsFirst && iteration > 0 && (await options.report({ x: point.x }))) {
+      return { iterate: { x: point.x }, stopped: true };
+    }
+    merit.rescale(point);
+    const subproblem = new Subproblem(problem, point, merit, flat);
+    const { radius } = search;
+    // Negative curvature among masses would empty most of them, so only problems without any are tried boldly.
+    const step = subproblem.step(radius, problem.size === problem.parameters);
+    const escape = step.length <= flat ? probe(problem, point, merit, flat) : undefined;
+    // The report comes after the step, which has the best multipliers for this point and shows whether it is a saddle.
+    const iterate = { x: point.x, multipliers: step.multipliers };
+    if (!reportsFirst && iteration > 0 && !((escape || step.saddle) && unreported++ < MOST_UNREPORTED)) {
+      unreported = 0;
+      if (await options.report(iterate)) return { iterate, stopped: true };
+    }
+    const next = escape ?? search.next(point, subproblem, step);
+    if (!next) return { iterate, stopped: false };
+
+    const gain = merit.value(point.quadratic.value, point.values) - merit.value(next.quadratic.value, next.values);
+    // Where the constraints cannot be met, progress is measured against the violation that is left.
+    const left = step.feasible ? 0 : merit.penalty * merit.violation(next.values);
+    const gained = gain > merit.noise(point) + 1e-6 * left || (gain > 0 && search.radius > radius);
+    const closing = step.feasible && step.length < 0.9 * shortest && step.length > Number.EPSILON ** 2;
+    shortest = gained ? step.length : Math.min(shortest, step.length);
+    if (step.feasible) subproblem.relaxPenalty(step);
+    const pressing = gain < 1e-3 * left && subproblem.raisePenalty(30);
+    idle = gained || closing ? 0 : pressing ? idle + 0.5 : idle + 1;
+    if (idle > PATIENCE) return { iterate: next, stopped: false };
+    point = next;
+  }
+}

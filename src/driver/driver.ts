@@ -1,0 +1,233 @@
+/**
+ * The driver runs a solver and alone gives the verdict.
+ *
+ * A point is optimal if the solver brought its KKT residual within the tolerance, and Newton's method then settles
+ * there with no way down and no parameter running away. The residual alone would pass a saddle, a badly scaled start
+ * and complete separation. Where the solver fails, the same steps serve only to say why.
+ */
+import { counted } from "../base/wording.ts";
+import { merged } from "../numerics/v8-shapes.ts";
+import { maxAbs } from "../numerics/vector.ts";
+import type { Posed } from "../problem/pose.ts";
+import type { Problem } from "../problem/problem.ts";
+import type { Feature, RunOptions, Solver, Status } from "../problem/solver.ts";
+import { startClock } from "./clock.ts";
+import { leastViolation } from "./feasibility.ts";
+import { examine, type Point } from "./kkt.ts";
+import { improving, infeasibleMessage, type Runaway, unboundedMessage } from "./messages.ts";
+import { MOST_FACTORED_OFTEN, polish, type Polished } from "./polish.ts";
+import { axesAt } from "./second-order/axes.ts";
+import type { Survey } from "./second-order/second-order.ts";
+import { type Job, supervise } from "./supervise.ts";
+import { findRunaways } from "./unbounded/runaway.ts";
+import { backOnRidge, followValley } from "./unbounded/valley.ts";
+
+export interface Solution {
+  readonly status: Status;
+  readonly message: string;
+  readonly warnings: string[];
+  /** Polished, if the status is `optimal`. */
+  readonly x: Float64Array;
+  readonly multipliers: Float64Array;
+  /** f at x. */
+  readonly value: number;
+  readonly iterations: number;
+  /** At the solver's own point. */
+  readonly kkt: number;
+  /** The second derivatives at an optimum, for the covariance. */
+  readonly survey?: Survey;
+}
+
+const MOST_STARTS = 5;
+const NEWTON_STEPS = 60;
+
+/** What the problem has and the solver does not handle. */
+export function lacks(solver: Solver, problem: Problem): Feature[] {
+  const inSimplex = (j: number): boolean => problem.simplices.some(({ start, end }) => j >= start && j < end);
+  const ofParameters = problem.lower.subarray(0, problem.parameters);
+  const has: Record<Feature, boolean> = {
+    bounds: ofParameters.some((lower, j) => (lower > -Infinity || problem.upper[j] < Infinity) && !inSimplex(j)),
+    simplices: problem.simplices.length > 0,
+    constraints: problem.constraints.length > 0,
+  };
+  return (["bounds", "simplices", "constraints"] as const).filter(
+    (feature) => has[feature] && !solver.handles.includes(feature),
+  );
+}
+
+/** A run that goes on from `earlier` iterations counts them too, and has its whole limit again. */
+export function jobOf(
+  posed: Posed,
+  solver: Solver,
+  options: RunOptions,
+  clock = startClock(options),
+  earlier = 0,
+): Job {
+  options.signal?.throwIfAborted();
+  return {
+    posed,
+    solver,
+    options,
+    tolerance: options.tolerance ?? Math.max(solver.tolerance ?? 1e-5, resolution(posed)),
+    maxIterations: earlier + (options.maxIterations ?? solver.maxIterations ?? 10_000),
+    clock,
+    iterations: earlier,
+  };
+}
+
+export async function run(posed: Posed, solver: Solver, options: RunOptions): Promise<Solution> {
+  return descend(jobOf(posed, solver, options), posed.problem.start);
+}
+
+export async function descend(job: Job, from: Float64Array): Promise<Solution> {
+  const { solver } = job;
+  const { problem } = job.posed;
+  const nothingToChoose = problem.size === problem.simplices.length;
+  for (let start = from, starts = 1; ; starts++) {
+    const idle = nothingToChoose || job.iterations >= job.maxIterations;
+    const { point, fault } = idle ? { point: examine(problem, start.slice()) } : await supervise(job, start);
+    if (fault) return verdict(job, point, "stalled", `The solver "${solver.name}" ${fault}.`);
+    const hidden = hiddenConflict(job, point);
+    if (hidden) return hidden;
+    const mayRestart = !idle && starts < MOST_STARTS;
+    const outcome =
+      point.violation > job.tolerance ? judgeInfeasible(job, point, mayRestart) : await judge(job, point, mayRestart);
+    if ("status" in outcome) return outcome;
+    start = outcome;
+  }
+}
+
+/** A location of 1e9 with a scale of 1 has too few digits left for the usual tolerance. */
+function resolution(posed: Posed): number {
+  const { start } = posed.problem;
+  const natural = posed.natural(start);
+  const steps = axesAt(posed, start).map(({ rate }, j) => (Number.EPSILON * Math.abs(natural[j])) / rate || 0);
+  return Math.min(1e-5, Math.max(0, ...steps));
+}
+
+/** A verdict, or a point from which to start the solver again. */
+type Outcome = Solution | Float64Array;
+
+/** Far enough out, rounding swallows a conflict between constraints, so it is sought from the start instead. */
+function hiddenConflict(job: Job, point: Point): Solution | undefined {
+  const { problem } = job.posed;
+  const blurred = (i: number): boolean => point.tangents[i].rounding > job.tolerance;
+  if (!point.tangents.some((_, i) => blurred(i))) return undefined;
+  const { x, broken, least } = leastViolation(problem, problem.start, job.tolerance);
+  const unproven = (i: number): boolean => blurred(i) && point.tangents[i].value > -point.tangents[i].rounding;
+  if (!least || !broken.some(unproven)) return undefined;
+  return verdict(job, examine(problem, x), "infeasible", infeasibleMessage(job.posed, broken));
+}
+
+function judgeInfeasible(job: Job, point: Point, mayRestart: boolean): Outcome {
+  const { problem } = job.posed;
+  if (job.clock.expired()) return unfinished(job, point);
+  const { x, broken, least } = leastViolation(problem, point.x, job.tolerance);
+  if (least) return verdict(job, point, "infeasible", infeasibleMessage(job.posed, broken));
+  const worthRestart = mayRestart && job.iterations < job.maxIterations && broken.length === 0;
+  return worthRestart && Number.isFinite(problem.value(x)) ? x : unfinished(job, point);
+}
+
+async function judge(job: Job, point: Point, mayRestart: boolean): Promise<Outcome> {
+  const { posed, clock, tolerance } = job;
+  const converged = point.kkt <= tolerance;
+  if (!converged && !worthExplaining(job, point)) return unfinished(job, point);
+  const { polished, runaways } = await explore(job, point);
+  const { survey, newton, state } = polished;
+  if (runaways.length > 0) return verdict(job, point, "unbounded", unboundedMessage(posed, runaways));
+  if (state === "moving" && clock.expired()) return unfinished(job, point);
+  const kkt = converged ? point.kkt : rescaledResidual(point, polished);
+  if (!(kkt <= tolerance)) return unfinished(job, point);
+
+  const gain = (newton.decrement / 2) * Math.abs(posed.factor);
+  const done = state === "settled" || (state === "stuck" && (posed.kind === "program" || gain <= 1e-6));
+  if (
+    done &&
+    (survey.point.kkt <= Math.max(tolerance, 1e-8) || rescaledResidual(survey.point, polished) <= tolerance)
+  ) {
+    const message = `Converged in ${counted(job.iterations, "iteration")}.`;
+    return merged(verdict(job, survey.point, "optimal", message), { kkt, survey });
+  }
+  if (mayRestart && survey.point.value < point.value) return survey.point.x;
+  if (job.iterations >= job.maxIterations) return unfinished(job, point);
+  const message = `The gradient is small, but the ${improving(posed)} along a nearly flat direction, so this is not an optimum. Try other start values, or a simpler model.`;
+  return verdict(job, point, "stalled", message);
+}
+
+/** Looking for a runaway must not cost more than the fit that a limit has cut short. */
+function worthExplaining({ posed: { problem }, clock }: Job, point: Point): boolean {
+  if (problem.parameters === 0 || clock.expired() || !Number.isFinite(point.value)) return false;
+  return point.kkt <= 1e-3 || point.x.filter((value) => value !== 0).length <= MOST_FACTORED_OFTEN;
+}
+
+async function explore(job: Job, from: Point): Promise<{ polished: Polished; runaways: readonly Runaway[] }> {
+  for (let point = from, left = 3; ; left--) {
+    const polished = await polish(job.posed, point, job.clock, NEWTON_STEPS);
+    if (polished.state === "moving" && job.clock.expired()) return { polished, runaways: [] };
+    const straight = findRunaways(polished);
+    const crawling = polished.state !== "settled" && straight.runaways.length === 0 && !straight.lower;
+    const finding = crawling ? await followValley(polished, job.clock) : straight;
+    const next = finding.lower ?? (await backOnRidge(polished, finding, job.clock));
+    if (!next) return { polished, runaways: finding.runaways };
+    if (left === 0) return { polished: { ...polished, state: "moving" }, runaways: [] };
+    point = examine(job.posed.problem, next);
+  }
+}
+
+/**
+ * The parameters were scaled at the start. Where the optimum is far sharper than that, rounding alone keeps the
+ * residual large, so it is measured again in the scale of the optimum. That holds only right beside it.
+ */
+function rescaledResidual(point: Point, { survey, newton, state }: Polished): number {
+  const { posed } = survey;
+  const beside = point.x.every((value, j) => Math.abs(value - survey.point.x[j]) <= 1e-6 * (1 + Math.abs(value)));
+  if (state !== "settled" || !beside) return point.kkt;
+  const pressing = survey.loose.map((j) => -survey.pressure(j));
+  const slack = survey.point.tangents.map(({ value, scale }, i) =>
+    Math.min(-value, Math.abs(point.multipliers[i]) * scale),
+  );
+  const stiffest = maxAbs(survey.hessian().diagonal.subarray(0, posed.problem.parameters));
+  if (!(stiffest > 1)) return point.kkt;
+  return Math.max(maxAbs(newton.curvature.scaledSlopes(point.gradient)), point.violation, ...pressing, ...slack);
+}
+
+function unfinished(job: Job, point: Point): Solution {
+  const { solver, iterations, tolerance } = job;
+  const shortfall =
+    point.kkt <= tolerance
+      ? "before the optimum was confirmed"
+      : `short of an optimum: ${point.violation > tolerance ? "the constraints do not hold, and " : ""}` +
+        `the KKT residual is ${point.kkt.toExponential(1)}, against a tolerance of ${tolerance.toExponential(0)}`;
+  if (job.clock.expired()) {
+    return verdict(
+      job,
+      point,
+      "time-limit",
+      `The time limit of ${counted(job.options.timeLimit ?? 0, "second")} was reached ${shortfall}.`,
+    );
+  }
+  if (iterations >= job.maxIterations) {
+    return verdict(
+      job,
+      point,
+      "iteration-limit",
+      `The limit of ${counted(job.maxIterations, "iteration")} was reached ${shortfall}.`,
+    );
+  }
+  const when = iterations > 0 ? `after ${counted(iterations, "iteration")}` : "without reporting an iteration";
+  return verdict(
+    job,
+    point,
+    "stalled",
+    `The solver "${solver.name}" stopped ${when}, ${shortfall}. Try other start values or another solver.`,
+  );
+}
+
+function verdict(
+  { iterations }: Job,
+  { x, multipliers, value, kkt }: Point,
+  status: Status,
+  message: string,
+): Solution {
+  return { status, message, warnings: [], x, multipliers, value, iterations, kkt };
+}

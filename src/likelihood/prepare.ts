@@ -1,0 +1,155 @@
+/** From a bound model to the problem that a solver gets. */
+import type { Bound, Lowered } from "../binding/bind.ts";
+import type { Latent } from "../binding/sample.ts";
+import { CELL } from "../expressions/node.ts";
+import { errorAt } from "../language/place.ts";
+import { mapped } from "../numerics/v8-shapes.ts";
+import { pose, type Condition, type Stated } from "../problem/pose.ts";
+import { Functional } from "./functional.ts";
+import { compileKernels } from "./kernel.ts";
+import { Likelihood } from "./likelihood.ts";
+import { scaleMixture } from "./scale-mixture.ts";
+import { Search } from "./start/parameters.ts";
+import { findStart } from "./start/start.ts";
+import type { Team } from "./sweep/sweeper.ts";
+
+const MOST_RIVAL_ROWS = 150;
+const MOST_RIVAL_CELLS = 10_000;
+
+export interface Report {
+  readonly name: string;
+  readonly body: Functional;
+}
+
+export interface Prepared {
+  readonly posed: Stated;
+  readonly conditions: readonly Condition[];
+  readonly reports: readonly Report[];
+}
+
+export interface PreparedLikelihood extends Prepared {
+  readonly bound: Bound;
+  readonly likelihood: Likelihood;
+}
+
+function conditionsOf(lowered: Lowered, latents: readonly Latent[]): (Condition & { body: Functional })[] {
+  const { model, graph, vocabulary } = lowered;
+  return model.constraints.map(({ left, relation, right, text, at }) => {
+    const [a, b] = [left, right].map((side) => vocabulary.read(side, "overall", "a constraint"));
+    const root = relation === ">=" ? graph.sub(b, a) : graph.sub(a, b);
+    if (root.uses === 0) throw errorAt(at, `the constraint "${text}" has no parameter and no E(). Remove it.`);
+    return { name: text, equality: relation === "==", body: new Functional(lowered, latents, root) };
+  });
+}
+
+function reportsOf(lowered: Lowered, latents: readonly Latent[]): Report[] {
+  return lowered.model.reports.map(({ name, body }) => ({
+    name,
+    body: new Functional(lowered, latents, lowered.vocabulary.read(body, "overall", `the report "${name}"`)),
+  }));
+}
+
+/** The problem of maximising a likelihood from `start`. A refit calls this again with other rows or more conditions. */
+export function poseLikelihood(
+  bound: Bound,
+  likelihood: Likelihood,
+  conditions: readonly Condition[],
+  start: Float64Array,
+): Stated {
+  const { model } = bound;
+  const { rows, latents } = likelihood.sample;
+  const inForms = likelihood.sums.flatMap(({ loadings, kernel }) =>
+    loadings.filter(({ variable }) => kernel.variables[variable].leaf.op === "form"),
+  );
+  return pose({
+    kind: "likelihood",
+    objective: likelihood,
+    factor: -rows.totalWeight,
+    conditions,
+    parameters: model.parameters,
+    simplices: model.simplices,
+    latents: mapped(latents, ({ name, offset, points }) => ({
+      name,
+      start: offset,
+      end: offset + points.length,
+      points,
+    })),
+    start,
+    linear: new Set(inForms.map(({ parameter }) => parameter)),
+    regression: () => scaleMixture(bound, likelihood),
+  });
+}
+
+/** Without a `start`, it searches for one. */
+export function prepareLikelihood(
+  bound: Bound,
+  { team, start }: { team?: Team; start?: Float64Array } = {},
+): PreparedLikelihood {
+  const { model, vocabulary, kernel, given, sample } = bound;
+  const conditions = conditionsOf(bound, sample.latents);
+  const reports = reportsOf(bound, sample.latents);
+  vocabulary.refuseUnused(given ? [kernel, given] : [kernel], "the likelihood");
+  const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
+  likelihood.sweeper.team = team;
+  const posed = poseLikelihood(bound, likelihood, conditions, start ?? findStart(bound, likelihood));
+  return {
+    bound,
+    likelihood,
+    conditions,
+    reports,
+    posed: { ...posed, mayHaveSeveralMaxima: mayHaveSeveralMaxima(bound) },
+  };
+}
+
+/** Local maxima are common in small samples, where the search for them is also cheap. A full start picks its own. */
+function mayHaveSeveralMaxima({ model, kernel, sample: { rows, latents } }: Bound): boolean {
+  if (!(kernel.uses & CELL) || model.constraints.length > 0 || rows.count > MOST_RIVAL_ROWS) return false;
+  if (model.parameters.every(({ start }) => start !== undefined)) return false;
+  let cells = 0;
+  for (let row = 0; row < rows.count; row++)
+    cells += latents.reduce((product, { starts, ends }) => product * (ends[row] - starts[row]), 1);
+  return cells <= MOST_RIVAL_CELLS && latents.every(({ points }) => points.length <= 2 * MOST_RIVAL_ROWS);
+}
+
+export function prepareProgram(lowered: Lowered): Prepared {
+  const { model, vocabulary } = lowered;
+  const objective = new Functional(lowered, [], vocabulary.read(model.objective.body, "overall", "the objective"));
+  const conditions = conditionsOf(lowered, []);
+  const reports = reportsOf(lowered, []);
+  const parts = [objective, ...conditions.map(({ body }) => body)];
+  vocabulary.refuseUnused(
+    parts.map(({ root }) => root),
+    "the program",
+  );
+
+  const isUndefined = (part: Functional, theta: Float64Array): boolean => !Number.isFinite(part.value(theta));
+  const search = new Search(model.parameters, model.simplices, (theta) => ({
+    faults: parts.filter((part) => isUndefined(part, theta)).length,
+    gain: 0,
+  }));
+  search.repair();
+  const broken = parts.findIndex((part) => isUndefined(part, search.theta));
+  if (broken >= 0) {
+    const { at } = [model.objective, ...model.constraints][broken];
+    throw errorAt(
+      at,
+      "no start was found at which this is a finite number. Give bounds and starts, as in var x > 0 := 2.",
+    );
+  }
+  const factor = model.objective.kind === "maximize" ? -1 : 1;
+  const { parameters, simplices } = model;
+  return {
+    conditions,
+    reports,
+    posed: pose({
+      kind: "program",
+      objective,
+      factor,
+      conditions,
+      parameters,
+      simplices,
+      latents: [],
+      start: search.theta,
+    }),
+  };
+}

@@ -1,0 +1,133 @@
+/** Start values for a likelihood, at which every row is possible. A row that cannot be made possible is refused. */
+import type { Bound } from "../../binding/bind.ts";
+import { unfitRow } from "../../binding/checks/impossible-rows.ts";
+import { subsample } from "../../binding/sample.ts";
+import { CELL, THETA, walk } from "../../expressions/node.ts";
+import { reducedSupport } from "../../problem/objective.ts";
+import { Likelihood } from "../likelihood.ts";
+import { viewsOf, type View } from "../sweep/visited-points.ts";
+import { startMasses, widen } from "./masses.ts";
+import { Search, type Score } from "./parameters.ts";
+
+/** The search runs on about this many rows, and on more where there are many parameters. */
+const SEARCH_ROWS = 200;
+const ROWS_FOR_EACH_PARAMETER = 30;
+const REFINING_STRIDE = 25;
+
+/** Evenly spread, but at no fixed stride, which could fall in step with a pattern in the rows. */
+export function spreadRows(count: number, wanted: number): number[] {
+  if (count <= 2 * wanted) return [...Array(count).keys()];
+  const golden = (Math.sqrt(5) - 1) / 2;
+  const stride = count / wanted;
+  const rows: number[] = [];
+  for (let k = 0; k < wanted; k++) {
+    const row = Math.floor((k + ((k * golden) % 1)) * stride);
+    if (k === 0 || row > rows[rows.length - 1]) rows.push(row);
+  }
+  return rows;
+}
+
+/** The rows with a sum that is 0 or not finite, each with the index of that sum. */
+function unfitRows(likelihood: Likelihood, y: Float64Array, views?: readonly View[]): Map<number, number> {
+  const unfit = new Map<number, number>();
+  likelihood.rowLogs(y, views).forEach((logs, sum) => {
+    for (let row = 0; row < logs.length; row++) if (!Number.isFinite(logs[row])) unfit.set(row, sum);
+  });
+  return unfit;
+}
+
+function scoreOf(likelihood: Likelihood, y: Float64Array): Score {
+  const gain = likelihood.value(y);
+  return Number.isFinite(gain) ? { faults: 0, gain } : { faults: Math.max(1, unfitRows(likelihood, y).size), gain: 0 };
+}
+
+/** The parameters that stand somewhere other than as the slope of a covariate: intercepts, scales and shapes. */
+function levels({ kernel }: Bound): Set<number> {
+  const isData = ({ uses }: { uses: number }): boolean => uses !== 0 && !(uses & THETA);
+  const nodes = walk([kernel], ({ op, args }) =>
+    op === "mul" && args.some(isData) ? args.filter((arg) => arg.op !== "parameter" || arg.low >= 0) : args,
+  );
+  return new Set(nodes.filter(({ op }) => op === "parameter").map(({ value }) => value));
+}
+
+export function findStart(bound: Bound, likelihood: Likelihood): Float64Array {
+  const { model, sample } = bound;
+  const { rows, latents } = sample;
+  const count = model.parameters.length;
+  const y = new Float64Array(latents.reduce((size, { points }) => size + points.length, count));
+  for (const latent of latents) y.set(startMasses(latent, rows.weights), latent.offset);
+  const at = (theta: Float64Array): Float64Array => (y.set(theta), y);
+
+  let chosen = spreadRows(rows.count, SEARCH_ROWS + ROWS_FOR_EACH_PARAMETER * count);
+  const onChosen = (): Likelihood =>
+    chosen.length === rows.count
+      ? likelihood
+      : new Likelihood(likelihood.kernels, subsample(sample, Int32Array.from(chosen)), count);
+  let trial = onChosen();
+  const score = (theta: Float64Array): Score => scoreOf(trial, at(theta));
+  const search = new Search(model.parameters, model.simplices, score);
+  const isLevel = levels(bound);
+
+  /** Where few points have mass, a row may be impossible only for want of the right one. */
+  const widenFor = (tried: Likelihood, inSample: (row: number) => number): void => {
+    for (const all of latents.length > 0 && y.subarray(count).includes(0) ? [false, true] : []) {
+      const unfit = [...unfitRows(tried, at(search.theta)).keys()].map(inSample);
+      for (const latent of latents)
+        widen(latent, y.subarray(latent.offset, latent.offset + latent.points.length), unfit, all);
+    }
+    search.rescore(score);
+  };
+
+  for (let pass = 0; ; pass++) {
+    if (!search.isFinite) widenFor(trial, (row) => chosen[row]);
+    search.repair();
+    if (search.isFinite) {
+      // One unit of log-likelihood, whatever the unit of the weights.
+      const unit = trial.sample.rows.totalWeight / trial.sample.rows.count;
+      search.explore((j) => isLevel.has(j), (unit * chosen.length) / 20);
+      const climb = (): void => search.climb((theta) => trial.curvature(at(theta), reducedSupport(y, count)), unit / 2);
+      climb();
+      // On large data, a few steps on a small share of the rows save a whole sweep.
+      if (pass === 0 && rows.count > 4 * REFINING_STRIDE * chosen.length) {
+        chosen = spreadRows(rows.count, Math.floor(rows.count / REFINING_STRIDE));
+        trial = onChosen();
+        search.rescore(score);
+        if (!search.isFinite) continue;
+        climb();
+      }
+    }
+    at(search.theta);
+    if (Number.isFinite(likelihood.curvature(y, reducedSupport(y, count)).value)) break;
+    widenFor(likelihood, (row) => row);
+    const unfit = [...unfitRows(likelihood, at(search.theta))];
+    if (unfit.length === 0) break;
+    if (!search.isFinite || pass === 3) refuse(bound, unfit, y);
+    chosen = [...new Set([...chosen, ...spreadRows(unfit.length, SEARCH_ROWS).map((k) => unfit[k][0])])].sort(
+      (a, b) => a - b,
+    );
+    trial = onChosen();
+    search.rescore(score);
+  }
+
+  // A kernel that is undefined at a point with no mass yet would stop the solver later, with no reason given.
+  if (bound.kernel.uses & CELL && likelihood.gradient(y).subarray(count).some(Number.isNaN)) {
+    refuse(
+      bound,
+      [
+        ...unfitRows(
+          likelihood,
+          y,
+          viewsOf(latents, y, () => true),
+        ),
+      ],
+      y,
+    );
+  }
+  return y;
+}
+
+function refuse(bound: Bound, unfit: readonly (readonly [row: number, sum: number])[], y: Float64Array): void {
+  if (unfit.length === 0) return;
+  const [row, sum] = unfit.reduce((a, b) => (b[0] < a[0] ? b : a));
+  throw unfitRow(bound, sum > 0 && bound.given ? bound.given : bound.kernel, sum > 0, row, y);
+}

@@ -1,0 +1,187 @@
+/** One sum over cells for each row, swept through a compiled kernel in blocks of rows. */
+import { checkDesignSize, COARSER, overLimit, SIZES } from "../../base/limits.ts";
+import type { Sample } from "../../binding/sample.ts";
+import type { Block, SweepCode } from "../../compile/backend.ts";
+import { mapped } from "../../numerics/v8-shapes.ts";
+import { allFinite, gather } from "../../numerics/vector.ts";
+import type { Kernel, Order } from "../kernel.ts";
+import type { View } from "./visited-points.ts";
+
+/** A loading with its column. `column` is the same with 0 for what is not finite, in rows where the form is unused. */
+export interface BoundLoading {
+  readonly variable: number;
+  readonly parameter: number;
+  readonly scale: number;
+  readonly raw: Float64Array | undefined;
+  readonly column: Float64Array | undefined;
+}
+
+/** Blocks are small enough for their arrays to stay in the processor's cache. */
+export const BLOCK_ROWS = 256;
+const BLOCK_CELLS = 4096;
+const ZEROS = new Float64Array(BLOCK_ROWS);
+
+export class CellSum {
+  readonly kernel: Kernel;
+  /** In the order of their variables. */
+  readonly loadings: readonly BoundLoading[];
+  private readonly sample: Sample;
+  private readonly whole: boolean;
+  private readonly block: Block;
+
+  /** With `whole`, every row is summed over the whole support. */
+  constructor(kernel: Kernel, sample: Sample, whole: boolean) {
+    this.kernel = kernel;
+    this.sample = sample;
+    this.whole = whole;
+    const columns = new Set(kernel.variables.flatMap(({ loadings }) => loadings.flatMap(({ by }) => by ?? [])));
+    checkDesignSize(sample.rows.count, columns.size);
+    this.loadings = kernel.variables.flatMap(({ loadings }, variable) =>
+      loadings.map(({ parameter, scale, by }): BoundLoading => {
+        const raw = by && sample.rows.values(by);
+        const isFinite =
+          !raw ||
+          (by.op === "column"
+            ? !sample.rows.columns.list[by.value].hasMissing && by.high - by.low < Infinity
+            : allFinite(raw));
+        return {
+          variable,
+          parameter,
+          scale,
+          raw,
+          column: isFinite ? raw : raw.map((value) => (Number.isFinite(value) ? value : 0)),
+        };
+      }),
+    );
+    const count = kernel.variables.length;
+    const byRow = (arrays = 1): Float64Array => new Float64Array(arrays * BLOCK_ROWS);
+    this.block = {
+      from: 0,
+      count: 0,
+      capacity: BLOCK_ROWS,
+      scalars: new Float64Array(0),
+      columns: [],
+      forms: mapped(
+        kernel.variables.filter(({ leaf }) => leaf.op === "form"),
+        () => byRow(),
+      ),
+      tables: [],
+      masses: [],
+      starts: mapped(kernel.latents, () => new Int32Array(BLOCK_ROWS)),
+      ends: mapped(kernel.latents, () => new Int32Array(BLOCK_ROWS)),
+      isIncomplete: false,
+      logs: byRow(),
+      first: byRow(count),
+      second: byRow((count * (count + 1)) / 2),
+      sums: byRow(),
+      kernels: new Float64Array(BLOCK_CELLS),
+      slopes: new Float64Array(count * BLOCK_CELLS),
+    };
+  }
+
+  /** The views of this kernel's own latents, out of those of all. */
+  own(views: readonly View[]): View[] {
+    return mapped(this.kernel.latents, ({ leaf }) => views[leaf.value]);
+  }
+
+  /** `visit` must be done with the block when it returns: the next one is written over it. */
+  sweep(
+    y: Float64Array,
+    views: readonly View[],
+    order: Order,
+    careful: boolean,
+    visit: (block: Block) => void,
+    from = 0,
+    to = this.sample.rows.count,
+  ): void {
+    const { block } = this;
+    const own = this.own(views);
+    let code = this.load(own, order, careful);
+    block.scalars = y;
+    block.masses = mapped(own, ({ masses }) => masses);
+    for (block.from = from; block.from < to; block.from += block.count) {
+      block.count = this.takeRows(own, to);
+      this.fillForms(y);
+      for (code(block); block.isIncomplete; code(block)) {
+        block.isIncomplete = false;
+        this.kernel.includeRareBranches(order);
+        code = this.load(own, order, careful);
+      }
+      visit(block);
+    }
+  }
+
+  private load(views: readonly View[], order: Order, careful: boolean): SweepCode {
+    const { code, columns, tables } = this.kernel.routine(order, careful);
+    this.block.columns = mapped(columns, (node) => this.sample.rows.values(node));
+    this.block.tables = mapped(tables, ({ latent, values }) => gather(values, views[latent].points));
+    return code;
+  }
+
+  /** Finds the runs of the next rows, and how many of those rows fit in a block. */
+  private takeRows(views: readonly View[], to: number): number {
+    const { block, sample, whole } = this;
+    const { from } = block;
+    const most = Math.min(BLOCK_ROWS, to - from);
+    if (views.length === 0) return most;
+    const latents = mapped(this.kernel.latents, ({ leaf }) => sample.latents[leaf.value]);
+    let total = 0;
+    for (let r = 0; r < most; r++) {
+      let cells = 1;
+      for (let k = 0; k < views.length; k++) {
+        const { ranks } = views[k];
+        const start = (block.starts[k][r] = whole ? 0 : ranks[latents[k].starts[from + r]]);
+        const end = (block.ends[k][r] = ranks[whole ? ranks.length - 1 : latents[k].ends[from + r]]);
+        cells *= end - start;
+      }
+      total += cells;
+      if (r > 0 && total > BLOCK_CELLS) return r;
+      if (cells > block.kernels.length) this.makeRoom(cells);
+    }
+    return most;
+  }
+
+  private makeRoom(cells: number): void {
+    // Each cell has a slope in each variable.
+    const most = Math.min(SIZES.rowCells, Math.floor(SIZES.entries / this.kernel.variables.length));
+    if (cells > most)
+      throw this.sample.rows.error(
+        this.block.from,
+        `its intervals admit ${overLimit(cells, "cells", most)}. ${COARSER}`,
+      );
+    const room = Math.min(2 * cells, most);
+    this.block.kernels = new Float64Array(room);
+    this.block.slopes = new Float64Array(room * this.kernel.variables.length);
+  }
+
+  private fillForms(y: Float64Array): void {
+    const { forms, from, count } = this.block;
+    for (const form of forms) form.fill(0);
+    const { loadings } = this;
+    for (let t = 0; t < loadings.length && loadings[t].variable < forms.length; t++) {
+      const { variable, parameter, scale, raw } = loadings[t];
+      const [form, slope, next] = [forms[variable], scale * y[parameter], loadings[t + 1]];
+      if (!raw) addConstant(form, slope, count);
+      else if (next?.variable !== variable || !next.raw) addColumns(form, slope, raw, 0, ZEROS, from, 0, count);
+      else addColumns(form, slope, raw, next.scale * y[loadings[++t].parameter], next.raw, from, from, count);
+    }
+  }
+}
+
+function addConstant(form: Float64Array, value: number, count: number): void {
+  for (let r = 0; r < count; r++) form[r] += value;
+}
+
+/** Two columns at a time, which halves the passes over the form. */
+function addColumns(
+  form: Float64Array,
+  a: number,
+  x: Float64Array,
+  b: number,
+  y: Float64Array,
+  ofX: number,
+  ofY: number,
+  count: number,
+): void {
+  for (let r = 0; r < count; r++) form[r] += a * x[(ofX + r) | 0] + b * y[(ofY + r) | 0];
+}

@@ -1,0 +1,148 @@
+/**
+ * One pass over all the cells, for the log-likelihood and its derivatives.
+ *
+ * A very large sample is summed in a fixed number of shares, which are added in order. So the result is the same to the
+ * last bit whichever threads, and however many, have summed them.
+ */
+import { hasCells, type Sample } from "../../binding/sample.ts";
+import { vector } from "../../compile/wasm.ts";
+import { mapped } from "../../numerics/v8-shapes.ts";
+import { addScaled } from "../../numerics/vector.ts";
+import { heap, type Heap } from "../../numerics/wasm/procedure.ts";
+import type { Basis } from "../../problem/basis.ts";
+import type { Kernels, Order } from "../kernel.ts";
+import { CellSum, type BoundLoading } from "./cell-sum.ts";
+import { ChainRule } from "./chain-rule.ts";
+import { mixedLoadings } from "./loadings-in-basis.ts";
+import { MassTerms, type Totals } from "./mass-derivatives.ts";
+import { DenseMasses, StoredMasses } from "./mass-hessian.ts";
+import type { View } from "./visited-points.ts";
+import { MOST_VECTOR_LOADINGS, VectorChainRule } from "./wasm-chain-rule.ts";
+import { VectorMassTerms } from "./wasm-mass-derivatives.ts";
+
+/** Plain data, so that it can be sent to a thread. */
+export interface Request {
+  readonly y: Float64Array;
+  readonly views: readonly View[];
+  readonly order: Order;
+  readonly withMasses: boolean;
+  readonly careful: boolean;
+}
+
+/** The totals of some rows: the value, then the gradient, and with second derivatives the parameters' rows and the masses' triangle. */
+export type Share = readonly [value: number, ...arrays: Float64Array[]];
+
+/** Gives every share of a sweep, in order. `sum` sums one in this thread. */
+export type Team = (request: Request, sum: (index: number) => Share) => Share[];
+
+export const SHARES = 24;
+/** Below this, a thread would not be ready until most of the fit was over. */
+const SHARED = { rows: 50_000, cells: 4_000_000 };
+/** With more working masses than this, their Hessian is kept as runs, if those have no more than so many cells. */
+const DENSE_MASSES = 400;
+const STORED_CELLS = 40_000_000;
+
+export const isWorthSharing = (sample: Sample): boolean =>
+  sample.rows.count >= SHARED.rows && hasCells(sample, SHARED.cells);
+
+const sizeOf = (views: readonly View[]): number => views.reduce((count, { points }) => count + points.length, 0);
+const arraysOf = ({ gradient, second }: Totals): Float64Array[] =>
+  second ? [gradient, second.rows, (second.masses as DenseMasses).upper] : [gradient];
+
+export class Sweeper {
+  /** The sum of the kernel, then that of `given`. */
+  readonly sums: readonly CellSum[];
+  /** For each sum, how its inner variables depend on those in which derivatives are given. */
+  readonly loadings: readonly (readonly BoundLoading[])[];
+  team: Team | undefined;
+  private readonly sample: Sample;
+  private readonly parameters: number;
+  private readonly chains: readonly ChainRule[];
+  /** Where vector code is in use. */
+  private readonly memory: Heap | null;
+  private readonly isShared: boolean;
+
+  constructor(kernels: Kernels, sample: Sample, parameters: number, basis?: Basis) {
+    const memory = kernels[0].backend === vector ? heap() : null;
+    this.sample = sample;
+    this.parameters = parameters;
+    this.memory = memory;
+    this.isShared = isWorthSharing(sample);
+    this.sums = kernels.flatMap((kernel, k) => (kernel ? [new CellSum(kernel, sample, k > 0)] : []));
+    this.loadings = mapped(this.sums, ({ loadings }) =>
+      basis ? mixedLoadings(loadings, basis, sample.rows.count) : loadings,
+    );
+    this.chains = mapped(this.loadings, (loadings) =>
+      memory && loadings.length <= MOST_VECTOR_LOADINGS
+        ? new VectorChainRule(loadings, memory)
+        : new ChainRule(loadings),
+    );
+  }
+
+  sweep(request: Request): Totals {
+    const totals = this.emptyTotals(request);
+    if (!this.isShared || (request.order === 2 && sizeOf(request.views) > DENSE_MASSES))
+      return this.add(totals, request, 0, this.sample.rows.count);
+    const sum = (index: number): Share => this.share(request, index);
+    for (const [value, ...arrays] of this.team?.(request, sum) ??
+      Array.from({ length: SHARES }, (_, index) => sum(index))) {
+      totals.value += value;
+      arraysOf(totals).forEach((total, k) => addScaled(total, 1, arrays[k]));
+    }
+    return totals;
+  }
+
+  share(request: Request, index: number): Share {
+    const [from, to] = [index, index + 1].map((k) => Math.floor((k * this.sample.rows.count) / SHARES));
+    const totals = this.add(this.emptyTotals(request), request, from, to);
+    return [totals.value, ...arraysOf(totals)];
+  }
+
+  private emptyTotals({ views, order }: Request): Totals {
+    const { parameters } = this;
+    const size = sizeOf(views);
+    const gradient = new Float64Array(parameters + size);
+    if (order < 2) return { value: 0, parameters, gradient, second: undefined };
+    const masses = size > DENSE_MASSES && this.isWorthStoring(views) ? new StoredMasses(size) : new DenseMasses(size);
+    return { value: 0, parameters, gradient, second: { rows: new Float64Array(parameters * gradient.length), masses } };
+  }
+
+  private isWorthStoring([{ ranks, points }, ...others]: readonly View[]): boolean {
+    if (others.length > 0) return false;
+    const [{ starts, ends }] = this.sample.latents;
+    const ofGiven = (this.sums[1]?.kernel.latents.length ?? 0) * points.length;
+    return starts.reduce((total, start, row) => total + ranks[ends[row]] - ranks[start] + ofGiven, 0) <= STORED_CELLS;
+  }
+
+  private massTerms(
+    totals: Totals,
+    views: readonly View[],
+    loadings: readonly BoundLoading[],
+  ): MassTerms | VectorMassTerms {
+    const { memory } = this;
+    return memory && VectorMassTerms.suits(totals, views, loadings)
+      ? new VectorMassTerms(memory, totals, views[0], loadings)
+      : new MassTerms(totals, views, loadings);
+  }
+
+  private add(totals: Totals, { y, views, order, withMasses, careful }: Request, from: number, to: number): Totals {
+    let lost = 0;
+    this.sums.forEach((sum, k) => {
+      const chain = this.chains[k];
+      const own = sum.own(views);
+      const masses = withMasses && own.length > 0 ? this.massTerms(totals, own, this.loadings[k]) : undefined;
+      const visit: Parameters<CellSum["sweep"]>[4] = (block) => {
+        // Compensated, because a line search near the optimum compares values that differ in their last digits.
+        const part = chain.begin(block, this.sample.rows.weights, k === 0 ? 1 : -1) - lost;
+        const value = totals.value + part;
+        lost = Number.isFinite(value) ? value - totals.value - part : 0;
+        totals.value = value;
+        if (order > 0) chain.add(block, totals.gradient, totals.second?.rows, totals.gradient.length);
+        masses?.add(block, chain.weights);
+      };
+      sum.sweep(y, views, order, careful, visit, from, to);
+      if (masses instanceof VectorMassTerms) masses.finish();
+    });
+    return totals;
+  }
+}

@@ -1,0 +1,36 @@
+import type { Latent } from "../../binding/sample.ts";
+import { mapped } from "../../numerics/v8-shapes.ts";
+
+/** The support points of one latent that a sweep visits. A row's run of the support is still a run of these. */
+export interface View {
+  readonly points: Int32Array;
+  readonly masses: Float64Array;
+  /** How many visited points lie before each point of the support, and before its end. */
+  readonly ranks: Int32Array;
+  /** Where its points start among the visited points of all latents. */
+  readonly position: number;
+}
+
+/** `visits` is asked of each mass, by its index among the variables `y` and by its latent's index. */
+export function viewsOf(
+  latents: readonly Latent[],
+  y: Float64Array,
+  visits: (variable: number, latent: number) => boolean,
+): View[] {
+  let position = 0;
+  return mapped(latents, ({ points: support, offset }, latent) => {
+    const ranks = new Int32Array(support.length + 1);
+    const points = new Int32Array(support.length);
+    const masses = new Float64Array(support.length);
+    let count = 0;
+    for (let j = 0; j < support.length; j++) {
+      if (visits(offset + j, latent)) {
+        points[count] = j;
+        masses[count++] = y[offset + j];
+      }
+      ranks[j + 1] = count;
+    }
+    position += count;
+    return { points: points.subarray(0, count), masses: masses.subarray(0, count), ranks, position: position - count };
+  });
+}

@@ -1,0 +1,66 @@
+/**
+ * A checkpoint is JSON Lines: a header with the hash of the task, then a line for each replicate, in the order in which
+ * they finished. It is only added to, so a crash can harm no more than its last line, which is then run again.
+ */
+import { appendFileSync, closeSync, existsSync, ftruncateSync, openSync } from "node:fs";
+import { version } from "../../../package.json";
+import { InputError } from "../../base/errors.ts";
+import { cannotWrite, checkWritable, readBytes } from "../../node/files.ts";
+import type { Ledger } from "../ledger.ts";
+import { decodeEntry, encodeEntry } from "./encoding.ts";
+
+const OPENING = '{"format":"censopt checkpoint",';
+const NEWLINE = 10;
+
+/** Gives the ledger what the file holds, and has it add to the file from now on. Returns the way to close it. */
+export async function openCheckpoint(path: string, task: string, ledger: Ledger): Promise<() => void> {
+  await checkWritable(path);
+  const hash = Buffer.from(await crypto.subtle.digest("SHA-256", Buffer.from(task))).toString("hex");
+  const header = `${OPENING}"version":"${version}","task":"${hash}"}`;
+  const bytes = existsSync(path) ? await readBytes(path) : new Uint8Array();
+  const whole = restore(path, bytes, header, ledger);
+
+  const writing = <T>(act: () => T): T => {
+    try {
+      return act();
+    } catch (cause) {
+      throw cannotWrite(path, cause);
+    }
+  };
+  const file = writing(() => openSync(path, "a"));
+  const append = (line: string): void => writing(() => appendFileSync(file, `${line}\n`));
+  try {
+    if (whole < bytes.length) writing(() => ftruncateSync(file, whole));
+    if (whole === 0) append(header);
+  } catch (error) {
+    closeSync(file);
+    throw error;
+  }
+  ledger.keep = (index, replicate) => append(encodeEntry([index, replicate]));
+  return () => closeSync(file);
+}
+
+/** Returns the length of the whole lines. */
+function restore(path: string, bytes: Uint8Array, header: string, ledger: Ledger): number {
+  const decoder = new TextDecoder();
+  const headerEnd = bytes.indexOf(NEWLINE);
+  const first = decoder.decode(bytes.subarray(0, headerEnd < 0 ? header.length + 1 : headerEnd));
+  if (headerEnd < 0 && header.startsWith(first)) return 0;
+  if (first.trimEnd() !== header) throw new InputError(`${path} ${whyNot(first)}`);
+
+  let start = headerEnd + 1;
+  for (let line = 2, end; (end = bytes.indexOf(NEWLINE, start)) >= 0; line++, start = end + 1) {
+    const entry = decodeEntry(decoder.decode(bytes.subarray(start, end)));
+    if (!entry) throw new InputError(`${path}, line ${line}: this is not a replicate. Delete the line, and run again.`);
+    ledger.restore(...entry);
+  }
+  return start;
+}
+
+function whyNot(header: string): string {
+  if (!header.startsWith(OPENING)) return "is not a checkpoint, and was left as it is. Name another file.";
+  if (!header.includes(`"version":"${version}"`)) {
+    return `was written by another version of censopt than ${version}. Resume with that version, or name another file.`;
+  }
+  return "is the checkpoint of a run with other data, options or seed. Repeat those, or name another file.";
+}

@@ -1,0 +1,233 @@
+/** Results as JSON text. Format 1 may gain optional fields and new kinds of result, and loses none. */
+import { InputError } from "../base/errors.ts";
+import { ownField } from "../base/own.ts";
+import { dictionary, isRecord, leaf, list, oneOf, optional, orNull, record, type Shape, show } from "../base/schema.ts";
+import type { FitResult, JointMass, NpmleResult, Result } from "./result.ts";
+
+const FORMAT = "censopt-fit/1";
+/** Far deeper than any result, and far shallower than the stack. */
+const DEEPEST = 50;
+
+const TEXT = leaf("text", (value) => typeof value === "string");
+const FIGURE = leaf("a number or null", (value) => value === null || Number.isFinite(value));
+const COUNT = leaf("a whole number, 0 or more", (value) => Number.isInteger(value) && (value as number) >= 0);
+const POSITIVE = leaf("a number above 0", (value) => Number.isFinite(value) && (value as number) > 0);
+const LEVEL = leaf("a number between 0 and 1", (value) => typeof value === "number" && value > 0 && value < 1);
+const LABEL = leaf("text or a number", (value) => typeof value === "string" || Number.isFinite(value));
+
+const NUMBER = leaf("a number", Number.isFinite);
+const RANGE = leaf(
+  "a list of two numbers",
+  (value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite),
+);
+
+const ESTIMATE = { name: TEXT, estimate: FIGURE, se: FIGURE, lower: FIGURE, upper: FIGURE };
+const SPAN = { lower: FIGURE, upper: FIGURE, ends: oneOf("[]", "(]", "[)", "()") };
+const MASS = record({ ...SPAN, mass: POSITIVE, se: FIGURE });
+
+const OUTCOME = {
+  status: oneOf("optimal", "iteration-limit", "time-limit", "stalled", "infeasible", "unbounded"),
+  message: TEXT,
+  warnings: list(TEXT),
+  solver: TEXT,
+  iterations: COUNT,
+  kkt: FIGURE,
+  seconds: NUMBER,
+  solvers: optional(
+    list(record({ solver: TEXT, status: TEXT, message: TEXT, objective: FIGURE, iterations: FIGURE, seconds: FIGURE })),
+  ),
+  trace: optional(list(record({ iteration: COUNT, objective: FIGURE, kkt: FIGURE, seconds: FIGURE }))),
+};
+
+const MODEL = {
+  parameters: list(record({ ...ESTIMATE, p: FIGURE, identified: optional(leaf("false", (value) => value === false)) })),
+  reports: list(record(ESTIMATE)),
+  model: TEXT,
+};
+
+const DESIGN = record({
+  formula: TEXT,
+  family: TEXT,
+  factors: list(record({ expression: TEXT, levels: list(LABEL) })),
+  terms: list(record({ name: TEXT, coefficients: list(TEXT), variables: list(TEXT) })),
+  splines: optional(
+    list(
+      record({
+        name: TEXT,
+        expression: TEXT,
+        degree: COUNT,
+        knots: list(NUMBER),
+        boundary: RANGE,
+        selectedBy: optional(oneOf("AIC", "BIC")),
+      }),
+    ),
+  ),
+  fixed: optional(dictionary(NUMBER)),
+});
+
+const SMOOTH = record({
+  name: TEXT,
+  variable: TEXT,
+  points: list(record({ at: NUMBER, estimate: FIGURE, se: FIGURE, lower: FIGURE, upper: FIGURE })),
+});
+
+const FAMILY = record({
+  name: TEXT,
+  support: oneOf("real", "positive", "count", "binary"),
+  parameters: list(TEXT),
+  let: optional(dictionary(TEXT)),
+  density: TEXT,
+  cdf: TEXT,
+  survival: optional(TEXT),
+});
+
+const FINGERPRINT = record({
+  rows: TEXT,
+  columns: dictionary(TEXT),
+  response: optional(record({ family: TEXT, ends: TEXT, window: optional(TEXT) })),
+  latents: dictionary(record({ intervals: TEXT, support: TEXT })),
+});
+
+const INFERENCE = record({
+  ci: oneOf("wald", "profile", "bootstrap"),
+  errors: oneOf("information", "sandwich", "bootstrap"),
+  cluster: optional(TEXT),
+  clusters: optional(COUNT),
+});
+
+const BOOTSTRAP = record({
+  intervals: oneOf("percentile", "bca"),
+  seed: NUMBER,
+  replicates: COUNT,
+  used: COUNT,
+  failures: list(record({ cause: TEXT, count: COUNT })),
+  missing: optional(dictionary(COUNT)),
+});
+
+const SHARE = leaf("a number, 0 or more", (value) => Number.isFinite(value) && (value as number) >= 0);
+const DISTRIBUTION = dictionary(
+  list(record({ at: FIGURE, estimate: SHARE, se: FIGURE, lower: FIGURE, upper: FIGURE })),
+);
+
+const FIT = record({
+  ...OUTCOME,
+  ...MODEL,
+  n: COUNT,
+  df: COUNT,
+  logLik: FIGURE,
+  aic: FIGURE,
+  bic: FIGURE,
+  level: LEVEL,
+  covariance: orNull(list(list(FIGURE))),
+  latents: dictionary(list(MASS)),
+  massCovariance: optional(record({ withParameters: list(list(FIGURE)), lower: list(FIGURE) })),
+  design: optional(DESIGN),
+  inference: optional(INFERENCE),
+  profiles: optional(list(record({ name: TEXT, values: list(FIGURE), deviances: list(FIGURE) }))),
+  bootstrap: optional(BOOTSTRAP),
+  distribution: optional(DISTRIBUTION),
+  smooths: optional(list(SMOOTH)),
+  families: optional(list(FAMILY)),
+  fingerprint: optional(FINGERPRINT),
+});
+
+function sizeFault({ parameters, covariance, latents, massCovariance }: FitResult): string | undefined {
+  const masses = Object.values(latents).flat().length;
+  const fits = (matrix: readonly (readonly unknown[])[], rows: number): boolean =>
+    matrix.length === rows && matrix.every((row) => row.length === parameters.length);
+  if (covariance && !fits(covariance, parameters.length)) {
+    return `covariance must have a row and a column for each of the ${parameters.length} parameters`;
+  }
+  if (!massCovariance) return undefined;
+  const { withParameters, lower } = massCovariance;
+  const isWhole = fits(withParameters, masses) && lower.length === (masses * (masses + 1)) / 2;
+  return isWhole ? undefined : `massCovariance does not match the ${masses} masses and ${parameters.length} parameters`;
+}
+
+const NPMLE: Shape = record({
+  ...OUTCOME,
+  n: COUNT,
+  logLik: FIGURE,
+  gap: FIGURE,
+  level: LEVEL,
+  unique: leaf("true, false or null", (value) => value === null || typeof value === "boolean"),
+  latents: dictionary(list(record({ ...SPAN, mass: SHARE, se: FIGURE, range: optional(RANGE) }))),
+  distribution: optional(DISTRIBUTION),
+  inference: optional(INFERENCE),
+  bootstrap: optional(BOOTSTRAP),
+  quantiles: optional(dictionary(list(record({ ...SPAN, p: LEVEL })))),
+  joint: optional(list(record({ sides: dictionary(record(SPAN)), mass: SHARE, range: optional(RANGE) }))),
+  by: optional(TEXT),
+  groups: optional(dictionary((value, at) => npmleFault(value, at))),
+});
+
+/** An optimum has mass, and its groups estimate the same variables. */
+function emptyFault({ status, latents, joint, groups }: NpmleResult, at: string): string | undefined {
+  if (status !== "optimal") return undefined;
+  if (joint?.length === 0 || Object.values(latents).some((masses) => masses.length === 0))
+    return `${at || "it"} lists no masses`;
+  const kinds = Object.values(groups ?? {}).map((group) => JSON.stringify([Object.keys(group.latents), !group.joint]));
+  return groups && new Set(kinds).size !== 1 ? "groups must all estimate the same variables" : undefined;
+}
+
+function npmleFault(value: unknown, at: string): string | undefined {
+  const fault = NPMLE(value, at) ?? emptyFault(value as NpmleResult, at);
+  if (fault) return fault;
+  const { latents, distribution = {}, joint = [] } = value as NpmleResult;
+  const names = Object.keys(latents);
+  const hasSides = ({ sides }: JointMass): boolean =>
+    names.length === 2 && Object.keys(sides).length === 2 && names.every((name) => Object.hasOwn(sides, name));
+  if (!joint.every(hasSides)) return `${at && `${at}.`}joint must have a side for each of two variables`;
+  const name = Object.keys(distribution).find((key) => distribution[key].length !== ownField(latents, key)?.length);
+  return name === undefined ? undefined : `${at && `${at}.`}distribution.${name} must have a step for each mass`;
+}
+
+/** The kinds of result, each known by a field of its own. Anything else is checked as the last. */
+const KINDS: readonly (readonly [mark: string, shape: Shape])[] = [
+  ["objective", record({ ...OUTCOME, ...MODEL, objective: FIGURE })],
+  ["gap", npmleFault],
+  ["logLik", (value, at) => FIT(value, at) ?? sizeFault(value as FitResult)],
+];
+
+/** Gives back `value` if it is a whole result, and otherwise throws an InputError that calls it `source`. */
+export function checkResult(value: unknown, source = "The result"): Result {
+  if (!isRecord(value) || typeof value.format !== "string" || !value.format.startsWith("censopt-fit/")) {
+    throw new InputError(
+      `${source} is not a censopt result: it has no "format": "${FORMAT}". Give what fit returned or --save wrote.`,
+    );
+  }
+  if (value.format !== FORMAT) {
+    throw new InputError(
+      `${source} has the format ${show(value.format)}, and this release reads only "${FORMAT}". Update censopt, or fit the model again.`,
+    );
+  }
+  const [, shape] = KINDS.find(([mark]) => mark in value) ?? KINDS[KINDS.length - 1];
+  const fault = shape(value, "");
+  if (fault) throw new InputError(`${source} is damaged: ${fault}. Fit the model again.`);
+  return value as unknown as Result;
+}
+
+function freeze(value: unknown, source: string, depth = 0): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (depth > DEEPEST) throw new InputError(`${source} is nested too deeply for a result. Give what --save wrote.`);
+  for (const part of Object.values(value)) freeze(part, source, depth + 1);
+  return Object.freeze(value);
+}
+
+export function parseResult(text: string, source: string): Result {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (cause) {
+    throw new InputError(`${source} is not JSON, or is cut short. Give a file that --save wrote.`, { cause });
+  }
+  return checkResult(freeze(value, source), source);
+}
+
+/** Indented JSON, with each list of numbers on one line. A string holds no raw line break, so none is touched. */
+export function toJson(value: unknown): string {
+  return JSON.stringify(value, null, 2).replace(
+    /\[\n[-+.,\denul\s]*\]/g,
+    (numbers) => `[${numbers.slice(1, -1).trim().replace(/\s+/g, " ")}]`,
+  );
+}

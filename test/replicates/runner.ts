@@ -1,4 +1,0 @@
-/** The entry of a small build of the runner. */
-export { watchReplicates } from "../../cli/replicates.ts";
-export { runReplicates } from "../../models/replicates/run.ts";
-export { toy } from "./kinds.ts";
