@@ -3,7 +3,7 @@ import { fit, predict, solve } from "../../../index.ts";
 import { censopt, scratch } from "../../cli/run.ts";
 import { expectClose, load, named, outcome, refusal } from "../../helpers.ts";
 
-const data = await load("test/fixtures/predict.csv");
+const data = await load("test/analysis/predict/predict.csv");
 const NEW = { x: [-1, 0.5, 2], arm: ["a", "b", "a"] };
 const Z = 1.959963984540054;
 
@@ -32,8 +32,8 @@ function expectStored({ predictions }, stored, chosen) {
   });
 }
 
-describe("against R (test/fixtures/predict.R)", async () => {
-  const survreg = await load("test/fixtures/predict-survreg.csv");
+describe("against R (test/analysis/predict/predict.R)", async () => {
+  const survreg = await load("test/analysis/predict/predict-survreg.csv");
   it.each([...new Set(survreg.family)])("%s agrees with predict.survreg", async (family) => {
     const result = await fit(data, { model: regression(family) });
     for (const options of [{ type: "lp" }, { type: "quantile", at: [0.01, 0.5, 0.9] }]) {
@@ -42,7 +42,7 @@ describe("against R (test/fixtures/predict.R)", async () => {
     }
   });
 
-  const mixture = await load("test/fixtures/predict-mixture.csv");
+  const mixture = await load("test/analysis/predict/predict-mixture.csv");
   const rows = [{ lo: 1, hi: 3, x: 0.5 }, { x: -1 }, { z: 2.5, x: 0 }];
   const at = { survival: 6, hazard: 6, remaining: 6, quantile: 0.75 };
   it.each([...new Set(mixture.type)])("%s over a censored covariate agrees with direct computation", (type) => {

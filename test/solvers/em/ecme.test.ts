@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { fit } from "../../index.ts";
-import { expectClose, expectSameFit, load, problemOf, refusal } from "../helpers.ts";
+import { fit } from "../../../index.ts";
+import { expectClose, expectSameFit, load, problemOf, refusal } from "../../helpers.ts";
 
 const wages = await load("examples/data/wages.csv");
 const linear = await load("examples/data/linear.csv");

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { solve } from "../../models/fit/solve.ts";
-import { sqp } from "../../solvers/sqp/sqp.ts";
-import type { Constraint, Problem } from "../../src/problem/problem.ts";
+import { solve } from "../../../models/fit/solve.ts";
+import { sqp } from "../../../solvers/sqp/sqp.ts";
+import type { Constraint, Problem } from "../../../src/problem/problem.ts";
 
 const program = (text: string) => solve(text.replaceAll("; ", "\n"), { solver: "sqp" });
 

@@ -1,11 +1,11 @@
 import { parseHTML } from "linkedom";
 import { afterEach, expect, test, vi } from "vitest";
-import { fit, InputError, npmle, plot } from "../../index.ts";
-import { readTable } from "../../node.ts";
-import type { Point } from "../../report/plots/figure.ts";
-import { figureOf } from "../../report/plots/plot.ts";
-import { orderQuantile } from "../../report/plots/probability.ts";
-import { thinned } from "../../report/plots/thin.ts";
+import { fit, InputError, npmle, plot } from "../../../index.ts";
+import { readTable } from "../../../node.ts";
+import type { Point } from "../../../report/plots/figure.ts";
+import { figureOf } from "../../../report/plots/plot.ts";
+import { orderQuantile } from "../../../report/plots/probability.ts";
+import { thinned } from "../../../report/plots/thin.ts";
 
 const alloy = await readTable("examples/data/superalloy.csv");
 const result = await fit(alloy, { formula: "Surv(kcycles, failed) ~ log(pseudostress)", ci: "profile", trace: true });
@@ -117,7 +117,7 @@ test.each([
 test("the superalloy example reaches the quadratic model", async () => {
   vi.spyOn(console, "log").mockImplementation(() => {});
   vi.stubGlobal("process", Object.create(process, { argv: { value: [] } }));
-  const { diagnoses, pictures } = await import("../../examples/superalloy.js");
+  const { diagnoses, pictures } = await import("../../../examples/superalloy.js");
   // Aaserud 2011, section 7.2, recomputed in R.
   const statistics = [diagnoses.linear, diagnoses.quadratic].map(
     (one) => one.against.pseudostress.andersonDarling.statistic,

@@ -1,7 +1,7 @@
 // Problems, starts and optima from Hock and Schittkowski, Test Examples for Nonlinear Programming Codes (1981).
 // A start outside its bounds is moved onto them.
 import { expect, test } from "vitest";
-import { solve } from "../../models/fit/solve.ts";
+import { solve } from "../../../models/fit/solve.ts";
 
 const PROBLEMS = [
   {

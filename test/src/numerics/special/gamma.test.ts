@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { gammaTails, logGammaDensity } from "../../../src/numerics/special/gamma.ts";
-import { load } from "../../helpers.ts";
+import { gammaTails, logGammaDensity } from "../../../../src/numerics/special/gamma.ts";
+import { load } from "../../../helpers.ts";
 
-const table = await load("test/fixtures/gamma-tails.csv");
+const table = await load("test/src/numerics/special/gamma-tails.csv");
 
 test.each([
   ["log", "log", 1e-12],

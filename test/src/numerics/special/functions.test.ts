@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import * as special from "../../../src/numerics/special/functions.ts";
+import * as special from "../../../../src/numerics/special/functions.ts";
 
 /** x, Φ, log Φ, φ/Φ and its derivative, from R's Rmpfr with 2,000 bits. */
 const NORMAL = [

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { fit, solve } from "../../index.ts";
-import { expectClose, expectSameFit, load, outcome, text } from "../helpers.ts";
+import { fit, solve } from "../../../index.ts";
+import { expectClose, expectSameFit, load, outcome, text } from "../../helpers.ts";
 
 const solver = "projected-gradient";
 

@@ -5,9 +5,9 @@ import {
   type Solution,
   solveQp,
   violationAfter,
-} from "../../../src/numerics/qp/active-set.ts";
-import { solveQpIteratively } from "../../../src/numerics/qp/iterative.ts";
-import { addScaled, dot, maxAbs, moved } from "../../../src/numerics/vector.ts";
+} from "../../../../src/numerics/qp/active-set.ts";
+import { solveQpIteratively } from "../../../../src/numerics/qp/iterative.ts";
+import { addScaled, dot, maxAbs, moved } from "../../../../src/numerics/vector.ts";
 
 const vector = (...values: number[]) => Float64Array.from(values);
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { jointLikelihood } from "../../../models/npmle/joint/estimate.ts";
-import { massRanges } from "../../../models/npmle/ranges.ts";
-import { expectClose, seeded } from "../../helpers.ts";
+import { jointLikelihood } from "../../../../models/npmle/joint/estimate.ts";
+import { massRanges } from "../../../../models/npmle/ranges.ts";
+import { expectClose, seeded } from "../../../helpers.ts";
 
 /** Rows are [x lower, x upper, y lower, y upper]. */
 const sidesOf = (rows, ends = ["[]", "[]"]) =>
