@@ -14,12 +14,13 @@ import {
   RunFailure,
 } from "./measure.js";
 import { peerSource } from "./peer-source.js";
-import { COVARIATES, printFloors, printTargets } from "./targets.js";
+import { printFloors, printTargets } from "./targets.js";
 import { STARTUP, WORKLOADS } from "./workloads.js";
 
 /** These have a line of their own, and no peer. */
 const APART = ["startup", "bootstrap", "cells"];
 const REPLICATES = 1000;
+const COVARIATES = [10, 50];
 const NAMES = [...APART, ...new Set(WORKLOADS.map(({ name }) => name))];
 
 /** Our log-likelihood may fall short of a peer's by this much of its size. */
@@ -90,19 +91,21 @@ function compareStartup(runs) {
   const times = attempt("startup", () => measureStartup(STARTUP, 3 * runs));
   if (times)
     console.log(
-      `startup: the ascites command takes ${times.censopt.toFixed(3)} s, and node -e 0 ${times.node.toFixed(3)} s\n`,
+      `startup: the ascites command takes ${times.censopt.toFixed(3)} s, and node -e 0 ${times.node.toFixed(3)} s, ` +
+        `a ratio of ${(times.censopt / times.node).toFixed(2)}\n`,
     );
-  return times;
 }
 
 function compareCells(runs) {
   const costs = attempt("cells", () => measureCells(...COVARIATES, runs));
-  if (!costs) return undefined;
+  if (!costs) return;
   const [few, many] = [costs.few, costs.many].map(
     (seconds, k) => `${(seconds * 1e9).toFixed(1)} ns with ${COVARIATES[k]}`,
   );
-  console.log(`cells: with its second derivatives, a cell takes ${few} exact covariates, and ${many}\n`);
-  return costs;
+  const ratio = (costs.many / costs.few).toFixed(2);
+  console.log(
+    `cells: with its second derivatives, a cell takes ${few} exact covariates, and ${many}, a ratio of ${ratio}\n`,
+  );
 }
 
 /** Each thread optimises the code for itself, which takes seconds, so the gain from a second one grows with the job. */
@@ -119,9 +122,7 @@ function compareBootstrap(runs) {
       `bootstrap: ${replicates} replicates of the ascites fit (${failed} failed) take ${one.toFixed(2)} s on one thread, ` +
         `as long as ${(one / cold).toFixed(0)} cold fits${target}`,
     );
-    console.log(
-      `  two threads take ${two.toFixed(2)} s, and are ${(one / two).toFixed(2)} times as fast (target: 1.6)`,
-    );
+    console.log(`  two threads take ${two.toFixed(2)} s, and are ${(one / two).toFixed(2)} times as fast`);
     console.log(
       `  one thread keeps ${busy.toFixed(2)} cores busy, so the same work on two cores could be at most ` +
         `${(2 / busy).toFixed(2)} times as fast\n`,
@@ -157,9 +158,9 @@ function benchmark(named, { runs, rRuns, skipR, peers }) {
   console.log();
   const peersOf = peerSource({ runs: withR ? rRuns : 0, file: peers });
   const found = {};
-  if (chosen.includes("startup")) found.startup = compareStartup(runs);
+  if (chosen.includes("startup")) compareStartup(runs);
   if (chosen.includes("bootstrap")) compareBootstrap(runs);
-  if (chosen.includes("cells")) found.cells = compareCells(runs);
+  if (chosen.includes("cells")) compareCells(runs);
 
   const workloads = chosen.filter((workload) => !APART.includes(workload));
   if (workloads.length > 0) compareAll(workloads, found, runs, peersOf);

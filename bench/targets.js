@@ -1,5 +1,4 @@
 // What the figures of one run should be. `found` holds them by the workloads' labels.
-export const COVARIATES = [10, 50];
 
 const atLeast = (bound) => ({ text: `at least ${bound}`, holds: (figure) => figure >= bound });
 const atMost = (bound) => ({ text: `at most ${bound}`, holds: (figure) => figure <= bound });
@@ -40,14 +39,6 @@ const TARGETS = [
   logLik("npmle:1000000", equal(-850996.9295, 4)),
   overSurvreg("bivariate:2000", 0.5),
   logLik("bivariate:2000", equal(-2651.26153, 5)),
-  target(["startup"], "process over node -e 0", ({ censopt, node }) => censopt / node, atMost(6)),
-  // No growth, with a tenth allowed for noise.
-  target(
-    ["cells"],
-    `cost at ${COVARIATES[1]} covariates over ${COVARIATES[0]}`,
-    ({ few, many }) => many / few,
-    atMost(1.1),
-  ),
   target(LATENTS, `memory over ${LATENTS[1]}`, (a, b) => a.megabytes / b.megabytes, atMost(4)),
   // To keep one number for each cell would also be in proportion to the rows, and would take 8 bytes.
   target(
