@@ -1,4 +1,4 @@
-// The coverage study of docs/coverage.md:  npm run bench:coverage -- [--replicates 1000] [--folder DIR] [--only "case 1"]
+// The coverage study of docs/background/coverage.md:  npm run bench:coverage -- [--replicates 1000] [--folder DIR] [--only "case 1"]
 // It prints that page's tables. Finished replicates are kept in the folder, so running it again resumes.
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";

@@ -61,7 +61,7 @@ test("the README shows the real model, command and output, and all its code runs
 });
 
 test("the tutorial's steps print the lines that it shows", { timeout: 180_000 }, () => {
-  const steps = stepsOf("docs/tutorial.md");
+  const steps = stepsOf("docs/start/tutorial.md");
   expect(steps.length).toBeGreaterThan(8);
   for (const step of steps) {
     const printed = steady(run(step));

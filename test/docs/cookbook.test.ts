@@ -19,7 +19,7 @@ const modelOf = (name) => text(`examples/cookbook/${name}.model`);
 const recipes = readdirSync("examples/cookbook").flatMap((file) => file.match(/^.*(?=\.model$)/) ?? []);
 
 test.each(recipes)("the recipe %s is in the manual, and its intervals hold the truth", async (name) => {
-  expect(text("docs/cookbook.md")).toContain(modelOf(name));
+  expect(text("docs/models/cookbook.md")).toContain(modelOf(name));
   const result = await fit(await dataOf(name), { model: modelOf(name) });
   expect(result.warnings).toEqual(name === "ordered" ? [expect.stringContaining('"mu2 >= mu3" is active')] : []);
   for (const [parameter, truth] of Object.entries(TRUTH[name])) {

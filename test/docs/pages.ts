@@ -1,8 +1,11 @@
 import { readdirSync } from "node:fs";
 import { text } from "../helpers.ts";
 
-const markdownIn = (folder: string) =>
-  readdirSync(folder).flatMap((file) => (file.endsWith(".md") ? [`${folder}/${file}`] : []));
+const markdownIn = (folder: string): string[] =>
+  readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = `${folder}/${entry.name}`;
+    return entry.isDirectory() ? markdownIn(path) : path.endsWith(".md") ? [path] : [];
+  });
 
 export const MANUAL = markdownIn("docs");
 export const PAGES = ["README.md", ...MANUAL, ...markdownIn("examples")];

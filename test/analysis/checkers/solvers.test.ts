@@ -68,5 +68,5 @@ test("the example solver passes, fits as survreg does, and is the one in the man
   const { failures, result } = await import("../../../examples/own-solver.js");
   expect(failures).toEqual([]);
   expectEstimates(result, { "log(pseudostress)": [-5.9600237123, 0.4329002747] });
-  expect(text("docs/solvers.md")).toContain(/const dot[^]*?\n};/.exec(text("examples/own-solver.js"))[0]);
+  expect(text("docs/extending/own-solver.md")).toContain(/const dot[^]*?\n};/.exec(text("examples/own-solver.js"))[0]);
 });
