@@ -113,7 +113,7 @@ async function conclude(
         ...(written.warnings ?? weightless),
         ...bound.warnings,
         ...lonePointWarnings(bound),
-        ...withShapeWarnings(spread?.warnings ?? [], bound, searched, tables.parameters),
+        ...withShapeWarnings(spread?.caveats ?? [], bound, searched, tables.parameters),
         ...ofProfiles,
       ],
       began,

@@ -5,6 +5,7 @@ import { withComputedShapes } from "../../src/binding/family-bounds.ts";
 import { CONTAMINATED, MOST_NU } from "../../src/families/heavy-tailed.ts";
 import type { ParameterEstimate } from "../../src/result/result.ts";
 import { logLikOf, SAME, type Finding, type Searched } from "./family-edges.ts";
+import { type Caveat, worded } from "../../src/inference/caveats.ts";
 
 const indicesOf = ({ nu, gamma }: Finding): number[] => [nu, gamma].filter((j) => j !== undefined);
 const shown = (logLik: number): string => logLik.toFixed(4);
@@ -81,24 +82,23 @@ function afterFailure(bound: Bound, findings: readonly Finding[]): string[] {
   return [...computed, ...(spike ? [remedy] : [])];
 }
 
-/** `general` are the covariance's warnings. Those that only say that a shape is held give way to the reason. */
+/** `caveats` are the covariance's. Those that only say that a shape is held give way to the reason. */
 export function withShapeWarnings(
-  general: readonly string[],
+  caveats: readonly Caveat[],
   bound: Bound,
   searched: Searched,
   parameters: readonly ParameterEstimate[],
 ): string[] {
-  const { findings, solution, isCutShort } = searched;
-  if (solution.status !== "optimal") return [...general, ...afterFailure(bound, findings)];
+  const { posed, findings, solution, isCutShort } = searched;
+  if (solution.status !== "optimal") return afterFailure(bound, findings);
   const held = findings.flatMap((finding) =>
     finding.edge === "endless" ? [finding.gamma as number] : finding.edge ? indicesOf(finding) : [],
   );
-  const isReplaced = (warning: string): boolean =>
-    held.some((j) =>
-      ["is fixed at", "is on its"].some((words) => warning.startsWith(`${parameters[j].name} ${words}`)),
-    );
   return [
-    ...general.filter((warning) => !isReplaced(warning)),
+    ...worded(
+      caveats.filter((caveat) => caveat.kind !== "bound" || !held.includes(caveat.parameter)),
+      posed,
+    ),
     ...findings.flatMap((finding) =>
       finding.family === CONTAMINATED
         ? ofContaminated(finding, parameters, logLikOf(searched))

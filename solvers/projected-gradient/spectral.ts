@@ -7,7 +7,8 @@
 import { dot, maxAbs, moved } from "../../src/numerics/vector.ts";
 import type { Problem } from "../../src/problem/problem.ts";
 import type { Lagrangian } from "./lagrangian.ts";
-import { centre, projected, scalesOf } from "./metric.ts";
+import { projected, scalesOf } from "./metric.ts";
+import { centre } from "../../src/numerics/simplex.ts";
 
 /** How many values the line search looks back on. */
 const MEMORY = 10;
@@ -69,7 +70,7 @@ function pointAt(problem: Problem, objective: Lagrangian, x: Float64Array): Poin
   const gradient = objective.gradient(x);
   for (let j = 0; j < x.length; j++)
     if (Math.abs(gradient[j]) === Infinity) gradient[j] = Math.sign(gradient[j]) * STEEPEST;
-  return { x, gradient: centre(problem, x, gradient), value: objective.value(x) };
+  return { x, gradient: centre(problem.simplices, x, gradient), value: objective.value(x) };
 }
 
 /** Backtracks from `target` until the value is enough below `ceiling`. */

@@ -9,7 +9,7 @@ import type { Problem } from "../../src/problem/problem.ts";
 import type { Iterate, Solver, SolverOptions } from "../../src/problem/solver.ts";
 import { Merit } from "./merit.ts";
 import { constraintValues, expand, type Point } from "./point.ts";
-import { probe, restart } from "./saddle.ts";
+import { restart } from "./restart.ts";
 import { Subproblem } from "./subproblem.ts";
 import { Search } from "./trust-region.ts";
 
@@ -72,14 +72,13 @@ async function descend(problem: Problem, start: Point, options: SolverOptions): 
     const { radius } = search;
     // Negative curvature among masses would empty most of them, so only problems without any are tried boldly.
     const step = subproblem.step(radius, problem.size === problem.parameters);
-    const escape = step.length <= flat ? probe(problem, point, merit, flat) : undefined;
     // The report comes after the step, which has the best multipliers for this point and shows whether it is a saddle.
     const iterate = { x: point.x, multipliers: step.multipliers };
-    if (!reportsFirst && iteration > 0 && !((escape || step.saddle) && unreported++ < MOST_UNREPORTED)) {
+    if (!reportsFirst && iteration > 0 && !(step.saddle && unreported++ < MOST_UNREPORTED)) {
       unreported = 0;
       if (await options.report(iterate)) return { iterate, stopped: true };
     }
-    const next = escape ?? search.next(point, subproblem, step);
+    const next = search.next(point, subproblem, step);
     if (!next) return { iterate, stopped: false };
 
     const gain = merit.value(point.quadratic.value, point.values) - merit.value(next.quadratic.value, next.values);

@@ -8,7 +8,8 @@
 import { mapped } from "../numerics/v8-shapes.ts";
 import { addScaled, allFinite, maxAbs } from "../numerics/vector.ts";
 import type { Problem, Quadratic } from "../problem/problem.ts";
-import { centred, project, projectedStep, type Tangent, tangentOf, violationOf } from "./projection.ts";
+import { project, projectedStep, type Tangent, tangentOf, violationOf } from "./projection.ts";
+import { centre } from "../numerics/simplex.ts";
 
 /** A point within the bounds and simplices, examined to first order. */
 export interface Point {
@@ -33,7 +34,7 @@ export interface Expansion {
 
 /** Keeps the `offered` multipliers if they meet the tolerance, and otherwise looks for better ones. */
 export function examine(problem: Problem, x: Float64Array, offered?: Float64Array, tolerance = 0): Point {
-  const slopes = centred(problem, x, problem.gradient(x));
+  const slopes = centre(problem.simplices, x, problem.gradient(x).slice());
   const value = problem.value(x);
   const tangents = mapped(problem.constraints, (constraint) => tangentOf(problem, constraint, x));
   const violation = Math.max(0, ...tangents.map(violationOf));

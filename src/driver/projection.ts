@@ -8,7 +8,7 @@
  * the step goes to the nearest feasible point.
  */
 import { choleskySkipping, solveCholesky } from "../numerics/cholesky.ts";
-import { projectOnSimplex } from "../numerics/simplex.ts";
+import { projectOnSimplex, centre } from "../numerics/simplex.ts";
 import { addScaled, allFinite, dot, maxAbs, moved, scaled } from "../numerics/vector.ts";
 import type { Constraint, Problem } from "../problem/problem.ts";
 
@@ -39,7 +39,7 @@ export function tangentOf(problem: Problem, constraint: Constraint, x: Float64Ar
   if (!allFinite(raw)) raw = raw.map((slope) => (Math.abs(slope) === Infinity ? Math.sign(slope) : 0));
   let terms = 0;
   for (let j = 0; j < x.length; j++) terms += Math.abs(raw[j] * x[j]);
-  const gradient = centred(problem, x, raw);
+  const gradient = centre(problem.simplices, x, raw.slice());
   if (maxAbs(gradient) <= 1e-12 * maxAbs(raw)) gradient.fill(0);
   const scale = maxAbs(gradient) || maxAbs(raw) || Math.abs(value) || 1;
   return {
@@ -54,17 +54,6 @@ export function tangentOf(problem: Problem, constraint: Constraint, x: Float64Ar
 /** The distance by which the point breaks the constraint. */
 export function violationOf({ equality, value, rounding }: Tangent): number {
   return Math.max(0, (equality ? Math.abs(value) : value) - rounding);
-}
-
-/** A gradient less its mean under the masses of each simplex, where a common part moves nothing. */
-export function centred(problem: Problem, x: Float64Array, gradient: Float64Array): Float64Array {
-  const result = gradient.slice();
-  for (const { start, end } of problem.simplices) {
-    let mean = 0;
-    for (let j = start; j < end; j++) if (x[j] > 0) mean += x[j] * gradient[j];
-    for (let j = start; j < end; j++) result[j] -= mean;
-  }
-  return result;
 }
 
 /** The move from x to the projection of x − g on the bounds and simplices. It is exact even where x dwarfs g. */

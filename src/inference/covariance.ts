@@ -9,29 +9,23 @@
  * The pitfall: a vertex of a flat face has an invertible Z′HZ. So flat directions are also sought with every bound and
  * constraint released whose multiplier is zero.
  */
-import { listed } from "../base/wording.ts";
 import type { Solution } from "../driver/driver.ts";
 import { examine } from "../driver/kkt.ts";
 import { REDUNDANT, restrict } from "../driver/second-order/face.ts";
 import type { Curvature } from "../driver/second-order/reduced-hessian.ts";
-import {
-  MOST_DENSE,
-  narrowCurvature,
-  type Survey,
-  surveyAt,
-  wideCurvature,
-} from "../driver/second-order/second-order.ts";
+import { narrowCurvature, type Survey, surveyAt, wideCurvature } from "../driver/second-order/second-order.ts";
 import { eliminate } from "../numerics/elimination.ts";
 import { addScaled, dot, gather, maxAbs, norm, scaled } from "../numerics/vector.ts";
 import { type Direction, FLAT } from "../numerics/weak-directions.ts";
 import type { Posed } from "../problem/pose.ts";
 import { classify, extentOf, IMMATERIAL, joinsTwins, movesAlong, TRACE } from "./flatness.ts";
+import type { Caveat } from "./caveats.ts";
 
 /** A gradient g is over all the problem's variables. */
 export interface Covariance {
   /** The free dimensions of θ alone. */
   readonly df: number;
-  readonly warnings: string[];
+  readonly caveats: readonly Caveat[];
   /** V g, with V in log-likelihood units. It means something only if g is estimable. */
   times(g: Float64Array): Float64Array;
   /** False if g moves along a flat direction. */
@@ -90,17 +84,14 @@ export function covariance(posed: Posed, solution: Solution): Covariance {
   };
 
   const unidentified = [...survey.axes.keys()].filter((j) => !estimable(survey.axes[j].normal));
-  const warnings = [
-    ...constraintWarnings(survey),
-    ...parameterWarnings(posed, unidentified, narrow.finite),
-    ...massWarnings(posed, unsure, unidentified.length === 0),
-  ];
-  if (!factored) {
-    warnings.push(
-      `More than ${MOST_DENSE} masses are positive, so they have no standard errors, and were not checked for uniqueness.`,
-    );
+  const caveats = heldCaveats(survey);
+  if (unidentified.length > 0)
+    caveats.push({ kind: narrow.finite ? "unidentified" : "no-curvature", parameters: unidentified });
+  for (const { name, start, end } of posed.latents) {
+    if ([...unsure].some((j) => j >= start && j < end)) caveats.push({ kind: "masses-not-unique", latent: name });
   }
-  return { df: freeDimensions(survey, narrow, lost), warnings, times, estimable, fixed, massVariances };
+  if (!factored) caveats.push({ kind: "too-many-masses" });
+  return { df: freeDimensions(survey, narrow, lost), caveats, times, estimable, fixed, massVariances };
 }
 
 function massesMoved(survey: Survey, curvature: Curvature, directions: readonly Direction[]): number[] {
@@ -135,39 +126,16 @@ function freeDimensions(
   return Math.max(0, movable.length - constrained - eliminate(moves, movable.length, TRACE).length);
 }
 
-function constraintWarnings({ posed: { problem, parameters }, point: { x }, touching }: Survey): string[] {
-  const bounds = parameters.flatMap(({ label, lower, upper }, j) => {
-    if (x[j] !== problem.lower[j] && x[j] !== problem.upper[j]) return [];
-    if (lower === upper) return [`${label} is fixed at ${lower} by its bounds, so it has no standard error.`];
-    // A member of a simplex may be declared with no bound of its own.
-    const bound =
-      x[j] === problem.lower[j] ? `lower bound ${Number.isFinite(lower) ? lower : 0}` : `upper bound ${upper}`;
-    return [`${label} is on its ${bound}, so it has no standard error.`];
-  });
-  const inequalities = touching
-    .map((i) => problem.constraints[i])
-    .filter(({ equality }) => !equality)
-    .map(({ name }) => `The constraint "${name}" is active, so the standard errors treat it as an equality.`);
-  return [...bounds, ...inequalities];
-}
-
-function parameterWarnings(posed: Posed, unidentified: readonly number[], finite: boolean): string[] {
-  if (unidentified.length === 0) return [];
-  const names = listed(unidentified.map((j) => posed.parameters[j].label));
-  const [are, they] =
-    unidentified.length > 1 ? ["are", "they have no standard errors"] : ["is", "it has no standard error"];
-  if (!finite) return [`The likelihood has no finite second derivative in ${names}, so ${they}.`];
-  // The powers of a calendar year are collinear to every digit of the information, which centring cures.
-  const remedy = unidentified.length > 2 ? " If they multiply powers of a covariate far from 0, centre it." : "";
-  return [`${names} ${are} not identified: other values fit the data equally well, so ${they}.${remedy}`];
-}
-
-function massWarnings(posed: Posed, unsure: ReadonlySet<number>, parametersHold: boolean): string[] {
-  const comfort = parametersHold && posed.parameters.length > 0 ? " The parameters' standard errors remain valid." : "";
-  return posed.latents
-    .filter(({ start, end }) => [...unsure].some((j) => j >= start && j < end))
-    .map(
-      ({ name }) =>
-        `The masses of ${name} are not unique: the data cannot tell some of its support points apart, so those have no standard errors.${comfort}`,
-    );
+function heldCaveats({ posed: { problem, parameters }, point: { x }, touching }: Survey): Caveat[] {
+  const bounds = [...parameters.keys()].filter((j) => x[j] === problem.lower[j] || x[j] === problem.upper[j]);
+  return [
+    ...bounds.map((parameter): Caveat => ({
+      kind: "bound",
+      parameter,
+      isLower: x[parameter] === problem.lower[parameter],
+    })),
+    ...touching
+      .filter((i) => !problem.constraints[i].equality)
+      .map((constraint): Caveat => ({ kind: "active", constraint })),
+  ];
 }

@@ -54,14 +54,9 @@ export function sandwich(
       : new Float64Array(x.length).fill(NaN);
 
   const units = clusters?.count ?? likelihood.sample.rows.totalWeight;
-  const warnings = [
-    ...plain.warnings,
-    ...(isAffordable
-      ? []
-      : [`More than ${MOST_MASSES} masses are positive, so they have no sandwich standard errors.`]),
-    ...(units < Math.max(FEW_CLUSTERS, 2 * plain.df)
-      ? [`With only ${units} ${clusters ? "clusters" : "rows"}, sandwich standard errors are likely to be too small.`]
-      : []),
-  ];
-  return { ...plain, warnings, times, massVariances };
+  const caveats = [...plain.caveats];
+  if (!isAffordable) caveats.push({ kind: "too-many-for-sandwich", most: MOST_MASSES });
+  if (units < Math.max(FEW_CLUSTERS, 2 * plain.df))
+    caveats.push({ kind: "few-units", count: units, unit: clusters ? "clusters" : "rows" });
+  return { ...plain, caveats, times, massVariances };
 }

@@ -61,7 +61,7 @@ describe("an optimum", () => {
       6,
     );
     expect(result.massVariances()[0] * total ** 2).toEqual(size > 4000 ? NaN : expect.closeTo(1 - 1 / total, 6));
-    expect(result.warnings).toHaveLength(size > 4000 ? 1 : 0);
+    expect(result.caveats).toEqual(size > 4000 ? [{ kind: "too-many-masses" }] : []);
   });
 });
 
