@@ -58,8 +58,9 @@ function read(value: unknown, depth = 0): unknown {
   throw new SyntaxError("Not an encoded value.");
 }
 
-export const encodeTask = ({ kind, payload }: Task): string =>
-  JSON.stringify({ version, kind, payload: write(payload) });
+/** Checkpoints hold the hash of this text, so a task that a release could run must keep its text for good. */
+export const encodeTask = ({ kind, payload }: Task, writtenBy: string = version): string =>
+  JSON.stringify({ version: writtenBy, kind, payload: write(payload) });
 
 /** Another version is refused, as its replicates might differ from ours. */
 export function decodeTask(text: string): Task {

@@ -25,7 +25,7 @@ export async function runInNode<P>(
   }
   if (isParallel) checkThreads(threads);
 
-  const close = checkpoint === undefined ? undefined : await openCheckpoint(checkpoint, encodeTask(task), ledger);
+  const close = checkpoint === undefined ? undefined : await openCheckpoint(checkpoint, task, ledger);
   try {
     if (ledger.left === 0) ledger.report();
     else if (queue !== undefined) await runOnQueue(queue, encodeTask(task), ledger, signal);
