@@ -1,11 +1,11 @@
-/** Checks of the options that the library's functions take. An option works or is refused. */
+/** The common rules, and the check of the options that the library's functions take. An option works or is refused. */
 import { InputError } from "./errors.ts";
 import { SIZES } from "./limits.ts";
+import { isRecord, mismatchOf, type Rule, show } from "./schema.ts";
 import { nearest } from "./suggest.ts";
 import { withCommas } from "./wording.ts";
 
-/** What a value must be, and the words for it. */
-export type Rule = readonly [accepts: (value: unknown) => boolean, wanted: string];
+export { LIST, type Rule } from "./schema.ts";
 
 const isNumber = (value: unknown): value is number => typeof value === "number" && !Number.isNaN(value);
 const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
@@ -17,7 +17,6 @@ export const TEXT_BY_NAME: Rule = [
   (value) => isObject(value) && !(Symbol.iterator in value) && allText(Object.values(value)),
   "an object with a text for each name",
 ];
-export const LIST: Rule = [Array.isArray, "a list"];
 export const POSITIVE: Rule = [(value) => isNumber(value) && value > 0, "a number above 0"];
 export const COUNT: Rule = [(value) => Number.isInteger(value) && (value as number) >= 0, "a whole number, 0 or more"];
 export const LEVEL: Rule = [
@@ -48,19 +47,8 @@ export const RUN_RULES = {
   onProgress: [(value) => typeof value === "function", "a function"],
 } satisfies Record<string, Rule>;
 
-function show(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value);
-  return Array.isArray(value)
-    ? "a list"
-    : isObject(value)
-      ? "an object"
-      : typeof value === "function"
-        ? "a function"
-        : String(value);
-}
-
 export function checkOptions(caller: string, options: unknown, rules: Readonly<Record<string, Rule>>): void {
-  if (!isObject(options) || Array.isArray(options)) {
+  if (!isRecord(options)) {
     throw new InputError(`The options of ${caller} are ${show(options)}. Pass an object.`);
   }
   for (const [name, value] of Object.entries(options)) {
@@ -70,7 +58,7 @@ export function checkOptions(caller: string, options: unknown, rules: Readonly<R
       const remedy = match ? `Did you mean "${match}"?` : `It takes ${Object.keys(rules).join(", ")}.`;
       throw new InputError(`${caller} has no option "${name}". ${remedy}`);
     }
-    const [accepts, wanted] = rules[name];
-    if (!accepts(value)) throw new InputError(`The option "${name}" is ${show(value)}. It must be ${wanted}.`);
+    const mismatch = mismatchOf(rules[name], value, name);
+    if (mismatch) throw new InputError(`The option "${name}" is ${show(value)}. It must be ${mismatch.wanted}.`);
   }
 }

@@ -1,62 +1,89 @@
-/** Checks of plain data, which combine into a description of a whole document. */
+/** The one check of plain data. Rules for single values combine into the schema of a whole document. */
 
-/** Says what is wrong with the value found at the path `at`, if anything is. */
-export type Shape = (value: unknown, at: string) => string | undefined;
+/** What a value must be, and the words for it. */
+export type Rule = readonly [accepts: (value: unknown) => boolean, wanted: string];
+
+/** A value, found at the path `at`, that breaks a rule. Whoever asked puts it into words. */
+export interface Mismatch {
+  readonly at: string;
+  readonly value: unknown;
+  readonly wanted: string;
+}
+
+/** A fault that lies between several values comes already worded. */
+export type Fault = Mismatch | string;
+export type Schema = Rule | ((value: unknown, at: string) => Fault | undefined);
+
+export const mismatchOf = ([accepts, wanted]: Rule, value: unknown, at: string): Mismatch | undefined =>
+  accepts(value) ? undefined : { at, value, wanted };
+
+export const faultOf = (schema: Schema, value: unknown, at: string): Fault | undefined =>
+  typeof schema === "function" ? schema(value, at) : mismatchOf(schema, value, at);
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 export function show(value: unknown): string {
-  if (value === undefined) return "missing";
-  if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
+  if (typeof value === "string") return JSON.stringify(value);
   if (typeof value === "function") return "a function";
   if (Array.isArray(value)) return "a list";
   return isRecord(value) ? "an object" : String(value);
 }
 
-export const leaf =
-  (wanted: string, accepts: (value: unknown) => boolean): Shape =>
-  (value, at) =>
-    accepts(value) ? undefined : `${at} is ${show(value)}, and must be ${wanted}`;
+/** For a field of a document, which may be absent or very long. */
+export function showField(value: unknown): string {
+  if (value === undefined) return "missing";
+  return show(typeof value === "string" && value.length > 40 ? `${value.slice(0, 40)}…` : value);
+}
 
-export const oneOf = (...choices: string[]): Shape =>
-  leaf(`one of ${choices.map(show).join(", ")}`, (value) => choices.includes(value as string));
+export const describeFault = (fault: Fault): string =>
+  typeof fault === "string" ? fault : `${fault.at} is ${showField(fault.value)}, and must be ${fault.wanted}`;
+
+export const LIST: Rule = [Array.isArray, "a list"];
+const OBJECT: Rule = [isRecord, "an object"];
+
+export const oneOf = (...choices: string[]): Rule => [
+  (value) => choices.includes(value as string),
+  `one of ${choices.map(show).join(", ")}`,
+];
 
 export const optional =
-  (shape: Shape): Shape =>
+  (schema: Schema): Schema =>
   (value, at) =>
-    value === undefined ? undefined : shape(value, at);
+    value === undefined ? undefined : faultOf(schema, value, at);
 
 export const orNull =
-  (shape: Shape): Shape =>
+  (schema: Schema): Schema =>
   (value, at) =>
-    value === null ? undefined : shape(value, at);
+    value === null ? undefined : faultOf(schema, value, at);
 
-function firstFault<T>(items: Iterable<T>, faultOf: (item: T) => string | undefined): string | undefined {
+function firstFault<T>(items: Iterable<T>, check: (item: T) => Fault | undefined): Fault | undefined {
   for (const item of items) {
-    const fault = faultOf(item);
+    const fault = check(item);
     if (fault) return fault;
   }
   return undefined;
 }
 
 export const list =
-  (shape: Shape): Shape =>
+  (schema: Schema): Schema =>
   (value, at) =>
     Array.isArray(value)
-      ? firstFault(value.keys(), (k) => shape(value[k], `${at}[${k}]`))
-      : `${at} is ${show(value)}, and must be a list`;
+      ? firstFault(value.keys(), (k) => faultOf(schema, value[k], `${at}[${k}]`))
+      : mismatchOf(LIST, value, at);
 
 /** Fields that are not listed pass, since a later release may add some. */
 export const record =
-  (fields: Readonly<Record<string, Shape>>): Shape =>
+  (fields: Readonly<Record<string, Schema>>): Schema =>
   (value, at) =>
     isRecord(value)
-      ? firstFault(Object.entries(fields), ([name, shape]) => shape(value[name], at ? `${at}.${name}` : name))
-      : `${at} is ${show(value)}, and must be an object`;
+      ? firstFault(Object.entries(fields), ([name, schema]) => faultOf(schema, value[name], at ? `${at}.${name}` : name))
+      : mismatchOf(OBJECT, value, at);
 
-/** An object with any keys, whose values all have one shape. */
+/** An object with any keys, whose values all have one schema. */
 export const dictionary =
-  (shape: Shape): Shape =>
-  (value, at) =>
-    record(Object.fromEntries(Object.keys(isRecord(value) ? value : {}).map((key) => [key, shape])))(value, at);
+  (schema: Schema): Schema =>
+  (value, at) => {
+    const keys = Object.keys(isRecord(value) ? value : {});
+    return faultOf(record(Object.fromEntries(keys.map((key) => [key, schema]))), value, at);
+  };

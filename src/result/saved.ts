@@ -1,25 +1,21 @@
 /** Results as JSON text. Format 1 may gain optional fields and new kinds of result, and loses none. */
 import { InputError } from "../base/errors.ts";
+import { COUNT, TEXT } from "../base/options.ts";
 import { ownField } from "../base/own.ts";
-import { dictionary, isRecord, leaf, list, oneOf, optional, orNull, record, type Shape, show } from "../base/schema.ts";
+import { describeFault, dictionary, type Fault, faultOf, isRecord, list, oneOf, optional, orNull, record, type Rule, type Schema, showField } from "../base/schema.ts";
 import type { FitResult, JointMass, NpmleResult, Result } from "./result.ts";
 
 const FORMAT = "censopt-fit/1";
 /** Far deeper than any result, and far shallower than the stack. */
 const DEEPEST = 50;
 
-const TEXT = leaf("text", (value) => typeof value === "string");
-const FIGURE = leaf("a number or null", (value) => value === null || Number.isFinite(value));
-const COUNT = leaf("a whole number, 0 or more", (value) => Number.isInteger(value) && (value as number) >= 0);
-const POSITIVE = leaf("a number above 0", (value) => Number.isFinite(value) && (value as number) > 0);
-const LEVEL = leaf("a number between 0 and 1", (value) => typeof value === "number" && value > 0 && value < 1);
-const LABEL = leaf("text or a number", (value) => typeof value === "string" || Number.isFinite(value));
+const FIGURE: Rule = [(value) => value === null || Number.isFinite(value), "a number or null"];
+const POSITIVE: Rule = [(value) => Number.isFinite(value) && (value as number) > 0, "a number above 0"];
+const LEVEL: Rule = [(value) => typeof value === "number" && value > 0 && value < 1, "a number between 0 and 1"];
+const LABEL: Rule = [(value) => typeof value === "string" || Number.isFinite(value), "text or a number"];
 
-const NUMBER = leaf("a number", Number.isFinite);
-const RANGE = leaf(
-  "a list of two numbers",
-  (value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite),
-);
+const NUMBER: Rule = [Number.isFinite, "a number"];
+const RANGE: Rule = [(value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite), "a list of two numbers"];
 
 const ESTIMATE = { name: TEXT, estimate: FIGURE, se: FIGURE, lower: FIGURE, upper: FIGURE };
 const SPAN = { lower: FIGURE, upper: FIGURE, ends: oneOf("[]", "(]", "[)", "()") };
@@ -40,7 +36,7 @@ const OUTCOME = {
 };
 
 const MODEL = {
-  parameters: list(record({ ...ESTIMATE, p: FIGURE, identified: optional(leaf("false", (value) => value === false)) })),
+  parameters: list(record({ ...ESTIMATE, p: FIGURE, identified: optional([(value) => value === false, "false"]) })),
   reports: list(record(ESTIMATE)),
   model: TEXT,
 };
@@ -104,7 +100,7 @@ const BOOTSTRAP = record({
   missing: optional(dictionary(COUNT)),
 });
 
-const SHARE = leaf("a number, 0 or more", (value) => Number.isFinite(value) && (value as number) >= 0);
+const SHARE: Rule = [(value) => Number.isFinite(value) && (value as number) >= 0, "a number, 0 or more"];
 const DISTRIBUTION = dictionary(
   list(record({ at: FIGURE, estimate: SHARE, se: FIGURE, lower: FIGURE, upper: FIGURE })),
 );
@@ -144,13 +140,13 @@ function sizeFault({ parameters, covariance, latents, massCovariance }: FitResul
   return isWhole ? undefined : `massCovariance does not match the ${masses} masses and ${parameters.length} parameters`;
 }
 
-const NPMLE: Shape = record({
+const NPMLE = record({
   ...OUTCOME,
   n: COUNT,
   logLik: FIGURE,
   gap: FIGURE,
   level: LEVEL,
-  unique: leaf("true, false or null", (value) => value === null || typeof value === "boolean"),
+  unique: [(value) => value === null || typeof value === "boolean", "true, false or null"],
   latents: dictionary(list(record({ ...SPAN, mass: SHARE, se: FIGURE, range: optional(RANGE) }))),
   distribution: optional(DISTRIBUTION),
   inference: optional(INFERENCE),
@@ -170,8 +166,8 @@ function emptyFault({ status, latents, joint, groups }: NpmleResult, at: string)
   return groups && new Set(kinds).size !== 1 ? "groups must all estimate the same variables" : undefined;
 }
 
-function npmleFault(value: unknown, at: string): string | undefined {
-  const fault = NPMLE(value, at) ?? emptyFault(value as NpmleResult, at);
+function npmleFault(value: unknown, at: string): Fault | undefined {
+  const fault = faultOf(NPMLE, value, at) ?? emptyFault(value as NpmleResult, at);
   if (fault) return fault;
   const { latents, distribution = {}, joint = [] } = value as NpmleResult;
   const names = Object.keys(latents);
@@ -183,10 +179,10 @@ function npmleFault(value: unknown, at: string): string | undefined {
 }
 
 /** The kinds of result, each known by a field of its own. Anything else is checked as the last. */
-const KINDS: readonly (readonly [mark: string, shape: Shape])[] = [
+const KINDS: readonly (readonly [mark: string, schema: Schema])[] = [
   ["objective", record({ ...OUTCOME, ...MODEL, objective: FIGURE })],
   ["gap", npmleFault],
-  ["logLik", (value, at) => FIT(value, at) ?? sizeFault(value as FitResult)],
+  ["logLik", (value, at) => faultOf(FIT, value, at) ?? sizeFault(value as FitResult)],
 ];
 
 /** Gives back `value` if it is a whole result, and otherwise throws an InputError that calls it `source`. */
@@ -198,12 +194,12 @@ export function checkResult(value: unknown, source = "The result"): Result {
   }
   if (value.format !== FORMAT) {
     throw new InputError(
-      `${source} has the format ${show(value.format)}, and this release reads only "${FORMAT}". Update censopt, or fit the model again.`,
+      `${source} has the format ${showField(value.format)}, and this release reads only "${FORMAT}". Update censopt, or fit the model again.`,
     );
   }
-  const [, shape] = KINDS.find(([mark]) => mark in value) ?? KINDS[KINDS.length - 1];
-  const fault = shape(value, "");
-  if (fault) throw new InputError(`${source} is damaged: ${fault}. Fit the model again.`);
+  const [, schema] = KINDS.find(([mark]) => mark in value) ?? KINDS[KINDS.length - 1];
+  const fault = faultOf(schema, value, "");
+  if (fault) throw new InputError(`${source} is damaged: ${describeFault(fault)}. Fit the model again.`);
   return value as unknown as Result;
 }
 
