@@ -1,5 +1,6 @@
 /** What a code generator must provide. Plans hold nodes and indices only, so no text of the user's can reach the code. */
 import type { Node } from "../expressions/node.ts";
+import type { RunSum } from "./mass-hessian.ts";
 import type { Step } from "./schedule.ts";
 
 /** Only a cell with no mass can lie this far above its row's scale. Its pull on that mass is then only understated. */
@@ -77,7 +78,57 @@ export interface Block {
 
 export type SweepCode = (block: Block) => void;
 
+/** A loading with its column. `column` is the same with 0 for what is not finite, in rows where the form is unused. */
+export interface BoundLoading {
+  readonly variable: number;
+  readonly parameter: number;
+  readonly scale: number;
+  readonly raw: Float64Array | undefined;
+  readonly column: Float64Array | undefined;
+}
+
+/** Blocks are small enough for their arrays to stay in the processor's cache. */
+export const BLOCK_ROWS = 256;
+
+/** The support points of one latent that a sweep visits. A row's run of the support is still a run of these. */
+export interface View {
+  readonly points: Int32Array;
+  readonly masses: Float64Array;
+  /** How many visited points lie before each point of the support, and before its end. */
+  readonly ranks: Int32Array;
+  /** Where its points start among the visited points of all latents. */
+  readonly position: number;
+}
+
+/** Sums over rows. In `gradient` and in each of the `rows`, the masses follow the parameters. */
+export interface Totals {
+  value: number;
+  readonly parameters: number;
+  readonly gradient: Float64Array;
+  /** Present with second derivatives. */
+  readonly second?: { readonly rows: Float64Array; readonly masses: RunSum };
+}
+
+/** Adds swept blocks to the log-likelihood, and to its derivatives in the parameters. */
+export interface ParameterDerivatives {
+  /** The block's row weights, negative for a sum that divides the likelihood. */
+  readonly weights: Float64Array;
+  /** Takes the block's weights, and returns its share of the log-likelihood. */
+  begin(block: Block, weights: Float64Array | undefined, sign: number): number;
+  /** `rows`, if second derivatives are wanted, has a row of `width` entries for each parameter. */
+  add(block: Block, gradient: Float64Array, rows: Float64Array | undefined, width: number): void;
+}
+
+/** Adds the blocks of one sweep to the derivatives in the masses. */
+export interface MassDerivatives {
+  add(block: Block, weights: Float64Array): void;
+  /** Where there is one, the totals are whole only after it. */
+  finish?(): void;
+}
+
 export interface Backend {
   map(plan: MapPlan): MapCode;
   sweep(plan: SweepPlan): SweepCode;
+  chainRule(loadings: readonly BoundLoading[]): ParameterDerivatives;
+  massTerms(totals: Totals, views: readonly View[], loadings: readonly BoundLoading[]): MassDerivatives;
 }

@@ -3,6 +3,16 @@ import { walk, type Node } from "../expressions/node.ts";
 import type { Backend, Input, SweepCode, SweepPlan } from "./backend.ts";
 import { javascript } from "./javascript.ts";
 import { Schedule, type Step } from "./schedule.ts";
+import { wasm } from "./wasm.ts";
+
+/** Below this many cells, setting up WebAssembly costs more than it saves. A huge support would be copied too often. */
+const WASM = { leastCells: 30_000, mostPoints: 20_000 };
+
+export const backendFor = (
+  hasCells: (least: number) => boolean,
+  latents: readonly { readonly points: ArrayLike<unknown> }[],
+): Backend =>
+  hasCells(WASM.leastCells) && latents.every(({ points }) => points.length <= WASM.mostPoints) ? wasm : javascript;
 
 /** The arguments that may be worth computing ahead of time. */
 export const usualArguments = (node: Node): readonly Node[] =>

@@ -11,6 +11,8 @@ import {
   type SweepCode,
   type SweepPlan,
 } from "./backend.ts";
+import { ChainRule } from "./chain-rule.ts";
+import { MassTerms } from "./mass-derivatives.ts";
 import type { Step } from "./schedule.ts";
 
 const INFIX: Readonly<Record<string, string>> = { add: "+", sub: "-", mul: "*", div: "/" };
@@ -153,6 +155,9 @@ function rowOfCells(plan: SweepPlan): string {
 }
 
 export const javascript: Backend = {
+  chainRule: (loadings) => new ChainRule(loadings),
+  massTerms: (totals, views, loadings) => new MassTerms(totals, views, loadings),
+
   map: (plan) =>
     link<MapCode>(`function map(scalars, columns, count, outputs) {
       ${arrays(plan)}

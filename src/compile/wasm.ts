@@ -2,16 +2,18 @@
 import { heap } from "../numerics/wasm/procedure.ts";
 import type { Backend, SweepCode } from "./backend.ts";
 import { javascript } from "./javascript.ts";
-import { suitsVectors } from "./wasm/steps.ts";
-import { VectorSweep } from "./wasm/sweep.ts";
+import { MOST_WASM_LOADINGS, WasmChainRule } from "./wasm/chain-rule.ts";
+import { WasmMassTerms } from "./wasm/mass-derivatives.ts";
+import { suitsWasm } from "./wasm/steps.ts";
+import { WasmSweep } from "./wasm/sweep.ts";
 
-export const vector: Backend = {
+export const wasm: Backend = {
   map: javascript.map,
   sweep(plan) {
     const memory = heap();
-    if (!memory || !suitsVectors(plan.steps[plan.steps.length - 1])) return javascript.sweep(plan);
+    if (!memory || !suitsWasm(plan.steps[plan.steps.length - 1])) return javascript.sweep(plan);
     let fallback: SweepCode | undefined;
-    const sweep = new VectorSweep(plan);
+    const sweep = new WasmSweep(plan);
     try {
       const { run, pool } = sweep.link();
       return sweep.layout.wrap(run, pool, memory, () => (fallback ??= javascript.sweep(plan)));
@@ -24,5 +26,17 @@ export const vector: Backend = {
         return javascript.sweep(plan);
       throw error;
     }
+  },
+  chainRule(loadings) {
+    const memory = heap();
+    return memory && loadings.length <= MOST_WASM_LOADINGS
+      ? new WasmChainRule(loadings, memory)
+      : javascript.chainRule(loadings);
+  },
+  massTerms(totals, views, loadings) {
+    const memory = heap();
+    return memory && WasmMassTerms.suits(totals, views, loadings)
+      ? new WasmMassTerms(memory, totals, views[0], loadings)
+      : javascript.massTerms(totals, views, loadings);
   },
 };

@@ -6,11 +6,11 @@
  * has the log-likelihood's gradient, and its Hessian less the posterior variance of each row's score.
  */
 import type { Sample } from "../binding/sample.ts";
-import type { Block } from "../compile/backend.ts";
+import { type Block, BLOCK_ROWS, type BoundLoading, type Totals } from "../compile/backend.ts";
 import type { Expectation } from "../problem/problem.ts";
-import { BLOCK_ROWS, type BoundLoading, type CellSum } from "./sweep/cell-sum.ts";
-import { ChainRule } from "./sweep/chain-rule.ts";
-import { MassTerms, type Totals } from "./sweep/mass-derivatives.ts";
+import type { CellSum } from "./sweep/cell-sum.ts";
+import { ChainRule } from "../compile/chain-rule.ts";
+import { MassTerms } from "../compile/mass-derivatives.ts";
 import { viewsOf } from "./sweep/visited-points.ts";
 
 interface Sums {

@@ -3,8 +3,7 @@ import { checkSize, SIZES } from "../base/limits.ts";
 import type { Bound } from "../binding/bind.ts";
 import { hasCells, usesLatent, type Latent, type Sample } from "../binding/sample.ts";
 import type { Backend, Input, SweepCode } from "../compile/backend.ts";
-import { compileMap, compileSweep, usualArguments } from "../compile/compile.ts";
-import { vector } from "../compile/wasm.ts";
+import { backendFor, compileMap, compileSweep, usualArguments } from "../compile/compile.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import type { Graph } from "../expressions/graph.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
@@ -29,7 +28,7 @@ export class Kernel {
   readonly variables: readonly InnerVariable[];
   /** The latents that it is summed over, outermost loop first. */
   readonly latents: readonly Latent[];
-  readonly backend: Backend | undefined;
+  readonly backend: Backend;
   private readonly graph: Graph;
   /** The factor and the logarithm: in full, and without the branches that are rarely taken, which are most of the code. */
   private readonly full: readonly Node[];
@@ -39,7 +38,7 @@ export class Kernel {
   private readonly derivers: readonly ((node: Node) => Node)[];
   private readonly routines = new Map<string, Routine>();
 
-  constructor(graph: Graph, logScale: LogScale, root: Node, latents: readonly Latent[], backend?: Backend) {
+  constructor(graph: Graph, logScale: LogScale, root: Node, latents: readonly Latent[], backend: Backend) {
     this.backend = backend;
     const { factor, log } = latents.length > 0 ? logScale.scaled(root) : { factor: graph.one, log: logScale.log(root) };
     const { roots, variables } = inInnerVariables(graph, [factor, log]);
@@ -129,17 +128,9 @@ function withoutRareBranches(graph: Graph, roots: readonly Node[]): Node[] {
 /** The kernel, and the probability of being sampled if there is one. They serve any sample on the same supports. */
 export type Kernels = readonly [kernel: Kernel, given?: Kernel];
 
-/** Below this many cells, setting up vector code costs more than it saves. A huge support would be copied too often. */
-const VECTOR = { leastCells: 30_000, mostPoints: 20_000 };
-
-const backendFor = (sample: Sample): Backend | undefined =>
-  hasCells(sample, VECTOR.leastCells) && sample.latents.every(({ points }) => points.length <= VECTOR.mostPoints)
-    ? vector
-    : undefined;
-
 export function compileKernels(
   { graph, logScale, kernel, given, sample }: Bound,
-  backend = backendFor(sample),
+  backend = backendFor((least) => hasCells(sample, least), sample.latents),
 ): Kernels {
   const main = new Kernel(graph, logScale, kernel, sample.latents, backend);
   if (!given) return [main];

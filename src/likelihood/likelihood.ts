@@ -6,9 +6,9 @@ import type { Curvature, Smooth } from "../problem/objective.ts";
 import type { Expectation } from "../problem/problem.ts";
 import { expectation } from "./e-step.ts";
 import type { Kernels, Order } from "./kernel.ts";
-import type { Totals } from "./sweep/mass-derivatives.ts";
+import type { Totals, View } from "../compile/backend.ts";
 import { Sweeper } from "./sweep/sweeper.ts";
-import { viewsOf, type View } from "./sweep/visited-points.ts";
+import { viewsOf } from "./sweep/visited-points.ts";
 
 /** What is known at the last point. */
 interface Known {

@@ -1,7 +1,7 @@
 /** Each row's score: the gradient of its log-likelihood in the parameters and the positive masses. */
 import type { Likelihood } from "./likelihood.ts";
-import { BLOCK_ROWS } from "./sweep/cell-sum.ts";
-import { MassTerms } from "./sweep/mass-derivatives.ts";
+import { BLOCK_ROWS } from "../compile/backend.ts";
+import { MassTerms } from "../compile/mass-derivatives.ts";
 
 /** The entries of one block of rows. Row `from + r` has those from `starts[r]` up to `starts[r + 1]`. */
 interface Chunk {

@@ -1,3 +1,4 @@
+import type { MassBlock } from "../compile/mass-hessian.ts";
 import type { Basis } from "./basis.ts";
 import type { Expectation } from "./problem.ts";
 
@@ -31,10 +32,4 @@ export interface Curvature {
   readonly masses: readonly MassBlock[];
 }
 
-/** A symmetric matrix over the working masses, which may be too large to write out. Each method adds `scale` times its answer. */
-export interface MassBlock {
-  /** To the square whose first entry is `matrix[0]` and whose rows are `stride` apart. */
-  addTo(matrix: Float64Array, stride: number, scale: number): void;
-  addTimes(v: Float64Array, out: Float64Array, scale: number): void;
-  addDiagonal(out: Float64Array, scale: number): void;
-}
+export type { MassBlock };

@@ -20,7 +20,7 @@ const EXP_TERMS = Array.from({ length: 12 }, (_, k) => 1 / factorial(k + 2));
 const LOG_TERMS = Array.from({ length: 10 }, (_, k) => 2 / (2 * k + 3));
 
 /** Writes statements into `code`, and returns expressions that are cheap to repeat. */
-export class VectorMath {
+export class WasmMath {
   code: Code[] = [];
   private readonly procedure: Procedure;
   /** Loading a constant is quicker than building it, so they are kept at this byte address. */

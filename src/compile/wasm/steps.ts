@@ -5,9 +5,9 @@ import { call, int, pair, when, type Code, type Local } from "../../numerics/was
 import type { Procedure } from "../../numerics/wasm/procedure.ts";
 import type { Input, SweepPlan } from "../backend.ts";
 import type { Step } from "../schedule.ts";
-import type { VectorMath } from "./math.ts";
+import type { WasmMath } from "./math.ts";
 
-type Native = (math: VectorMath, x: Code, y: Code) => Code;
+type Native = (math: WasmMath, x: Code, y: Code) => Code;
 
 const direct =
   (instruction: (...operands: Code[]) => Code): Native =>
@@ -42,10 +42,10 @@ const NATIVE: Readonly<Record<string, Native>> = {
  * Other operations call JavaScript, lane by lane. Those with a shape remember their last arguments, for their
  * derivatives, and two lanes would take turns to make them forget.
  */
-export function suitsVectors(steps: readonly Step[]): boolean {
+export function suitsWasm(steps: readonly Step[]): boolean {
   return steps.every((step) =>
     step.kind === "branch"
-      ? suitsVectors(step.yes) && suitsVectors(step.no)
+      ? suitsWasm(step.yes) && suitsWasm(step.no)
       : step.kind === "copy" ||
         step.node.args.length < 2 ||
         step.node.op === "pow" ||
@@ -56,14 +56,14 @@ export function suitsVectors(steps: readonly Step[]): boolean {
 
 export interface Surroundings {
   readonly procedure: Procedure;
-  readonly math: VectorMath;
+  readonly math: WasmMath;
   readonly plan: SweepPlan;
   load(input: Input): Code;
   /** Notes that a branch which was left out has been taken. */
   readonly omitted: Code;
 }
 
-export class VectorSteps {
+export class WasmSteps {
   private readonly around: Surroundings;
   private readonly locals = new Map<Node, Local>();
   /** The nodes of the outer loops, which have the same value in both lanes. */

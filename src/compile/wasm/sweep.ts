@@ -18,18 +18,18 @@ import {
 import { Procedure, type Linked } from "../../numerics/wasm/procedure.ts";
 import { HIGHEST, type Input, type SweepPlan } from "../backend.ts";
 import { CAPACITY, Layout, WORDS } from "./layout.ts";
-import { VectorMath } from "./math.ts";
-import { VectorSteps } from "./steps.ts";
+import { WasmMath } from "./math.ts";
+import { WasmSteps } from "./steps.ts";
 
 const { add, sub, mul, and, select } = pair;
 const word = (index: number): Code => int.load(int.of(0), 4 * index);
 
-export class VectorSweep {
+export class WasmSweep {
   readonly layout: Layout;
   private readonly plan: SweepPlan;
   private readonly procedure = new Procedure(1);
-  private readonly math: VectorMath;
-  private readonly steps: VectorSteps;
+  private readonly math: WasmMath;
+  private readonly steps: WasmSteps;
   private readonly both: Code;
   /** These count in bytes: the row, each latent's point, the cell, and its record. */
   private readonly row = this.procedure.int();
@@ -46,13 +46,13 @@ export class VectorSweep {
     const { procedure } = this;
     this.plan = plan;
     this.layout = new Layout(plan);
-    this.math = new VectorMath(procedure, 8 * this.layout.pool);
+    this.math = new WasmMath(procedure, 8 * this.layout.pool);
     this.both = this.math.constant(2n ** 64n - 1n);
     this.points = Array.from({ length: plan.latents }, () => procedure.int());
     this.first = plan.first.map(() => procedure.pair());
     this.second = plan.second.map(() => procedure.pair());
     const omitted = int.store(int.of(0), 4 * WORDS.isIncomplete, int.of(1));
-    this.steps = new VectorSteps({ procedure, math: this.math, plan, omitted, load: (input) => this.load(input) });
+    this.steps = new WasmSteps({ procedure, math: this.math, plan, omitted, load: (input) => this.load(input) });
   }
 
   link(): { run: Linked; pool: Float64Array } {

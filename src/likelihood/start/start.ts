@@ -5,7 +5,8 @@ import { subsample } from "../../binding/sample.ts";
 import { CELL, THETA, walk } from "../../expressions/node.ts";
 import { reducedSupport } from "../../problem/objective.ts";
 import { Likelihood } from "../likelihood.ts";
-import { viewsOf, type View } from "../sweep/visited-points.ts";
+import type { View } from "../../compile/backend.ts";
+import { viewsOf } from "../sweep/visited-points.ts";
 import { startMasses, widen } from "./masses.ts";
 import { Search, type Score } from "./parameters.ts";
 

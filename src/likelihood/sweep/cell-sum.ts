@@ -1,23 +1,11 @@
 /** One sum over cells for each row, swept through a compiled kernel in blocks of rows. */
 import { checkDesignSize, COARSER, overLimit, SIZES } from "../../base/limits.ts";
 import type { Sample } from "../../binding/sample.ts";
-import type { Block, SweepCode } from "../../compile/backend.ts";
+import { type Block, BLOCK_ROWS, type BoundLoading, type SweepCode, type View } from "../../compile/backend.ts";
 import { mapped } from "../../numerics/v8-shapes.ts";
 import { allFinite, gather } from "../../numerics/vector.ts";
 import type { Kernel, Order } from "../kernel.ts";
-import type { View } from "./visited-points.ts";
 
-/** A loading with its column. `column` is the same with 0 for what is not finite, in rows where the form is unused. */
-export interface BoundLoading {
-  readonly variable: number;
-  readonly parameter: number;
-  readonly scale: number;
-  readonly raw: Float64Array | undefined;
-  readonly column: Float64Array | undefined;
-}
-
-/** Blocks are small enough for their arrays to stay in the processor's cache. */
-export const BLOCK_ROWS = 256;
 const BLOCK_CELLS = 4096;
 const ZEROS = new Float64Array(BLOCK_ROWS);
 

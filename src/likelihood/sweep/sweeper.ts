@@ -5,20 +5,14 @@
  * last bit whichever threads, and however many, have summed them.
  */
 import { hasCells, type Sample } from "../../binding/sample.ts";
-import { vector } from "../../compile/wasm.ts";
+import type { Backend, BoundLoading, ParameterDerivatives, Totals, View } from "../../compile/backend.ts";
 import { mapped } from "../../numerics/v8-shapes.ts";
 import { addScaled } from "../../numerics/vector.ts";
-import { heap, type Heap } from "../../numerics/wasm/procedure.ts";
 import type { Basis } from "../../problem/basis.ts";
 import type { Kernels, Order } from "../kernel.ts";
-import { CellSum, type BoundLoading } from "./cell-sum.ts";
-import { ChainRule } from "./chain-rule.ts";
-import { mixedLoadings } from "./loadings-in-basis.ts";
-import { MassTerms, type Totals } from "./mass-derivatives.ts";
-import { DenseMasses, StoredMasses } from "./mass-hessian.ts";
-import type { View } from "./visited-points.ts";
-import { MOST_VECTOR_LOADINGS, VectorChainRule } from "./wasm-chain-rule.ts";
-import { VectorMassTerms } from "./wasm-mass-derivatives.ts";
+import { CellSum } from "./cell-sum.ts";
+import { mixedLoadings } from "../../compile/chain-rule.ts";
+import { DenseMasses, StoredMasses } from "../../compile/mass-hessian.ts";
 
 /** Plain data, so that it can be sent to a thread. */
 export interface Request {
@@ -57,26 +51,20 @@ export class Sweeper {
   team: Team | undefined;
   private readonly sample: Sample;
   private readonly parameters: number;
-  private readonly chains: readonly ChainRule[];
-  /** Where vector code is in use. */
-  private readonly memory: Heap | null;
+  private readonly chains: readonly ParameterDerivatives[];
+  private readonly backend: Backend;
   private readonly isShared: boolean;
 
   constructor(kernels: Kernels, sample: Sample, parameters: number, basis?: Basis) {
-    const memory = kernels[0].backend === vector ? heap() : null;
     this.sample = sample;
     this.parameters = parameters;
-    this.memory = memory;
+    this.backend = kernels[0].backend;
     this.isShared = isWorthSharing(sample);
     this.sums = kernels.flatMap((kernel, k) => (kernel ? [new CellSum(kernel, sample, k > 0)] : []));
     this.loadings = mapped(this.sums, ({ loadings }) =>
-      basis ? mixedLoadings(loadings, basis, sample.rows.count) : loadings,
+      basis ? mixedLoadings(loadings, basis.columns, sample.rows.count) : loadings,
     );
-    this.chains = mapped(this.loadings, (loadings) =>
-      memory && loadings.length <= MOST_VECTOR_LOADINGS
-        ? new VectorChainRule(loadings, memory)
-        : new ChainRule(loadings),
-    );
+    this.chains = mapped(this.loadings, (loadings) => this.backend.chainRule(loadings));
   }
 
   sweep(request: Request): Totals {
@@ -114,23 +102,12 @@ export class Sweeper {
     return starts.reduce((total, start, row) => total + ranks[ends[row]] - ranks[start] + ofGiven, 0) <= STORED_CELLS;
   }
 
-  private massTerms(
-    totals: Totals,
-    views: readonly View[],
-    loadings: readonly BoundLoading[],
-  ): MassTerms | VectorMassTerms {
-    const { memory } = this;
-    return memory && VectorMassTerms.suits(totals, views, loadings)
-      ? new VectorMassTerms(memory, totals, views[0], loadings)
-      : new MassTerms(totals, views, loadings);
-  }
-
   private add(totals: Totals, { y, views, order, withMasses, careful }: Request, from: number, to: number): Totals {
     let lost = 0;
     this.sums.forEach((sum, k) => {
       const chain = this.chains[k];
       const own = sum.own(views);
-      const masses = withMasses && own.length > 0 ? this.massTerms(totals, own, this.loadings[k]) : undefined;
+      const masses = withMasses && own.length > 0 ? this.backend.massTerms(totals, own, this.loadings[k]) : undefined;
       const visit: Parameters<CellSum["sweep"]>[4] = (block) => {
         // Compensated, because a line search near the optimum compares values that differ in their last digits.
         const part = chain.begin(block, this.sample.rows.weights, k === 0 ? 1 : -1) - lost;
@@ -141,7 +118,7 @@ export class Sweeper {
         masses?.add(block, chain.weights);
       };
       sum.sweep(y, views, order, careful, visit, from, to);
-      if (masses instanceof VectorMassTerms) masses.finish();
+      masses?.finish?.();
     });
     return totals;
   }

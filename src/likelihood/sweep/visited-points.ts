@@ -1,15 +1,6 @@
 import type { Latent } from "../../binding/sample.ts";
+import type { View } from "../../compile/backend.ts";
 import { mapped } from "../../numerics/v8-shapes.ts";
-
-/** The support points of one latent that a sweep visits. A row's run of the support is still a run of these. */
-export interface View {
-  readonly points: Int32Array;
-  readonly masses: Float64Array;
-  /** How many visited points lie before each point of the support, and before its end. */
-  readonly ranks: Int32Array;
-  /** Where its points start among the visited points of all latents. */
-  readonly position: number;
-}
 
 /** `visits` is asked of each mass, by its index among the variables `y` and by its latent's index. */
 export function viewsOf(

@@ -2,7 +2,7 @@ import { expect, test, vi } from "vitest";
 import { bind } from "../../../src/binding/bind.ts";
 import { compileSweep } from "../../../src/compile/compile.ts";
 import { javascript } from "../../../src/compile/javascript.ts";
-import { vector } from "../../../src/compile/wasm.ts";
+import { wasm } from "../../../src/compile/wasm.ts";
 import { toTable } from "../../../src/data/from.ts";
 import { Graph } from "../../../src/expressions/graph.ts";
 import { ROW } from "../../../src/expressions/node.ts";
@@ -54,7 +54,7 @@ test.each(["exp", "expm1", "log", "log1p", "log1pexp", "log1mexp", "plogis", "lo
     const spy = vi.spyOn(javascript, "sweep");
     compileSweep(
       plan,
-      vector,
+      wasm,
     )({
       from: 0,
       count: values.length,
@@ -117,7 +117,7 @@ test.each([
 ])("the two back ends agree on model %#", (data, model) => {
   const bound = bind(parseModel(model), toTable(data), BUILT_IN);
   const size = bound.model.parameters.length;
-  const [plain, fast] = [javascript, vector].map(
+  const [plain, fast] = [javascript, wasm].map(
     (backend) => new Likelihood(compileKernels(bound, backend), bound.sample, size),
   );
   const y = findStart(bound, plain);

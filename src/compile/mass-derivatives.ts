@@ -5,21 +5,10 @@
  * other latents. So log S has the gradient a = m / S, the Hessian −a aᵀ within a latent, and in an inner variable u,
  * ∂a/∂u = (∂m/∂u − m · ∂log S/∂u) / S. Between two latents the Hessian also has the kernel summed over the rest, over S.
  */
-import type { Block } from "../../compile/backend.ts";
-import { BLOCK_ROWS, type BoundLoading } from "./cell-sum.ts";
-import { DenseMasses, type RunSum } from "./mass-hessian.ts";
-import type { View } from "./visited-points.ts";
+import { type Block, BLOCK_ROWS, type BoundLoading, type MassDerivatives, type Totals, type View } from "./backend.ts";
+import { DenseMasses } from "./mass-hessian.ts";
 
-/** Sums over rows. In `gradient` and in each of the `rows`, the masses follow the parameters. */
-export interface Totals {
-  value: number;
-  readonly parameters: number;
-  readonly gradient: Float64Array;
-  /** Present with second derivatives. */
-  readonly second?: { readonly rows: Float64Array; readonly masses: RunSum };
-}
-
-export class MassTerms {
+export class MassTerms implements MassDerivatives {
   private readonly totals: Totals;
   private readonly views: readonly View[];
   private readonly loadings: readonly BoundLoading[];

@@ -1,17 +1,14 @@
 /**
- * The terms of mass-terms.ts for one latent and a dense Hessian, in vector code.
+ * The terms of ../mass-derivatives.ts for one latent and a dense Hessian, in WebAssembly.
  *
  * The totals stay in the shared memory through the sweep. Each row's run is padded with zeros to even ends, so that every
  * load meets an earlier store whole.
  */
-import type { Block } from "../../compile/backend.ts";
+import { type Block, BLOCK_ROWS, type BoundLoading, type MassDerivatives, type Totals, type View } from "../backend.ts";
 import { advance, count, int, pair, type Code, type Local } from "../../numerics/wasm/instructions.ts";
 import { HALF, lazily, type Heap } from "../../numerics/wasm/procedure.ts";
 import { roundUp } from "../../numerics/wasm/products.ts";
-import { BLOCK_ROWS, type BoundLoading } from "./cell-sum.ts";
-import type { Totals } from "./mass-derivatives.ts";
-import { DenseMasses } from "./mass-hessian.ts";
-import type { View } from "./visited-points.ts";
+import { DenseMasses } from "../mass-hessian.ts";
 
 const ROW = 8 * BLOCK_ROWS;
 /** The byte addresses of a block's runs, its weights and the inverses of its sums. Its other arrays follow. */
@@ -81,7 +78,7 @@ const addRows = lazily(9, (procedure) => {
   ]);
 });
 
-export class VectorMassTerms {
+export class WasmMassTerms implements MassDerivatives {
   private readonly heap: Heap;
   private readonly totals: Totals;
   private readonly view: View;

@@ -1,7 +1,6 @@
 /** Adds a block of rows to the log-likelihood, and to its derivatives in the parameters. */
-import type { Block } from "../../compile/backend.ts";
-import { dotRun } from "../../numerics/vector.ts";
-import { BLOCK_ROWS, type BoundLoading } from "./cell-sum.ts";
+import { type Block, BLOCK_ROWS, type BoundLoading, type ParameterDerivatives } from "./backend.ts";
+import { addScaled, dotRun } from "../numerics/vector.ts";
 
 const ONES = new Float64Array(BLOCK_ROWS).fill(1);
 
@@ -9,8 +8,7 @@ function multiply(out: Float64Array, a: Float64Array, b: Float64Array, from: num
   for (let r = 0; r < count; r++) out[r] = a[r] * b[from + r];
 }
 
-export class ChainRule {
-  /** The block's row weights, negative for a sum that divides the likelihood. */
+export class ChainRule implements ParameterDerivatives {
   readonly weights = new Float64Array(BLOCK_ROWS);
   protected readonly loadings: readonly BoundLoading[];
   private readonly own = new Float64Array(BLOCK_ROWS);
@@ -20,14 +18,12 @@ export class ChainRule {
     this.loadings = loadings;
   }
 
-  /** Takes the block's weights, and returns its share of the log-likelihood. */
   begin({ from, count, logs }: Block, weights: Float64Array | undefined, sign: number): number {
     if (weights) for (let r = 0; r < count; r++) this.weights[r] = sign * weights[from + r];
     else this.weights.fill(sign);
     return dotRun(this.weights, logs, 0, count);
   }
 
-  /** `rows`, if second derivatives are wanted, has a row of `width` entries for each parameter. */
   add(block: Block, gradient: Float64Array, rows: Float64Array | undefined, width: number): void {
     this.addGradient(block, gradient);
     if (rows) this.addHessian(block, rows, width);
@@ -59,4 +55,21 @@ export class ChainRule {
       }
     }
   }
+}
+
+/** Loadings that give derivatives in φ, where θ = B φ and B has these `columns`: each combines the covariates. */
+export function mixedLoadings(loadings: readonly BoundLoading[], columns: readonly ArrayLike<number>[], rows: number): BoundLoading[] {
+  const variables = [...new Set(loadings.map(({ variable }) => variable))];
+  return variables.flatMap((variable) =>
+    columns.flatMap((weights, parameter): BoundLoading[] => {
+      const parts = loadings.filter((loading) => loading.variable === variable && weights[loading.parameter] !== 0);
+      const share = (part: BoundLoading): number => part.scale * weights[part.parameter];
+      if (parts.length < 2) return parts.map((part) => ({ ...part, parameter, scale: share(part) }));
+      const column = new Float64Array(rows).fill(
+        parts.reduce((sum, part) => (part.column ? sum : sum + share(part)), 0),
+      );
+      for (const part of parts) if (part.column) addScaled(column, share(part), part.column);
+      return [{ variable, parameter, scale: 1, raw: column, column }];
+    }),
+  );
 }

@@ -1,17 +1,16 @@
-/** The chain rule for many rows, as products of the covariates' columns in vector code. */
-import type { Block } from "../../compile/backend.ts";
+/** The chain rule for many rows, as products of the covariates' columns in WebAssembly. */
+import { type Block, BLOCK_ROWS, type BoundLoading } from "../backend.ts";
 import type { Heap } from "../../numerics/wasm/procedure.ts";
 import { multiply, roundUp, rowProducts } from "../../numerics/wasm/products.ts";
-import { BLOCK_ROWS, type BoundLoading } from "./cell-sum.ts";
-import { ChainRule } from "./chain-rule.ts";
+import { ChainRule } from "../chain-rule.ts";
 
 /** More loadings than this would not fit in the shared memory. */
-export const MOST_VECTOR_LOADINGS = 1000;
+export const MOST_WASM_LOADINGS = 1000;
 
 const BYTES = 8 * BLOCK_ROWS;
 
 /** The memory holds rows of one block's length: the weights, one derivative, the columns, and the columns times those two. */
-export class VectorChainRule extends ChainRule {
+export class WasmChainRule extends ChainRule {
   private readonly doubles: Float64Array;
   /** Each inner variable's run of the loadings. */
   private readonly groups: readonly { variable: number; start: number; size: number }[];

@@ -1,9 +1,16 @@
 /** The Hessian among the masses: a sum over rows of weight · a aᵀ, where a is non-zero on one run of the support. */
-import { checkDenseMasses } from "../../base/limits.ts";
-import { addScaledRun, dotRun } from "../../numerics/vector.ts";
-import { heap } from "../../numerics/wasm/procedure.ts";
-import { subtractProducts } from "../../numerics/wasm/products.ts";
-import type { MassBlock } from "../../problem/objective.ts";
+import { checkDenseMasses } from "../base/limits.ts";
+import { addScaledRun, dotRun } from "../numerics/vector.ts";
+import { heap } from "../numerics/wasm/procedure.ts";
+import { subtractProducts } from "../numerics/wasm/products.ts";
+
+/** A symmetric matrix over the working masses, which may be too large to write out. Each method adds `scale` times its answer. */
+export interface MassBlock {
+  /** To the square whose first entry is `matrix[0]` and whose rows are `stride` apart. */
+  addTo(matrix: Float64Array, stride: number, scale: number): void;
+  addTimes(v: Float64Array, out: Float64Array, scale: number): void;
+  addDiagonal(out: Float64Array, scale: number): void;
+}
 
 export interface RunSum extends MassBlock {
   /** Adds weight · a aᵀ, where a is `values[from]` … `values[from + length − 1]`, placed at `position`. */
