@@ -1,7 +1,7 @@
 /** The JavaScript back end: straight-line code over typed arrays. */
 import { InputError } from "../base/errors.ts";
 import type { Node } from "../expressions/node.ts";
-import { OPERATIONS } from "../expressions/operations.ts";
+import { operationOf } from "../expressions/operations.ts";
 import {
   HIGHEST,
   type Backend,
@@ -42,7 +42,7 @@ function expression(node: Node, { inputs, careful }: MapPlan | SweepPlan): strin
   if (node.op === "neg") return `-${x}`;
   if (INFIX[node.op]) return `${x} ${INFIX[node.op]} ${y}`;
   if (TESTS[node.op]) return `${x} ${TESTS[node.op]} ${y} ? 1 : 0`;
-  const isMath = OPERATIONS[node.op].compute === Reflect.get(Math, node.op);
+  const isMath = operationOf(node.op).compute === Reflect.get(Math, node.op);
   return `${isMath ? "Math." : "op_"}${node.op}(${node.args.map(name).join(", ")})`;
 }
 
@@ -92,7 +92,7 @@ function link<Code>(text: string): Code {
     const called = [...new Set(Array.from(source.matchAll(/\bop_(\w+)/g), (match) => match[1]))];
     const make = functionOf("pinned", ...called.map((op) => `op_${op}`), `"use strict"; return (${source});`);
     if (linked.size >= MOST_LINKED) linked.clear();
-    linked.set(source, make(PINNED, ...called.map((op) => OPERATIONS[op].compute)));
+    linked.set(source, make(PINNED, ...called.map((op) => operationOf(op).compute)));
   }
   return linked.get(source) as Code;
 }

@@ -1,12 +1,12 @@
 import type { Graph } from "./graph.ts";
 import { isBranch, type Node } from "./node.ts";
-import { OPERATIONS } from "./operations.ts";
+import { findOperation } from "./operations.ts";
 import { applyFormula } from "./rules.ts";
 
 /** 1 − node in a form that does not cancel, where the node's shape offers one. */
 export function complement(graph: Graph, node: Node): Node | undefined {
   const [x, y, z] = node.args;
-  const formula = OPERATIONS[node.op]?.complement;
+  const formula = findOperation(node.op)?.complement;
   if (formula) return applyFormula(graph, formula, node.args);
   if (node.op === "sub" && x === graph.one) return y;
   if (node.op === "neg" && x.op === "expm1") return graph.apply("exp", x.args[0]);

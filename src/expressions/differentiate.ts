@@ -1,6 +1,6 @@
 import type { Graph } from "./graph.ts";
 import { isBranch, memoize, type Node } from "./node.ts";
-import { OPERATIONS } from "./operations.ts";
+import { operationOf } from "./operations.ts";
 import { partial } from "./rules.ts";
 
 /**
@@ -13,7 +13,7 @@ export function differentiator(graph: Graph, variable: Node): (node: Node) => No
     if (node.args.length === 0 || node.op === "omitted" || (node.uses & variable.uses) !== variable.uses)
       return graph.zero;
     if (isBranch(node)) return graph.apply(node.op, node.args[0], derive(node.args[1]), derive(node.args[2]));
-    const { ask, partials } = OPERATIONS[node.op];
+    const { ask, partials } = operationOf(node.op);
     let total = graph.zero;
     if (!ask && !partials) return total;
     node.args.forEach((arg, k) => {

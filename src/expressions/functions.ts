@@ -2,8 +2,8 @@
 import type { BinaryOperator, Place } from "../language/syntax.ts";
 import { bspline } from "./bspline.ts";
 import type { Graph } from "./graph.ts";
-import type { Node } from "./node.ts";
-import { OPERATIONS } from "./operations.ts";
+import type { Node, Op } from "./node.ts";
+import { type OperationName, OPERATIONS } from "./operations.ts";
 
 export interface BuiltIn {
   /** The number of arguments; with `orMore`, the least number. */
@@ -12,7 +12,7 @@ export interface BuiltIn {
   build(graph: Graph, args: readonly Node[], call: { readonly at: Place }): Node;
 }
 
-const extreme = (op: string): BuiltIn => ({
+const extreme = (op: Op): BuiltIn => ({
   arity: 2,
   orMore: true,
   build: (graph, args) => args.reduce((a, b) => graph.apply(op, a, b)),
@@ -28,7 +28,7 @@ export const FUNCTIONS: ReadonlyMap<string, BuiltIn> = new Map([
     .filter(([, { callable }]) => callable)
     .map(([op, { compute }]): [string, BuiltIn] => [
       op,
-      { arity: compute.length, build: (graph, args) => graph.apply(op, ...args) },
+      { arity: compute.length, build: (graph, args) => graph.apply(op as OperationName, ...args) },
     ]),
   ["min", extreme("min")],
   ["max", extreme("max")],
@@ -48,7 +48,7 @@ const DIRECT = {
   "<=": "le",
   "==": "eq",
   "!=": "ne",
-};
+} as const;
 
 /** `and` and `or` are branches: their right side is computed only where it matters. */
 export function applyOperator(graph: Graph, operator: BinaryOperator, left: Node, right: Node): Node {

@@ -1,8 +1,8 @@
 import { InputError } from "../base/errors.ts";
 import { SIZES } from "../base/limits.ts";
 import { withCommas } from "../base/wording.ts";
-import { isBranch, isConstant, memoize, type Node } from "./node.ts";
-import { OPERATIONS } from "./operations.ts";
+import { isBranch, isConstant, memoize, type Node, type Leaf, type Op } from "./node.ts";
+import { operationOf } from "./operations.ts";
 import { ANYTHING, rangeOfOperation, type Range } from "./range.ts";
 
 const COMMUTATIVE = new Set(["add", "mul", "chain", "eq", "ne"]);
@@ -29,7 +29,7 @@ export class Graph {
     return this.intern("constant", [], plain, 0, Number.isNaN(value) ? ANYTHING : [plain, plain]);
   }
 
-  leaf(op: "parameter" | "column" | "latent" | "form" | "mean", index: number, uses: number, range = ANYTHING): Node {
+  leaf(op: Exclude<Leaf, "formal">, index: number, uses: number, range = ANYTHING): Node {
     return this.intern(op, [], index, uses, range);
   }
 
@@ -42,13 +42,13 @@ export class Graph {
     return this.intern("family", args, index, 0);
   }
 
-  apply(op: string, ...args: Node[]): Node {
+  apply(op: Op, ...args: Node[]): Node {
     if (op === "select" || op === "rarely") {
       const [test, yes, no] = args;
       if (isConstant(test)) return test.value === 0 ? no : yes;
       return yes === no ? yes : this.intern(op, args, 0, 0);
     }
-    if (args.every((arg) => isConstant(arg))) return this.constant(OPERATIONS[op].compute(...args.map((a) => a.value)));
+    if (args.every((arg) => isConstant(arg))) return this.constant(operationOf(op).compute(...args.map((a) => a.value)));
     if (COMMUTATIVE.has(op) && args[0].id > args[1].id) args.reverse();
     return this.shorten(op, args[0], args[1]) ?? this.intern(op, args, 0, 0);
   }
@@ -101,7 +101,7 @@ export class Graph {
     })(root);
   }
 
-  private shorten(op: string, x: Node, y: Node): Node | undefined {
+  private shorten(op: Op, x: Node, y: Node): Node | undefined {
     switch (op) {
       case "add":
         if (x === this.zero) return y;
@@ -132,7 +132,7 @@ export class Graph {
     }
   }
 
-  private intern(op: string, args: readonly Node[], value: number, own: number, range?: Range): Node {
+  private intern(op: Op, args: readonly Node[], value: number, own: number, range?: Range): Node {
     let key = `${op} ${value}`;
     for (const arg of args) key += ` ${arg.id}`;
     let node = this.nodes.get(key);

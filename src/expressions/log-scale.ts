@@ -8,7 +8,7 @@ import { differentiator } from "./differentiate.ts";
 import type { Graph } from "./graph.ts";
 import { asIncrement, integral, NARROW } from "./narrow-interval.ts";
 import { isBranch, isConstant, memoize, type Node } from "./node.ts";
-import { OPERATIONS } from "./operations.ts";
+import { findOperation, operationOf } from "./operations.ts";
 import { applyFormula } from "./rules.ts";
 import * as scaled from "./scaled.ts";
 import type { Scaled } from "./scaled.ts";
@@ -72,12 +72,12 @@ export class LogScale {
       case "sub":
         return x === graph.one ? this.oneMinus(y) : this.difference(x, y);
       default:
-        return scaled.fromLog(graph, applyFormula(graph, OPERATIONS[node.op].log as string, node.args.map(this.plain)));
+        return scaled.fromLog(graph, applyFormula(graph, operationOf(node.op).log as string, node.args.map(this.plain)));
     }
   });
 
   private readonly mayUnderflow: (node: Node) => boolean = memoize<boolean>((node, self) => {
-    if (node.op === "family" || node.op === "expm1" || OPERATIONS[node.op]?.log) return true;
+    if (node.op === "family" || node.op === "expm1" || findOperation(node.op)?.log) return true;
     if (node.op === "pow") return !isConstant(node.args[1]) || Math.abs(node.args[1].value) > 4 || self(node.args[0]);
     return isBranch(node) ? self(node.args[1]) || self(node.args[2]) : ARITHMETIC.has(node.op) && node.args.some(self);
   });

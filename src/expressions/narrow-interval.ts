@@ -4,7 +4,7 @@
  */
 import type { Graph } from "./graph.ts";
 import { isBranch, THETA, walk, type Node } from "./node.ts";
-import { OPERATIONS } from "./operations.ts";
+import { operationOf } from "./operations.ts";
 import type { Scaled } from "./scaled.ts";
 
 /** Two logarithms closer than this are not subtracted. Either way the relative error is then about 1e-13. */
@@ -62,7 +62,7 @@ function isSmoothIn(body: Node, variable: Node): boolean {
   for (const node of walk([body])) {
     if (!node.args.some((arg) => varying.has(arg))) continue;
     if (isBranch(node) || node.op === "family") return false;
-    const { twiceOnly, ask, partials } = OPERATIONS[node.op];
+    const { twiceOnly, ask, partials } = operationOf(node.op);
     if (twiceOnly || !(ask ?? partials)) return false;
     varying.add(node);
   }

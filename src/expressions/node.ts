@@ -1,3 +1,5 @@
+import type { OperationName } from "./operations.ts";
+
 /** What a node's value varies with, as bits of `Node.uses`. */
 export const THETA = 1;
 export const ROW = 2;
@@ -5,6 +7,9 @@ export const ROW = 2;
 export const FIRST_LATENT = 4;
 export const MAX_LATENTS = 24;
 export const CELL = ~(THETA | ROW);
+
+export type Leaf = "parameter" | "column" | "latent" | "form" | "mean" | "formal";
+export type Op = OperationName | Leaf | "constant" | "select" | "rarely" | "omitted" | "family";
 
 /**
  * One subexpression. Equal subexpressions are the same object.
@@ -19,7 +24,7 @@ export const CELL = ~(THETA | ROW);
  */
 export interface Node {
   readonly id: number;
-  readonly op: string;
+  readonly op: Op;
   readonly args: readonly Node[];
   readonly value: number;
   readonly uses: number;

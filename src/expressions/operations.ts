@@ -45,15 +45,17 @@ const PROBABILITY = [TINY, 1 - Number.EPSILON / 2] as const;
 
 const test = (compute: Operation["compute"]): Operation => ({ compute, range: [0, 1] });
 
+type Shaped<Name extends string> = `${Name}${"" | "Log" | "X" | "A" | "XX" | "XA" | "AA"}`;
+
 /** A function of x and a shape y, as `name`, with its logarithm and that one's derivatives, which `at` gives together. */
-function shaped(
-  name: string,
+function shaped<Name extends string>(
+  name: Name,
   at: (x: number, y: number) => Logged,
   rest: Partial<Operation>,
-): Record<string, Operation> {
+): Record<Shaped<Name>, Operation> {
   const partials = (...parts: string[]): string[] => parts.map((part) => `${name}${part}(x, y)`);
   const { range = [0, 1] } = rest;
-  return {
+  const operations: Record<string, Operation> = {
     [name]: {
       compute: (x, y) => Math.exp(at(x, y).log),
       partials: partials("X", "A").map((slope) => `${name}(x, y) * ${slope}`),
@@ -74,17 +76,24 @@ function shaped(
     [`${name}XA`]: { compute: (x, y) => at(x, y).xa },
     [`${name}AA`]: { compute: (x, y) => at(x, y).aa },
   };
+  return operations;
 }
 
 /** The density and the distribution function, named as in R: `dt` and `pt`. */
-const symmetric = (name: string, { density, cdf }: SymmetricLaw): Record<string, Operation> => ({
+const symmetric = <Name extends string>(
+  name: Name,
+  { density, cdf }: SymmetricLaw,
+): Record<Shaped<`d${Name}`>, Operation> & Record<Shaped<`p${Name}`>, Operation> => ({
   ...shaped(`d${name}`, density, { callable: true, range: [0, Infinity] }),
   ...shaped(`p${name}`, cdf, { callable: true, complement: `p${name}(-x, y)` }),
 });
 
+/** Keeps the names as a type. */
+const table = <Name extends string>(operations: Record<Name, Operation>): Readonly<Record<Name, Operation>> => operations;
+
 const DGAMMA_SLOPES = ["(y - 1) * (1 / x) - 1", "gammaShapeScore(x, y)"];
 
-export const OPERATIONS: Readonly<Record<string, Operation>> = {
+export const OPERATIONS = table({
   add: { compute: (x, y) => x + y, ask: "x + y" },
   sub: { compute: (x, y) => x - y, ask: "x - y" },
   neg: { compute: (x) => -x, ask: "-x" },
@@ -162,6 +171,18 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   floor: { compute: Math.floor, increasing: true },
   // The identity, held constant when differentiating: for a scale that cancels from the result.
   frozen: { compute: (x) => x, increasing: true },
-};
+});
+
+export type OperationName = keyof typeof OPERATIONS;
+
+export const isOperation = (name: string): name is OperationName => Object.hasOwn(OPERATIONS, name);
+
+/** Nothing for a leaf, a branch or a family. */
+export const findOperation = (name: string): Operation | undefined => (isOperation(name) ? OPERATIONS[name] : undefined);
+
+export function operationOf(name: string): Operation {
+  if (!isOperation(name)) throw new Error(`"${name}" is not an elementary operation.`);
+  return OPERATIONS[name];
+}
 
 export const isComparison = (op: string): boolean => op === "lt" || op === "le" || op === "eq" || op === "ne";

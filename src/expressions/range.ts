@@ -1,7 +1,7 @@
 /** Interval arithmetic. It shows that a factor is positive, and on which scale a quantity's interval belongs. */
 import type { Bounds } from "../language/syntax.ts";
-import type { Node } from "./node.ts";
-import { OPERATIONS, TINY } from "./operations.ts";
+import type { Node, Op } from "./node.ts";
+import { findOperation, operationOf, TINY } from "./operations.ts";
 
 export type Range = readonly [low: number, high: number];
 
@@ -48,7 +48,7 @@ function power(x: Node, y: Node): Range {
   return [x.low > 0 ? TINY : 0, x.high <= 1 && y.low >= 0 ? 1 : Infinity];
 }
 
-function spread(op: string, [x, y, z]: readonly Node[]): Range {
+function spread(op: Op, [x, y, z]: readonly Node[]): Range {
   switch (op) {
     case "add":
       return [x.low + y.low, x.high + y.high];
@@ -79,20 +79,20 @@ function spread(op: string, [x, y, z]: readonly Node[]): Range {
     case "log2":
     case "log10":
       // "Positive" says nothing of how negative the logarithm can be.
-      return [x.low > 1e-300 ? OPERATIONS[op].compute(x.low) : -Infinity, OPERATIONS[op].compute(x.high)];
+      return [x.low > 1e-300 ? operationOf(op).compute(x.low) : -Infinity, operationOf(op).compute(x.high)];
     case "omitted":
       return ANYTHING;
     case "family":
       return [0, x === y ? Infinity : y.low === Infinity || x.high <= 0 ? 1 : Infinity];
     default: {
-      const { increasing, compute } = OPERATIONS[op];
+      const { increasing, compute } = operationOf(op);
       return increasing ? [compute(x.low), compute(x.high)] : ANYTHING;
     }
   }
 }
 
-export function rangeOfOperation(op: string, args: readonly Node[]): Range {
+export function rangeOfOperation(op: Op, args: readonly Node[]): Range {
   const [low, high] = spread(op, args);
-  const [least, most] = OPERATIONS[op]?.range ?? ANYTHING;
+  const [least, most] = findOperation(op)?.range ?? ANYTHING;
   return [low > least ? low : least, high < most ? Math.max(high, least) : most];
 }

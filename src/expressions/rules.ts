@@ -2,11 +2,11 @@
 import type { MathNode } from "mathjs";
 import { derivative, parse } from "../language/mathjs.ts";
 import type { Graph } from "./graph.ts";
-import type { Node } from "./node.ts";
-import { OPERATIONS } from "./operations.ts";
+import type { Node, Op } from "./node.ts";
+import { isOperation, operationOf } from "./operations.ts";
 
 const ARGUMENTS = ["x", "y", "z"];
-const OPERATORS: Readonly<Record<string, string>> = {
+const OPERATORS: Readonly<Record<string, Op>> = {
   add: "add",
   subtract: "sub",
   unaryMinus: "neg",
@@ -37,6 +37,7 @@ function build(graph: Graph, tree: Tree, args: readonly Node[]): Node {
   if (tree.type === "SymbolNode") return args[ARGUMENTS.indexOf(tree.name)];
   if (tree.type === "ParenthesisNode") return build(graph, tree.content, args);
   const op = tree.type === "OperatorNode" ? OPERATORS[tree.fn] : tree.name;
+  if (!isOperation(op)) throw new Error(`A formula calls "${op}", which is not an elementary operation.`);
   const operands = tree.args.map((arg) => build(graph, arg, args));
   return op === "div" && operands[0] === graph.zero ? graph.zero : graph.apply(op, ...operands);
 }
@@ -48,7 +49,7 @@ export function applyFormula(graph: Graph, formula: string, args: readonly Node[
 
 /** The derivative of a node's operation in its argument k. */
 export function partial(graph: Graph, node: Node, k: number): Node {
-  const { ask, partials } = OPERATIONS[node.op];
+  const { ask, partials } = operationOf(node.op);
   if (ask === undefined) return partials ? applyFormula(graph, partials[k], node.args) : graph.zero;
   const rule = remember(`${ask} by ${k}`, () => derivative(parse(ask), ARGUMENTS[k]));
   return build(graph, rule, node.args);

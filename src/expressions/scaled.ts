@@ -1,6 +1,6 @@
 /** Arithmetic on values held as factor · exp(log), which neither underflow nor overflow. */
 import type { Graph } from "./graph.ts";
-import { THETA, type Node } from "./node.ts";
+import { THETA, type Node, type Op } from "./node.ts";
 
 /**
  * Whatever is known to be positive goes into `log`. The rest stays in `factor`, so that a share which reaches 0, as a
@@ -30,7 +30,7 @@ export const quotient = (graph: Graph, a: Scaled, b: Scaled): Scaled => ({
 
 export const negated = (graph: Graph, a: Scaled): Scaled => ({ factor: graph.apply("neg", a.factor), log: a.log });
 
-export const choice = (graph: Graph, test: Node, yes: Scaled, no: Scaled, op = "select"): Scaled => ({
+export const choice = (graph: Graph, test: Node, yes: Scaled, no: Scaled, op: Op = "select"): Scaled => ({
   factor: graph.apply(op, test, yes.factor, no.factor),
   log: graph.apply(op, test, yes.log, no.log),
 });

@@ -1,6 +1,6 @@
 /** Scheduled steps as vector code. Where two lanes part ways, both branches run and their results are blended. */
 import type { Node } from "../../expressions/node.ts";
-import { OPERATIONS } from "../../expressions/operations.ts";
+import { operationOf } from "../../expressions/operations.ts";
 import { call, int, pair, when, type Code, type Local } from "../../numerics/wasm/instructions.ts";
 import type { Procedure } from "../../numerics/wasm/procedure.ts";
 import type { Input, SweepPlan } from "../backend.ts";
@@ -150,7 +150,7 @@ export class WasmSteps {
       return pair.and(pair.mul(x, y), pair.and(pair.ne(x, pair.zero), pair.ne(y, pair.zero)));
     if (node.op in NATIVE) return NATIVE[node.op](math, x, y);
     const inLane = (lane: number): Code =>
-      call(procedure.import(OPERATIONS[node.op].compute), ...args.map((arg) => pair.lane(arg, lane)));
+      call(procedure.import(operationOf(node.op).compute), ...args.map((arg) => pair.lane(arg, lane)));
     if (isUniform) return pair.splat(inLane(0));
     const result = procedure.pair();
     math.code.push(
