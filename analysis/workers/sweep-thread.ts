@@ -1,4 +1,4 @@
-/** What a thread of a team runs. */
+/** What a thread that shares a fit's sweeps runs. */
 import { workerData } from "node:worker_threads";
 import { bind } from "../../src/binding/bind.ts";
 import { withinLimits } from "../../src/binding/family-bounds.ts";
@@ -10,12 +10,12 @@ import { Sweeper } from "../../src/likelihood/sweep/sweeper.ts";
 import {
   DELIVERED,
   takeShare,
-  type Briefing,
+  type SweepThreadData,
   type Delivery,
   type Round,
 } from "../../src/parallel/node/sweep-threads.ts";
 
-const { model, families, columns, counters, port } = workerData as Briefing;
+const { model, families, columns, counters, port } = workerData as SweepThreadData;
 const bound = withinLimits(bind(parseModel(model), toTable(columns), withBuiltIn(families)));
 const sweeper = new Sweeper(compileKernels(bound), bound.sample, bound.model.parameters.length);
 

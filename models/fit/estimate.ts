@@ -12,7 +12,7 @@ import { sandwich } from "../../src/inference/sandwich.ts";
 import { figure } from "../../src/inference/wald.ts";
 import type { Model } from "../../src/language/syntax.ts";
 import { prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
-import { withTeam } from "../../src/parallel/shared-sweeps.ts";
+import { withSweepThreads } from "../../src/parallel/shared-sweeps.ts";
 import { fingerprint } from "../../src/result/fingerprint.ts";
 import type { FitResult, Inference } from "../../src/result/result.ts";
 import type { Written } from "../formula/write.ts";
@@ -57,8 +57,8 @@ export async function estimate(
   checkChoice(options, options.ci === "bootstrap");
   const bound = withinLimits(bind(written.model, table, withBuiltIn(options.families)));
   const families = familiesCalled(written.model, options.families ?? []);
-  return withTeam(bound, families, options.threads, (team) =>
-    conclude(prepareLikelihood(bound, { team }), written, options, began),
+  return withSweepThreads(bound, families, options.threads, (runShares) =>
+    conclude(prepareLikelihood(bound, { runShares }), written, options, began),
   );
 }
 

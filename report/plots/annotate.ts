@@ -63,7 +63,7 @@ function legendOf(layers: readonly Layer[]): { layer: Layer; text: string; x: nu
 }
 
 /** `top` and `bottom` are the frame's. */
-interface Layout {
+interface FigureLayout {
   readonly legend: ReturnType<typeof legendOf>;
   readonly notes: readonly string[];
   readonly top: number;
@@ -71,7 +71,7 @@ interface Layout {
   readonly height: number;
 }
 
-export function layoutOf(figure: Figure): Layout {
+export function layoutOf(figure: Figure): FigureLayout {
   const legend = legendOf(figure.layers);
   const notes = wrapped(figure.notes.join(" "), 104);
   const top = 38 + LINE * ((legend.at(-1)?.line ?? -1) + 1);
@@ -102,7 +102,7 @@ function overhang(svg: Element): number {
   return Math.ceil(CHARACTER * Math.max(0, ...ticks.map(({ length }) => length - 6)));
 }
 
-export function annotate(svg: Element, figure: Figure, { legend, notes, top, bottom, height }: Layout): void {
+export function annotate(svg: Element, figure: Figure, { legend, notes, top, bottom, height }: FigureLayout): void {
   const x = -overhang(svg);
   const width = WIDTH - x;
   svg.querySelector("style")?.remove();

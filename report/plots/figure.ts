@@ -11,7 +11,7 @@ export const BLACK = "#222222";
 export const GREY = "#777777";
 export const DASHES = [undefined, "7 3", "2 3", "9 3 2 3"];
 
-export type Point = readonly [x: number, y: number];
+export type PlotPoint = readonly [x: number, y: number];
 export type Glyph = "disc" | "ring" | "up" | "down" | "right" | "left";
 
 interface Styled {
@@ -23,8 +23,8 @@ interface Styled {
 /** A NaN breaks a line or a band. */
 export type Layer = Styled &
   (
-    | { readonly mark: "line"; readonly points: readonly Point[]; readonly dash?: string; readonly width?: number }
-    | { readonly mark: "dots"; readonly points: readonly Point[]; readonly glyph: Glyph }
+    | { readonly mark: "line"; readonly points: readonly PlotPoint[]; readonly dash?: string; readonly width?: number }
+    | { readonly mark: "dots"; readonly points: readonly PlotPoint[]; readonly glyph: Glyph }
     | { readonly mark: "bubbles"; readonly points: readonly (readonly [x: number, y: number, area: number])[] }
     | { readonly mark: "band"; readonly points: readonly (readonly [x: number, lower: number, upper: number])[] }
     | {

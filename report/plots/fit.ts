@@ -11,7 +11,7 @@ import {
   type Figures,
   GREY,
   type Layer,
-  type Point,
+  type PlotPoint,
   RED,
   refusal,
   series,
@@ -54,7 +54,7 @@ function profileFigure({ name, values, deviances }: Profile, result: FitResult):
   const cut = qnorm((1 + result.level) / 2) ** 2;
   // A search may overshoot far, which would flatten the part that matters.
   const top = 2.5 * cut;
-  const shown = (value: number, deviance: number): Point => (deviance <= top ? [value, deviance] : [NaN, NaN]);
+  const shown = (value: number, deviance: number): PlotPoint => (deviance <= top ? [value, deviance] : [NaN, NaN]);
   // The signed root of the deviance is nearly straight, so the points are joined on that scale.
   const roots = deviances.map((deviance, k) => Math.sign(values[k] - estimate) * Math.sqrt(Math.max(0, deviance)));
   const curve = values
@@ -103,7 +103,7 @@ type Runs = readonly (readonly [label: string | undefined, run: Outcome])[];
 function traceFigure(runs: Runs, key: "kkt" | "objective", label: string): Figure {
   const log = key === "kkt";
   const paths = runs.map(([, { trace = [] }]) =>
-    trace.map((step): Point => [step.iteration, step[key] ?? NaN]).filter(([, y]) => (log ? y > 0 : !Number.isNaN(y))),
+    trace.map((step): PlotPoint => [step.iteration, step[key] ?? NaN]).filter(([, y]) => (log ? y > 0 : !Number.isNaN(y))),
   );
   if (paths.flat().length === 0) throw refusal("convergence", `its trace has no ${label} to draw.`);
   const kept = paths.map((path) => thinned(path).map((k) => path[k]));

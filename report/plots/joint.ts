@@ -1,7 +1,7 @@
 /** The masses of a bivariate estimate. Each has a disc as well as its rectangle, which may be a mere line or point. */
 import { isNpmle, type NpmleResult } from "../../src/result/result.ts";
 import { counted, plain } from "../numbers.ts";
-import { BLUE, extent, type Figure, type Figures, padded, type Point, RED, refusal, type Source } from "./figure.ts";
+import { BLUE, extent, type Figure, type Figures, padded, type PlotPoint, RED, refusal, type Source } from "./figure.ts";
 import { groupsOf, NOT_UNIQUE } from "./steps.ts";
 import { gridOver, MOST_POINTS } from "./thin.ts";
 
@@ -36,7 +36,7 @@ function jointFigure({ joint = [], unique }: NpmleResult, label?: string): Figur
   const hasArea = ([x1, x2, y1, y2]: Box): boolean => x2 > x1 && y2 > y1;
   const segments = regions
     .filter((box) => !hasArea(box) && (box[1] > box[0] || box[3] > box[2]))
-    .flatMap(([x1, x2, y1, y2]): Point[] => [
+    .flatMap(([x1, x2, y1, y2]): PlotPoint[] => [
       [x1, y1],
       [x2, y2],
       [NaN, NaN],

@@ -13,7 +13,7 @@ import {
   type Figure,
   type Figures,
   type Layer,
-  type Point,
+  type PlotPoint,
   refusal,
   type Source,
   spaced,
@@ -55,7 +55,7 @@ function envelope(n: number): [number, number, number][] {
   return [...ranks].map((k) => [qnorm((k - 0.5) / n), orderQuantile(k, n, 0.025), orderQuantile(k, n, 0.975)]);
 }
 
-const diagonal = (points: readonly Point[], label: string): Layer => ({
+const diagonal = (points: readonly PlotPoint[], label: string): Layer => ({
   mark: "line",
   colour: BLACK,
   width: 1,
@@ -71,7 +71,7 @@ async function qqFigure(source: Source): Promise<Figure> {
   const weights = weightsOf(...fitAndData("qq", source));
   const total = rows.reduce((sum, row) => sum + (weights?.[row] ?? 1), 0);
   let below = 0;
-  const points = rows.map((row): Point => {
+  const points = rows.map((row): PlotPoint => {
     const weight = weights?.[row] ?? 1;
     below += weight;
     return [qnorm((below - weight / 2) / total), values[row]];
@@ -109,7 +109,7 @@ async function coxSnellFigure(source: Source): Promise<Figure> {
     .sort((a, b) => r[a] - r[b] || event[b] - event[a]);
   let atRisk = sorted.reduce((sum, row) => sum + (weights?.[row] ?? 1), 0);
   let survival = 1;
-  const all = sorted.map((row): Point => {
+  const all = sorted.map((row): PlotPoint => {
     const [before, weight] = [survival, weights?.[row] ?? 1];
     survival *= Math.max(0, 1 - (event[row] * weight) / atRisk);
     atRisk -= weight;
@@ -126,7 +126,7 @@ async function coxSnellFigure(source: Source): Promise<Figure> {
   // The points are thinned on the log scale, where they are seen.
   const layers = [diagonal(points, "A true model"), ...dots.layers].map((layer) =>
     layer.mark === "line" || layer.mark === "dots"
-      ? { ...layer, points: layer.points.map(([x, y]): Point => [Math.exp(x), Math.exp(y)]) }
+      ? { ...layer, points: layer.points.map(([x, y]): PlotPoint => [Math.exp(x), Math.exp(y)]) }
       : layer,
   );
   return {

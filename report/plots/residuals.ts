@@ -16,7 +16,7 @@ import {
   GREEN,
   GREY,
   type Layer,
-  type Point,
+  type PlotPoint,
   RED,
   refusal,
   type Source,
@@ -48,7 +48,7 @@ export function residualsOf(source: Source): Promise<Residuals> {
 
 /** Dots with a symbol for each kind of censoring. `points` has an entry for each of `rows`. */
 export function marked(
-  points: readonly Point[],
+  points: readonly PlotPoint[],
   rows: readonly number[],
   censoring: Residuals["censoring"],
 ): { layers: Layer[]; notes: string[] } {
@@ -62,10 +62,10 @@ export function marked(
 }
 
 /** The means of about n^⅓ runs of neighbouring points. Equal x are never parted, so the rows' order does not matter. */
-function binnedMeans(points: readonly Point[], weights: readonly number[]): Point[] {
+function binnedMeans(points: readonly PlotPoint[], weights: readonly number[]): PlotPoint[] {
   const order = [...points.keys()].sort((a, b) => points[a][0] - points[b][0]);
   const size = points.length / Math.min(25, Math.round(1.3 * Math.cbrt(points.length)));
-  const means: Point[] = [];
+  const means: PlotPoint[] = [];
   let [sumX, sumY, total, count] = [0, 0, 0, 0];
   order.forEach((k, place) => {
     const [x, y] = points[k];
@@ -100,8 +100,8 @@ async function scatter(source: Source, name?: string): Promise<Figure> {
   const having = [...values.keys()].filter((row) => values[row] !== null);
   const rows = having.filter((row) => Number.isFinite(covariate.values[row]));
   if (rows.length === 0) throw refusal("residuals", `no row has both a residual and ${name ?? "a fitted value"}.`);
-  const points = rows.map((row): Point => [covariate.values[row] ?? NaN, values[row] ?? NaN]);
-  const spread = levels ? points.map(([x, y], k): Point => [x + 0.5 * (((k * 0.7548776662) % 1) - 0.5), y]) : points;
+  const points = rows.map((row): PlotPoint => [covariate.values[row] ?? NaN, values[row] ?? NaN]);
+  const spread = levels ? points.map(([x, y], k): PlotPoint => [x + 0.5 * (((k * 0.7548776662) % 1) - 0.5), y]) : points;
   const dots = marked(spread, rows, censoring);
   const weights = weightsOf(result, data);
   // Censoring pulls the mean of these two away from any fixed level.
@@ -161,7 +161,7 @@ function formFigure(
   { transformation, covariateOrder, fitted, andersonDarling: { p }, notes }: Against,
 ): Figure {
   if (!transformation && !covariateOrder) throw refusal("form", `${name} has no curve. ${notes.join(" ")}`);
-  const pointsOf = (curve: Curve | null): Point[] => curve?.x.map((x, k) => [x, curve.y[k] ?? NaN]) ?? [];
+  const pointsOf = (curve: Curve | null): PlotPoint[] => curve?.x.map((x, k) => [x, curve.y[k] ?? NaN]) ?? [];
   return {
     title: `Functional form of ${name}`,
     x: { label: name },

@@ -6,7 +6,7 @@ import { bandedSteps, cumulated } from "../../models/bootstrap/bands.ts";
 import { ownField } from "../../src/base/own.ts";
 import { type FitResult, isNpmle, type Mass, type NpmleResult, type Step } from "../../src/result/result.ts";
 import { counted, percent } from "../numbers.ts";
-import { type Figure, type Figures, type Layer, padded, type Point, refusal, series, type Source } from "./figure.ts";
+import { type Figure, type Figures, type Layer, padded, type PlotPoint, refusal, series, type Source } from "./figure.ts";
 
 const MOST_GROUPS = 8;
 const MOST_BANDS = 3;
@@ -19,7 +19,7 @@ interface Estimate {
 
 /** `height` turns the distribution function into what is plotted. */
 interface Frame {
-  readonly domain: Point;
+  readonly domain: PlotPoint;
   readonly height: (probability: number) => number;
 }
 
@@ -46,9 +46,9 @@ function bandOf({ masses, steps = [] }: Estimate, { domain, height }: Frame): [n
 function curveOf(
   { masses }: Estimate,
   { domain, height }: Frame,
-): { line: Point[]; boxes: [number, number, number, number][] } {
+): { line: PlotPoint[]; boxes: [number, number, number, number][] } {
   const sums = cumulated(masses.map(({ mass }) => mass));
-  const line: Point[] = [[domain[0], height(0)]];
+  const line: PlotPoint[] = [[domain[0], height(0)]];
   const boxes: [number, number, number, number][] = [];
   for (const k of bandedSteps(sums)) {
     const [from, to] = [masses[k].lower ?? domain[0], masses[k].upper ?? domain[1]];

@@ -1,6 +1,6 @@
 /** Large data is thinned so that a plot stays small. What a reader looks for, the extremes, always stays. */
 import { counted } from "../numbers.ts";
-import { extent, type Point } from "./figure.ts";
+import { extent, type PlotPoint } from "./figure.ts";
 
 export const MOST_POINTS = 1500;
 const [COLUMNS, ROWS] = [40, 25];
@@ -8,7 +8,7 @@ const [COLUMNS, ROWS] = [40, 25];
 /** Numbers the cells of a grid over the points. */
 export function gridOver(points: readonly (readonly number[])[]): (point: readonly number[]) => number {
   const [x, y] = [0, 1].map((axis) => extent(points.map((point) => point[axis])));
-  const place = (value: number, [least, most]: Point, count: number): number =>
+  const place = (value: number, [least, most]: PlotPoint, count: number): number =>
     Math.min(count - 1, Math.floor((count * (value - least)) / (most - least || 1)));
   return (point) => place(point[0], x, COLUMNS) * ROWS + place(point[1], y, ROWS);
 }
@@ -17,7 +17,7 @@ export function gridOver(points: readonly (readonly number[])[]): (point: readon
  * The indices to draw: an even sample, which keeps the density; a point from each cell of a grid that the sample left
  * empty, which keeps the outliers; and the ends of both axes.
  */
-export function thinned(points: readonly Point[], most = MOST_POINTS): number[] {
+export function thinned(points: readonly PlotPoint[], most = MOST_POINTS): number[] {
   if (points.length <= most) return [...points.keys()];
   // Multiples of the golden ratio fall into step with no period in the rows.
   const kept = new Set(

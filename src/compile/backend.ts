@@ -11,7 +11,7 @@ export type Input =
   | { readonly from: "scalar" | "column" | "form"; readonly index: number }
   | { readonly from: "table"; readonly index: number; readonly latent: number };
 
-interface Plan {
+interface LoopPlan {
   readonly inputs: ReadonlyMap<Node, Input>;
   /** Whether a chain-rule product with a factor of exactly 0 is 0 even if the other is infinite. It is slower. */
   readonly careful: boolean;
@@ -20,7 +20,7 @@ interface Plan {
 }
 
 /** One loop, over the rows of some columns. */
-export interface MapPlan extends Plan {
+export interface MapPlan extends LoopPlan {
   readonly outputs: readonly Node[];
 }
 
@@ -36,7 +36,7 @@ export type MapCode = (
  * `first` and `second` are K's derivatives divided by exp(log); with no latent they are those of `log` itself.
  * `second` is the lower triangle, row by row.
  */
-export interface SweepPlan extends Plan {
+export interface SweepPlan extends LoopPlan {
   readonly latents: number;
   readonly factor: Node;
   readonly log: Node;
@@ -91,7 +91,7 @@ export interface BoundLoading {
 export const BLOCK_ROWS = 256;
 
 /** The support points of one latent that a sweep visits. A row's run of the support is still a run of these. */
-export interface View {
+export interface VisitedPoints {
   readonly points: Int32Array;
   readonly masses: Float64Array;
   /** How many visited points lie before each point of the support, and before its end. */
@@ -130,5 +130,5 @@ export interface Backend {
   map(plan: MapPlan): MapCode;
   sweep(plan: SweepPlan): SweepCode;
   chainRule(loadings: readonly BoundLoading[]): ParameterDerivatives;
-  massTerms(totals: Totals, views: readonly View[], loadings: readonly BoundLoading[]): MassDerivatives;
+  massTerms(totals: Totals, visited: readonly VisitedPoints[], loadings: readonly BoundLoading[]): MassDerivatives;
 }

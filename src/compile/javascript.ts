@@ -156,7 +156,7 @@ function rowOfCells(plan: SweepPlan): string {
 
 export const javascript: Backend = {
   chainRule: (loadings) => new ChainRule(loadings),
-  massTerms: (totals, views, loadings) => new MassTerms(totals, views, loadings),
+  massTerms: (totals, visited, loadings) => new MassTerms(totals, visited, loadings),
 
   map: (plan) =>
     link<MapCode>(`function map(scalars, columns, count, outputs) {

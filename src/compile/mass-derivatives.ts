@@ -5,12 +5,12 @@
  * other latents. So log S has the gradient a = m / S, the Hessian −a aᵀ within a latent, and in an inner variable u,
  * ∂a/∂u = (∂m/∂u − m · ∂log S/∂u) / S. Between two latents the Hessian also has the kernel summed over the rest, over S.
  */
-import { type Block, BLOCK_ROWS, type BoundLoading, type MassDerivatives, type Totals, type View } from "./backend.ts";
+import { type Block, BLOCK_ROWS, type BoundLoading, type MassDerivatives, type Totals, type VisitedPoints } from "./backend.ts";
 import { DenseMasses } from "./mass-hessian.ts";
 
 export class MassTerms implements MassDerivatives {
   private readonly totals: Totals;
-  private readonly views: readonly View[];
+  private readonly visited: readonly VisitedPoints[];
   private readonly loadings: readonly BoundLoading[];
   private readonly variables: number;
   /** For several latents: the margins of one row by position, and each inner variable's derivative of them. */
@@ -18,14 +18,14 @@ export class MassTerms implements MassDerivatives {
   private readonly slopes: Float64Array;
   private readonly at: Int32Array;
 
-  constructor(totals: Totals, views: readonly View[], loadings: readonly BoundLoading[]) {
+  constructor(totals: Totals, visited: readonly VisitedPoints[], loadings: readonly BoundLoading[]) {
     this.totals = totals;
-    this.views = views;
+    this.visited = visited;
     this.loadings = loadings;
     this.variables = totals.second ? (loadings.at(-1)?.variable ?? -1) + 1 : 0;
-    this.margins = new Float64Array(views.length > 1 ? totals.gradient.length - totals.parameters : 0);
+    this.margins = new Float64Array(visited.length > 1 ? totals.gradient.length - totals.parameters : 0);
     this.slopes = new Float64Array(this.variables * this.margins.length);
-    this.at = new Int32Array(views.length);
+    this.at = new Int32Array(visited.length);
   }
 
   add(block: Block, weights: Float64Array): void {
@@ -34,10 +34,10 @@ export class MassTerms implements MassDerivatives {
 
   /** `cell` is the index of the row's first cell. Returns that of the next row's. */
   addRow(block: Block, r: number, cell: number, weight: number): number {
-    if (this.views.length > 1) return this.addSeveral(block, r, cell, weight);
+    if (this.visited.length > 1) return this.addSeveral(block, r, cell, weight);
     const start = block.starts[0][r];
     const length = block.ends[0][r] - start;
-    this.addMargin(block, r, weight, this.views[0].position + start, length, block.kernels, block.slopes, cell);
+    this.addMargin(block, r, weight, this.visited[0].position + start, length, block.kernels, block.slopes, cell);
     return cell + length;
   }
 
@@ -74,8 +74,8 @@ export class MassTerms implements MassDerivatives {
   }
 
   private addSeveral(block: Block, r: number, firstCell: number, weight: number): number {
-    const { views, margins, slopes, at } = this;
-    const runs = views.map(({ position }, k) => ({
+    const { visited, margins, slopes, at } = this;
+    const runs = visited.map(({ position }, k) => ({
       from: position + block.starts[k][r],
       length: block.ends[k][r] - block.starts[k][r],
     }));
@@ -85,7 +85,7 @@ export class MassTerms implements MassDerivatives {
       for (let v = 0; v < this.variables; v++)
         slopes.fill(0, v * margins.length + from, v * margins.length + from + length);
     }
-    const last = views.length - 1;
+    const last = visited.length - 1;
     let cell = firstCell;
     for (let k = 0; k < last; k++) at[k] = block.starts[k][r];
     for (let moved = 0; moved >= 0; cell += runs[last].length) {
@@ -112,17 +112,17 @@ export class MassTerms implements MassDerivatives {
   /** The product of the masses at `at`, leaving out the last latent and up to two others. */
   private outerMass(without: number, andWithout: number): number {
     let product = 1;
-    for (let k = 0; k < this.views.length - 1; k++) {
-      if (k !== without && k !== andWithout) product *= this.views[k].masses[this.at[k]];
+    for (let k = 0; k < this.visited.length - 1; k++) {
+      if (k !== without && k !== andWithout) product *= this.visited[k].masses[this.at[k]];
     }
     return product;
   }
 
   /** The cells along the last latent, with the others at `at`. */
   private addLine(block: Block, r: number, cell: number, weightOverSum: number): void {
-    const { views, at } = this;
-    const last = views.length - 1;
-    const { masses, position } = views[last];
+    const { visited, at } = this;
+    const last = visited.length - 1;
+    const { masses, position } = visited[last];
     const [start, end] = [block.starts[last][r], block.ends[last][r]];
     const outer = this.outerMass(-1, -1);
     let line = 0;
@@ -137,16 +137,16 @@ export class MassTerms implements MassDerivatives {
         line += source[from + j] * masses[j];
         target[to + position + j] += source[from + j] * outer;
       }
-      for (let k = 0; k < last; k++) target[to + views[k].position + at[k]] += line * this.outerMass(k, -1);
+      for (let k = 0; k < last; k++) target[to + visited[k].position + at[k]] += line * this.outerMass(k, -1);
     }
     const dense = this.totals.second?.masses;
     if (!(dense instanceof DenseMasses)) return;
     for (let k = 0; k < last; k++) {
-      const row = (views[k].position + at[k]) * dense.size;
+      const row = (visited[k].position + at[k]) * dense.size;
       const by = weightOverSum * this.outerMass(k, -1);
       for (let j = start; j < end; j++) dense.upper[row + position + j] += by * block.kernels[cell - start + j];
       for (let l = k + 1; l < last; l++)
-        dense.upper[row + views[l].position + at[l]] += weightOverSum * line * this.outerMass(k, l);
+        dense.upper[row + visited[l].position + at[l]] += weightOverSum * line * this.outerMass(k, l);
     }
   }
 }

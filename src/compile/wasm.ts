@@ -33,10 +33,10 @@ export const wasm: Backend = {
       ? new WasmChainRule(loadings, memory)
       : javascript.chainRule(loadings);
   },
-  massTerms(totals, views, loadings) {
+  massTerms(totals, visited, loadings) {
     const memory = heap();
-    return memory && WasmMassTerms.suits(totals, views, loadings)
-      ? new WasmMassTerms(memory, totals, views[0], loadings)
-      : javascript.massTerms(totals, views, loadings);
+    return memory && WasmMassTerms.suits(totals, visited, loadings)
+      ? new WasmMassTerms(memory, totals, visited[0], loadings)
+      : javascript.massTerms(totals, visited, loadings);
   },
 };

@@ -6,7 +6,7 @@
  * Each integrand falls steadily from ½, so no peak can be missed, as a density's can. The formula holds for any c, so
  * c is a constant when it is differentiated. A discrete family is summed outward from c.
  */
-import { Outward } from "../numerics/quadrature.ts";
+import { TailQuadrature } from "../numerics/quadrature.ts";
 import type { Law } from "./law.ts";
 import { lawAt, quantile } from "./quantile.ts";
 
@@ -26,14 +26,14 @@ interface Known {
 /** Each method writes the derivatives to `slopes`. It gives Infinity for a mean that does not exist, and NaN on failure. */
 export class Means {
   private readonly law: Law;
-  private readonly outward: Outward;
+  private readonly quadrature: TailQuadrature;
   private readonly ofWhole: Float64Array;
   private readonly ofTerm: Float64Array;
   private known: Known | undefined;
 
   constructor(law: Law) {
     this.law = law;
-    this.outward = new Outward(law.size);
+    this.quadrature = new TailQuadrature(law.size);
     this.ofWhole = new Float64Array(law.size);
     this.ofTerm = new Float64Array(law.size);
   }
@@ -66,7 +66,7 @@ export class Means {
 
   /** One of the two integrals, in v = log(1 + distance / unit). Towards a lifetime's 0, distance is measured in log y. */
   private side(centre: number, end: number, logWhole: number, parameters: Float64Array, slopes: Float64Array): number {
-    const { law, ofWhole, outward } = this;
+    const { law, ofWhole, quadrature } = this;
     const isUp = end > centre;
     const inLog = !isUp && law.support === "positive";
     const spread = Math.exp(logWhole - law.logDensity(centre, parameters)) / 2;
@@ -81,8 +81,8 @@ export class Means {
       return logPart - logWhole + v - (inLog ? distance / centre : 0);
     };
     const reach = inLog ? centre * Math.log(centre / end) : Math.abs(end - centre);
-    const integral = outward.integrate(integrand, Math.log1p(reach / unit));
-    for (let k = 0; k < slopes.length; k++) slopes[k] += (isUp ? unit : -unit) * outward.slopes[k];
+    const integral = quadrature.integrate(integrand, Math.log1p(reach / unit));
+    for (let k = 0; k < slopes.length; k++) slopes[k] += (isUp ? unit : -unit) * quadrature.slopes[k];
     return unit * integral;
   }
 

@@ -6,7 +6,7 @@ import type { ConditionalNode, FunctionNode, MathNode, OperatorNode, Parenthesis
 import { TEXT_LIMITS } from "../base/limits.ts";
 import { withCommas } from "../base/wording.ts";
 import type { Cursor } from "./cursor.ts";
-import { disguise, type Extent } from "./mathjs-text.ts";
+import { toMathjsText, type Extent } from "./mathjs-text.ts";
 import { parse } from "./mathjs.ts";
 import { errorAt } from "./place.ts";
 import type { BinaryOperator, Expression } from "./syntax.ts";
@@ -45,6 +45,6 @@ function restore(root: MathNode, tokens: readonly Token[]): Expression {
 }
 
 export function readExpression(cursor: Cursor, extent: Extent = "whole"): Expression {
-  const { text, tokens } = disguise(cursor, extent);
+  const { text, tokens } = toMathjsText(cursor, extent);
   return text === "x" ? leaf(tokens[0]) : restore(parse(text), tokens);
 }

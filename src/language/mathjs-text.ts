@@ -11,7 +11,7 @@ import { type Cursor, describe } from "./cursor.ts";
 import { errorAt } from "./place.ts";
 import { RESERVED, type Token } from "./tokens.ts";
 
-export interface Disguised {
+export interface MathjsText {
   readonly text: string;
   /** One for each node of the tree, in reading order: operands, called names, operators and `?`. */
   readonly tokens: readonly Token[];
@@ -33,7 +33,7 @@ interface Group {
 
 export const COMPARISONS: readonly string[] = ["<", "<=", ">", ">=", "==", "!="];
 
-class Disguiser {
+class MathjsWriter {
   readonly pieces: string[] = [];
   readonly tokens: Token[] = [];
   readonly #outer: Group[] = [];
@@ -195,8 +195,8 @@ class Disguiser {
 }
 
 /** Reads as far as the expression goes, and leaves the cursor at the first token that is not part of it. */
-export function disguise(cursor: Cursor, extent: Extent): Disguised {
-  const disguiser = new Disguiser(cursor, extent);
-  while (disguiser.readOperator(disguiser.readOperand()));
-  return { text: disguiser.pieces.join(" "), tokens: disguiser.tokens };
+export function toMathjsText(cursor: Cursor, extent: Extent): MathjsText {
+  const writer = new MathjsWriter(cursor, extent);
+  while (writer.readOperator(writer.readOperand()));
+  return { text: writer.pieces.join(" "), tokens: writer.tokens };
 }

@@ -11,7 +11,7 @@ import type { Expectation } from "../problem/problem.ts";
 import type { CellSum } from "./sweep/cell-sum.ts";
 import { ChainRule } from "../compile/chain-rule.ts";
 import { MassTerms } from "../compile/mass-derivatives.ts";
-import { viewsOf } from "./sweep/visited-points.ts";
+import { visitedPointsOf } from "./sweep/visited-points.ts";
 
 interface Sums {
   readonly parameters: number;
@@ -51,15 +51,15 @@ function removeScoreVariance(block: Block, variables: number): void {
 
 export function expectation(likelihood: Sums, y: Float64Array, careful: boolean): Expectation {
   const { parameters, sums, loadings, sample } = likelihood;
-  const views = viewsOf(sample.latents, y, (variable) => y[variable] > 0);
-  const width = views.reduce((count, { points }) => count + points.length, parameters);
+  const visited = visitedPointsOf(sample.latents, y, (variable) => y[variable] > 0);
+  const width = visited.reduce((count, { points }) => count + points.length, parameters);
   const [gradient, hessian] = [new Float64Array(parameters), new Float64Array(parameters * parameters)];
   const [observed, sampled] = sums.map((sum, k): Totals => {
     const totals = { value: 0, parameters, gradient: new Float64Array(width) };
     const chain = new ChainRule(loadings[k]);
-    const own = sum.own(views);
+    const own = sum.own(visited);
     const masses = own.length > 0 ? new MassTerms(totals, own, loadings[k]) : undefined;
-    sum.sweep(y, views, 2, careful, (block) => {
+    sum.sweep(y, visited, 2, careful, (block) => {
       totals.value += chain.begin(block, sample.rows.weights, k === 0 ? 1 : -1);
       if (k === 0 && masses) removeScoreVariance(block, sum.kernel.variables.length);
       chain.add(block, gradient, hessian, parameters);
@@ -70,8 +70,8 @@ export function expectation(likelihood: Sums, y: Float64Array, careful: boolean)
 
   // Under truncation, a point's expected count is divided by how likely it was to be sampled.
   const masses = new Float64Array(y.length - parameters);
-  views.forEach(({ points, masses: old, position }, latent) => {
-    const isSelected = sums[1]?.own(views).includes(views[latent]);
+  visited.forEach(({ points, masses: old, position }, latent) => {
+    const isSelected = sums[1]?.own(visited).includes(visited[latent]);
     const at = parameters + position;
     const next = old.map((mass, j) => {
       const exposure = isSelected ? -sampled.gradient[at + j] : 1;

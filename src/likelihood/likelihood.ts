@@ -6,9 +6,9 @@ import type { Curvature, Smooth } from "../problem/objective.ts";
 import type { Expectation } from "../problem/problem.ts";
 import { expectation } from "./e-step.ts";
 import type { Kernels, Order } from "./kernel.ts";
-import type { Totals, View } from "../compile/backend.ts";
+import type { Totals, VisitedPoints } from "../compile/backend.ts";
 import { Sweeper } from "./sweep/sweeper.ts";
-import { viewsOf } from "./sweep/visited-points.ts";
+import { visitedPointsOf } from "./sweep/visited-points.ts";
 
 /** What is known at the last point. */
 interface Known {
@@ -69,7 +69,7 @@ export class Likelihood implements Smooth {
     if (!isSparse && !known.inParameters) {
       const { value, gradient } = this.totals(
         y,
-        viewsOf(latents, y, () => true),
+        visitedPointsOf(latents, y, () => true),
         1,
         true,
       );
@@ -81,9 +81,9 @@ export class Likelihood implements Smooth {
     gradient.set(known.inParameters.subarray(0, this.parameters));
     // A mass's derivative needs the other latents only where they have mass, and no derivatives of the kernel.
     latents.forEach(({ offset, points }, latent) => {
-      const views = viewsOf(latents, y, (variable, k) => k === latent || y[variable] > 0);
-      const totals = this.sweep(y, views, 0, true);
-      const from = this.parameters + views[latent].position;
+      const visited = visitedPointsOf(latents, y, (variable, k) => k === latent || y[variable] > 0);
+      const totals = this.sweep(y, visited, 0, true);
+      const from = this.parameters + visited[latent].position;
       gradient.set(totals.gradient.subarray(from, from + points.length), offset);
       known.value ??= totals.value;
     });
@@ -96,7 +96,7 @@ export class Likelihood implements Smooth {
     const isWorking = scatter(new Float64Array(working.length).fill(1), working, y.length);
     const { value, gradient, second } = this.totals(
       y,
-      viewsOf(this.sample.latents, y, (j) => isWorking[j] > 0),
+      visitedPointsOf(this.sample.latents, y, (j) => isWorking[j] > 0),
       2,
       true,
     );
@@ -109,16 +109,16 @@ export class Likelihood implements Smooth {
   }
 
   /** For each of `sums`, the logarithm of each row's sum. */
-  rowLogs(y: Float64Array, views: readonly View[] = this.positive(y)): Float64Array[] {
+  rowLogs(y: Float64Array, visited: readonly VisitedPoints[] = this.positive(y)): Float64Array[] {
     return this.sums.map((sum) => {
       const logs = new Float64Array(this.sample.rows.count);
-      sum.sweep(y, views, 0, false, (block) => logs.set(block.logs.subarray(0, block.count), block.from));
+      sum.sweep(y, visited, 0, false, (block) => logs.set(block.logs.subarray(0, block.count), block.from));
       return logs;
     });
   }
 
-  positive(y: Float64Array): View[] {
-    return viewsOf(this.sample.latents, y, (variable) => y[variable] > 0);
+  positive(y: Float64Array): VisitedPoints[] {
+    return visitedPointsOf(this.sample.latents, y, (variable) => y[variable] > 0);
   }
 
   private at(y: Float64Array): Known {
@@ -126,18 +126,18 @@ export class Likelihood implements Smooth {
     return this.known;
   }
 
-  private totals(y: Float64Array, views: readonly View[], order: Order, withMasses: boolean): Totals {
+  private totals(y: Float64Array, visited: readonly VisitedPoints[], order: Order, withMasses: boolean): Totals {
     const isSound = ({ gradient, second }: Totals): boolean =>
       allFinite(gradient) && (!second || allFinite(second.rows));
-    const quick = this.sweep(y, views, order, withMasses);
+    const quick = this.sweep(y, visited, order, withMasses);
     if (this.careful || !Number.isFinite(quick.value) || isSound(quick)) return quick;
     this.careful = true;
-    const careful = this.sweep(y, views, order, withMasses);
+    const careful = this.sweep(y, visited, order, withMasses);
     this.careful = isSound(careful);
     return careful;
   }
 
-  private sweep(y: Float64Array, views: readonly View[], order: Order, withMasses: boolean): Totals {
-    return this.sweeper.sweep({ y, views, order, withMasses, careful: this.careful });
+  private sweep(y: Float64Array, visited: readonly VisitedPoints[], order: Order, withMasses: boolean): Totals {
+    return this.sweeper.sweep({ y, visited, order, withMasses, careful: this.careful });
   }
 }

@@ -11,7 +11,7 @@ import { Likelihood } from "./likelihood.ts";
 import { scaleMixture } from "./scale-mixture.ts";
 import { Search } from "./start/parameters.ts";
 import { findStart } from "./start/start.ts";
-import type { Team } from "./sweep/sweeper.ts";
+import type { ShareRunner } from "./sweep/sweeper.ts";
 
 const MOST_RIVAL_ROWS = 150;
 const MOST_RIVAL_CELLS = 10_000;
@@ -83,14 +83,14 @@ export function poseLikelihood(
 /** Without a `start`, it searches for one. */
 export function prepareLikelihood(
   bound: Bound,
-  { team, start }: { team?: Team; start?: Float64Array } = {},
+  { runShares, start }: { runShares?: ShareRunner; start?: Float64Array } = {},
 ): PreparedLikelihood {
   const { model, vocabulary, kernel, given, sample } = bound;
   const conditions = conditionsOf(bound, sample.latents);
   const reports = reportsOf(bound, sample.latents);
   vocabulary.refuseUnused(given ? [kernel, given] : [kernel], "the likelihood");
   const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
-  likelihood.sweeper.team = team;
+  likelihood.sweeper.runShares = runShares;
   const posed = poseLikelihood(bound, likelihood, conditions, start ?? findStart(bound, likelihood));
   return {
     bound,

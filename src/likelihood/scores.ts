@@ -19,16 +19,16 @@ export class Scores {
 
   constructor(likelihood: Likelihood, y: Float64Array) {
     const { parameters, sample } = likelihood;
-    const views = likelihood.positive(y);
-    const width = views.reduce((count, { points }) => count + points.length, parameters);
+    const visited = likelihood.positive(y);
+    const width = visited.reduce((count, { points }) => count + points.length, parameters);
     this.rows = sample.rows.count;
     this.size = y.length;
     likelihood.sums.forEach((sum, k) => {
       const sign = k === 0 ? 1 : -1;
-      const own = sum.own(views);
+      const own = sum.own(visited);
       const gradient = new Float64Array(width);
       const masses = new MassTerms({ value: 0, parameters, gradient }, own, sum.loadings);
-      sum.sweep(y, views, 1, true, (block) => {
+      sum.sweep(y, visited, 1, true, (block) => {
         const [starts, variables, values]: number[][] = [[0], [], []];
         for (let r = 0, cell = 0; r < block.count; r++) {
           for (const { variable, parameter, scale, column } of sum.loadings) {

@@ -27,7 +27,7 @@ const MOST_PANELS = 300;
 const FARTHEST = 230;
 const STRIDE = 10;
 
-export class Outward {
+export class TailQuadrature {
   /** The derivatives of the last integral. */
   readonly slopes: Float64Array;
   private readonly point: Float64Array;

@@ -24,7 +24,7 @@ export interface Direction {
   readonly curvature: number;
 }
 
-export interface Split {
+export interface PartialFactorization {
   readonly weak: readonly Direction[];
   /** stiff⁻¹ b. It is approximate if the iterations did not converge. */
   solve(b: Float64Array): { readonly solution: Float64Array; readonly converged: boolean };
@@ -33,7 +33,7 @@ export interface Split {
 }
 
 /** Takes over `matrix`, which is stored in full. */
-export function splitDense(matrix: Float64Array, size: number): Split {
+export function factorDense(matrix: Float64Array, size: number): PartialFactorization {
   const diagonal = new Float64Array(size);
   for (let i = 0; i < size; i++) diagonal[i] = matrix[i * size + i];
   const factored = choleskySkipping(matrix, size, WEAK);
@@ -44,7 +44,7 @@ export function splitDense(matrix: Float64Array, size: number): Split {
     row[i] = diagonal[i];
     return row;
   });
-  const solve: Split["solve"] = (b) => ({ solution: solveCholesky(factored, b), converged: true });
+  const solve: PartialFactorization["solve"] = (b) => ({ solution: solveCholesky(factored, b), converged: true });
   return {
     weak: weakDirections(factored.skipped, rows, solve),
     solve,
@@ -53,15 +53,15 @@ export function splitDense(matrix: Float64Array, size: number): Split {
 }
 
 /** By products alone. Weak directions are found only if they move one of the first `leading` variables. */
-export function splitByProducts(times: (v: Float64Array) => Float64Array, size: number, leading: number): Split {
+export function factorByProducts(times: (v: Float64Array) => Float64Array, size: number, leading: number): PartialFactorization {
   const left = Array.from({ length: leading }, (_, i) => i);
   const rows = mapped(left, (i) => times(new Float64Array(size).fill(1, i, i + 1)));
-  const solve: Split["solve"] = (b) =>
+  const solve: PartialFactorization["solve"] = (b) =>
     conjugateGradients((v) => times(v).fill(0, 0, leading), b.slice().fill(0, 0, leading));
   return { weak: weakDirections(left, rows, solve), solve };
 }
 
-function conjugateGradients(times: (v: Float64Array) => Float64Array, b: Float64Array): ReturnType<Split["solve"]> {
+function conjugateGradients(times: (v: Float64Array) => Float64Array, b: Float64Array): ReturnType<PartialFactorization["solve"]> {
   const solution = new Float64Array(b.length);
   const residual = b.slice();
   let direction: Float64Array = b.slice();
@@ -82,7 +82,7 @@ function conjugateGradients(times: (v: Float64Array) => Float64Array, b: Float64
 }
 
 /** `rows` are the rows of A for the variables `left` out of the stiff part. */
-function weakDirections(left: readonly number[], rows: readonly Float64Array[], solve: Split["solve"]): Direction[] {
+function weakDirections(left: readonly number[], rows: readonly Float64Array[], solve: PartialFactorization["solve"]): Direction[] {
   const vectors = mapped(left, (variable, i) => {
     const vector = scaled(-1, solve(rows[i]).solution);
     vector[variable] = 1;

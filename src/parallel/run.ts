@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.ts";
 import { type Rule, RUN_RULES, SEVERAL, TEXT } from "../base/options.ts";
-import { Ledger } from "./ledger.ts";
+import { ReplicateStore } from "./replicate-store.ts";
 import type { Checkpoint, Replicate, ReplicateOptions, TaskKind } from "./task.ts";
 
 export type { Checkpoint };
@@ -33,11 +33,11 @@ export async function runReplicates<P>(
     );
   }
   options.signal?.throwIfAborted();
-  const ledger = new Ledger(count, options.onReplicate);
+  const store = new ReplicateStore(count, options.onReplicate);
   const host = await nodeHost();
-  if (host) await host.runInNode(kind, payload, ledger, options);
-  else await runInBrowser(kind, payload, ledger, options);
-  return ledger.all();
+  if (host) await host.runInNode(kind, payload, store, options);
+  else await runInBrowser(kind, payload, store, options);
+  return store.all();
 }
 
 /* eslint-disable import-x/no-restricted-paths */
@@ -48,20 +48,20 @@ export async function nodeHost(): Promise<typeof import("./node/host.ts") | unde
 }
 /* eslint-enable import-x/no-restricted-paths */
 
-async function runInBrowser<P>(kind: TaskKind<P>, payload: P, ledger: Ledger, options: Options): Promise<void> {
+async function runInBrowser<P>(kind: TaskKind<P>, payload: P, store: ReplicateStore, options: Options): Promise<void> {
   const { threads = 1, queue, checkpoint, signal } = options;
   if (threads > 1) throw new InputError(`"threads" is ${threads}, but censopt has one in a browser. Leave it out.`);
   if (queue !== undefined) throw new InputError('"queue" needs Node. Leave it out in a browser.');
   if (checkpoint !== undefined) throw new InputError('"checkpoint" needs Node. Leave it out in a browser.');
   const replicate = await kind.prepare(payload);
-  ledger.report();
+  store.report();
   let due = performance.now() + TURN;
-  for (const index of ledger.missing()) {
+  for (const index of store.missing()) {
     if (performance.now() > due) {
       await new Promise((resume) => setTimeout(resume));
       due = performance.now() + TURN;
     }
     signal?.throwIfAborted();
-    ledger.add(index, await replicate(index));
+    store.add(index, await replicate(index));
   }
 }

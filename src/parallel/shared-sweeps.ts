@@ -3,7 +3,7 @@ import { isAmong, splitPartName } from "../data/intervals.ts";
 import type { Column } from "../data/table.ts";
 import type { Family } from "../families/family.ts";
 import { namesIn } from "../language/tree.ts";
-import { isWorthSharing, type Team } from "../likelihood/sweep/sweeper.ts";
+import { isWorthSharing, type ShareRunner } from "../likelihood/sweep/sweeper.ts";
 import { nodeHost } from "./run.ts";
 
 function columnsOf({ model, sample }: Bound): Record<string, Column> {
@@ -30,16 +30,16 @@ function columnsOf({ model, sample }: Bound): Record<string, Column> {
 }
 
 /** Does the work of a fit, with threads to share its sweeps if it is large enough to gain by them. */
-export async function withTeam<T>(
+export async function withSweepThreads<T>(
   bound: Bound,
   families: readonly Family[],
   threads: number | undefined,
-  work: (team: Team | undefined) => Promise<T>,
+  work: (runShares: ShareRunner | undefined) => Promise<T>,
 ): Promise<T> {
   const host = threads !== 1 && isWorthSharing(bound.sample) ? await nodeHost() : undefined;
-  const started = host?.startTeam(() => ({ model: bound.model.text, families, columns: columnsOf(bound) }), threads);
+  const started = host?.startSweepThreads(() => ({ model: bound.model.text, families, columns: columnsOf(bound) }), threads);
   try {
-    return await work(started?.team);
+    return await work(started?.runShares);
   } finally {
     started?.close();
   }

@@ -12,7 +12,7 @@ const indicesOf = ({ inputs }: SweepPlan, from: Input["from"]): number[] =>
   [...inputs.values()].flatMap((input) => (input.from === from ? [input.index] : []));
 
 /** Places are in doubles. */
-export class Layout {
+export class MemoryLayout {
   readonly plan: SweepPlan;
   /** The word that holds the first table's address. */
   readonly tables: number;

@@ -4,7 +4,7 @@
  * The totals stay in the shared memory through the sweep. Each row's run is padded with zeros to even ends, so that every
  * load meets an earlier store whole.
  */
-import { type Block, BLOCK_ROWS, type BoundLoading, type MassDerivatives, type Totals, type View } from "../backend.ts";
+import { type Block, BLOCK_ROWS, type BoundLoading, type MassDerivatives, type Totals, type VisitedPoints } from "../backend.ts";
 import { advance, count, int, pair, type Code, type Local } from "../../numerics/wasm/instructions.ts";
 import { HALF, lazily, type Heap } from "../../numerics/wasm/procedure.ts";
 import { roundUp } from "../../numerics/wasm/products.ts";
@@ -81,29 +81,29 @@ const addRows = lazily(9, (procedure) => {
 export class WasmMassTerms implements MassDerivatives {
   private readonly heap: Heap;
   private readonly totals: Totals;
-  private readonly view: View;
+  private readonly visited: VisitedPoints;
   private readonly loadings: readonly BoundLoading[];
   private readonly stride: number;
   private readonly counts: Int32Array;
 
   /** Whether the totals and a block fit in the shared memory. */
-  static suits({ second }: Totals, views: readonly View[], loadings: readonly BoundLoading[]): boolean {
-    const size = views[0].points.length + 2;
+  static suits({ second }: Totals, visited: readonly VisitedPoints[], loadings: readonly BoundLoading[]): boolean {
+    const size = visited[0].points.length + 2;
     return (
-      views.length === 1 &&
+      visited.length === 1 &&
       second?.masses instanceof DenseMasses &&
       size * (size + loadings.length) < HALF &&
       loadings.length < 400
     );
   }
 
-  constructor(heap: Heap, totals: Totals, view: View, loadings: readonly BoundLoading[]) {
+  constructor(heap: Heap, totals: Totals, visited: VisitedPoints, loadings: readonly BoundLoading[]) {
     const variables = (loadings.at(-1)?.variable ?? -1) + 1;
     this.heap = heap;
     this.totals = totals;
-    this.view = view;
+    this.visited = visited;
     this.loadings = loadings;
-    this.stride = roundUp(view.points.length, 2);
+    this.stride = roundUp(visited.points.length, 2);
     this.counts = new Int32Array(variables).map((_, v) => loadings.filter(({ variable }) => variable <= v).length);
     heap.doubles.fill(0, HALF, HALF + this.stride * (1 + this.stride + loadings.length));
   }
@@ -149,15 +149,15 @@ export class WasmMassTerms implements MassDerivatives {
 
   /** Adds what has been summed to the totals. */
   finish(): void {
-    const { stride, view, loadings } = this;
+    const { stride, visited, loadings } = this;
     const { gradient, parameters, second } = this.totals as Required<Totals>;
     const { upper, size } = second.masses as DenseMasses;
     const summed = this.heap.doubles.subarray(HALF);
-    const { length } = view.points;
-    const at = parameters + view.position;
+    const { length } = visited.points;
+    const at = parameters + visited.position;
     for (let j = 0; j < length; j++) {
       gradient[at + j] += summed[j];
-      const row = (view.position + j) * size + view.position;
+      const row = (visited.position + j) * size + visited.position;
       for (let k = j; k < length; k++) upper[row + k] -= summed[(1 + j) * stride + k];
     }
     loadings.forEach(({ parameter, scale }, t) => {

@@ -17,7 +17,7 @@ import {
 } from "../../numerics/wasm/instructions.ts";
 import { Procedure, type Linked } from "../../numerics/wasm/procedure.ts";
 import { HIGHEST, type Input, type SweepPlan } from "../backend.ts";
-import { CAPACITY, Layout, WORDS } from "./layout.ts";
+import { CAPACITY, MemoryLayout, WORDS } from "./layout.ts";
 import { WasmMath } from "./math.ts";
 import { WasmSteps } from "./steps.ts";
 
@@ -25,7 +25,7 @@ const { add, sub, mul, and, select } = pair;
 const word = (index: number): Code => int.load(int.of(0), 4 * index);
 
 export class WasmSweep {
-  readonly layout: Layout;
+  readonly layout: MemoryLayout;
   private readonly plan: SweepPlan;
   private readonly procedure = new Procedure(1);
   private readonly math: WasmMath;
@@ -45,7 +45,7 @@ export class WasmSweep {
   constructor(plan: SweepPlan) {
     const { procedure } = this;
     this.plan = plan;
-    this.layout = new Layout(plan);
+    this.layout = new MemoryLayout(plan);
     this.math = new WasmMath(procedure, 8 * this.layout.pool);
     this.both = this.math.constant(2n ** 64n - 1n);
     this.points = Array.from({ length: plan.latents }, () => procedure.int());

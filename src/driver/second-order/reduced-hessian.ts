@@ -7,7 +7,7 @@
  */
 import { mapped } from "../../numerics/v8-shapes.ts";
 import { gather, maxAbs, scaleSquare, scatter } from "../../numerics/vector.ts";
-import { type Direction, splitByProducts, splitDense, type Split } from "../../numerics/weak-directions.ts";
+import { type Direction, factorByProducts, factorDense, type PartialFactorization } from "../../numerics/weak-directions.ts";
 import type { Quadratic } from "../../problem/problem.ts";
 import { type Point, reachOf } from "../kkt.ts";
 import type { Axis } from "./axes.ts";
@@ -55,7 +55,7 @@ export interface Curvature {
   /** False if some second derivative is not finite. Its variable then shows as flat. */
   readonly finite: boolean;
   /** The stiff part's inverse, times g. */
-  solve(g: Float64Array): ReturnType<Split["solve"]>;
+  solve(g: Float64Array): ReturnType<PartialFactorization["solve"]>;
   /** The diagonal of the stiff part's inverse; undefined without a factorisation. */
   inverseDiagonal(): Float64Array | undefined;
   /** Z′g in the scaled variables. */
@@ -80,14 +80,14 @@ export function curvatureOn(face: Face, point: Point, hessian: Hessian, axes: re
   const unscaled = (u: Float64Array): Float64Array => lift(face, inUnits(u.slice()));
 
   let finite = face.movable.every((j) => Number.isFinite(hessian.diagonal[j]));
-  let split: Split;
+  let split: PartialFactorization;
   if (hessian.dense) {
     const matrix = restrictMatrix(face, hessian.block);
     finite = scaleMatrix(matrix, units);
-    split = splitDense(matrix, size);
+    split = factorDense(matrix, size);
   } else {
     const leading = face.free.filter((j) => j < axes.length).length;
-    split = splitByProducts((u) => scaledSlopes(hessian.times(unscaled(u))), size, leading);
+    split = factorByProducts((u) => scaledSlopes(hessian.times(unscaled(u))), size, leading);
   }
 
   const solve: Curvature["solve"] = (g) => {

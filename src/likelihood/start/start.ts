@@ -5,8 +5,8 @@ import { subsample } from "../../binding/sample.ts";
 import { CELL, THETA, walk } from "../../expressions/node.ts";
 import { reducedSupport } from "../../problem/objective.ts";
 import { Likelihood } from "../likelihood.ts";
-import type { View } from "../../compile/backend.ts";
-import { viewsOf } from "../sweep/visited-points.ts";
+import type { VisitedPoints } from "../../compile/backend.ts";
+import { visitedPointsOf } from "../sweep/visited-points.ts";
 import { startMasses, widen } from "./masses.ts";
 import { Search, type Score } from "./parameters.ts";
 
@@ -29,7 +29,7 @@ export function spreadRows(count: number, wanted: number): number[] {
 }
 
 /** The rows with a sum that is 0 or not finite, each with the index of that sum. */
-function unfitRows(likelihood: Likelihood, y: Float64Array, views?: readonly View[]): Map<number, number> {
+function unfitRows(likelihood: Likelihood, y: Float64Array, views?: readonly VisitedPoints[]): Map<number, number> {
   const unfit = new Map<number, number>();
   likelihood.rowLogs(y, views).forEach((logs, sum) => {
     for (let row = 0; row < logs.length; row++) if (!Number.isFinite(logs[row])) unfit.set(row, sum);
@@ -118,7 +118,7 @@ export function findStart(bound: Bound, likelihood: Likelihood): Float64Array {
         ...unfitRows(
           likelihood,
           y,
-          viewsOf(latents, y, () => true),
+          visitedPointsOf(latents, y, () => true),
         ),
       ],
       y,

@@ -1,7 +1,7 @@
 /** One sum over cells for each row, swept through a compiled kernel in blocks of rows. */
 import { checkDesignSize, COARSER, overLimit, SIZES } from "../../base/limits.ts";
 import type { Sample } from "../../binding/sample.ts";
-import { type Block, BLOCK_ROWS, type BoundLoading, type SweepCode, type View } from "../../compile/backend.ts";
+import { type Block, BLOCK_ROWS, type BoundLoading, type SweepCode, type VisitedPoints } from "../../compile/backend.ts";
 import { mapped } from "../../numerics/v8-shapes.ts";
 import { allFinite, gather } from "../../numerics/vector.ts";
 import type { Kernel, Order } from "../kernel.ts";
@@ -67,15 +67,15 @@ export class CellSum {
     };
   }
 
-  /** The views of this kernel's own latents, out of those of all. */
-  own(views: readonly View[]): View[] {
-    return mapped(this.kernel.latents, ({ leaf }) => views[leaf.value]);
+  /** The visited of this kernel's own latents, out of those of all. */
+  own(visited: readonly VisitedPoints[]): VisitedPoints[] {
+    return mapped(this.kernel.latents, ({ leaf }) => visited[leaf.value]);
   }
 
   /** `visit` must be done with the block when it returns: the next one is written over it. */
   sweep(
     y: Float64Array,
-    views: readonly View[],
+    visited: readonly VisitedPoints[],
     order: Order,
     careful: boolean,
     visit: (block: Block) => void,
@@ -83,7 +83,7 @@ export class CellSum {
     to = this.sample.rows.count,
   ): void {
     const { block } = this;
-    const own = this.own(views);
+    const own = this.own(visited);
     let code = this.load(own, order, careful);
     block.scalars = y;
     block.masses = mapped(own, ({ masses }) => masses);
@@ -99,25 +99,25 @@ export class CellSum {
     }
   }
 
-  private load(views: readonly View[], order: Order, careful: boolean): SweepCode {
+  private load(visited: readonly VisitedPoints[], order: Order, careful: boolean): SweepCode {
     const { code, columns, tables } = this.kernel.routine(order, careful);
     this.block.columns = mapped(columns, (node) => this.sample.rows.values(node));
-    this.block.tables = mapped(tables, ({ latent, values }) => gather(values, views[latent].points));
+    this.block.tables = mapped(tables, ({ latent, values }) => gather(values, visited[latent].points));
     return code;
   }
 
   /** Finds the runs of the next rows, and how many of those rows fit in a block. */
-  private takeRows(views: readonly View[], to: number): number {
+  private takeRows(visited: readonly VisitedPoints[], to: number): number {
     const { block, sample, whole } = this;
     const { from } = block;
     const most = Math.min(BLOCK_ROWS, to - from);
-    if (views.length === 0) return most;
+    if (visited.length === 0) return most;
     const latents = mapped(this.kernel.latents, ({ leaf }) => sample.latents[leaf.value]);
     let total = 0;
     for (let r = 0; r < most; r++) {
       let cells = 1;
-      for (let k = 0; k < views.length; k++) {
-        const { ranks } = views[k];
+      for (let k = 0; k < visited.length; k++) {
+        const { ranks } = visited[k];
         const start = (block.starts[k][r] = whole ? 0 : ranks[latents[k].starts[from + r]]);
         const end = (block.ends[k][r] = ranks[whole ? ranks.length - 1 : latents[k].ends[from + r]]);
         cells *= end - start;

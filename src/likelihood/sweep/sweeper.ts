@@ -5,7 +5,7 @@
  * last bit whichever threads, and however many, have summed them.
  */
 import { hasCells, type Sample } from "../../binding/sample.ts";
-import type { Backend, BoundLoading, ParameterDerivatives, Totals, View } from "../../compile/backend.ts";
+import type { Backend, BoundLoading, ParameterDerivatives, Totals, VisitedPoints } from "../../compile/backend.ts";
 import { mapped } from "../../numerics/v8-shapes.ts";
 import { addScaled } from "../../numerics/vector.ts";
 import type { Basis } from "../../problem/basis.ts";
@@ -17,7 +17,7 @@ import { DenseMasses, StoredMasses } from "../../compile/mass-hessian.ts";
 /** Plain data, so that it can be sent to a thread. */
 export interface Request {
   readonly y: Float64Array;
-  readonly views: readonly View[];
+  readonly visited: readonly VisitedPoints[];
   readonly order: Order;
   readonly withMasses: boolean;
   readonly careful: boolean;
@@ -27,7 +27,7 @@ export interface Request {
 export type Share = readonly [value: number, ...arrays: Float64Array[]];
 
 /** Gives every share of a sweep, in order. `sum` sums one in this thread. */
-export type Team = (request: Request, sum: (index: number) => Share) => Share[];
+export type ShareRunner = (request: Request, sum: (index: number) => Share) => Share[];
 
 export const SHARES = 24;
 /** Below this, a thread would not be ready until most of the fit was over. */
@@ -39,7 +39,7 @@ const STORED_CELLS = 40_000_000;
 export const isWorthSharing = (sample: Sample): boolean =>
   sample.rows.count >= SHARED.rows && hasCells(sample, SHARED.cells);
 
-const sizeOf = (views: readonly View[]): number => views.reduce((count, { points }) => count + points.length, 0);
+const sizeOf = (visited: readonly VisitedPoints[]): number => visited.reduce((count, { points }) => count + points.length, 0);
 const arraysOf = ({ gradient, second }: Totals): Float64Array[] =>
   second ? [gradient, second.rows, (second.masses as DenseMasses).upper] : [gradient];
 
@@ -48,7 +48,7 @@ export class Sweeper {
   readonly sums: readonly CellSum[];
   /** For each sum, how its inner variables depend on those in which derivatives are given. */
   readonly loadings: readonly (readonly BoundLoading[])[];
-  team: Team | undefined;
+  runShares: ShareRunner | undefined;
   private readonly sample: Sample;
   private readonly parameters: number;
   private readonly chains: readonly ParameterDerivatives[];
@@ -69,10 +69,10 @@ export class Sweeper {
 
   sweep(request: Request): Totals {
     const totals = this.emptyTotals(request);
-    if (!this.isShared || (request.order === 2 && sizeOf(request.views) > DENSE_MASSES))
+    if (!this.isShared || (request.order === 2 && sizeOf(request.visited) > DENSE_MASSES))
       return this.add(totals, request, 0, this.sample.rows.count);
     const sum = (index: number): Share => this.share(request, index);
-    for (const [value, ...arrays] of this.team?.(request, sum) ??
+    for (const [value, ...arrays] of this.runShares?.(request, sum) ??
       Array.from({ length: SHARES }, (_, index) => sum(index))) {
       totals.value += value;
       arraysOf(totals).forEach((total, k) => addScaled(total, 1, arrays[k]));
@@ -86,27 +86,27 @@ export class Sweeper {
     return [totals.value, ...arraysOf(totals)];
   }
 
-  private emptyTotals({ views, order }: Request): Totals {
+  private emptyTotals({ visited, order }: Request): Totals {
     const { parameters } = this;
-    const size = sizeOf(views);
+    const size = sizeOf(visited);
     const gradient = new Float64Array(parameters + size);
     if (order < 2) return { value: 0, parameters, gradient, second: undefined };
-    const masses = size > DENSE_MASSES && this.isWorthStoring(views) ? new StoredMasses(size) : new DenseMasses(size);
+    const masses = size > DENSE_MASSES && this.isWorthStoring(visited) ? new StoredMasses(size) : new DenseMasses(size);
     return { value: 0, parameters, gradient, second: { rows: new Float64Array(parameters * gradient.length), masses } };
   }
 
-  private isWorthStoring([{ ranks, points }, ...others]: readonly View[]): boolean {
+  private isWorthStoring([{ ranks, points }, ...others]: readonly VisitedPoints[]): boolean {
     if (others.length > 0) return false;
     const [{ starts, ends }] = this.sample.latents;
     const ofGiven = (this.sums[1]?.kernel.latents.length ?? 0) * points.length;
     return starts.reduce((total, start, row) => total + ranks[ends[row]] - ranks[start] + ofGiven, 0) <= STORED_CELLS;
   }
 
-  private add(totals: Totals, { y, views, order, withMasses, careful }: Request, from: number, to: number): Totals {
+  private add(totals: Totals, { y, visited, order, withMasses, careful }: Request, from: number, to: number): Totals {
     let lost = 0;
     this.sums.forEach((sum, k) => {
       const chain = this.chains[k];
-      const own = sum.own(views);
+      const own = sum.own(visited);
       const masses = withMasses && own.length > 0 ? this.backend.massTerms(totals, own, this.loadings[k]) : undefined;
       const visit: Parameters<CellSum["sweep"]>[4] = (block) => {
         // Compensated, because a line search near the optimum compares values that differ in their last digits.
@@ -117,7 +117,7 @@ export class Sweeper {
         if (order > 0) chain.add(block, totals.gradient, totals.second?.rows, totals.gradient.length);
         masses?.add(block, chain.weights);
       };
-      sum.sweep(y, views, order, careful, visit, from, to);
+      sum.sweep(y, visited, order, careful, visit, from, to);
       masses?.finish?.();
     });
     return totals;

@@ -1,13 +1,13 @@
 import type { Latent } from "../../binding/sample.ts";
-import type { View } from "../../compile/backend.ts";
+import type { VisitedPoints } from "../../compile/backend.ts";
 import { mapped } from "../../numerics/v8-shapes.ts";
 
 /** `visits` is asked of each mass, by its index among the variables `y` and by its latent's index. */
-export function viewsOf(
+export function visitedPointsOf(
   latents: readonly Latent[],
   y: Float64Array,
   visits: (variable: number, latent: number) => boolean,
-): View[] {
+): VisitedPoints[] {
   let position = 0;
   return mapped(latents, ({ points: support, offset }, latent) => {
     const ranks = new Int32Array(support.length + 1);

@@ -8,7 +8,7 @@ import { appendFileSync, closeSync, existsSync, ftruncateSync, openSync } from "
 import { version } from "../../../package.json";
 import { InputError } from "../../base/errors.ts";
 import { cannotWrite, checkWritable, readBytes } from "../../node/files.ts";
-import type { Ledger } from "../ledger.ts";
+import type { ReplicateStore } from "../replicate-store.ts";
 import type { Task } from "../task.ts";
 import { decodeEntry, encodeEntry, encodeTask } from "./encoding.ts";
 
@@ -22,11 +22,11 @@ async function headerOf(task: Task, writtenBy: string): Promise<string> {
   return `${OPENING}"version":"${writtenBy}","task":"${Buffer.from(hash).toString("hex")}"}`;
 }
 
-/** Gives the ledger what the file holds, and has it add to the file from now on. Returns the way to close it. */
-export async function openCheckpoint(path: string, task: Task, ledger: Ledger): Promise<() => void> {
+/** Gives the store what the file holds, and has it add to the file from now on. Returns the way to close it. */
+export async function openCheckpoint(path: string, task: Task, store: ReplicateStore): Promise<() => void> {
   await checkWritable(path);
   const bytes = existsSync(path) ? await readBytes(path) : new Uint8Array();
-  const whole = await restore(path, bytes, task, ledger);
+  const whole = await restore(path, bytes, task, store);
   const header = whole === 0 ? await headerOf(task, version) : undefined;
 
   const writing = <T>(act: () => T): T => {
@@ -45,12 +45,12 @@ export async function openCheckpoint(path: string, task: Task, ledger: Ledger): 
     closeSync(file);
     throw error;
   }
-  ledger.keep = (index, replicate) => append(encodeEntry([index, replicate]));
+  store.keep = (index, replicate) => append(encodeEntry([index, replicate]));
   return () => closeSync(file);
 }
 
 /** Returns the length of the whole lines. */
-async function restore(path: string, bytes: Uint8Array, task: Task, ledger: Ledger): Promise<number> {
+async function restore(path: string, bytes: Uint8Array, task: Task, store: ReplicateStore): Promise<number> {
   const decoder = new TextDecoder();
   const headerEnd = bytes.indexOf(NEWLINE);
   const first = decoder.decode(bytes.subarray(0, headerEnd < 0 ? HEAD_BYTES : headerEnd));
@@ -68,7 +68,7 @@ async function restore(path: string, bytes: Uint8Array, task: Task, ledger: Ledg
   for (let line = 2, end; (end = bytes.indexOf(NEWLINE, start)) >= 0; line++, start = end + 1) {
     const entry = decodeEntry(decoder.decode(bytes.subarray(start, end)));
     if (!entry) throw new InputError(`${path}, line ${line}: this is not a replicate. Delete the line, and run again.`);
-    ledger.restore(...entry);
+    store.restore(...entry);
   }
   return start;
 }

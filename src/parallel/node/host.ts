@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors.ts";
-import type { Ledger } from "../ledger.ts";
+import type { ReplicateStore } from "../replicate-store.ts";
 import type { Checkpoint, ReplicateOptions, TaskKind } from "../task.ts";
 import { openCheckpoint } from "./checkpoint.ts";
 import { encodeTask, isPlain } from "./encoding.ts";
@@ -7,11 +7,11 @@ import { runLocally } from "./local.ts";
 import { runOnQueue } from "./queue.ts";
 import { checkThreads, hasThreads } from "./threads.ts";
 
-/** Fills the ledger: first from the checkpoint, then on the queue or on this machine. */
+/** Fills the store: first from the checkpoint, then on the queue or on this machine. */
 export async function runInNode<P>(
   kind: TaskKind<P>,
   payload: P,
-  ledger: Ledger,
+  store: ReplicateStore,
   { threads, queue, checkpoint, signal }: ReplicateOptions & { readonly checkpoint?: Checkpoint },
 ): Promise<void> {
   const task = { kind: kind.name, payload };
@@ -25,17 +25,17 @@ export async function runInNode<P>(
   }
   if (isParallel) checkThreads(threads);
 
-  const close = checkpoint === undefined ? undefined : await openCheckpoint(checkpoint, task, ledger);
+  const close = checkpoint === undefined ? undefined : await openCheckpoint(checkpoint, task, store);
   try {
-    if (ledger.left === 0) ledger.report();
-    else if (queue !== undefined) await runOnQueue(queue, encodeTask(task), ledger, signal);
+    if (store.left === 0) store.report();
+    else if (queue !== undefined) await runOnQueue(queue, encodeTask(task), store, signal);
     else {
       const portable = isPortable && hasThreads() ? task : undefined;
-      await runLocally(() => kind.prepare(payload), portable, ledger, { threads, signal });
+      await runLocally(() => kind.prepare(payload), portable, store, { threads, signal });
     }
   } finally {
     close?.();
   }
 }
 
-export { startTeam } from "./sweep-threads.ts";
+export { startSweepThreads } from "./sweep-threads.ts";

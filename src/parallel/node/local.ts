@@ -4,10 +4,10 @@
  */
 import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Ledger } from "../ledger.ts";
+import type { ReplicateStore } from "../replicate-store.ts";
 import type { ReplicateOptions, Task, TaskKind } from "../task.ts";
 import type { Entry } from "./encoding.ts";
-import { pileOf, take, Threads, untaken } from "./threads.ts";
+import { workListOf, take, Threads, untaken } from "./threads.ts";
 
 /** In milliseconds. */
 const TIMES = {
@@ -25,11 +25,11 @@ const TIMES = {
 export async function runLocally(
   prepare: () => ReturnType<TaskKind<unknown>["prepare"]>,
   task: Task | undefined,
-  ledger: Ledger,
+  store: ReplicateStore,
   { threads, signal }: Pick<ReplicateOptions, "threads" | "signal">,
 ): Promise<void> {
-  const pile = pileOf(ledger.missing());
-  const most = task ? Math.min(threads ?? availableParallelism(), ledger.left) : 1;
+  const workList = workListOf(store.missing());
+  const most = task ? Math.min(threads ?? availableParallelism(), store.left) : 1;
   let pool: Threads | undefined;
   let started = 0;
   let isOver = false;
@@ -38,7 +38,7 @@ export async function runLocally(
   const onAbort = (): void => wake();
 
   const deliver = (entry: Entry): void => {
-    if (!isOver) ledger.add(...entry);
+    if (!isOver) store.add(...entry);
     wake();
   };
   const fail = (error: unknown): void => {
@@ -46,9 +46,9 @@ export async function runLocally(
     wake();
   };
   const growTo = async (wanted: number): Promise<void> => {
-    for (; task && started < wanted && untaken(pile) > 0; started++) {
+    for (; task && started < wanted && untaken(workList) > 0; started++) {
       pool ??= await Threads.open(task, most);
-      pool.work(pile, deliver).catch(fail);
+      pool.work(workList, deliver).catch(fail);
     }
   };
   const check = (): void => {
@@ -58,17 +58,17 @@ export async function runLocally(
 
   const takePart = async (): Promise<void> => {
     const replicate = await prepare();
-    ledger.report();
+    store.report();
     const start = performance.now();
     let due = start;
-    for (let own = 1, index; (index = take(pile)) !== undefined; own++) {
+    for (let own = 1, index; (index = take(workList)) !== undefined; own++) {
       check();
       const before = performance.now();
-      ledger.add(index, await replicate(index));
+      store.add(index, await replicate(index));
       const now = performance.now();
       if (most > 1 && now - before > TIMES.unresponsive) return growTo(most);
       if (now < due) continue;
-      const workLeft = now - start < TIMES.trial ? 0 : ((now - start) / own) * untaken(pile);
+      const workLeft = now - start < TIMES.trial ? 0 : ((now - start) / own) * untaken(workList);
       await growTo(Math.min(most, Math.floor(workLeft / TIMES.worthwhile)) - 1);
       await nextTurn();
       due = performance.now() + TIMES.turn;
@@ -79,7 +79,7 @@ export async function runLocally(
   try {
     if (threads !== undefined) await growTo(most - 1);
     await takePart();
-    while (ledger.left > 0) {
+    while (store.left > 0) {
       check();
       await new Promise<void>((resolve) => (wake = resolve));
     }

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Queue } from "bullmq";
 import { InputError } from "../../base/errors.ts";
-import type { Ledger } from "../ledger.ts";
+import type { ReplicateStore } from "../replicate-store.ts";
 import { decodeEntry } from "./encoding.ts";
 import { type Batch, connect, QUEUE, reasonOf, runKey, type Server } from "./redis.ts";
 
@@ -13,9 +13,9 @@ const PACE = { gather: 50, inspect: 1000, tidy: 3000 };
 /** A run is cut into this many jobs, so that workers end together, unless that makes a job too much to lose. */
 const JOBS = { count: 200, largest: 50 };
 
-export async function runOnQueue(url: string, task: string, ledger: Ledger, signal?: AbortSignal): Promise<void> {
+export async function runOnQueue(url: string, task: string, store: ReplicateStore, signal?: AbortSignal): Promise<void> {
   const server = await connect(url, "run");
-  const run = new Run(server, ledger);
+  const run = new Run(server, store);
   try {
     await run.submit(task);
     await run.gather(signal);
@@ -30,21 +30,21 @@ class Run {
   private readonly id = crypto.randomUUID();
   private readonly key = runKey(this.id);
   private readonly server: Server;
-  private readonly ledger: Ledger;
+  private readonly store: ReplicateStore;
   private readonly queue: Queue<Batch>;
   private readonly jobs: string[] = [];
   private hasWarned = false;
 
-  constructor(server: Server, ledger: Ledger) {
+  constructor(server: Server, store: ReplicateStore) {
     this.server = server;
-    this.ledger = ledger;
+    this.store = store;
     const options = { connection: server.redis, prefix: QUEUE.prefix, streams: { events: { maxLen: 100 } } };
     // A broken connection also fails the next command, and is reported there.
     this.queue = new server.bullmq.Queue<Batch>(QUEUE.name, options).on("error", () => undefined);
   }
 
   async submit(task: string): Promise<void> {
-    const missing = this.ledger.missing();
+    const missing = this.store.missing();
     const size = Math.min(Math.ceil(missing.length / JOBS.count), JOBS.largest);
     const jobs = [];
     for (let start = 0; start < missing.length; start += size) {
@@ -59,7 +59,7 @@ class Run {
   }
 
   async gather(signal?: AbortSignal): Promise<void> {
-    for (let read = 1, due = 0; this.ledger.left > 0;) {
+    for (let read = 1, due = 0; this.store.left > 0;) {
       signal?.throwIfAborted();
       if (performance.now() >= due) {
         await this.inspect();
@@ -70,7 +70,7 @@ class Run {
       for (const line of lines) {
         const entry = decodeEntry(line);
         if (!entry) throw new InputError(`Redis at ${this.server.address} holds a damaged replicate. Run again.`);
-        this.ledger.add(...entry);
+        this.store.add(...entry);
       }
       if (lines.length === 0) await sleep(PACE.gather);
     }
@@ -92,8 +92,8 @@ class Run {
     if (failed) throw new InputError(`A worker could not run its replicates. ${failed.failedReason}`);
     // Some servers do not list their clients.
     const workers = await this.queue.getWorkersCount().catch(() => undefined);
-    this.ledger.report(workers);
-    if (workers === 0 && !this.ledger.isWatched && !this.hasWarned) {
+    this.store.report(workers);
+    if (workers === 0 && !this.store.isWatched && !this.hasWarned) {
       this.hasWarned = true;
       process.emitWarning(`No worker is connected to ${address}. Waiting for "censopt worker --redis URL".`);
     }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../base/errors.ts";
 import { decodeTask, encodeEntry, isIndex } from "./encoding.ts";
 import { type Batch, connect, QUEUE, reasonOf, runKey, type Server } from "./redis.ts";
-import { checkThreads, pileOf, Threads } from "./threads.ts";
+import { checkThreads, workListOf, Threads } from "./threads.ts";
 
 /** A dead worker's job goes to another once its lock has lapsed. Times are in milliseconds. */
 const RECOVERY = { lockDuration: 10_000, stalledInterval: 2000, maxStalledCount: 5 };
@@ -90,7 +90,7 @@ class Runs {
     held.jobs++;
     try {
       const lines: string[] = [];
-      await (await held.threads).work(pileOf(indices), (entry) => lines.push(encodeEntry(entry)));
+      await (await held.threads).work(workListOf(indices), (entry) => lines.push(encodeEntry(entry)));
       if (lines.length > 0) await redis.rpushx(runKey(run), ...lines);
     } catch (error) {
       // The next attempt gets new threads.

@@ -8,7 +8,7 @@ import { availableParallelism } from "node:os";
 import { isMainThread, MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import type { Column } from "../../data/table.ts";
 import type { Family } from "../../families/family.ts";
-import { SHARES, type Request, type Share, type Team } from "../../likelihood/sweep/sweeper.ts";
+import { SHARES, type Request, type Share, type ShareRunner } from "../../likelihood/sweep/sweeper.ts";
 import { checkThreads, hasThreads, threadFile } from "./threads.ts";
 
 export interface Subject {
@@ -17,7 +17,7 @@ export interface Subject {
   readonly columns: Readonly<Record<string, Column>>;
 }
 
-export interface Briefing extends Subject {
+export interface SweepThreadData extends Subject {
   /** The next share to take, counted on from round to round, and the number delivered. */
   readonly counters: Int32Array;
   readonly port: MessagePort;
@@ -41,10 +41,10 @@ export function takeShare(counters: Int32Array, round: number): number | undefin
   }
 }
 
-export function startTeam(
+export function startSweepThreads(
   subject: () => Subject,
   threads: number | undefined,
-): { team: Team; close(): void } | undefined {
+): { runShares: ShareRunner; close(): void } | undefined {
   if (threads !== undefined && threads > 1) checkThreads(threads);
   const count = Math.min(
     SHARES,
@@ -52,9 +52,9 @@ export function startTeam(
   );
   if (count < 2) return undefined;
   const counters = new Int32Array(new SharedArrayBuffer(8));
-  const members = Array.from({ length: count - 1 }, () => {
+  const workers = Array.from({ length: count - 1 }, () => {
     const { port1, port2 } = new MessageChannel();
-    const workerData: Briefing = { ...subject(), counters, port: port2 };
+    const workerData: SweepThreadData = { ...subject(), counters, port: port2 };
     const worker = new Worker(new URL("./censopt-sweeper.js", threadFile()), {
       workerData,
       transferList: [port2],
@@ -66,16 +66,16 @@ export function startTeam(
   });
 
   let round = -1;
-  const team: Team = (request, sum) => {
+  const runShares: ShareRunner = (request, sum) => {
     const shares = new Array<Share | undefined>(SHARES).fill(undefined);
     round++;
-    for (const { port } of members) port.postMessage([round, request] satisfies Round);
+    for (const { port } of workers) port.postMessage([round, request] satisfies Round);
     for (let index; (index = takeShare(counters, round)) !== undefined;) shares[index] = sum(index);
     for (const end = performance.now() + PATIENCE; shares.includes(undefined) && performance.now() < end;) {
       const delivered = Atomics.load(counters, DELIVERED);
-      for (const { port } of members) {
-        for (let letter; (letter = receiveMessageOnPort(port));) {
-          const [ofRound, index, share] = letter.message as Delivery;
+      for (const { port } of workers) {
+        for (let received; (received = receiveMessageOnPort(port));) {
+          const [ofRound, index, share] = received.message as Delivery;
           if (ofRound === round) shares[index] = share;
         }
       }
@@ -84,10 +84,10 @@ export function startTeam(
     return shares.map((share, index) => share ?? sum(index));
   };
   const close = (): void => {
-    for (const { worker, port } of members) {
+    for (const { worker, port } of workers) {
       port.close();
       void worker.terminate();
     }
   };
-  return { team, close };
+  return { runShares, close };
 }

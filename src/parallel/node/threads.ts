@@ -8,24 +8,24 @@ import type { Task } from "../task.ts";
 import type { Entry } from "./encoding.ts";
 
 /** The indices to run, and a count of those taken. Threads take one at a time, so none idles while work is left. */
-export interface Pile {
+export interface WorkList {
   readonly indices: Int32Array;
   readonly taken: Int32Array;
 }
 
 export interface Order {
-  readonly pile: Pile;
+  readonly workList: WorkList;
   readonly port: MessagePort;
 }
 
-export const pileOf = (indices: readonly number[]): Pile => ({
+export const workListOf = (indices: readonly number[]): WorkList => ({
   indices: Int32Array.from(indices),
   taken: new Int32Array(new SharedArrayBuffer(4)),
 });
 
-export const take = ({ indices, taken }: Pile): number | undefined => indices[Atomics.add(taken, 0, 1)];
+export const take = ({ indices, taken }: WorkList): number | undefined => indices[Atomics.add(taken, 0, 1)];
 
-export const untaken = ({ indices, taken }: Pile): number => Math.max(0, indices.length - Atomics.load(taken, 0));
+export const untaken = ({ indices, taken }: WorkList): number => Math.max(0, indices.length - Atomics.load(taken, 0));
 
 const MOST_THREADS = 256;
 
@@ -77,8 +77,8 @@ export class Threads {
     pool.on("error", this.die);
   }
 
-  /** Has one more thread work on the pile until it is empty. */
-  async work(pile: Pile, deliver: (entry: Entry) => void): Promise<void> {
+  /** Has one more thread work on the list until it is empty. */
+  async work(workList: WorkList, deliver: (entry: Entry) => void): Promise<void> {
     const { port1, port2 } = new MessageChannel();
     try {
       const undelivered = new Promise<never>((_, reject) => {
@@ -90,7 +90,7 @@ export class Threads {
           }
         });
       });
-      const finished = this.pool.run({ pile, port: port2 } satisfies Order, { transferList: [port2] as never });
+      const finished = this.pool.run({ workList, port: port2 } satisfies Order, { transferList: [port2] as never });
       this.watch();
       await Promise.race([finished, undelivered, this.death]);
       for (let last; (last = receiveMessageOnPort(port1));) deliver(last.message as Entry);

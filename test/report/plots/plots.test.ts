@@ -2,7 +2,7 @@ import { parseHTML } from "linkedom";
 import { afterEach, expect, test, vi } from "vitest";
 import { fit, InputError, npmle, plot } from "../../../index.ts";
 import { readTable } from "../../../node.ts";
-import type { Point } from "../../../report/plots/figure.ts";
+import type { PlotPoint } from "../../../report/plots/figure.ts";
 import { figureOf } from "../../../report/plots/plot.ts";
 import { orderQuantile } from "../../../report/plots/probability.ts";
 import { thinned } from "../../../report/plots/thin.ts";
@@ -72,7 +72,7 @@ test("the Q–Q envelope is that of the order statistics", () => {
 });
 
 test("thinning keeps the ends and a lone point inside them", () => {
-  const points = Array.from({ length: 50_000 }, (_, k): Point => [k, k % 2]);
+  const points = Array.from({ length: 50_000 }, (_, k): PlotPoint => [k, k % 2]);
   points[31_337] = [31_337, 0.5];
   const kept = thinned(points);
   expect(kept.length).toBeLessThan(1600);

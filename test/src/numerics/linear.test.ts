@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { cholesky, choleskySkipping, inverseDiagonal, solveCholesky } from "../../../src/numerics/cholesky.ts";
 import { eliminate, inverseColumns } from "../../../src/numerics/elimination.ts";
 import { projectOnSimplex } from "../../../src/numerics/simplex.ts";
-import { splitByProducts, splitDense } from "../../../src/numerics/weak-directions.ts";
+import { factorByProducts, factorDense } from "../../../src/numerics/weak-directions.ts";
 
 /** The covariance of a random walk, min(i, j) + 1. Its inverse has 2 on the diagonal, but 1 at the end, and −1 beside it. */
 const walk = (n: number) => Float64Array.from({ length: n * n }, (_, k) => Math.min(Math.floor(k / n), k % n) + 1);
@@ -57,14 +57,14 @@ test("elimination finds the rank and the inverse", () => {
 
 describe("splitting off weak directions", () => {
   test("finds a saddle with nothing on the diagonal", () => {
-    const { weak } = splitDense(Float64Array.of(0, 1, 1, 0), 2);
+    const { weak } = factorDense(Float64Array.of(0, 1, 1, 0), 2);
     expect(weak.map(({ curvature }) => curvature).sort()).toEqual(near([-1, 1]));
   });
 
   test("finds the same null vector with and without a factorisation", () => {
     const matrix = Float64Array.of(2, 1, 1, 1, 1, 0, 1, 0, 1);
     const times = (v: Float64Array) => v.map((_, i) => v.reduce((sum, entry, j) => sum + matrix[3 * i + j] * entry, 0));
-    for (const { weak } of [splitDense(matrix.slice(), 3), splitByProducts(times, 3, 1)]) {
+    for (const { weak } of [factorDense(matrix.slice(), 3), factorByProducts(times, 3, 1)]) {
       expect(weak).toHaveLength(1);
       expect(weak[0].curvature).toBeCloseTo(0, 14);
       expect([...weak[0].vector].map((entry) => entry / weak[0].vector[0])).toEqual(near([1, -1, -1]));

@@ -1,7 +1,7 @@
 import type { Replicate, ReplicateOptions } from "./task.ts";
 
 /** The replicates of one run, which may arrive in any order, and twice where a worker was wrongly given up for dead. */
-export class Ledger {
+export class ReplicateStore {
   /** Told of each new replicate. */
   keep?: (index: number, replicate: Replicate) => void;
   private readonly replicates: (Replicate | undefined)[];
