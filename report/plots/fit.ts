@@ -103,7 +103,9 @@ type Runs = readonly (readonly [label: string | undefined, run: Outcome])[];
 function traceFigure(runs: Runs, key: "kkt" | "objective", label: string): Figure {
   const log = key === "kkt";
   const paths = runs.map(([, { trace = [] }]) =>
-    trace.map((step): PlotPoint => [step.iteration, step[key] ?? NaN]).filter(([, y]) => (log ? y > 0 : !Number.isNaN(y))),
+    trace
+      .map((step): PlotPoint => [step.iteration, step[key] ?? NaN])
+      .filter(([, y]) => (log ? y > 0 : !Number.isNaN(y))),
   );
   if (paths.flat().length === 0) throw refusal("convergence", `its trace has no ${label} to draw.`);
   const kept = paths.map((path) => thinned(path).map((k) => path[k]));

@@ -1,7 +1,17 @@
 /** The masses of a bivariate estimate. Each has a disc as well as its rectangle, which may be a mere line or point. */
 import { isNpmle, type NpmleResult } from "../../src/result/result.ts";
 import { counted, plain } from "../numbers.ts";
-import { BLUE, extent, type Figure, type Figures, padded, type PlotPoint, RED, refusal, type Source } from "./figure.ts";
+import {
+  BLUE,
+  extent,
+  type Figure,
+  type Figures,
+  padded,
+  type PlotPoint,
+  RED,
+  refusal,
+  type Source,
+} from "./figure.ts";
 import { groupsOf, NOT_UNIQUE } from "./steps.ts";
 import { gridOver, MOST_POINTS } from "./thin.ts";
 

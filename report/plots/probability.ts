@@ -1,10 +1,11 @@
 /** Probability plots: residuals against the quantiles of the law that they have under a true model. */
 import { exposures } from "../../analysis/residuals/cox-snell.ts";
+import { cumulativeHazards, normalScores, orderQuantile } from "../../analysis/residuals/plotting-positions.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { toTable } from "../../src/data/from.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
-import { lgamma, logPnorm, pnorm, qnorm } from "../../src/numerics/special/functions.ts";
+import { pnorm, qnorm } from "../../src/numerics/special/functions.ts";
 import { counted } from "../numbers.ts";
 import { weightsOf } from "./covariates.ts";
 import {
@@ -22,32 +23,6 @@ import { drawnNote, fitAndData, marked, residualsOf } from "./residuals.ts";
 
 /** Not the stream of data that was simulated with the same seed. */
 const STREAM = 2 ** 40 + 11;
-
-/** P(the k-th least of n standard normals ≤ z), a binomial tail. Terms beyond 8 standard deviations do not count. */
-function orderProbability(k: number, n: number, z: number): number {
-  const mean = n * pnorm(z);
-  const reach = 8 * Math.sqrt(mean * pnorm(-z)) + 10;
-  const [from, to] = [Math.max(k, Math.floor(mean - reach)), Math.min(n, mean + reach)];
-  if (k < mean - reach) return 1;
-  if (from > to) return 0;
-  const [logP, logQ] = [logPnorm(z), logPnorm(-z)];
-  let logTerm = lgamma(n + 1) - lgamma(from + 1) - lgamma(n - from + 1) + from * logP + (n - from) * logQ;
-  let sum = 0;
-  for (let j = from; j <= to; j++) {
-    sum += Math.exp(logTerm);
-    logTerm += Math.log((n - j) / (j + 1)) + logP - logQ;
-  }
-  return sum;
-}
-
-export function orderQuantile(k: number, n: number, p: number): number {
-  let [low, high] = [-8, 8];
-  while (high - low > 1e-5) {
-    if (orderProbability(k, n, (low + high) / 2) < p) low = (low + high) / 2;
-    else high = (low + high) / 2;
-  }
-  return (low + high) / 2;
-}
 
 function envelope(n: number): [number, number, number][] {
   const end = qnorm(0.5 / n);
@@ -69,13 +44,7 @@ async function qqFigure(source: Source): Promise<Figure> {
   const rows = [...values.keys()].filter((row) => !Number.isNaN(values[row])).sort((a, b) => values[a] - values[b]);
   if (rows.length === 0) throw refusal("qq", "no row has a residual.");
   const weights = weightsOf(...fitAndData("qq", source));
-  const total = rows.reduce((sum, row) => sum + (weights?.[row] ?? 1), 0);
-  let below = 0;
-  const points = rows.map((row): PlotPoint => {
-    const weight = weights?.[row] ?? 1;
-    below += weight;
-    return [qnorm((below - weight / 2) / total), values[row]];
-  });
+  const points = normalScores(rows, weights).map((score, k): PlotPoint => [score, values[rows[k]]]);
   const dots = marked(points, rows, found.censoring);
   return {
     title: "Normal Q–Q plot of the residuals",
@@ -97,24 +66,14 @@ async function qqFigure(source: Source): Promise<Figure> {
   };
 }
 
-/** An event stands at the middle of its step in the residuals' Kaplan–Meier curve, and a censored row on the curve. */
 async function coxSnellFigure(source: Source): Promise<Figure> {
   const [result, data] = fitAndData("cox-snell", source);
   const { censoring, warnings } = await residualsOf(source);
   const seed = source.seed ?? DEFAULT_SEED;
   const reopened = new Reopened(readFitted(result, "A Cox–Snell plot"), toTable(data));
   const { r, event, weights, isRandom } = exposures(reopened, new Random(seed, STREAM));
-  const sorted = [...r.keys()]
-    .filter((row) => !Number.isNaN(r[row]))
-    .sort((a, b) => r[a] - r[b] || event[b] - event[a]);
-  let atRisk = sorted.reduce((sum, row) => sum + (weights?.[row] ?? 1), 0);
-  let survival = 1;
-  const all = sorted.map((row): PlotPoint => {
-    const [before, weight] = [survival, weights?.[row] ?? 1];
-    survival *= Math.max(0, 1 - (event[row] * weight) / atRisk);
-    atRisk -= weight;
-    return [Math.log(r[row]), Math.log(-Math.log((before + survival) / 2))];
-  });
+  const { sorted, hazards } = cumulativeHazards(r, event, weights);
+  const all = sorted.map((row, k): PlotPoint => [Math.log(r[row]), Math.log(hazards[k])]);
   const shown = [...all.keys()].filter((k) => all[k].every(Number.isFinite));
   if (shown.length === 0) throw refusal("cox-snell", "no row is an event.");
   const points = shown.map((k) => all[k]);

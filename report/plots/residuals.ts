@@ -1,4 +1,5 @@
 /** Residuals against the fitted values and against covariates, and the functional form of a covariate. */
+import { binnedMeans } from "../../analysis/residuals/binned-means.ts";
 import type { Against, CovariateOrderCurve, Curve, Diagnosis } from "../../analysis/diagnose/diagnosis.ts";
 import type { Censoring } from "../../analysis/residuals/observed.ts";
 import { residuals, type Residuals } from "../../analysis/residuals/residuals.ts";
@@ -61,23 +62,6 @@ export function marked(
   return { layers, notes: thinningNote(kept.length, points.length) };
 }
 
-/** The means of about n^⅓ runs of neighbouring points. Equal x are never parted, so the rows' order does not matter. */
-function binnedMeans(points: readonly PlotPoint[], weights: readonly number[]): PlotPoint[] {
-  const order = [...points.keys()].sort((a, b) => points[a][0] - points[b][0]);
-  const size = points.length / Math.min(25, Math.round(1.3 * Math.cbrt(points.length)));
-  const means: PlotPoint[] = [];
-  let [sumX, sumY, total, count] = [0, 0, 0, 0];
-  order.forEach((k, place) => {
-    const [x, y] = points[k];
-    [sumX, sumY, total, count] = [sumX + weights[k] * x, sumY + weights[k] * y, total + weights[k], count + 1];
-    const left = order.length - 1 - place;
-    if (left > 0 && (count < size || left < size / 2 || points[order[place + 1]][0] === x)) return;
-    means.push([sumX / total, sumY / total]);
-    [sumX, sumY, total, count] = [0, 0, 0, 0];
-  });
-  return means;
-}
-
 const titled = (type: string): string =>
   type
     .replace(/cox-snell/, "Cox–Snell")
@@ -101,7 +85,9 @@ async function scatter(source: Source, name?: string): Promise<Figure> {
   const rows = having.filter((row) => Number.isFinite(covariate.values[row]));
   if (rows.length === 0) throw refusal("residuals", `no row has both a residual and ${name ?? "a fitted value"}.`);
   const points = rows.map((row): PlotPoint => [covariate.values[row] ?? NaN, values[row] ?? NaN]);
-  const spread = levels ? points.map(([x, y], k): PlotPoint => [x + 0.5 * (((k * 0.7548776662) % 1) - 0.5), y]) : points;
+  const spread = levels
+    ? points.map(([x, y], k): PlotPoint => [x + 0.5 * (((k * 0.7548776662) % 1) - 0.5), y])
+    : points;
   const dots = marked(spread, rows, censoring);
   const weights = weightsOf(result, data);
   // Censoring pulls the mean of these two away from any fixed level.

@@ -6,7 +6,16 @@ import { bandedSteps, cumulated } from "../../models/bootstrap/bands.ts";
 import { ownField } from "../../src/base/own.ts";
 import { type FitResult, isNpmle, type Mass, type NpmleResult, type Step } from "../../src/result/result.ts";
 import { counted, percent } from "../numbers.ts";
-import { type Figure, type Figures, type Layer, padded, type PlotPoint, refusal, series, type Source } from "./figure.ts";
+import {
+  type Figure,
+  type Figures,
+  type Layer,
+  padded,
+  type PlotPoint,
+  refusal,
+  series,
+  type Source,
+} from "./figure.ts";
 
 const MOST_GROUPS = 8;
 const MOST_BANDS = 3;

@@ -77,7 +77,9 @@ export const record =
   (fields: Readonly<Record<string, Schema>>): Schema =>
   (value, at) =>
     isRecord(value)
-      ? firstFault(Object.entries(fields), ([name, schema]) => faultOf(schema, value[name], at ? `${at}.${name}` : name))
+      ? firstFault(Object.entries(fields), ([name, schema]) =>
+          faultOf(schema, value[name], at ? `${at}.${name}` : name),
+        )
       : mismatchOf(OBJECT, value, at);
 
 /** An object with any keys, whose values all have one schema. */

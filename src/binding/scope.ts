@@ -88,7 +88,8 @@ export class Vocabulary {
   private refuseOthers(node: Node, allowed: readonly string[], at: Place, what: string, remedy: string): void {
     const other = walk([node]).find(({ op, args }) => args.length === 0 && op !== "constant" && !allowed.includes(op));
     if (!other) return;
-    const names = { column: this.columns?.list, parameter: this.model.parameters }[other.op] ?? this.model.latents;
+    const columns = other.op === "column" ? this.columns?.list : undefined;
+    const names = columns ?? (other.op === "parameter" ? this.model.parameters : this.model.latents);
     const index = other.op === "formal" ? Math.log2(other.uses / FIRST_LATENT) : other.value;
     const leaf =
       other.op === "mean" ? "E()" : `the ${other.op === "formal" ? "latent" : other.op} "${names[index].name}"`;

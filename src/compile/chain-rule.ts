@@ -58,7 +58,11 @@ export class ChainRule implements ParameterDerivatives {
 }
 
 /** Loadings that give derivatives in φ, where θ = B φ and B has these `columns`: each combines the covariates. */
-export function mixedLoadings(loadings: readonly BoundLoading[], columns: readonly ArrayLike<number>[], rows: number): BoundLoading[] {
+export function mixedLoadings(
+  loadings: readonly BoundLoading[],
+  columns: readonly ArrayLike<number>[],
+  rows: number,
+): BoundLoading[] {
   const variables = [...new Set(loadings.map(({ variable }) => variable))];
   return variables.flatMap((variable) =>
     columns.flatMap((weights, parameter): BoundLoading[] => {

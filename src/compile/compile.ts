@@ -5,6 +5,8 @@ import { javascript } from "./javascript.ts";
 import { Schedule, type Step } from "./schedule.ts";
 import { wasm } from "./wasm.ts";
 
+export const DEFAULT_BACKEND: Backend = javascript;
+
 /** Below this many cells, setting up WebAssembly costs more than it saves. A huge support would be copied too often. */
 const WASM = { leastCells: 30_000, mostPoints: 20_000 };
 
@@ -40,7 +42,7 @@ function nest(roots: readonly Node[], inputs: ReadonlyMap<Node, Input>, loops: n
   });
 }
 
-export function compileSweep(kernel: Omit<SweepPlan, "steps">, backend: Backend = javascript): SweepCode {
+export function compileSweep(kernel: Omit<SweepPlan, "steps">, backend = DEFAULT_BACKEND): SweepCode {
   const { factor, log, first, second, inputs, latents } = kernel;
   return backend.sweep({ ...kernel, steps: nest([factor, log, ...first, ...second], inputs, latents + 1) });
 }

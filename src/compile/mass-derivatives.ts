@@ -5,7 +5,14 @@
  * other latents. So log S has the gradient a = m / S, the Hessian −a aᵀ within a latent, and in an inner variable u,
  * ∂a/∂u = (∂m/∂u − m · ∂log S/∂u) / S. Between two latents the Hessian also has the kernel summed over the rest, over S.
  */
-import { type Block, BLOCK_ROWS, type BoundLoading, type MassDerivatives, type Totals, type VisitedPoints } from "./backend.ts";
+import {
+  type Block,
+  BLOCK_ROWS,
+  type BoundLoading,
+  type MassDerivatives,
+  type Totals,
+  type VisitedPoints,
+} from "./backend.ts";
 import { DenseMasses } from "./mass-hessian.ts";
 
 export class MassTerms implements MassDerivatives {

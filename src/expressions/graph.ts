@@ -48,7 +48,8 @@ export class Graph {
       if (isConstant(test)) return test.value === 0 ? no : yes;
       return yes === no ? yes : this.intern(op, args, 0, 0);
     }
-    if (args.every((arg) => isConstant(arg))) return this.constant(operationOf(op).compute(...args.map((a) => a.value)));
+    if (args.every((arg) => isConstant(arg)))
+      return this.constant(operationOf(op).compute(...args.map((a) => a.value)));
     if (COMMUTATIVE.has(op) && args[0].id > args[1].id) args.reverse();
     return this.shorten(op, args[0], args[1]) ?? this.intern(op, args, 0, 0);
   }

@@ -72,7 +72,10 @@ export class LogScale {
       case "sub":
         return x === graph.one ? this.oneMinus(y) : this.difference(x, y);
       default:
-        return scaled.fromLog(graph, applyFormula(graph, operationOf(node.op).log as string, node.args.map(this.plain)));
+        return scaled.fromLog(
+          graph,
+          applyFormula(graph, operationOf(node.op).log as string, node.args.map(this.plain)),
+        );
     }
   });
 

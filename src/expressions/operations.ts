@@ -89,7 +89,8 @@ const symmetric = <Name extends string>(
 });
 
 /** Keeps the names as a type. */
-const table = <Name extends string>(operations: Record<Name, Operation>): Readonly<Record<Name, Operation>> => operations;
+const table = <Name extends string>(operations: Record<Name, Operation>): Readonly<Record<Name, Operation>> =>
+  operations;
 
 const DGAMMA_SLOPES = ["(y - 1) * (1 / x) - 1", "gammaShapeScore(x, y)"];
 
@@ -178,7 +179,8 @@ export type OperationName = keyof typeof OPERATIONS;
 export const isOperation = (name: string): name is OperationName => Object.hasOwn(OPERATIONS, name);
 
 /** Nothing for a leaf, a branch or a family. */
-export const findOperation = (name: string): Operation | undefined => (isOperation(name) ? OPERATIONS[name] : undefined);
+export const findOperation = (name: string): Operation | undefined =>
+  isOperation(name) ? OPERATIONS[name] : undefined;
 
 export function operationOf(name: string): Operation {
   if (!isOperation(name)) throw new Error(`"${name}" is not an elementary operation.`);

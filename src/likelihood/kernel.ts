@@ -3,7 +3,7 @@ import { checkSize, SIZES } from "../base/limits.ts";
 import type { Bound } from "../binding/bind.ts";
 import { hasCells, usesLatent, type Latent, type Sample } from "../binding/sample.ts";
 import type { Backend, Input, SweepCode } from "../compile/backend.ts";
-import { backendFor, compileMap, compileSweep, usualArguments } from "../compile/compile.ts";
+import { backendFor, DEFAULT_BACKEND, compileMap, compileSweep, usualArguments } from "../compile/compile.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import type { Graph } from "../expressions/graph.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
@@ -38,7 +38,7 @@ export class Kernel {
   private readonly derivers: readonly ((node: Node) => Node)[];
   private readonly routines = new Map<string, Routine>();
 
-  constructor(graph: Graph, logScale: LogScale, root: Node, latents: readonly Latent[], backend: Backend) {
+  constructor(graph: Graph, logScale: LogScale, root: Node, latents: readonly Latent[], backend = DEFAULT_BACKEND) {
     this.backend = backend;
     const { factor, log } = latents.length > 0 ? logScale.scaled(root) : { factor: graph.one, log: logScale.log(root) };
     const { roots, variables } = inInnerVariables(graph, [factor, log]);

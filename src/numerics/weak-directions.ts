@@ -53,7 +53,11 @@ export function factorDense(matrix: Float64Array, size: number): PartialFactoriz
 }
 
 /** By products alone. Weak directions are found only if they move one of the first `leading` variables. */
-export function factorByProducts(times: (v: Float64Array) => Float64Array, size: number, leading: number): PartialFactorization {
+export function factorByProducts(
+  times: (v: Float64Array) => Float64Array,
+  size: number,
+  leading: number,
+): PartialFactorization {
   const left = Array.from({ length: leading }, (_, i) => i);
   const rows = mapped(left, (i) => times(new Float64Array(size).fill(1, i, i + 1)));
   const solve: PartialFactorization["solve"] = (b) =>
@@ -61,7 +65,10 @@ export function factorByProducts(times: (v: Float64Array) => Float64Array, size:
   return { weak: weakDirections(left, rows, solve), solve };
 }
 
-function conjugateGradients(times: (v: Float64Array) => Float64Array, b: Float64Array): ReturnType<PartialFactorization["solve"]> {
+function conjugateGradients(
+  times: (v: Float64Array) => Float64Array,
+  b: Float64Array,
+): ReturnType<PartialFactorization["solve"]> {
   const solution = new Float64Array(b.length);
   const residual = b.slice();
   let direction: Float64Array = b.slice();
@@ -82,7 +89,11 @@ function conjugateGradients(times: (v: Float64Array) => Float64Array, b: Float64
 }
 
 /** `rows` are the rows of A for the variables `left` out of the stiff part. */
-function weakDirections(left: readonly number[], rows: readonly Float64Array[], solve: PartialFactorization["solve"]): Direction[] {
+function weakDirections(
+  left: readonly number[],
+  rows: readonly Float64Array[],
+  solve: PartialFactorization["solve"],
+): Direction[] {
   const vectors = mapped(left, (variable, i) => {
     const vector = scaled(-1, solve(rows[i]).solution);
     vector[variable] = 1;

@@ -37,7 +37,10 @@ export async function withSweepThreads<T>(
   work: (runShares: ShareRunner | undefined) => Promise<T>,
 ): Promise<T> {
   const host = threads !== 1 && isWorthSharing(bound.sample) ? await nodeHost() : undefined;
-  const started = host?.startSweepThreads(() => ({ model: bound.model.text, families, columns: columnsOf(bound) }), threads);
+  const started = host?.startSweepThreads(
+    () => ({ model: bound.model.text, families, columns: columnsOf(bound) }),
+    threads,
+  );
   try {
     return await work(started?.runShares);
   } finally {

@@ -2,7 +2,21 @@
 import { InputError } from "../base/errors.ts";
 import { COUNT, TEXT } from "../base/options.ts";
 import { ownField } from "../base/own.ts";
-import { describeFault, dictionary, type Fault, faultOf, isRecord, list, oneOf, optional, orNull, record, type Rule, type Schema, showField } from "../base/schema.ts";
+import {
+  describeFault,
+  dictionary,
+  type Fault,
+  faultOf,
+  isRecord,
+  list,
+  oneOf,
+  optional,
+  orNull,
+  record,
+  type Rule,
+  type Schema,
+  showField,
+} from "../base/schema.ts";
 import type { FitResult, JointMass, NpmleResult, Result } from "./result.ts";
 
 const FORMAT = "censopt-fit/1";
@@ -15,7 +29,10 @@ const LEVEL: Rule = [(value) => typeof value === "number" && value > 0 && value 
 const LABEL: Rule = [(value) => typeof value === "string" || Number.isFinite(value), "text or a number"];
 
 const NUMBER: Rule = [Number.isFinite, "a number"];
-const RANGE: Rule = [(value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite), "a list of two numbers"];
+const RANGE: Rule = [
+  (value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite),
+  "a list of two numbers",
+];
 
 const ESTIMATE = { name: TEXT, estimate: FIGURE, se: FIGURE, lower: FIGURE, upper: FIGURE };
 const SPAN = { lower: FIGURE, upper: FIGURE, ends: oneOf("[]", "(]", "[)", "()") };

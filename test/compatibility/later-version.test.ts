@@ -17,7 +17,17 @@ describe.each([
   const saved = text(kept(`${name}.jsonl`));
   const resume = async (content, ...flags) => {
     const file = write(`${name}.jsonl`, content);
-    const run = await censopt("study", ...design, "--replicates", "8", "--threads", "1", "--checkpoint", file, ...flags);
+    const run = await censopt(
+      "study",
+      ...design,
+      "--replicates",
+      "8",
+      "--threads",
+      "1",
+      "--checkpoint",
+      file,
+      ...flags,
+    );
     return { stderr: run.stderr, after: readFileSync(file, "utf8") };
   };
 

@@ -4,7 +4,14 @@
  * The totals stay in the shared memory through the sweep. Each row's run is padded with zeros to even ends, so that every
  * load meets an earlier store whole.
  */
-import { type Block, BLOCK_ROWS, type BoundLoading, type MassDerivatives, type Totals, type VisitedPoints } from "../backend.ts";
+import {
+  type Block,
+  BLOCK_ROWS,
+  type BoundLoading,
+  type MassDerivatives,
+  type Totals,
+  type VisitedPoints,
+} from "../backend.ts";
 import { advance, count, int, pair, type Code, type Local } from "../../numerics/wasm/instructions.ts";
 import { HALF, lazily, type Heap } from "../../numerics/wasm/procedure.ts";
 import { roundUp } from "../../numerics/wasm/products.ts";

@@ -1,4 +1,4 @@
-/** Scheduled steps as vector code. Where two lanes part ways, both branches run and their results are blended. */
+/** Scheduled steps as WebAssembly. Where two lanes part ways, both branches run and their results are blended. */
 import type { Node } from "../../expressions/node.ts";
 import { operationOf } from "../../expressions/operations.ts";
 import { call, int, pair, when, type Code, type Local } from "../../numerics/wasm/instructions.ts";

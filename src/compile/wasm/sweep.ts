@@ -1,5 +1,5 @@
 /**
- * The loops of a sweep in vector code: two rows at a time, or with latents, two points of the last latent.
+ * The loops of a sweep in WebAssembly: two rows at a time, or with latents, two points of the last latent.
  *
  * A row's cells take two passes. The first leaves a record for each pair of cells; the second scales and sums them. One
  * pass would be slower, as a processor cannot overlap two long chains of dependent steps, such as exp after exp.

@@ -7,7 +7,12 @@
  */
 import { mapped } from "../../numerics/v8-shapes.ts";
 import { gather, maxAbs, scaleSquare, scatter } from "../../numerics/vector.ts";
-import { type Direction, factorByProducts, factorDense, type PartialFactorization } from "../../numerics/weak-directions.ts";
+import {
+  type Direction,
+  factorByProducts,
+  factorDense,
+  type PartialFactorization,
+} from "../../numerics/weak-directions.ts";
 import type { Quadratic } from "../../problem/problem.ts";
 import { type Point, reachOf } from "../kkt.ts";
 import type { Axis } from "./axes.ts";

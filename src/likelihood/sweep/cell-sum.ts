@@ -1,7 +1,13 @@
 /** One sum over cells for each row, swept through a compiled kernel in blocks of rows. */
 import { checkDesignSize, COARSER, overLimit, SIZES } from "../../base/limits.ts";
 import type { Sample } from "../../binding/sample.ts";
-import { type Block, BLOCK_ROWS, type BoundLoading, type SweepCode, type VisitedPoints } from "../../compile/backend.ts";
+import {
+  type Block,
+  BLOCK_ROWS,
+  type BoundLoading,
+  type SweepCode,
+  type VisitedPoints,
+} from "../../compile/backend.ts";
 import { mapped } from "../../numerics/v8-shapes.ts";
 import { allFinite, gather } from "../../numerics/vector.ts";
 import type { Kernel, Order } from "../kernel.ts";

@@ -39,7 +39,8 @@ const STORED_CELLS = 40_000_000;
 export const isWorthSharing = (sample: Sample): boolean =>
   sample.rows.count >= SHARED.rows && hasCells(sample, SHARED.cells);
 
-const sizeOf = (visited: readonly VisitedPoints[]): number => visited.reduce((count, { points }) => count + points.length, 0);
+const sizeOf = (visited: readonly VisitedPoints[]): number =>
+  visited.reduce((count, { points }) => count + points.length, 0);
 const arraysOf = ({ gradient, second }: Totals): Float64Array[] =>
   second ? [gradient, second.rows, (second.masses as DenseMasses).upper] : [gradient];
 

@@ -13,7 +13,12 @@ const PACE = { gather: 50, inspect: 1000, tidy: 3000 };
 /** A run is cut into this many jobs, so that workers end together, unless that makes a job too much to lose. */
 const JOBS = { count: 200, largest: 50 };
 
-export async function runOnQueue(url: string, task: string, store: ReplicateStore, signal?: AbortSignal): Promise<void> {
+export async function runOnQueue(
+  url: string,
+  task: string,
+  store: ReplicateStore,
+  signal?: AbortSignal,
+): Promise<void> {
   const server = await connect(url, "run");
   const run = new Run(server, store);
   try {

@@ -4,7 +4,7 @@ import { fit, InputError, npmle, plot } from "../../../index.ts";
 import { readTable } from "../../../node.ts";
 import type { PlotPoint } from "../../../report/plots/figure.ts";
 import { figureOf } from "../../../report/plots/plot.ts";
-import { orderQuantile } from "../../../report/plots/probability.ts";
+import { orderQuantile } from "../../../analysis/residuals/plotting-positions.ts";
 import { thinned } from "../../../report/plots/thin.ts";
 
 const alloy = await readTable("examples/data/superalloy.csv");

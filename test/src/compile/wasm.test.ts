@@ -16,7 +16,7 @@ import { cholesky, inverseDiagonal, solveCholesky } from "../../../src/numerics/
 import { expectClose, load, seeded, text } from "../../helpers.ts";
 
 test.each(["exp", "expm1", "log", "log1p", "log1pexp", "log1mexp", "plogis", "logPnorm"])(
-  "%s in vector code is JavaScript's, to a few ulps",
+  "%s in WebAssembly is JavaScript's, to a few ulps",
   (op) => {
     const random = seeded(1);
     const edges = [
