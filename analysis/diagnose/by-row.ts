@@ -4,13 +4,13 @@ import { walk, type Node } from "../../src/expressions/node.ts";
 
 /** Compiles nodes into a function of the parameters that gives each node's value in every row. */
 export function byRow(
-  { rows, logScale, vocabulary }: Reopened,
+  { rows, logScale, scope }: Reopened,
   nodes: readonly Node[],
   latents: ReadonlyMap<Node, Float64Array> = new Map(),
 ): (theta: Float64Array) => Float64Array[] {
   const plain = nodes.map(logScale.plain);
   const leaves = walk(plain).filter(({ op }) => op === "column" || op === "latent");
-  const mapper = compileMap(plain, vocabulary.parameters, leaves);
+  const mapper = compileMap(plain, scope.parameters, leaves);
   const columns = leaves.map((leaf) => latents.get(leaf) ?? rows.values(leaf));
   return (theta) => mapper(theta, columns, rows.count);
 }

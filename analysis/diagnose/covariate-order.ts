@@ -7,7 +7,7 @@
  */
 import { countBelow } from "../../src/numerics/sorted.ts";
 import type { CovariateOrderCurve } from "./diagnosis.ts";
-import { axisOf, placeInRun, type Axis, type Exposed, type Ordering } from "./event-axis.ts";
+import { eventAxisOf, placeInRun, type EventAxis, type Exposed, type Ordering } from "./event-axis.ts";
 import { addEven, SlidingMoments, type Moments } from "./moments.ts";
 
 export type Smoothing = Pick<CovariateOrderCurve, "window" | "edge">;
@@ -19,7 +19,7 @@ const [FEWEST_EVENTS, LEAST_SHARE] = [3, 1e-3];
 export class CovariateOrder {
   /** The covariate's distinct values. */
   readonly values: Float64Array;
-  readonly axis: Axis;
+  readonly axis: EventAxis;
   private readonly ordering: Ordering;
   private readonly exposed: Exposed;
   private readonly smoothing: Smoothing;
@@ -28,7 +28,7 @@ export class CovariateOrder {
 
   constructor(x: Float64Array, ordering: Ordering, exposed: Exposed, smoothing: Smoothing) {
     this.values = Float64Array.from(ordering.ends, (end) => x[ordering.rows[end - 1]]);
-    this.axis = axisOf(ordering, exposed);
+    this.axis = eventAxisOf(ordering, exposed);
     this.ordering = ordering;
     this.exposed = exposed;
     this.smoothing = smoothing;

@@ -1,5 +1,5 @@
 /** What residuals are set against: an expression of columns and censored covariates, and the model's own terms in it. */
-import { admitted } from "../../models/fitted/latent-values.ts";
+import { latentValues } from "../../models/fitted/latent-values.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
 import { parseFormula } from "../../models/formula/syntax.ts";
@@ -29,7 +29,7 @@ export function latentMeans(reopened: Reopened): Map<Node, Float64Array> {
   const skip = reopened.weights()?.map((weight) => Number(weight === 0)) ?? new Float64Array(reopened.rows.count);
   return new Map(
     reopened.fitted.latents.map(({ points, masses }, k) => {
-      const { exact, starts, ends } = admitted(reopened, k, "interval", skip);
+      const { exact, starts, ends } = latentValues(reopened, k, "interval", skip);
       const means = exact.map((value, row) => {
         if (!Number.isNaN(value)) return value;
         let [sum, mass] = [0, 0];
@@ -51,9 +51,9 @@ function refuseUnknown({ source, names }: Table, text: string, name: string): ne
 }
 
 export function covariateOf(reopened: Reopened, text: string): Covariate {
-  const { rows, vocabulary, fitted } = reopened;
+  const { rows, scope, fitted } = reopened;
   const expression = expressionOf(parseFormula(`~${text}`, "against").right);
-  const node = vocabulary.read(expression, "kernel", `"${text}"`);
+  const node = scope.read(expression, "kernel", `"${text}"`);
   if (node.uses & THETA) throw new InputError(`Against ${text}: it uses a parameter. Give an expression of columns.`);
   const [absent] = reopened.absent([node]);
   if (absent !== undefined) refuseUnknown(rows.columns.table, text, absent);
@@ -73,9 +73,9 @@ export function covariateOf(reopened: Reopened, text: string): Covariate {
 
 /** Residuals are made from the response, so they have a trend in it under any model. */
 export function refuseResponse(reopened: Reopened, { text, leaves }: Covariate): void {
-  const { fitted, vocabulary } = reopened;
+  const { fitted, scope } = reopened;
   const { lo, hi, parameters, origin } = responseOf(reopened, "diagnose");
-  const given = fitted.model.given ? [vocabulary.read(fitted.model.given, "kernel", "given")] : [];
+  const given = fitted.model.given ? [scope.read(fitted.model.given, "kernel", "given")] : [];
   const [inEnds, known] = [leavesOf(lo, hi), leavesOf(...parameters, ...given)];
   const leaf = leaves.find(
     (each) => inEnds.includes(each) && !known.includes(each) && nameOf(reopened, each) !== origin,

@@ -20,7 +20,7 @@ import { findingsOf, summarise, TREND_LEVEL } from "./findings.ts";
 import { curvesOf, errorsOf } from "./form.ts";
 import { notesOf } from "./notes.ts";
 import { testTrends } from "./p-values.ts";
-import { sampleOf, STREAMS, type Sample } from "./sample.ts";
+import { sampleOf, STREAMS, type DiagnosticSample } from "./sample.ts";
 
 export interface DiagnoseOptions extends ReplicateOptions, Partial<Smoothing> {
   /** Expressions of columns, as in a formula. By default, the model's numeric covariates. */
@@ -66,7 +66,7 @@ function refuseIdle(options: DiagnoseOptions, covariates: number): void {
 }
 
 /** Of the residuals that `residuals` gives for this seed; but a row that counts for several needs a draw for each. */
-function summaryOf({ reopened, weighting }: Sample, given: Residuals, seed: number): ResidualSummary {
+function summaryOf({ reopened, weighting }: DiagnosticSample, given: Residuals, seed: number): ResidualSummary {
   let { rows, values, censoring } = given;
   if (weighting === "counts") {
     const observed = new Observed(reopened);

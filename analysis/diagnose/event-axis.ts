@@ -19,7 +19,7 @@ export interface Exposed {
   readonly event: ArrayLike<number>;
 }
 
-export interface Axis {
+export interface EventAxis {
   /** Where each run starts, and then the axis's length. */
   readonly starts: Float64Array;
   /** How many events come before each run, and then how many there are. */
@@ -39,7 +39,7 @@ export function orderingOf(x: Float64Array): Ordering {
 /** The share of a run's stretch that lies before the j-th of its events. */
 export const placeInRun = (j: number, rows: number, events: number): number => (j * (rows + 1)) / ((events + 1) * rows);
 
-export function axisOf({ rows, ends }: Ordering, { r, event }: Exposed): Axis {
+export function eventAxisOf({ rows, ends }: Ordering, { r, event }: Exposed): EventAxis {
   const starts = new Float64Array(ends.length + 1);
   const before = new Int32Array(ends.length + 1);
   const events = new Float64Array(rows.length);

@@ -17,7 +17,7 @@ import { CovariateOrder, type Smoothing } from "./covariate-order.ts";
 import { latentMeans, type Covariate } from "./covariate.ts";
 import type { Against, Curve } from "./diagnosis.ts";
 import type { Ordering } from "./event-axis.ts";
-import type { Sample } from "./sample.ts";
+import type { DiagnosticSample } from "./sample.ts";
 
 const MOST_POINTS = 200;
 /** The kernel at its centre. With less than that in the window, 1 / λ has no bound and would draw a spike. */
@@ -31,7 +31,7 @@ export interface Errors {
 }
 
 /** Nothing if the family has no error that adds to its location. */
-export function errorsOf({ reopened, exposures }: Sample): Errors | undefined {
+export function errorsOf({ reopened, exposures }: DiagnosticSample): Errors | undefined {
   const { family, parameters } = responseOf(reopened, "diagnose");
   const columns = byRow(reopened, parameters, latentMeans(reopened))(reopened.fitted.theta);
   const means = Float64Array.from(columns, (values) => values.reduce((a, b) => a + b) / values.length);
@@ -89,7 +89,7 @@ function smoothed(x: Float64Array, y: Float64Array, { rows }: Ordering, at: read
 }
 
 export function curvesOf(
-  { exposures }: Sample,
+  { exposures }: DiagnosticSample,
   { x }: Covariate,
   ordering: Ordering,
   own: Float64Array,

@@ -1,10 +1,10 @@
 /** What a reader must know to read one covariate's tests and curves. */
 import type { Covariate, OwnTerms } from "./covariate.ts";
 import type { Against } from "./diagnosis.ts";
-import type { Sample } from "./sample.ts";
+import type { DiagnosticSample } from "./sample.ts";
 
 export function notesOf(
-  { reopened, exposures, weighting }: Sample,
+  { reopened, exposures, weighting }: DiagnosticSample,
   { x, leaves }: Covariate,
   { n, inModel, pValues, andersonDarling }: Omit<Against, "notes">,
   { isPartial }: OwnTerms,

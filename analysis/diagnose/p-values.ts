@@ -1,21 +1,21 @@
 /** The trend tests with their p-values: simulated under the fitted model where that can be done, and else permuted. */
-import { bindText } from "../../models/bootstrap/refit.ts";
+import { bindText } from "../../models/fitted/refit.ts";
 import { tally } from "../../models/bootstrap/tally.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { watched } from "../../src/parallel/plain-table.ts";
 import { runReplicates } from "../../src/parallel/run.ts";
 import type { Replicate, ReplicateOptions } from "../../src/parallel/task.ts";
 import type { Against } from "./diagnosis.ts";
-import { axisOf, type Ordering } from "./event-axis.ts";
+import { eventAxisOf, type Ordering } from "./event-axis.ts";
 import { schemeOf, type Scheme } from "./redraw.ts";
-import type { Sample } from "./sample.ts";
+import type { DiagnosticSample } from "./sample.ts";
 import { trendPermutation, trendSimulation, type SimulationPayload } from "./tasks.ts";
 import { pValue, scoresOf, trendOf } from "./trend.ts";
 
 export type Tests = Pick<Against, "andersonDarling" | "laplace" | "militaryHandbook" | "pValues">;
 
 function simulationOf(
-  { reopened, exposures, weighting }: Sample,
+  { reopened, exposures, weighting }: DiagnosticSample,
   scheme: Scheme,
 ): Omit<SimulationPayload, "seed" | "orderings"> {
   const { result } = reopened.fitted;
@@ -25,7 +25,7 @@ function simulationOf(
 }
 
 export async function testTrends(
-  sample: Sample,
+  sample: DiagnosticSample,
   orderings: readonly Ordering[],
   { seed, replicates: count }: { readonly seed: number; readonly replicates: number },
   running: ReplicateOptions,
@@ -41,7 +41,7 @@ export async function testTrends(
   const how =
     typeof scheme === "string" ? { method: "permutation" as const, reason: scheme } : { method: "simulation" as const };
   return orderings.map((ordering, k) => {
-    const trend = trendOf(axisOf(ordering, sample.exposures));
+    const trend = trendOf(eventAxisOf(ordering, sample.exposures));
     const [ad, laplace, handbook] = scoresOf(trend).map((score, j) =>
       pValue(score, [...column(3 * k + j)], j === 0 ? 1 : 2),
     );

@@ -9,7 +9,7 @@ import { selectRows } from "../../src/data/from.ts";
 import { Random } from "../../src/numerics/random.ts";
 import { exposures, type Exposures } from "../residuals/cox-snell.ts";
 
-export interface Sample {
+export interface DiagnosticSample {
   /** On the sorted rows. */
   readonly reopened: Reopened;
   readonly exposures: Exposures;
@@ -22,7 +22,7 @@ const MOST_ROWS = 5_000_000;
 export const STREAMS = { exposures: 2 ** 40 + 1, residuals: 2 ** 40 + 2 };
 
 /** `whole` must have read every expression that will be used, as those columns decide the order. */
-export function sampleOf(whole: Reopened, seed: number): Sample {
+export function sampleOf(whole: Reopened, seed: number): DiagnosticSample {
   const { r, weights } = exposures(whole, new Random(seed));
   const { list, table } = whole.rows.columns;
   const byValues = (a: number, b: number): number => {
@@ -37,7 +37,7 @@ export function sampleOf(whole: Reopened, seed: number): Sample {
     .sort(byValues);
   if (rows.length === 0)
     throw new InputError(`No row of ${table.source} has a residual, so there is nothing to diagnose.`);
-  let weighting: Sample["weighting"] = "none";
+  let weighting: DiagnosticSample["weighting"] = "none";
   if (weights && rows.some((row) => weights[row] !== 1)) {
     weighting = rows.every((row) => Number.isInteger(weights[row])) ? "counts" : "fractions";
     if (weighting === "counts") rows = repeated(rows, weights);

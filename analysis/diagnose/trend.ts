@@ -4,7 +4,7 @@
  * The pitfall: the residuals come from a fit, which has already removed any linear trend in its own covariates. The
  * textbook null laws are then far too wide, so p-values come from replicates.
  */
-import type { Axis } from "./event-axis.ts";
+import type { EventAxis } from "./event-axis.ts";
 
 export interface Trend {
   /** NaN where there is no event, as are the others. */
@@ -17,7 +17,7 @@ export interface Trend {
 /** Replicates closer than this to a statistic differ from it only by the solver's tolerance. */
 const SAME = 1e-6;
 
-export function trendOf({ events, total }: Axis): Trend {
+export function trendOf({ events, total }: EventAxis): Trend {
   let k = events.length;
   while (k > 0 && events[k - 1] >= total) k--;
   if (k === 0) return { andersonDarling: NaN, laplace: NaN, militaryHandbook: NaN, events: 0 };

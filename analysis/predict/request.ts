@@ -38,7 +38,7 @@ export interface PredictOptions {
   readonly level?: number;
 }
 
-export interface Plan {
+export interface PredictionPlan {
   readonly cells: Cells;
   readonly quantity: Quantity;
   readonly origin: string | null;
@@ -103,7 +103,11 @@ function refuseTimes(type: PredictionType, at: readonly number[], law: Law, fami
   );
 }
 
-function mixingPlan(reopened: Reopened, type: "weight" | "outlier", { family, lo, hi, parameters }: Response): Plan {
+function mixingPlan(
+  reopened: Reopened,
+  type: "weight" | "outlier",
+  { family, lo, hi, parameters }: Response,
+): PredictionPlan {
   const { graph, logScale, fitted } = reopened;
   const call = graph.family(fitted.families.indexOf(family), [lo, hi, ...parameters]);
   const node = (type === "weight" ? mixingWeight : outlierProbability)(graph, logScale, fitted.families, call);
@@ -120,7 +124,11 @@ function mixingPlan(reopened: Reopened, type: "weight" | "outlier", { family, lo
   return { cells: posterior.cells, weights: posterior.weights, quantity, origin: null };
 }
 
-export function planOf(reopened: Reopened, { type, latent }: PredictOptions, at: readonly number[] = []): Plan {
+export function planOf(
+  reopened: Reopened,
+  { type, latent }: PredictOptions,
+  at: readonly number[] = [],
+): PredictionPlan {
   if (type === "latent") {
     const posterior = new Posterior(reopened, [reopened.latents[chosenLatent(reopened, latent)]]);
     return { cells: posterior.cells, weights: posterior.weights, quantity: latentMean(posterior), origin: null };

@@ -12,7 +12,7 @@ import { isLinear } from "./errors.ts";
 import type { Censoring, Observed } from "./observed.ts";
 import type { Scale } from "./randomised.ts";
 
-export interface Survey {
+export interface ResidualContext {
   readonly observed: Observed;
   readonly bound: Bound;
   /** Null in a row that takes no part. */
@@ -47,7 +47,7 @@ function checkData({ result }: Fitted, bound: Bound, { source }: Table): string[
 const meanLocation = (cells: readonly Cell[], shares: readonly number[]): number =>
   cells.reduce((sum, { values }, c) => (shares[c] === 0 ? sum : sum + shares[c] * values[0]), 0);
 
-export function surveyOf(observed: Observed, table: Table): Survey {
+export function contextOf(observed: Observed, table: Table): ResidualContext {
   const { fitted: fit, rows } = observed.reopened;
   const bound = bind(fit.model, table, fit.families);
   const warnings = checkData(fit, bound, table);
@@ -67,7 +67,7 @@ export function surveyOf(observed: Observed, table: Table): Survey {
 
 /** The residual of each row that has a response, and NaN for the others. */
 export function eachRow(
-  { observed, censoring }: Survey,
+  { observed, censoring }: ResidualContext,
   residual: (cells: readonly Cell[], row: number) => number,
 ): Float64Array {
   return Float64Array.from(censoring, (kind, row) =>
@@ -79,8 +79,8 @@ export function eachRow(
 export interface Kind {
   readonly isRandom?: true;
   /** Why it does not apply, if it does not. */
-  obstacle?(survey: Survey): string | undefined;
-  compute(survey: Survey, settings: Settings): Computed | Promise<Computed>;
+  obstacle?(context: ResidualContext): string | undefined;
+  compute(context: ResidualContext, settings: Settings): Computed | Promise<Computed>;
 }
 
 export interface Settings {
@@ -97,5 +97,5 @@ export interface Computed {
   readonly warnings?: readonly string[];
 }
 
-export const notLinear = ({ isLinear, observed }: Survey): string | undefined =>
+export const notLinear = ({ isLinear, observed }: ResidualContext): string | undefined =>
   isLinear ? undefined : `the ${observed.response.family.name} family has no error that adds to the linear predictor`;

@@ -8,8 +8,8 @@ import { ProductLimit } from "./product-limit.ts";
 
 export const HILLIS: Kind = {
   isRandom: true,
-  obstacle: (survey) => {
-    const sample = notLinear(survey) ?? linearSample(survey.bound);
+  obstacle: (context) => {
+    const sample = notLinear(context) ?? linearSample(context.bound);
     return typeof sample === "string" ? sample : undefined;
   },
   compute: ({ bound, censoring }, { random }) => {

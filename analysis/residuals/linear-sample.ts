@@ -22,13 +22,13 @@ function modelObstacle({ model, given }: Bound, { args }: Node): string | undefi
 
 /** The sample, or why there is none. The kernel must be a call to the family of a linear model. */
 export function linearSample(bound: Bound): Placed | string {
-  const { graph, kernel, logScale, vocabulary, model, families } = bound;
+  const { graph, kernel, logScale, scope, model, families } = bound;
   const { rows } = bound.sample;
   const call = kernel.op === "family" ? kernel : kernel.args[0].args[0];
   const obstacle = modelObstacle(bound, call);
   if (obstacle) return obstacle;
   const [lo, hi, eta] = call.args.map(logScale.plain);
-  const slopes = vocabulary.parameters
+  const slopes = scope.parameters
     .map((leaf, j) => ({ slope: differentiator(graph, leaf)(eta), declared: model.parameters[j] }))
     .filter(({ slope }) => slope !== graph.zero);
   if (
@@ -44,7 +44,7 @@ export function linearSample(bound: Bound): Placed | string {
   const event = Uint8Array.from(kept, (row) => Number(upper[row] < Infinity));
   if (!event.includes(1)) return "Buckley–James needs some exact responses, and there are none";
 
-  const atZero = graph.substitute(eta, new Map(vocabulary.parameters.map((leaf) => [leaf, graph.zero])));
+  const atZero = graph.substitute(eta, new Map(scope.parameters.map((leaf) => [leaf, graph.zero])));
   const nodes = [atZero, ...slopes.map(({ slope }) => slope)];
   const leaves = walk(nodes).filter(({ op }) => op === "column");
   const data = leaves.map((leaf) => gather(rows.values(leaf), kept));

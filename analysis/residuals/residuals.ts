@@ -9,7 +9,7 @@ import { toTable, type Data } from "../../src/data/from.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 import type { FitResult } from "../../src/result/result.ts";
-import { eachRow, notLinear, surveyOf, type Computed, type Kind, type Survey } from "./context.ts";
+import { eachRow, notLinear, contextOf, type Computed, type Kind, type ResidualContext } from "./context.ts";
 import { GOMEZ_ESPINAL_LAGAKOS, MIDPOINT } from "./covariate.ts";
 import { coxSnell, deviance, martingale } from "./cox-snell.ts";
 import { HILLIS } from "./hillis.ts";
@@ -19,10 +19,10 @@ import { TOPP_GOMEZ } from "./topp-gomez.ts";
 
 function fromCoxSnell(convert: (r: number, isRight: boolean) => number): Kind {
   return {
-    compute: (survey) => ({
-      values: eachRow(survey, (cells, row) => {
-        const isRight = survey.censoring[row] === "right";
-        return convert(coxSnell(survey.observed.split(cells), isRight), isRight);
+    compute: (context) => ({
+      values: eachRow(context, (cells, row) => {
+        const isRight = context.censoring[row] === "right";
+        return convert(coxSnell(context.observed.split(cells), isRight), isRight);
       }),
     }),
   };
@@ -30,7 +30,7 @@ function fromCoxSnell(convert: (r: number, isRight: boolean) => number): Kind {
 
 const RANDOMISED: Kind = {
   isRandom: true,
-  compute: (survey, { scale, random }) => ({ values: eachRow(survey, randomised(survey.observed, scale, random)) }),
+  compute: (context, { scale, random }) => ({ values: eachRow(context, randomised(context.observed, scale, random)) }),
 };
 
 const KINDS = {
@@ -92,7 +92,8 @@ const RULES = {
 const STREAM = 2 ** 40 + 7;
 
 const quoted = (types: readonly string[]): string => types.map((type) => `"${type}"`).join(", ");
-const applicable = (survey: Survey): ResidualType[] => TYPES.filter((type) => !KINDS[type].obstacle?.(survey));
+const applicable = (context: ResidualContext): ResidualType[] =>
+  TYPES.filter((type) => !KINDS[type].obstacle?.(context));
 
 function checkRequest(options: ResidualOptions): ResidualType {
   checkOptions("residuals", options, RULES);
@@ -125,7 +126,7 @@ function shapeOf(values: Float64Array, weights: Float64Array | undefined): Pick<
   return { skewness: figure(m3 / m2 ** 1.5), kurtosis: figure(m4 / m2 ** 2 - 3) };
 }
 
-function gapWarnings({ observed, censoring }: Survey, { values, gap }: Computed): string[] {
+function gapWarnings({ observed, censoring }: ResidualContext, { values, gap }: Computed): string[] {
   const { rows } = observed.reopened;
   const reasons = {
     "the row took no part in the fit": (row: number) => censoring[row] === null,
@@ -146,7 +147,7 @@ export function residualTypes(result: FitResult, data: Data): ResidualType[] {
   const table = toTable(data);
   const reopened = new Reopened(readFitted(result, "residualTypes"), table);
   reopened.refuseAbsent([reopened.kernel]);
-  return hasLaw(reopened) ? applicable(surveyOf(new Observed(reopened), table)) : [];
+  return hasLaw(reopened) ? applicable(contextOf(new Observed(reopened), table)) : [];
 }
 
 /** The residuals of an optimal fit on its own data. Bad input, or a type that does not apply, throws `InputError`. */
@@ -155,24 +156,24 @@ export async function residuals(result: FitResult, data: Data, options: Residual
   const { seed = DEFAULT_SEED, scale = "normal" } = options;
   const table = toTable(data);
   const observed = new Observed(new Reopened(readFitted(result, "residuals"), table));
-  const survey = surveyOf(observed, table);
+  const context = contextOf(observed, table);
   const kind = KINDS[type];
-  const obstacle = kind.obstacle?.(survey);
+  const obstacle = kind.obstacle?.(context);
   if (obstacle)
-    throw new InputError(`The ${type} residuals do not apply: ${obstacle}. Use one of ${quoted(applicable(survey))}.`);
-  if (scale === "error" && !survey.isLinear)
-    throw new InputError(`There is no error scale: ${notLinear(survey)}. Use the scale "normal".`);
-  const computed = await kind.compute(survey, { random: new Random(seed, STREAM), scale });
+    throw new InputError(`The ${type} residuals do not apply: ${obstacle}. Use one of ${quoted(applicable(context))}.`);
+  if (scale === "error" && !context.isLinear)
+    throw new InputError(`There is no error scale: ${notLinear(context)}. Use the scale "normal".`);
+  const computed = await kind.compute(context, { random: new Random(seed, STREAM), scale });
   return Object.freeze({
     type,
     ...(kind.isRandom && { seed }),
     ...(type === "randomised" && { scale }),
-    rows: survey.censoring.map((_, row) => table.rowNumber(row)),
+    rows: context.censoring.map((_, row) => table.rowNumber(row)),
     values: Array.from(computed.values, figure),
-    fitted: Array.from(computed.fitted ?? survey.fitted, figure),
-    priorFitted: Array.from(computed.fitted ?? survey.priorFitted, figure),
-    censoring: survey.censoring,
+    fitted: Array.from(computed.fitted ?? context.fitted, figure),
+    priorFitted: Array.from(computed.fitted ?? context.priorFitted, figure),
+    censoring: context.censoring,
     ...shapeOf(computed.values, observed.weights),
-    warnings: [...survey.warnings, ...(computed.warnings ?? []), ...gapWarnings(survey, computed)],
+    warnings: [...context.warnings, ...(computed.warnings ?? []), ...gapWarnings(context, computed)],
   });
 }

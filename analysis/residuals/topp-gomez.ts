@@ -6,7 +6,7 @@ import { CELL } from "../../src/expressions/node.ts";
 import { Means } from "../../src/families/means.ts";
 import { BUILT_IN } from "../../src/families/registry.ts";
 import { log1mexp, logPnorm, normalHazard } from "../../src/numerics/special/functions.ts";
-import { eachRow, type Kind, type Survey } from "./context.ts";
+import { eachRow, type Kind, type ResidualContext } from "./context.ts";
 import {
   covariateObstacle,
   covariatesOf,
@@ -22,11 +22,11 @@ const FAR = 1e100;
 const STEPS = 16;
 
 /** For a row, η at the covariate's lower end, at `steps` + 1 values across its interval, and at its upper end. */
-function pathOf(survey: Survey, steps: number): (row: number) => number[] {
-  const [index] = covariatesOf(survey);
-  const { lower, upper } = intervalsOf(survey, index);
-  const { points } = survey.bound.sample.latents[index];
-  const predictor = predictorOf(survey);
+function pathOf(context: ResidualContext, steps: number): (row: number) => number[] {
+  const [index] = covariatesOf(context);
+  const { lower, upper } = intervalsOf(context, index);
+  const { points } = context.bound.sample.latents[index];
+  const predictor = predictorOf(context);
   return (row) => {
     const [lo, hi] = [lower[row], upper[row]];
     // Under a logarithm or a root, an interval that reaches below 0 ends there.
@@ -64,7 +64,7 @@ function normalMean(a: number, b: number): number {
 }
 
 /** The mean of the error law between two ends, given the family's parameters at a location of 0. */
-function meanOf({ observed }: Survey): (a: number, b: number, parameters: Float64Array) => number {
+function meanOf({ observed }: ResidualContext): (a: number, b: number, parameters: Float64Array) => number {
   const { family } = observed.response;
   if (BUILT_IN.includes(family) && ["normal", "lognormal"].includes(family.name))
     return (a, b, [, sigma]) => sigma * normalMean(a / sigma, b / sigma);
@@ -75,28 +75,28 @@ function meanOf({ observed }: Survey): (a: number, b: number, parameters: Float6
 }
 
 export const TOPP_GOMEZ: Kind = {
-  obstacle: (survey) => {
-    const obstacle = covariateObstacle(survey);
+  obstacle: (context) => {
+    const obstacle = covariateObstacle(context);
     if (obstacle) return obstacle;
-    const { response, reopened } = survey.observed;
-    if (covariatesOf(survey).length > 1) return "they are for one censored covariate, and the model has more";
+    const { response, reopened } = context.observed;
+    if (covariatesOf(context).length > 1) return "they are for one censored covariate, and the model has more";
     if (response.parameters.slice(1).some(({ uses }) => uses & CELL))
       return "the law of the error depends on a censored covariate";
-    const path = pathOf(survey, STEPS);
-    const row = survey.censoring.findIndex((kind, k) => kind === "none" && !isMonotone(path(k)));
+    const path = pathOf(context, STEPS);
+    const row = context.censoring.findIndex((kind, k) => kind === "none" && !isMonotone(path(k)));
     if (row < 0) return undefined;
     return `the linear predictor both rises and falls over the covariate's interval in row ${reopened.rows.number(row)}`;
   },
-  compute: (survey) => {
-    const [ends, mean] = [pathOf(survey, 0), meanOf(survey)];
-    const parameters = new Float64Array(survey.observed.law.size);
-    const values = eachRow(survey, (cells, row) => {
-      const [one, other] = ends(row).map((eta) => responseIn(survey, cells) - eta);
+  compute: (context) => {
+    const [ends, mean] = [pathOf(context, 0), meanOf(context)];
+    const parameters = new Float64Array(context.observed.law.size);
+    const values = eachRow(context, (cells, row) => {
+      const [one, other] = ends(row).map((eta) => responseIn(context, cells) - eta);
       if (one === other) return one;
       for (let k = 1; k < parameters.length; k++) parameters[k] = cells[0].values[k];
       return mean(Math.min(one, other), Math.max(one, other), parameters);
     });
     const gap = "the error has no finite mean over its interval, as on a half-line of a very heavy tail";
-    return { values, gap, warnings: truncationWarnings(survey) };
+    return { values, gap, warnings: truncationWarnings(context) };
   },
 };

@@ -1,5 +1,5 @@
 /** Columns that grow one at a time, each from an expression of those before it in which laws may be called. */
-import { Sheet } from "../../models/formula/model-frame.ts";
+import { ModelFrame } from "../../models/formula/model-frame.ts";
 import { InputError } from "../../src/base/errors.ts";
 import type { Column, Table } from "../../src/data/table.ts";
 import type { Family } from "../../src/families/family.ts";
@@ -48,7 +48,7 @@ export class Frame {
       column: (name) => draws.get(name) ?? this.columns.get(name),
       rowNumber: (index) => index + 1,
     };
-    return new Sheet(table, []).values(plain, "a simulated value").slice();
+    return new ModelFrame(table, []).values(plain, "a simulated value").slice();
   }
 
   /** As `values`, refusing any that is not `wanted`. */

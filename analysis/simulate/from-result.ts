@@ -19,7 +19,7 @@ import { Frame } from "./frame.ts";
 import { finisher, type Simulator } from "./from-design.ts";
 import { intervalColumnsAmong, joinEnds } from "./interval-columns.ts";
 import { observer } from "./observe.ts";
-import { isClose, Layout, onCalendar, type Span } from "./response-columns.ts";
+import { isClose, ResponseColumns, onCalendar, type Span } from "./response-columns.ts";
 import { responsesOf, type Responses } from "./responses.ts";
 
 export interface ResultDesign extends Pick<SimulationDesign, "columns"> {
@@ -33,7 +33,7 @@ export interface ResultDesign extends Pick<SimulationDesign, "columns"> {
 /** A latent or the response, and how its span becomes what the model would read. */
 interface Output {
   readonly name: string;
-  readonly layout: Layout;
+  readonly writer: ResponseColumns;
   adjust(span: Span, row: number): Span;
 }
 
@@ -78,13 +78,13 @@ const probesBetween = (a: number, b: number): Span[] => [
 function latentOutput(reopened: Reopened, index: number): Output {
   const { name, lower, upper, openLower, openUpper, floor } = reopened.fitted.model.latents[index];
   const { points } = reopened.fitted.latents[index];
-  const ends = [lower, upper].map((end) => reopened.vocabulary.read(end, "data", `an end of ${name}`));
+  const ends = [lower, upper].map((end) => reopened.scope.read(end, "data", `an end of ${name}`));
   const matches = (read: Span, [lo, hi]: Span): boolean =>
     isClose(read[0], Math.max(lo, floor?.value ?? -Infinity)) && isClose(read[1], hi);
   const past = (end: number): number => (points.includes(end) ? (points[points.indexOf(end) + 1] ?? Infinity) : end);
   return {
     name,
-    layout: new Layout(reopened, { ends, given: [], matches }, 0, probesBetween(2, 5)),
+    writer: new ResponseColumns(reopened, { ends, given: [], matches }, 0, probesBetween(2, 5)),
     adjust: ([lo, hi]) => (lo === hi ? [lo, hi] : [openLower ? lo : past(lo), openUpper ? past(hi) : hi]),
   };
 }
@@ -120,7 +120,7 @@ function responseOutput(reopened: Reopened, { response, origin, window, incomple
     const whole: Span = [isDiscrete ? Math.ceil(lo) - 1 : lo, hi];
     return Number.isNaN(span[0]) ? whole : within(span, whole);
   };
-  return { name: RESPONSE, layout: new Layout(reopened, target, row, probes), adjust };
+  return { name: RESPONSE, writer: new ResponseColumns(reopened, target, row, probes), adjust };
 }
 
 /** The engine simplifies by what a column holds, so those that will be written are first made to hold anything. */
@@ -132,11 +132,8 @@ function opened(fitted: Fitted, table: Table): Reopened {
     walk(nodes).flatMap(({ op, value }) => (op === "column" ? [blank.rows.columns.list[value].name] : []));
   const { lo, hi, parameters, origin } = responseOf(blank, "Simulation", " Or simulate from a design.");
   const ends = latents.flatMap(({ lower, upper }) => [lower, upper]);
-  const kept = [
-    ...namesOf([...parameters, ...(given ? [blank.vocabulary.read(given, "kernel", "given")] : [])]),
-    origin,
-  ];
-  const written = namesOf([lo, hi, ...ends.map((end) => blank.vocabulary.read(end, "data", "an end"))]).filter(
+  const kept = [...namesOf([...parameters, ...(given ? [blank.scope.read(given, "kernel", "given")] : [])]), origin];
+  const written = namesOf([lo, hi, ...ends.map((end) => blank.scope.read(end, "data", "an end"))]).filter(
     (name) => !kept.includes(name) && !isText(name),
   );
   return new Reopened(fitted, {
@@ -172,7 +169,7 @@ export function fromResult(design: ResultDesign): Simulator {
   const responses = responsesOf(reopened);
   const outputs = [...fitted.latents.map((_, k) => latentOutput(reopened, k)), responseOutput(reopened, responses)];
   const names = outputs.map(({ name }) => name);
-  const written = outputs.flatMap(({ layout }) => layout.names);
+  const written = outputs.flatMap(({ writer }) => writer.names);
   const unknown = Object.keys(design.observe ?? {}).find((name) => !names.includes(name));
   if (unknown !== undefined)
     throw new InputError(`"observe" names ${unknown}, which is not drawn. Use ${names.join(" or ")}.`);
@@ -197,21 +194,21 @@ export function fromResult(design: ResultDesign): Simulator {
     for (const name of table.names) frame.add(name, (table.column(name) as Column).slice());
     const { latents, response } = responses.draw(random);
     const observed = [...latents, response].map((values, k) => observers[k](values, frame));
-    outputs.forEach(({ name, layout, adjust }, k) => {
-      const columns = layout.names.map(() => new Float64Array(table.rows));
+    outputs.forEach(({ name, writer, adjust }, k) => {
+      const columns = writer.names.map(() => new Float64Array(table.rows));
       for (let row = 0; row < table.rows; row++) {
         const span = adjust([observed[k].lo[row], observed[k].hi[row]], row);
-        const values = layout.write(span, row);
+        const values = writer.write(span, row);
         if (!values) {
           throw reopened.rows.error(
             row,
             `${name} was drawn as ${span[0] === span[1] ? span[0] : `(${span.join(", ")}]`}, which the model cannot read from ` +
-              `${layout.names.join(" and ") || "its columns"}. Use a scheme that they can express, or a model with a column for each end.`,
+              `${writer.names.join(" and ") || "its columns"}. Use a scheme that they can express, or a model with a column for each end.`,
           );
         }
         values.forEach((value, j) => (columns[j][row] = value));
       }
-      layout.names.forEach((column, j) => frame.columns.set(column, columns[j]));
+      writer.names.forEach((column, j) => frame.columns.set(column, columns[j]));
     });
     for (const name of joined) joinEnds(frame.columns, name);
     finish(frame);

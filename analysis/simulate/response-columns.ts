@@ -46,7 +46,7 @@ export function onCalendar(
   return evaluator((leaf) => (leaf.op === "column" ? (written?.get(leaf) ?? rows.values(leaf)[row]) : 0));
 }
 
-export class Layout {
+export class ResponseColumns {
   readonly names: readonly string[];
   private readonly reopened: Reopened;
   private readonly target: Target;

@@ -56,7 +56,7 @@ export function responsesOf(reopened: Reopened): Responses {
 
   const nodes = [...needed, ...(window ?? [graph.constant(-Infinity), graph.constant(Infinity)])].map(logScale.plain);
   const columns = walk(nodes).filter(({ op }) => op === "column");
-  const code = compileAtPoint(graph, nodes, [...reopened.latents, ...columns, ...reopened.vocabulary.parameters]);
+  const code = compileAtPoint(graph, nodes, [...reopened.latents, ...columns, ...reopened.scope.parameters]);
   const inputs = Float64Array.from([...reopened.latents.map(() => 0), ...columns.map(() => 0), ...fitted.theta]);
   const outputs = new Float64Array(nodes.length);
   const [law, data] = [lawOf(response.family), columns.map((node) => rows.values(node))];

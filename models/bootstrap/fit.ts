@@ -12,7 +12,8 @@ import type { SolverChoice } from "../search/outcome.ts";
 import { accelerationOf, infer, type Inferred } from "./intervals.ts";
 import { between, latentTables, pointOf, readingsOf } from "./latents.ts";
 import { DEFAULT_REPLICATES, type FitBootstrapOptions, runningOf, solvingOf } from "./options.ts";
-import { bindText, fitBootstrap, type FitPayload } from "./refit.ts";
+import { bindText } from "../fitted/refit.ts";
+import { fitBootstrap, type FitPayload } from "./refit.ts";
 import { Resampler } from "./resample.ts";
 import { clusterWarnings, consequence, tally, type Tally } from "./tally.ts";
 

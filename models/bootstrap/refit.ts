@@ -1,27 +1,21 @@
 /** One replicate of a fit: the same compiled likelihood on other weights, started at the estimate. */
 import { sqp } from "../../solvers/sqp/sqp.ts";
-import { InputError } from "../../src/base/errors.ts";
 import { listed } from "../../src/base/wording.ts";
-import { bind, type Bound } from "../../src/binding/bind.ts";
-import { changed, shapesOf, withinLimits } from "../../src/binding/family-bounds.ts";
-import { subsample } from "../../src/binding/sample.ts";
-import type { Table } from "../../src/data/table.ts";
+import type { Bound } from "../../src/binding/bind.ts";
+import { changed, shapesOf } from "../../src/binding/family-bounds.ts";
 import type { Family } from "../../src/families/family.ts";
-import { withBuiltIn } from "../../src/families/registry.ts";
 import { covariance } from "../../src/inference/covariance.ts";
 import { figure } from "../../src/inference/wald.ts";
-import { parseModel } from "../../src/language/parse.ts";
 import type { ParameterDeclaration } from "../../src/language/syntax.ts";
-import { Likelihood } from "../../src/likelihood/likelihood.ts";
-import { poseLikelihood, prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
+import { prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { gather, scatter } from "../../src/numerics/vector.ts";
 import { unpack, type PlainTable } from "../../src/parallel/plain-table.ts";
 import type { Replicate, TaskKind } from "../../src/parallel/task.ts";
-import { attemptWithShapes } from "../search/family-edges.ts";
+import { bindText, refit } from "../fitted/refit.ts";
 import { findSolver, type SolverChoice } from "../search/outcome.ts";
 import type { Attempt } from "../search/search.ts";
 import { cumulated, pooled } from "./bands.ts";
-import { Resampler, type Clusters, type Resample } from "./resample.ts";
+import { Resampler, type Clusters } from "./resample.ts";
 
 /** The share of the start's mass that is spread over all points, for a solver that may never raise a mass from 0. */
 const SPREAD = 0.01;
@@ -43,9 +37,6 @@ export interface FitPayload {
   /** For each latent, the support points at which to read its distribution function, and on which to pool its mass. */
   readonly latents: readonly { readonly banded: Int32Array; readonly pooled: Int32Array }[];
 }
-
-export const bindText = (text: string, table: Table, families: readonly Family[]): Bound =>
-  withinLimits(bind(parseModel(text), table, withBuiltIn(families)));
 
 /** Where the fit holds a heavy-tailed law's shapes at an edge, so do the refits. Freed, they would chase repeated rows. */
 function withEdgesHeld(bound: Bound, { point, hasError }: FitPayload): Bound {
@@ -70,8 +61,7 @@ function warmStart({ posed }: PreparedLikelihood, { point, solving }: FitPayload
 }
 
 function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { posed, solution }: Attempt): Replicate {
-  const { x, status } = solution;
-  if (status !== "optimal") return { failure: status };
+  const { x } = solution;
   const { hasError } = payload;
   const y = posed.point(x);
   const indices = [...posed.parameters.keys()];
@@ -111,24 +101,12 @@ export const fitBootstrap: TaskKind<FitPayload> = {
       withEdgesHeld(bindText(payload.model, unpack(payload.table), payload.families), payload),
       { start: payload.point },
     );
-    const { sample, kernels, parameters } = prepared.likelihood;
-    const resampler = new Resampler(sample.rows, payload.seed, payload.clusters);
-    const start = warmStart(prepared, payload);
-    const refit = ({ chosen, weights }: Resample): Promise<Attempt> => {
-      const likelihood = new Likelihood(kernels, subsample(sample, chosen, weights), parameters);
-      const bound = { ...prepared.bound, sample: likelihood.sample };
-      const posed = poseLikelihood(bound, likelihood, prepared.conditions, start);
-      return attemptWithShapes({ ...prepared, bound, likelihood, posed }, payload.solving);
-    };
+    const resampler = new Resampler(prepared.likelihood.sample.rows, payload.seed, payload.clusters);
+    const { replicates, solving } = payload;
+    const refitting = { start: warmStart(prepared, payload), solving };
     return async (index) => {
-      const { replicates } = payload;
-      try {
-        const resample = index < replicates ? resampler.draw(index) : resampler.without(index - replicates);
-        return read(prepared, payload, await refit(resample));
-      } catch (error) {
-        if (error instanceof InputError) return { failure: "no start" };
-        throw error;
-      }
+      const resample = index < replicates ? resampler.draw(index) : resampler.without(index - replicates);
+      return refit(prepared, resample, refitting, (optimum) => read(prepared, payload, optimum));
     };
   },
 };

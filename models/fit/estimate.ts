@@ -1,6 +1,6 @@
 /** Fits a parsed model to a table. Model text and formulas both end here. */
 import { bind } from "../../src/binding/bind.ts";
-import { lonePointWarnings } from "../../src/binding/checks/one-point-support.ts";
+import { onePointWarnings } from "../../src/binding/checks/one-point-support.ts";
 import { clustersOf } from "../../src/binding/clusters.ts";
 import { withinLimits } from "../../src/binding/family-bounds.ts";
 import type { Table } from "../../src/data/table.ts";
@@ -112,7 +112,7 @@ async function conclude(
       [
         ...(written.warnings ?? weightless),
         ...bound.warnings,
-        ...lonePointWarnings(bound),
+        ...onePointWarnings(bound),
         ...withShapeWarnings(spread?.caveats ?? [], bound, searched, tables.parameters),
         ...ofProfiles,
       ],

@@ -4,7 +4,7 @@ import type { Table } from "../../src/data/table.ts";
 import type { FitResult } from "../../src/result/result.ts";
 import { bootstrapFit } from "../bootstrap/fit.ts";
 import { FIT_BOOTSTRAP_RULES, type FitBootstrapOptions, wantsBootstrap } from "../bootstrap/options.ts";
-import type { Plan } from "../formula/plan.ts";
+import type { FormulaPlan } from "../formula/plan.ts";
 import { splineCallsIn } from "../formula/splines/bs.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
 import { deliver } from "../search/outcome.ts";
@@ -27,7 +27,7 @@ export async function fitTable(
   given: KnotCounts = new Map(),
 ): Promise<FitResult> {
   const isBootstrap = wantsBootstrap(options);
-  const plans = new Map<string, Plan | undefined>();
+  const plans = new Map<string, FormulaPlan | undefined>();
   const withSmooths = (result: FitResult): FitResult => {
     const plan = plans.get(result.model);
     const smooths = plan ? smoothsOf(result, plan) : [];

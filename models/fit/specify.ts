@@ -6,7 +6,7 @@ import { parseModel } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { quoteName } from "../../src/language/print.ts";
 import { additionalStatements, type Additions } from "../formula/additions.ts";
-import type { Plan } from "../formula/plan.ts";
+import type { FormulaPlan } from "../formula/plan.ts";
 import type { FormulaOptions } from "../formula/request.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
 import { writeModel, type Written } from "../formula/write.ts";
@@ -76,7 +76,7 @@ export function specify(
   table: Table,
   options: ModelChoice & Pick<EstimateOptions, "families">,
   counts?: KnotCounts,
-): Written & { readonly plan?: Plan } {
+): Written & { readonly plan?: FormulaPlan } {
   const has = (name: string): boolean => Reflect.get(options, name) !== undefined;
   if (!has("model") && !has("formula"))
     throw new InputError(`Say what to fit: give a "formula", or the text of a "model".`);

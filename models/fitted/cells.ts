@@ -6,7 +6,7 @@ import { compileAtPoint, type AtPoint } from "../../src/compile/at-point.ts";
 import { differentiator } from "../../src/expressions/differentiate.ts";
 import { walk, type Node } from "../../src/expressions/node.ts";
 import { inInnerVariables } from "../../src/likelihood/inner-variables.ts";
-import { admitted, type Admitted, type Preference } from "./latent-values.ts";
+import { latentValues, type LatentValues, type Preference } from "./latent-values.ts";
 import type { Reopened } from "./reopen.ts";
 
 export interface Cell {
@@ -30,7 +30,7 @@ export class Cells {
   private readonly reopened: Reopened;
   private readonly skip: Float64Array;
   private readonly roots: number;
-  private readonly latents: readonly (Admitted & { readonly index: number })[];
+  private readonly latents: readonly (LatentValues & { readonly index: number })[];
   private readonly loadings: readonly { variable: number; parameter: number; scale: number; by?: Float64Array }[];
   private readonly columns: readonly Float64Array[];
   private readonly code: AtPoint;
@@ -51,7 +51,7 @@ export class Cells {
     this.reopened = reopened;
     this.skip = skip;
     this.roots = roots.length;
-    this.latents = latents.map(({ value: index }) => ({ ...admitted(reopened, index, prefer, skip), index }));
+    this.latents = latents.map(({ value: index }) => ({ ...latentValues(reopened, index, prefer, skip), index }));
     this.loadings = variables.flatMap(({ loadings }, variable) =>
       loadings.map(({ parameter, scale, by }) => ({ variable, parameter, scale, by: by && rows.values(by) })),
     );

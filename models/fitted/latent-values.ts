@@ -1,13 +1,13 @@
 /** What each row says of a latent: an exact value, which may lie anywhere, or an interval over the fit's positive masses. */
 import { InputError } from "../../src/base/errors.ts";
 import { showInterval, showNumber } from "../../src/binding/checks/wording.ts";
-import { ownEnds } from "../../src/binding/open-ends.ts";
+import { resolveOpenEnds } from "../../src/binding/open-ends.ts";
 import { runsOn, type Runs } from "../../src/binding/support.ts";
 import { partsOf } from "../../src/data/intervals.ts";
 import { doubtOf } from "../../src/data/text-column.ts";
 import type { Reopened } from "./reopen.ts";
 
-export interface Admitted extends Runs {
+export interface LatentValues extends Runs {
   /** NaN where the row has an interval. A row with neither that nor a run is missing the latent. */
   readonly exact: Float64Array;
 }
@@ -16,15 +16,13 @@ export interface Admitted extends Runs {
 export type Preference = "exact" | "interval";
 
 /** Rows with a `skip` other than 0 are not checked. */
-export function admitted(reopened: Reopened, index: number, prefer: Preference, skip: Float64Array): Admitted {
-  const { fitted, rows, vocabulary, logScale } = reopened;
+export function latentValues(reopened: Reopened, index: number, prefer: Preference, skip: Float64Array): LatentValues {
+  const { fitted, rows, scope } = reopened;
   const { columns } = rows;
   const latent = fitted.model.latents[index];
   const { name } = latent;
   const { points } = fitted.latents[index];
-  const [lo, hi] = [latent.lower, latent.upper].map((end) =>
-    logScale.plain(vocabulary.read(end, "data", `an end of ${name}`)),
-  );
+  const [lo, hi] = [latent.lower, latent.upper].map((end) => scope.data(end, `an end of ${name}`));
   const ends = [columns.end(lo, -Infinity), columns.end(hi, Infinity)];
   const absent = reopened.absent(ends);
   const named = columns.names.includes(name) ? columns.table.column(name) : undefined;
@@ -44,7 +42,7 @@ export function admitted(reopened: Reopened, index: number, prefer: Preference, 
   }
   const [lower, upper] = ends.map((end) => rows.compute(end));
   const incomplete = reopened.incomplete(ends);
-  const bracketed = ownEnds(rows, latent, { lower, upper });
+  const bracketed = resolveOpenEnds(rows, latent, { lower, upper });
   const { starts, ends: stops } = runsOn(points, bracketed, bracketed);
   const exact = new Float64Array(rows.count).fill(NaN);
   for (let row = 0; row < rows.count; row++) {

@@ -9,7 +9,7 @@ const asNumber = (level: string | number): number => (level === "TRUE" ? 1 : lev
 
 /** A level that the fit never saw matches no contrast, and would pass for the baseline. Only the factors in `nodes` matter. */
 export function refuseUnseenLevels(reopened: Reopened, nodes: readonly Node[], options: CellOptions): void {
-  const { fitted, rows, vocabulary, logScale } = reopened;
+  const { fitted, rows, scope, logScale } = reopened;
   const used = new Set(walk(nodes));
   const names = new Set([...used].flatMap(({ op, value }) => (op === "column" ? [rows.columns.list[value].name] : [])));
   for (const { expression, levels } of fitted.result.design?.factors ?? []) {
@@ -31,7 +31,7 @@ export function refuseUnseenLevels(reopened: Reopened, nodes: readonly Node[], o
       );
       continue;
     }
-    const node = vocabulary.read(parsed, "kernel", "a factor");
+    const node = scope.read(parsed, "kernel", "a factor");
     if (!used.has(node)) continue;
     const known = new Set(levels.map(asNumber));
     const cells = new Cells(reopened, [logScale.plain(node)], options);

@@ -1,5 +1,5 @@
 /** A row's posterior over its cells is proportional to kernel · masses. `given` divides all cells alike, and drops out. */
-import { refuseFaults } from "../../src/binding/checks/bad-rows.ts";
+import { refuseBadRows } from "../../src/binding/checks/bad-rows.ts";
 import type { Node } from "../../src/expressions/node.ts";
 import { Cells, type Cell } from "./cells.ts";
 import { refuseUnseenLevels } from "./levels.ts";
@@ -36,7 +36,7 @@ export class Posterior {
     const weights = reopened.weights();
     const skip = reopened.incomplete([...nodes, kernel]).map((lacks, row) => (weights?.[row] === 0 ? 1 : lacks));
     const kept = Int32Array.from(skip.keys()).filter((row) => skip[row] === 0);
-    refuseFaults(graph, { rows: rows.select(kept), latents: [] }, kernel);
+    refuseBadRows(graph, { rows: rows.select(kept), latents: [] }, kernel);
     const options = { prefer: "interval", skip } as const;
     refuseUnseenLevels(reopened, [...nodes, kernel], options);
     this.cells = new Cells(reopened, [...nodes.map(logScale.plain), logScale.log(kernel)], options);

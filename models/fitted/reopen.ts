@@ -1,23 +1,55 @@
 /** A fitted model, bound again to the fit's own data or to new rows. Only the columns that a question needs must be there. */
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
-import { Columns } from "../../src/binding/columns.ts";
-import { Rows } from "../../src/binding/rows.ts";
-import { Vocabulary } from "../../src/binding/scope.ts";
+import type { Rows } from "../../src/binding/rows.ts";
+import { TableScope } from "../../src/binding/scope.ts";
 import { isAmong, splitPartName } from "../../src/data/intervals.ts";
-import type { Table } from "../../src/data/table.ts";
-import { Graph } from "../../src/expressions/graph.ts";
+import type { Column, Table } from "../../src/data/table.ts";
+import type { Graph } from "../../src/expressions/graph.ts";
 import type { LogScale } from "../../src/expressions/log-scale.ts";
-import { FIRST_LATENT, isBranch, memoize, ROW, walk, type Node } from "../../src/expressions/node.ts";
-import { logScaleWith } from "../../src/families/expand.ts";
+import { isBranch, memoize, ROW, walk, type Node } from "../../src/expressions/node.ts";
+import type { Expression, Model } from "../../src/language/syntax.ts";
 import type { Fitted } from "./fitted.ts";
-import { padded } from "./padding.ts";
+
+/** The names that the model compares with text. */
+function textNames(model: Model): Set<string> {
+  const names = new Set<string>();
+  const ends = model.latents.flatMap(({ lower, upper }) => [lower, upper]);
+  const pending: (Expression | undefined)[] = [model.objective.body, model.given, model.weight, ...ends];
+  for (const { body } of model.definitions) pending.push(body);
+  for (const part of pending) {
+    if (part?.kind === "call") pending.push(...part.args);
+    else if (part?.kind === "unary") pending.push(part.operand);
+    else if (part?.kind === "conditional") pending.push(part.test, part.yes, part.no);
+    else if (part?.kind === "binary") {
+      const { left, right } = part;
+      if (left.kind === "name" && right.kind === "text") names.add(left.name);
+      if (right.kind === "name" && left.kind === "text") names.add(right.name);
+      pending.push(left, right);
+    }
+  }
+  return names;
+}
+
+/**
+ * The table with a column of missing values for any name that it lacks, so that the whole model can be read on data
+ * with no response. `names` still lists only the real columns. Numbers that the model compares with text become text.
+ */
+function padded(table: Table, model: Model): Table {
+  const text = textNames(model);
+  const column = (name: string): Column | undefined => {
+    const values = table.column(name) ?? (name === "pi" ? undefined : new Float64Array(table.rows).fill(NaN));
+    if (!text.has(name) || !(values instanceof Float64Array)) return values;
+    return Array.from(values, (value) => (Number.isNaN(value) ? null : String(value)));
+  };
+  return { ...table, column };
+}
 
 export class Reopened {
   readonly fitted: Fitted;
-  readonly graph = new Graph();
+  readonly graph: Graph;
   readonly logScale: LogScale;
-  readonly vocabulary: Vocabulary;
+  readonly scope: TableScope;
   /** Every row of the table, whatever its weight. */
   readonly rows: Rows;
   /** The latents' leaves. They have no range, as a new row may give any value. */
@@ -26,16 +58,15 @@ export class Reopened {
   readonly kernel: Node;
 
   constructor(fitted: Fitted, table: Table) {
-    const { graph } = this;
     const { model, families } = fitted;
-    const columns = new Columns(graph, padded(table, model));
+    const scope = new TableScope(padded(table, model), model, families);
     this.fitted = fitted;
-    this.logScale = logScaleWith(graph, families);
-    this.rows = new Rows(columns);
-    this.latents = model.latents.map((_, k) => graph.leaf("latent", k, FIRST_LATENT << k));
-    this.vocabulary = new Vocabulary(graph, model, families, columns, this.latents);
-    const body = this.vocabulary.read(model.objective.body, "kernel", "the likelihood");
-    this.kernel = model.objective.kind === "loglikelihood" ? graph.apply("exp", body) : body;
+    this.scope = scope;
+    this.graph = scope.graph;
+    this.logScale = scope.logScale;
+    this.rows = scope.rows;
+    this.latents = scope.latents;
+    this.kernel = scope.kernel(model.objective);
   }
 
   /** The columns that the nodes use and the table lacks. */
@@ -75,7 +106,7 @@ export class Reopened {
   /** Each row's weight, if the model has weights and the table has their columns. */
   weights(): Float64Array | undefined {
     const { weight } = this.fitted.model;
-    const node = weight && this.logScale.plain(this.vocabulary.read(weight, "data", "the weight"));
+    const node = weight && this.scope.data(weight, "the weight");
     return node && this.absent([node]).length === 0 ? this.rows.values(node) : undefined;
   }
 }

@@ -1,4 +1,5 @@
 import { InputError } from "../../src/base/errors.ts";
+import type { TableScope } from "../../src/binding/scope.ts";
 import { isBranch, THETA, walk, type Node } from "../../src/expressions/node.ts";
 import type { Family } from "../../src/families/family.ts";
 import type { Reopened } from "./reopen.ts";
@@ -17,17 +18,20 @@ export interface Response {
 const branchesOf = (end: Node): Node[] =>
   walk([end], (node) => (isBranch(node) ? node.args.slice(1) : [])).filter((node) => !isBranch(node));
 
-function originOf({ fitted, rows }: Reopened, ends: readonly Node[]): string | null {
+function originOf({ declared, rows }: TableScope, ends: readonly Node[]): string | null {
   const values = ends.flatMap(branchesOf).filter(({ op }) => op !== "constant");
   const origin = values[0]?.args[1];
   if (!origin || !values.every(({ op, args }) => op === "sub" && args[1] === origin)) return null;
-  if (origin.op === "latent") return fitted.model.latents[origin.value].name;
+  if (origin.op === "latent") return declared.latents[origin.value].name;
   return origin.op === "column" ? rows.columns.list[origin.value].name : null;
 }
 
 /** `wanted` names what needs the response's law, and `remedy` ends the message where there is none. */
-export function responseOf(reopened: Reopened, wanted: string, remedy = ""): Response {
-  const { kernel, fitted } = reopened;
+export function responseOf(
+  { kernel, scope }: Pick<Reopened, "kernel" | "scope">,
+  wanted: string,
+  remedy = "",
+): Response {
   const call = kernel.op === "exp" && kernel.args[0].op === "log" ? kernel.args[0].args[0] : kernel;
   const refusal = (reason: string): InputError =>
     new InputError(`${wanted} needs the law of the response, but ${reason}${remedy}`);
@@ -37,22 +41,22 @@ export function responseOf(reopened: Reopened, wanted: string, remedy = ""): Res
     );
   }
   const [lo, hi, ...parameters] = call.args;
-  const family = fitted.families[call.value];
+  const family = scope.families[call.value];
   if ((lo.uses | hi.uses) & THETA) {
     throw refusal(
       `the ends given to ${family.name} depend on parameters. Move those into the location, or into a family of your own.`,
     );
   }
-  return { family, lo, hi, parameters, origin: originOf(reopened, [lo, hi]) };
+  return { family, lo, hi, parameters, origin: originOf(scope, [lo, hi]) };
 }
 
 /** The ends of the sampling window, from the origin; undefined with no truncation. `wanted` names what needs them. */
 export function windowOf(
-  { fitted, vocabulary }: Reopened,
+  { fitted, scope }: Reopened,
   { family, parameters }: Response,
   wanted: string,
 ): Node[] | undefined {
-  const call = fitted.model.given && vocabulary.read(fitted.model.given, "kernel", "given");
+  const call = fitted.model.given && scope.read(fitted.model.given, "kernel", "given");
   if (!call) return undefined;
   const isSame = call.op === "family" && fitted.families[call.value] === family;
   if (isSame && parameters.every((node, k) => node === call.args[2 + k])) return call.args.slice(0, 2);

@@ -8,7 +8,7 @@ import { Matrix, QrDecomposition } from "ml-matrix";
 import { spreadRows } from "../../src/likelihood/start/start.ts";
 import { addScaled, norm } from "../../src/numerics/vector.ts";
 import { chain, number } from "./expression.ts";
-import { type Sheet, placesIn } from "./model-frame.ts";
+import { type ModelFrame, placesIn } from "./model-frame.ts";
 import type { DesignColumn } from "./variables.ts";
 
 /** What may be left of a column, as a share of its length, after the earlier ones are taken out. It is R's figure. */
@@ -39,18 +39,18 @@ function firstCombination(rows: readonly (readonly number[])[], size: number): F
   return undefined;
 }
 
-export function findDependence(sheet: Sheet, design: readonly DesignColumn[]): Dependence | undefined {
+export function findDependence(frame: ModelFrame, design: readonly DesignColumn[]): Dependence | undefined {
   if (design.length === 0) return undefined;
   const expressions = design.map(({ parts }) => (parts.length > 0 ? chain("*", parts) : number(1)));
-  const places = placesIn(sheet);
+  const places = placesIn(frame);
   const tried: number[][] = [];
   const add = (columns: readonly Float64Array[], row: number): void => {
     const values = columns.map((column) => column[row]);
     // What is not finite is the engine's to refuse.
     if (values.every(Number.isFinite)) tried.push(values);
   };
-  const some = sheet.rows.select(Int32Array.from(spreadRows(sheet.rows.count, 100 + design.length)));
-  for (const columns of places.map(sheet.across(expressions, some))) columns[0].forEach((_, row) => add(columns, row));
+  const some = frame.rows.select(Int32Array.from(spreadRows(frame.rows.count, 100 + design.length)));
+  for (const columns of places.map(frame.across(expressions, some))) columns[0].forEach((_, row) => add(columns, row));
 
   let all: Float64Array[][] | undefined;
   for (let round = 0; round <= 2 * design.length + 2; round++) {
@@ -58,7 +58,7 @@ export function findDependence(sheet: Sheet, design: readonly DesignColumn[]): D
     if (!combination) return undefined;
     const before = tried.length;
     if (!all) {
-      all = places.map(sheet.across(expressions, sheet.rows));
+      all = places.map(frame.across(expressions, frame.rows));
       // Rare levels are the usual cause, and this finds a row for each at once.
       for (const columns of all)
         for (const column of columns)
@@ -73,7 +73,7 @@ export function findDependence(sheet: Sheet, design: readonly DesignColumn[]): D
     }
     const lengths = new Float64Array(combination.length);
     for (const columns of all) {
-      const left = new Float64Array(sheet.rows.count);
+      const left = new Float64Array(frame.rows.count);
       combination.forEach((by, j) => addScaled(left, by, columns[j]));
       combination.forEach((by, j) => (lengths[j] += Math.abs(by) * norm(columns[j].filter(Number.isFinite))));
       // A design that is not finite anywhere has a fault that the engine explains better.

@@ -2,12 +2,12 @@
 import { InputError } from "../../src/base/errors.ts";
 import { counted, listed } from "../../src/base/wording.ts";
 import { findDependence, type Dependence } from "./collinear.ts";
-import type { Sheet } from "./model-frame.ts";
+import type { ModelFrame } from "./model-frame.ts";
 import { isSmooth, type Predictor, type PredictorTerm } from "./predictor.ts";
 import type { DesignColumn } from "./variables.ts";
 
 function refusal(
-  sheet: Sheet,
+  frame: ModelFrame,
   design: readonly DesignColumn[],
   { column, on }: Dependence,
   source: string,
@@ -17,9 +17,9 @@ function refusal(
     return new InputError(
       `${source}: ${label} is 0 in every row that is used, so its coefficient cannot be estimated. Leave it out.`,
     );
-  const few = sheet.latents.length === 0 && sheet.rows.count < design.length;
+  const few = frame.latents.length === 0 && frame.rows.count < design.length;
   const remedy = few
-    ? `There are only ${counted(sheet.rows.count, "row")} for ${design.length} coefficients.`
+    ? `There are only ${counted(frame.rows.count, "row")} for ${design.length} coefficients.`
     : "Leave one out; or, if it varies little beside its size, centre it.";
   return new InputError(
     `${source}: ${label} is collinear with ${listed(others)}, so their coefficients cannot be told apart. ${remedy}`,
@@ -31,7 +31,7 @@ function refusal(
  * column depends only on its own term and that term's margins, and is dropped. Any other dependence is refused.
  */
 export function independent(
-  sheet: Sheet,
+  frame: ModelFrame,
   predictor: Predictor,
   source: string,
 ): { predictor: Predictor; warnings: string[] } {
@@ -39,13 +39,13 @@ export function independent(
   const kept = (term: PredictorTerm): DesignColumn[] => term.columns.filter((column) => !dropped.has(column));
   for (;;) {
     const design = predictor.terms.flatMap(kept);
-    const dependence = findDependence(sheet, design);
+    const dependence = findDependence(frame, design);
     if (!dependence) break;
     const owners = predictor.terms.flatMap((term) => kept(term).map(() => term));
     const term = owners[dependence.column];
     const isMargin = (j: number): boolean => owners[j].variables.every((variable) => term.variables.includes(variable));
     if (!isSmooth(term) || !dependence.on.every(isMargin) || kept(term).length === 1)
-      throw refusal(sheet, design, dependence, source);
+      throw refusal(frame, design, dependence, source);
     dropped.add(design[dependence.column]);
   }
   const labels = [...dropped].map(({ label }) => label);

@@ -1,59 +1,38 @@
 /** The data as a formula's writer sees it: the values of expressions, and which rows are kept. */
 import type { InputError } from "../../src/base/errors.ts";
-import { endsOf } from "../../src/binding/bind.ts";
-import { Columns } from "../../src/binding/columns.ts";
-import { Rows } from "../../src/binding/rows.ts";
-import { Vocabulary } from "../../src/binding/scope.ts";
+import type { Rows } from "../../src/binding/rows.ts";
+import { TableScope } from "../../src/binding/scope.ts";
 import { supportOf, type Support } from "../../src/binding/support.ts";
 import { compileMap } from "../../src/compile/compile.ts";
 import { isAmong } from "../../src/data/intervals.ts";
 import type { Table } from "../../src/data/table.ts";
-import { Graph } from "../../src/expressions/graph.ts";
-import { CELL, FIRST_LATENT, MAX_LATENTS, walk, type Node } from "../../src/expressions/node.ts";
-import { errorAt } from "../../src/language/place.ts";
-import type { Expression, LatentDeclaration, Model } from "../../src/language/syntax.ts";
+import { CELL, walk, type Node } from "../../src/expressions/node.ts";
+import type { Expression, LatentDeclaration } from "../../src/language/syntax.ts";
 import { namesIn, nodesOf } from "../../src/language/tree.ts";
-import { call, named, number } from "./expression.ts";
+import { call, named } from "./expression.ts";
 
-export class Sheet {
+export class ModelFrame {
   readonly table: Table;
   readonly latents: readonly LatentDeclaration[];
   /** The rows that are kept so far. */
   rows: Rows;
-  private readonly graph = new Graph();
-  private readonly leaves: readonly Node[];
-  private readonly vocabulary: Vocabulary;
+  private readonly scope: TableScope;
 
   constructor(table: Table, latents: readonly LatentDeclaration[]) {
-    if (latents.length > MAX_LATENTS)
-      throw errorAt(latents[MAX_LATENTS].at, `a model can have at most ${MAX_LATENTS} latents.`);
-    const columns = new Columns(this.graph, table);
-    const objective = { kind: "likelihood", body: number(1), at: number(1).at } as const;
-    const model: Model = {
-      text: "",
-      parameters: [],
-      simplices: [],
-      latents,
-      definitions: [],
-      objective,
-      constraints: [],
-      reports: [],
-    };
     this.table = table;
     this.latents = latents;
-    this.rows = new Rows(columns);
-    this.leaves = latents.map((_, k) => this.graph.leaf("latent", k, FIRST_LATENT << k));
-    this.vocabulary = new Vocabulary(this.graph, model, [], columns, this.leaves);
+    this.scope = new TableScope(table, { latents });
+    this.rows = this.scope.rows;
   }
 
   /** Refuses an expression that cannot be computed, and says whether it uses a latent. */
   isCensored(expression: Expression): boolean {
-    return (this.vocabulary.read(expression, "kernel", "a term").uses & CELL) !== 0;
+    return (this.scope.read(expression, "kernel", "a term").uses & CELL) !== 0;
   }
 
   /** For each kept row. `what` names the expression if it uses a latent. */
   values(expression: Expression, what: string): Float64Array {
-    return this.rows.values(this.vocabulary.read(expression, "data", what));
+    return this.rows.values(this.scope.read(expression, "data", what));
   }
 
   /** The cells of a text column in the kept rows; undefined for anything else. */
@@ -76,8 +55,8 @@ export class Sheet {
     );
     const tests = [...columns.map(named), ...expressions.filter(handlesGaps)].map((part) => call("missing", part));
     return tests.filter((test) => {
-      const node = this.vocabulary.read(test, "kernel", "a term");
-      return node !== this.graph.zero && !(node.uses & CELL);
+      const node = this.scope.read(test, "kernel", "a term");
+      return node !== this.scope.graph.zero && !(node.uses & CELL);
     });
   }
 
@@ -95,7 +74,7 @@ export class Sheet {
 
   /** The expressions' values in some rows, with latent k a share `along[k]` of the way through the points that each admits. */
   across(expressions: readonly Expression[], rows: Rows): (along: readonly number[]) => Float64Array[] {
-    const nodes = expressions.map((expression) => this.vocabulary.read(expression, "kernel", "a term"));
+    const nodes = expressions.map((expression) => this.scope.read(expression, "kernel", "a term"));
     const inputs = walk(nodes).filter(({ op }) => op === "column" || op === "latent");
     const mapper = compileMap(nodes, [], inputs);
     const sources = inputs.map((leaf): ((along: readonly number[]) => Float64Array) => {
@@ -117,7 +96,7 @@ export class Sheet {
 
   /** At each support point, for a function of one latent alone. Anything else gives no values. */
   onSupport(expression: Expression): Float64Array {
-    const node = this.vocabulary.read(expression, "kernel", "a term");
+    const node = this.scope.read(expression, "kernel", "a term");
     const inputs = walk([node]).filter(({ op }) => op === "column" || op === "latent");
     if (inputs.length !== 1 || inputs[0].op !== "latent") return new Float64Array(0);
     const { points } = this.support(inputs[0], this.rows);
@@ -126,16 +105,15 @@ export class Sheet {
 
   private support(leaf: Node, rows: Rows): Support {
     const latent = this.latents[leaf.value];
-    const read = (end: Expression): Node => this.vocabulary.read(end, "data", `an end of ${latent.name}`);
-    return supportOf(latent, endsOf(this.graph, rows, latent, read), rows);
+    return supportOf(latent, this.scope.ends(rows, latent, { asWritten: true }), rows);
   }
 }
 
 /** Where in its interval a latent is tried. Several latents go through these at different paces. */
 const SHARES = [0, 0.5, 1, 0.25, 0.75];
 
-/** The places at which to try the latents, for `Sheet.across`. */
-export function placesIn({ latents }: Sheet): number[][] {
+/** The places at which to try the latents, for `ModelFrame.across`. */
+export function placesIn({ latents }: ModelFrame): number[][] {
   if (latents.length === 0) return [[]];
   return SHARES.map((_, turn) => latents.map((__, k) => SHARES[(turn + k * turn + k) % SHARES.length]));
 }

@@ -8,7 +8,7 @@ import type { Expression, IntervalExpression } from "../../src/language/syntax.t
 import { namesIn } from "../../src/language/tree.ts";
 import { binary, chain, choose, isInfinite, number, toExpression } from "./expression.ts";
 import { independent } from "./independent.ts";
-import { Sheet } from "./model-frame.ts";
+import { ModelFrame } from "./model-frame.ts";
 import { inputsOf, predictorOf, type Predictor } from "./predictor.ts";
 import type { FormulaOptions, Request } from "./request.ts";
 import { closed, isSurv, responseOf, type Response } from "./response.ts";
@@ -17,7 +17,7 @@ import { expandTerms } from "./terms.ts";
 import { lookalikeWarnings } from "./variables.ts";
 import { windowOf, withinWindow } from "./window.ts";
 
-export interface Plan {
+export interface FormulaPlan {
   readonly location: Predictor;
   /** Of log σ. */
   readonly scale: Predictor | undefined;
@@ -52,26 +52,26 @@ function otherNames(
   ];
 }
 
-/** Drops rows from the sheet, and gives the weight that drops the same rows from the model. */
+/** Drops rows from the frame, and gives the weight that drops the same rows from the model. */
 function dropRows(
-  sheet: Sheet,
+  frame: ModelFrame,
   lacking: readonly Expression[],
   absent: Expression | undefined,
   weights: Expression | undefined,
-): Pick<Plan, "weight" | "warnings"> {
-  const all = sheet.table.rows;
+): Pick<FormulaPlan, "weight" | "warnings"> {
+  const all = frame.table.rows;
   const causes = lacking.map((test) => ({
     test,
     cause: `with no ${print(test.kind === "call" ? test.args[0] : test)}`,
   }));
   const dropped = [...causes, ...(absent ? [{ test: absent, cause: "with no response" }] : [])];
   const counts = [...dropped, ...(weights ? [{ test: binary(weights, "==", number(0)), cause: "with weight 0" }] : [])]
-    .map(({ test, cause }) => ({ count: sheet.drop(test), cause }))
+    .map(({ test, cause }) => ({ count: frame.drop(test), cause }))
     .filter(({ count }) => count > 0);
   const reasons = listed(counts.map(({ count, cause }) => `${count} ${cause}`));
-  if (sheet.rows.count === 0)
-    throw new InputError(`${sheet.table.source}: no row is left to fit, after dropping ${reasons}.`);
-  const total = all - sheet.rows.count;
+  if (frame.rows.count === 0)
+    throw new InputError(`${frame.table.source}: no row is left to fit, after dropping ${reasons}.`);
+  const total = all - frame.rows.count;
   return {
     weight:
       dropped.length > 0
@@ -112,11 +112,11 @@ function measuredFrom(origin: Expression | undefined, interval: IntervalExpressi
   return { ...interval, lower: shift(interval.lower), upper: shift(interval.upper) };
 }
 
-export function planOf(table: Table, request: Request, options: FormulaOptions, counts: KnotCounts): Plan {
+export function planOf(table: Table, request: Request, options: FormulaOptions, counts: KnotCounts): FormulaPlan {
   const { left, latents, family } = request;
-  const sheet = new Sheet(table, latents);
+  const frame = new ModelFrame(table, latents);
   for (const { name, lower, upper } of latents)
-    for (const end of [lower, upper]) sheet.values(end, `an end of ${name}`);
+    for (const end of [lower, upper]) frame.values(end, `an end of ${name}`);
   const [origin, weights] = [optionName(options.origin, "origin"), optionName(options.weights, "weights")];
   const others = otherNames(table, request, options);
   const [location, scale] = [request.right, request.scale].map((side) =>
@@ -126,24 +126,24 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   const used = namesIn(...inputs);
   if (left.kind === "name" && used.includes(left.value))
     throw errorAt(left.at, `${left.typed} is the response, so it cannot be a covariate or the origin too.`);
-  if (origin) sheet.isCensored(origin);
-  if (weights) sheet.values(weights, "the weight");
+  if (origin) frame.isCensored(origin);
+  if (weights) frame.values(weights, "the weight");
 
-  const written = responseOf(sheet, left, request.intervals);
-  const lacking = sheet.gapsIn(written.entry ? [...inputs, written.entry] : inputs);
-  const { weight, warnings } = dropRows(sheet, lacking, latents.length === 0 ? written.absent : undefined, weights);
+  const written = responseOf(frame, left, request.intervals);
+  const lacking = frame.gapsIn(written.entry ? [...inputs, written.entry] : inputs);
+  const { weight, warnings } = dropRows(frame, lacking, latents.length === 0 ? written.absent : undefined, weights);
 
   const isDiscrete = family.support === "count" || family.support === "binary";
   const open = {
     response: latents.length > 0 ? unboundedWhereAbsent(written) : written,
-    window: windowOf(sheet, request.truncate, written.entry),
+    window: windowOf(frame, request.truncate, written.entry),
   };
-  const window = open.window && isDiscrete ? closed(sheet, open.window, false) : open.window;
-  const whole = isDiscrete ? closed(sheet, open.response, true) : open.response;
-  const response = window ? withinWindow(sheet, whole, window, isDiscrete) : whole;
+  const window = open.window && isDiscrete ? closed(frame, open.window, false) : open.window;
+  const whole = isDiscrete ? closed(frame, open.response, true) : open.response;
+  const response = window ? withinWindow(frame, whole, window, isDiscrete) : whole;
 
   const [ofLocation, ofScale] = [location, scale].map(
-    (terms, k) => terms && independent(sheet, predictorOf(sheet, terms, counts), k === 0 ? "formula" : "scale"),
+    (terms, k) => terms && independent(frame, predictorOf(frame, terms, counts), k === 0 ? "formula" : "scale"),
   );
   const ofTerms = [ofLocation, ofScale].flatMap((part) => [
     ...(part?.predictor.terms ?? []).flatMap(({ variables }) =>

@@ -3,7 +3,7 @@ import { checkDesignSize } from "../../src/base/limits.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
-import type { Sheet } from "./model-frame.ts";
+import type { ModelFrame } from "./model-frame.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import type { Terms } from "./terms.ts";
 import { expressionOf, variableOf, type DesignColumn, type Variable } from "./variables.ts";
@@ -37,14 +37,14 @@ export const namesInTerm = ({ variables }: PredictorTerm): string[] =>
 export const isSmooth = ({ variables }: PredictorTerm): boolean => variables.some(({ spline }) => spline);
 
 export function predictorOf(
-  sheet: Sheet,
+  frame: ModelFrame,
   { intercept, variables: written, terms, offsets }: Terms,
   counts: KnotCounts,
 ): Predictor {
   const variables = new Map(
-    [...new Set(terms.flat())].map((index) => [index, variableOf(sheet, written[index], counts)]),
+    [...new Set(terms.flat())].map((index) => [index, variableOf(frame, written[index], counts)]),
   );
-  offsets.forEach((offset) => sheet.isCensored(offset));
+  offsets.forEach((offset) => frame.isCensored(offset));
   let hasConstant = intercept;
   let count = 0;
   const coded = terms.map((term, position): PredictorTerm => {
@@ -79,7 +79,7 @@ export function predictorOf(
     const own = term.map((index) => variables.get(index) as Variable);
     return { name: own.map(({ typed }) => typed).join(":"), variables: own, columns, isSlope: !isLevels };
   });
-  checkDesignSize(sheet.rows.count, count);
+  checkDesignSize(frame.rows.count, count);
   const constant = {
     name: "(Intercept)",
     variables: [],

@@ -5,7 +5,7 @@ import { errorAt } from "../../src/language/place.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import { binary, call, chain, choose, isInfinite, named, number, toExpression } from "./expression.ts";
-import type { Sheet } from "./model-frame.ts";
+import type { ModelFrame } from "./model-frame.ts";
 import { argumentsOf, type Syntax } from "./syntax.ts";
 
 export interface Response extends IntervalExpression {
@@ -24,58 +24,58 @@ const anyOf = (tests: readonly Expression[]): Expression | undefined =>
   tests.length > 0 ? chain("or", tests) : undefined;
 
 /** An end with a missing value made infinite, for where the model text must compare it. */
-export function filled(sheet: Sheet, end: Expression, unbounded: number): Expression {
-  const gap = anyOf(sheet.gapsIn([end]));
+export function filled(frame: ModelFrame, end: Expression, unbounded: number): Expression {
+  const gap = anyOf(frame.gapsIn([end]));
   return gap ? choose(gap, number(unbounded), end) : end;
 }
 
-function fromInterval(sheet: Sheet, interval: IntervalExpression): Response {
+function fromInterval(frame: ModelFrame, interval: IntervalExpression): Response {
   const sides = [
     [interval.lower, -Infinity],
     [interval.upper, Infinity],
   ] as const;
-  const [lo, hi] = sides.map(([end]) => sheet.values(end, "the response"));
+  const [lo, hi] = sides.map(([end]) => frame.values(end, "the response"));
   if (!lo.some((value, row) => !(value > -Infinity) && !(hi[row] < Infinity))) return interval;
   const unbounded = sides.flatMap(([end, value], side) => {
     const isInfinity = [lo, hi][side].includes(value) ? [binary(end, "==", number(value))] : [];
-    return isInfinite(end) ? [] : [anyOf([...sheet.gapsIn([end]), ...isInfinity]) ?? number(0)];
+    return isInfinite(end) ? [] : [anyOf([...frame.gapsIn([end]), ...isInfinity]) ?? number(0)];
   });
   return { ...interval, absent: unbounded.length > 0 ? chain("and", unbounded) : number(1) };
 }
 
 /** Refuses a status that is not among the `codes`, which are consecutive whole numbers. */
 function checkStatus(
-  sheet: Sheet,
+  frame: ModelFrame,
   status: Syntax,
   values: Float64Array,
   codes: readonly number[],
   coding: string,
 ): void {
-  const gap = anyOf(sheet.gapsIn([toExpression(status)]));
-  const gaps = gap && sheet.values(gap, "the status");
+  const gap = anyOf(frame.gapsIn([toExpression(status)]));
+  const gaps = gap && frame.values(gap, "the status");
   const [least, most] = [codes[0], codes[codes.length - 1]];
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
     if ((value >= least && value <= most && Number.isInteger(value)) || gaps?.[row]) continue;
-    throw sheet.error(row, `the status ${status.typed} is ${showNumber(values[row])}. ${coding}`);
+    throw frame.error(row, `the status ${status.typed} is ${showNumber(values[row])}. ${coding}`);
   }
 }
 
 /** The test that the event was seen. */
-function eventOf(sheet: Sheet, status: Syntax): Expression {
+function eventOf(frame: ModelFrame, status: Syntax): Expression {
   const expression = toExpression(status);
-  const values = sheet.values(expression, "the status");
+  const values = frame.values(expression, "the status");
   const twosOverZeros = values.includes(2)
     ? values.reduce((lead, code) => lead + Number(code === 2) - Number(code === 0), 0)
     : 0;
   const coding =
     `Code censored and event as 0 and 1, as 1 and 2, or as FALSE and TRUE; or say which is the event, as in ${status.typed} == 2. ` +
     `For the two ends of an interval, write Surv(lo, hi, type = "interval2").`;
-  checkStatus(sheet, status, values, twosOverZeros > 0 ? [1, 2] : [0, 1], coding);
+  checkStatus(frame, status, values, twosOverZeros > 0 ? [1, 2] : [0, 1], coding);
   return twosOverZeros > 0 ? binary(expression, "==", number(2)) : expression;
 }
 
-function fromSurv(sheet: Sheet, surv: Syntax): Response {
+function fromSurv(frame: ModelFrame, surv: Syntax): Response {
   const [time, time2, event, written] = argumentsOf(surv, ["time", "time2", "event", "type"]);
   const given = [time, time2, event].filter((arg) => arg !== undefined);
   const type = written ? written.value : given.length === 3 ? "counting" : "right";
@@ -90,15 +90,15 @@ function fromSurv(sheet: Sheet, surv: Syntax): Response {
     throw errorAt(surv.at, `Surv of type "${type}" takes ${wanted} values, not ${given.length}.`);
   const [first, second, third] = given.map(toExpression);
   const brackets = { openLower: true, openUpper: false };
-  const lacking = (...parts: Expression[]): Expression | undefined => anyOf(sheet.gapsIn(parts));
-  sheet.values(first, "the response");
+  const lacking = (...parts: Expression[]): Expression | undefined => anyOf(frame.gapsIn(parts));
+  frame.values(first, "the response");
   if (!second) return { lower: first, upper: first, ...brackets, absent: lacking(first) };
-  if (type === "interval2") return fromInterval(sheet, { lower: first, upper: second, ...brackets });
+  if (type === "interval2") return fromInterval(frame, { lower: first, upper: second, ...brackets });
   if (type === "interval") {
     checkStatus(
-      sheet,
+      frame,
       given[2],
-      sheet.values(third, "the status"),
+      frame.values(third, "the status"),
       [0, 1, 2, 3],
       "Code 0 for right-censored, 1 for exact, 2 for left-censored and 3 for an interval.",
     );
@@ -111,16 +111,20 @@ function fromSurv(sheet: Sheet, surv: Syntax): Response {
     };
   }
   const [end, status] = third ? [second, third] : [first, second];
-  sheet.values(end, "the response");
-  const seen = eventOf(sheet, given[given.length - 1]);
+  frame.values(end, "the response");
+  const seen = eventOf(frame, given[given.length - 1]);
   const ends =
     type === "left" ? { lower: choose(seen, end, BOTTOM), upper: end } : { lower: end, upper: choose(seen, end, TOP) };
   return { ...ends, ...brackets, absent: lacking(end, status), entry: third && first };
 }
 
-export function responseOf(sheet: Sheet, left: Syntax, intervals: ReadonlyMap<string, IntervalExpression>): Response {
+export function responseOf(
+  frame: ModelFrame,
+  left: Syntax,
+  intervals: ReadonlyMap<string, IntervalExpression>,
+): Response {
   const declared = left.kind === "name" && intervals.get(left.value);
-  if (declared) return fromInterval(sheet, declared);
+  if (declared) return fromInterval(frame, declared);
   const parts = isSurv(left) ? left.args.map(toExpression) : [toExpression(left)];
   const censored = namesIn(...parts).find((name) => intervals.has(name));
   if (censored) {
@@ -129,14 +133,14 @@ export function responseOf(sheet: Sheet, left: Syntax, intervals: ReadonlyMap<st
       `${censored} is an interval, so as the response it must stand alone. Transform its ends where it is declared, or make it the origin.`,
     );
   }
-  if (isSurv(left)) return fromSurv(sheet, left);
-  sheet.values(parts[0], "the response");
-  return { lower: parts[0], upper: parts[0], openLower: false, openUpper: false, absent: anyOf(sheet.gapsIn(parts)) };
+  if (isSurv(left)) return fromSurv(frame, left);
+  frame.values(parts[0], "the response");
+  return { lower: parts[0], upper: parts[0], openLower: false, openUpper: false, absent: anyOf(frame.gapsIn(parts)) };
 }
 
 /** The same whole numbers between closed ends, as a discrete family takes them. An exact value stays exact. */
-export function closed(sheet: Sheet, interval: IntervalExpression, canBeExact: boolean): IntervalExpression {
-  const [lower, upper] = [filled(sheet, interval.lower, -Infinity), filled(sheet, interval.upper, Infinity)];
+export function closed(frame: ModelFrame, interval: IntervalExpression, canBeExact: boolean): IntervalExpression {
+  const [lower, upper] = [filled(frame, interval.lower, -Infinity), filled(frame, interval.upper, Infinity)];
   const inward = (end: Expression, isOpen: boolean, round: string, step: "+" | "-"): Expression => {
     if (!isOpen || isInfinite(end) || interval.lower === interval.upper) return end;
     const next = binary(call(round, end), step, number(1));
@@ -149,7 +153,7 @@ export function closed(sheet: Sheet, interval: IntervalExpression, canBeExact: b
     const isOpen = named(partName(column, `${side}_open`));
     if (side === "upper" || !floor) return choose(isOpen, inward(end, true, round, step), end);
     const isOwn = binary(
-      filled(sheet, named(partName(column, side)), -Infinity),
+      filled(frame, named(partName(column, side)), -Infinity),
       floor.isOpen ? ">" : ">=",
       number(floor.value),
     );

@@ -7,7 +7,7 @@ import { errorAt } from "../../src/language/place.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { distinctFinite } from "../../src/numerics/sorted.ts";
 import { binary, isLogical, literal, toExpression } from "./expression.ts";
-import type { Sheet } from "./model-frame.ts";
+import type { ModelFrame } from "./model-frame.ts";
 import { isSplineCall, readSplineCall } from "./splines/bs.ts";
 import { basisCalls, splineOf, type KnotCounts, type Spline } from "./splines/spline.ts";
 import { argumentsOf, membersOf, type Syntax } from "./syntax.ts";
@@ -55,21 +55,21 @@ function byCodePoint(a: string, b: string): number {
 const show = (level: Level): string => (typeof level === "number" ? showNumber(level) : level);
 
 /** The values in the kept rows, in order. For a latent they are its support. */
-function observedLevels(sheet: Sheet, syntax: Syntax, expression: Expression): Level[] {
-  const text = sheet.text(expression);
+function observedLevels(frame: ModelFrame, syntax: Syntax, expression: Expression): Level[] {
+  const text = frame.text(expression);
   if (text) return [...new Set(text as readonly string[])].sort(byCodePoint);
-  if (!sheet.isCensored(expression)) {
-    const values = sheet.values(expression, "a factor");
+  if (!frame.isCensored(expression)) {
+    const values = frame.values(expression, "a factor");
     const row = values.findIndex((value) => !Number.isFinite(value));
     if (row >= 0)
-      throw sheet.error(
+      throw frame.error(
         row,
         `${syntax.typed} is ${showNumber(values[row])}. A factor's level must be a finite number or text.`,
       );
     return [...distinctFinite([values])];
   }
   if (isLogical(expression)) return [0, 1];
-  const support = sheet.latents.find(({ name }) => expression.kind === "name" && name === expression.name)?.support;
+  const support = frame.latents.find(({ name }) => expression.kind === "name" && name === expression.name)?.support;
   if (support?.kind === "points") return [...support.points];
   throw errorAt(
     syntax.at,
@@ -77,10 +77,10 @@ function observedLevels(sheet: Sheet, syntax: Syntax, expression: Expression): L
   );
 }
 
-function levelsOf(sheet: Sheet, syntax: Syntax, expression: Expression): Level[] {
-  if (!isFactorCall(syntax)) return observedLevels(sheet, syntax, expression);
+function levelsOf(frame: ModelFrame, syntax: Syntax, expression: Expression): Level[] {
+  if (!isFactorCall(syntax)) return observedLevels(frame, syntax, expression);
   const [inner, order] = argumentsOf(syntax, ["x", syntax.value === "relevel" ? "ref" : "levels"]);
-  const levels = levelsOf(sheet, inner as Syntax, expression);
+  const levels = levelsOf(frame, inner as Syntax, expression);
   if (!order) return levels;
   const listed = membersOf(order).map((member) => {
     const typed = member.kind === "text" ? member.value : member.typed;
@@ -111,18 +111,18 @@ export function lookalikeWarnings({ typed, levels = [] }: Variable): string[] {
   return [];
 }
 
-export function variableOf(sheet: Sheet, syntax: Syntax, counts: KnotCounts): Variable {
+export function variableOf(frame: ModelFrame, syntax: Syntax, counts: KnotCounts): Variable {
   const { typed } = syntax;
   const expression = expressionOf(syntax);
   if (isSplineCall(syntax)) {
-    const spline = splineOf(sheet, readSplineCall(syntax), counts);
+    const spline = splineOf(frame, readSplineCall(syntax), counts);
     const calls = basisCalls(expression, spline.basis);
     // R does not number a lone column.
     const columns = calls.map((part, k) => ({ label: calls.length > 1 ? typed + (k + 1) : typed, parts: [part] }));
     return { typed, expression, spline, columns };
   }
-  if (!isFactorCall(syntax) && expression.kind === "name" && sheet.isColumn(expression.name)) {
-    const column = sheet.table.column(expression.name);
+  if (!isFactorCall(syntax) && expression.kind === "name" && frame.isColumn(expression.name)) {
+    const column = frame.table.column(expression.name);
     const doubt = doubtOf(column);
     if (doubt) throw doubt;
     if (partsOf(column))
@@ -134,14 +134,14 @@ export function variableOf(sheet: Sheet, syntax: Syntax, counts: KnotCounts): Va
   const isTruth =
     isLogical(expression) ||
     (expression.kind === "name" &&
-      sheet.isColumn(expression.name) &&
-      isLogicalColumn(sheet.table.column(expression.name)));
-  if (!isFactorCall(syntax) && !sheet.text(expression)) {
-    sheet.isCensored(expression);
+      frame.isColumn(expression.name) &&
+      isLogicalColumn(frame.table.column(expression.name)));
+  if (!isFactorCall(syntax) && !frame.text(expression)) {
+    frame.isCensored(expression);
     if (!isTruth || syntax.value === "as.numeric")
       return { typed, expression, columns: [{ label: typed, parts: [expression] }] };
   }
-  const levels = levelsOf(sheet, syntax, expression);
+  const levels = levelsOf(frame, syntax, expression);
   if (levels.length > MOST_LEVELS) {
     throw errorAt(
       syntax.at,

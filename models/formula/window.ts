@@ -2,31 +2,31 @@
 import { showInterval } from "../../src/binding/checks/wording.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { call, number } from "./expression.ts";
-import type { Sheet } from "./model-frame.ts";
+import type { ModelFrame } from "./model-frame.ts";
 import { filled } from "./response.ts";
 
 export function windowOf(
-  sheet: Sheet,
+  frame: ModelFrame,
   truncate: IntervalExpression | undefined,
   entry: Expression | undefined,
 ): IntervalExpression | undefined {
   if (!entry) return truncate;
   if (!truncate) return { lower: entry, upper: number(Infinity), openLower: true, openUpper: true };
-  return { ...truncate, lower: call("max", entry, filled(sheet, truncate.lower, -Infinity)), openLower: true };
+  return { ...truncate, lower: call("max", entry, filled(frame, truncate.lower, -Infinity)), openLower: true };
 }
 
 /** The part of the response's interval that lies in the window. A row with no such part is refused. */
 export function withinWindow(
-  sheet: Sheet,
+  frame: ModelFrame,
   response: IntervalExpression,
   window: IntervalExpression,
   isDiscrete: boolean,
 ): IntervalExpression {
   const ends = [response, window].flatMap(({ lower, upper }) => [
-    filled(sheet, lower, -Infinity),
-    filled(sheet, upper, Infinity),
+    filled(frame, lower, -Infinity),
+    filled(frame, upper, Infinity),
   ]);
-  const [lo, hi, from, to] = ends.map((end) => sheet.values(end, "the sampling window"));
+  const [lo, hi, from, to] = ends.map((end) => frame.values(end, "the sampling window"));
   let [isCutBelow, isCutAbove] = [false, false];
   for (let row = 0; row < lo.length; row++) {
     // Ends that are reversed or undefined are left for the engine to explain.
@@ -37,7 +37,7 @@ export function withinWindow(
     const isPoint = start === end && (isDiscrete || (lo[row] === hi[row] && from[row] < to[row] && !isOnOpenEnd));
     if (!(start < end) && !isPoint) {
       const value = lo[row] === hi[row] ? `is ${lo[row]}` : `lies in ${showInterval(lo[row], hi[row], response)}`;
-      throw sheet.error(
+      throw frame.error(
         row,
         `the response ${value}, outside its sampling window ${showInterval(from[row], to[row], window)}. Such a row cannot have been sampled: correct it, or remove it.`,
       );

@@ -10,7 +10,7 @@ import type { Design } from "../../src/result/result.ts";
 import { additionalStatements } from "./additions.ts";
 import { call, chain, named, number } from "./expression.ts";
 import { withIntervalColumns } from "./interval-columns.ts";
-import { planOf, type Plan } from "./plan.ts";
+import { planOf, type FormulaPlan } from "./plan.ts";
 import { isSmooth, namesInTerm, type Predictor } from "./predictor.ts";
 import { ratiosOf } from "./ratios.ts";
 import { requestOf, type FormulaOptions, type Request } from "./request.ts";
@@ -157,7 +157,7 @@ function latentStatement(latent: Request["latents"][number]): string {
 function ratioStatements(
   writer: Writer,
   family: Family,
-  { location, scale }: Plan,
+  { location, scale }: FormulaPlan,
   sigma: Expression | undefined,
 ): string[] {
   if (!BUILT_IN.includes(family)) return [];
@@ -173,7 +173,7 @@ function ratioStatements(
   );
 }
 
-function designOf(formula: string, request: Request, { location, scale }: Plan): Design {
+function designOf(formula: string, request: Request, { location, scale }: FormulaPlan): Design {
   const { family } = request;
   const fixed = new Map(
     typeof request.scale === "number" ? [["sigma", request.scale], ...request.fixed] : request.fixed,
@@ -206,7 +206,7 @@ export function writeModel(
   options: FormulaOptions,
   ownFamilies: readonly Family[] | undefined,
   counts: KnotCounts = new Map(),
-): Written & { readonly plan: Plan } {
+): Written & { readonly plan: FormulaPlan } {
   const ofColumns = withIntervalColumns(table, options);
   const request = requestOf(ofColumns.declared, ownFamilies);
   const { family, latents } = request;

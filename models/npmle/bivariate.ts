@@ -5,9 +5,9 @@ import type { NpmleResult } from "../../src/result/result.ts";
 import { jointLikelihood } from "./joint/estimate.ts";
 import { type EstimateOptions, maximise, uninformativeWarning } from "./maximise.ts";
 import { massRanges } from "./ranges.ts";
-import { type Sample, type Side, subjectOf } from "./sample.ts";
+import { type NpmleSample, type Side, subjectOf } from "./sample.ts";
 
-export async function bivariate(sample: Sample, options: EstimateOptions, began: number): Promise<NpmleResult> {
+export async function bivariate(sample: NpmleSample, options: EstimateOptions, began: number): Promise<NpmleResult> {
   const hasEnd = (row: number): boolean =>
     sample.sides.some(({ lower, upper }) => lower[row] > -Infinity || upper[row] < Infinity);
   const kept = Int32Array.from(sample.sides[0].lower.keys()).filter(hasEnd);

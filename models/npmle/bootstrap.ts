@@ -19,7 +19,7 @@ import { type BootstrapOptions, DEFAULT_REPLICATES, runningOf, solvingOf } from 
 import { type Clusters, type Resample, Resampler } from "../bootstrap/resample.ts";
 import { clusterWarnings, tally, type Tally } from "../bootstrap/tally.ts";
 import type { SolverChoice } from "../search/outcome.ts";
-import { readSamples, type Sample, type SampleOptions, type Side } from "./sample.ts";
+import { readSamples, type NpmleSample, type SampleOptions, type Side } from "./sample.ts";
 import { isLeftCensored, isRightCensored } from "./start.ts";
 import { turnbull, type Turnbull } from "./turnbull.ts";
 import { maximumOf } from "./univariate.ts";
@@ -54,7 +54,7 @@ const ROUGH =
 const THINNED = `There are more than ${MOST_BANDED} masses, so only some steps, evenly spread in probability, have a band.`;
 const NOT_IDENTIFIED = { failure: "not identified" };
 
-function resampled({ rows, sides, window }: Sample, { chosen, weights }: Resample): Sample {
+function resampled({ rows, sides, window }: NpmleSample, { chosen, weights }: Resample): NpmleSample {
   const part = (side: Side): Side => ({
     ...side,
     lower: gather(side.lower, chosen),
@@ -77,7 +77,7 @@ function boundsAt(cells: Turnbull, masses: Float64Array, spans: readonly Span[])
   });
 }
 
-async function refit(sample: Sample, { spans, solving, allowsGaps }: Group): Promise<Replicate> {
+async function refit(sample: NpmleSample, { spans, solving, allowsGaps }: Group): Promise<Replicate> {
   try {
     const { cells, identified, maximum } = await maximumOf(sample, solving);
     if (!maximum.isOptimal) return { failure: maximum.outcome([], 0).status };
@@ -128,7 +128,7 @@ function banded(result: NpmleResult, name: string, { column }: Tally): Pick<Npml
 /** `results` are the optimal estimates of `samples`, which were read from `table`. */
 export async function withBands(
   table: PlainTable,
-  samples: readonly Sample[],
+  samples: readonly NpmleSample[],
   results: readonly NpmleResult[],
   options: SampleOptions & SolverChoice & BandOptions,
 ): Promise<NpmleResult[]> {

@@ -11,7 +11,7 @@ import { InputError } from "../../src/base/errors.ts";
 import type { Span } from "../../src/result/result.ts";
 import { orderOf } from "./run-sums.ts";
 import { survivors } from "./start.ts";
-import { isOpenAbove, type Layout, mirrored, type Turnbull } from "./turnbull.ts";
+import { isOpenAbove, type CellRuns, mirrored, type Turnbull } from "./turnbull.ts";
 
 export interface Identification {
   readonly warnings: readonly string[];
@@ -32,9 +32,9 @@ function show({ lower, upper, ends }: Span): string {
 }
 
 /** The cells with no survivor: those whose hazard is free, and the first whose hazard would be 1. */
-function unsurvived(layout: Layout): { gaps: number[]; wall: number | undefined } {
-  const { size, rows } = layout;
-  const counts = survivors({ ...layout, weights: undefined });
+function unsurvived(runs: CellRuns): { gaps: number[]; wall: number | undefined } {
+  const { size, rows } = runs;
+  const counts = survivors({ ...runs, weights: undefined });
   const furthest = new Int32Array(size);
   rows.ends.forEach((end, i) => end < size && (furthest[rows.starts[i]] = Math.max(furthest[rows.starts[i]], end)));
   const gaps: number[] = [];
@@ -61,7 +61,7 @@ function withoutGaps(masses: Float64Array, gaps: readonly number[]): Float64Arra
 }
 
 /** For each cell, the lowest cell in the window of any row that holds it and says something. */
-function lowestReached({ size, rows, windows = rows }: Layout): Int32Array {
+function lowestReached({ size, rows, windows = rows }: CellRuns): Int32Array {
   const lowest = Int32Array.from({ length: size }, (_, j) => j);
   // The rows come by their windows' starts, so each cell is set once and skipped from then on.
   const skip = Int32Array.from({ length: size + 1 }, (_, j) => j);
@@ -80,9 +80,9 @@ function lowestReached({ size, rows, windows = rows }: Layout): Int32Array {
 }
 
 /** A run of cells, short of all, that leads to no cell outside it. */
-function closedRun(layout: Layout): [first: number, last: number] | undefined {
-  const { size } = layout;
-  const [lowest, fromTop] = [lowestReached(layout), lowestReached(mirrored(layout)).reverse()];
+function closedRun(runs: CellRuns): [first: number, last: number] | undefined {
+  const { size } = runs;
+  const [lowest, fromTop] = [lowestReached(runs), lowestReached(mirrored(runs)).reverse()];
   const blocks: { first: number; highest: number }[] = [];
   for (let last = 0; last < size; last++) {
     let [first, highest] = [last, size - 1 - fromTop[last]];
@@ -120,8 +120,8 @@ export function identify(cells: Turnbull, name: string, subject: string): Identi
   const refuse = (reason: string): InputError =>
     new InputError(`${subject}: the truncation leaves the distribution of ${name} unidentified. ${reason}`);
   const isLate = isOpenAbove(cells);
-  const layout = isLate ? cells : mirrored(cells);
-  if (!isOpenAbove(layout)) {
+  const runs = isLate ? cells : mirrored(cells);
+  if (!isOpenAbove(runs)) {
     const [first, last] = closedRun(cells)?.map((cell) => cells.span(cell)) ?? [];
     if (!first) return { ...regular, isConcave: cells.rows.ends.every((end, i) => end === cells.rows.starts[i] + 1) };
     const run = show({ ...first, upper: last.upper, ends: `${first.ends[0]}${last.ends[1]}` as Span["ends"] });
@@ -131,7 +131,7 @@ export function identify(cells: Turnbull, name: string, subject: string): Identi
     );
   }
   const span = (cell: number): Span => cells.span(isLate ? cell : cells.size - 1 - cell);
-  const { gaps, wall } = unsurvived(layout);
+  const { gaps, wall } = unsurvived(runs);
   const beyond = isLate ? "above" : "below";
   if (wall !== undefined) {
     const edge = isLate ? span(wall).upper : span(wall).lower;

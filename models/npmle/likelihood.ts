@@ -9,7 +9,7 @@
 import { addScaled, gather, isSame } from "../../src/numerics/vector.ts";
 import type { Curvature, MassBlock, Smooth } from "../../src/problem/objective.ts";
 import type { Expectation } from "../../src/problem/problem.ts";
-import { accumulate, addOverRuns, onCells, orderOf, prefixSums, runSums, type Terms } from "./run-sums.ts";
+import { accumulate, addOverRuns, onCells, orderOf, prefixSums, runSums, type WeightedRuns } from "./run-sums.ts";
 
 const NONE = new Float64Array(0);
 /** Probabilities are multiplied until their product is this small, which saves most logarithms. */
@@ -31,36 +31,36 @@ function addLogs(total: Float64Array, weights: Float64Array, probabilities: Floa
 
 /** Σ w · log P over some terms at the last point, and its gradient once that is asked for. */
 class LogSum {
-  private readonly terms: Terms;
+  private readonly runs: WeightedRuns;
   private readonly shares: Float64Array;
   private readonly slopes: Float64Array;
   private hasSlopes = false;
 
-  constructor(terms: Terms, size: number) {
-    this.terms = terms;
-    this.shares = new Float64Array(terms.weights.length);
+  constructor(runs: WeightedRuns, size: number) {
+    this.runs = runs;
+    this.shares = new Float64Array(runs.weights.length);
     this.slopes = new Float64Array(size);
   }
 
   /** NaN if some P is not positive. */
   moveTo(prefix: Float64Array): number {
     const total = new Float64Array(2);
-    addLogs(total, this.terms.weights, runSums(this.terms, prefix, this.shares));
+    addLogs(total, this.runs.weights, runSums(this.runs, prefix, this.shares));
     this.hasSlopes = false;
     return total[0] + total[1];
   }
 
   gradient(): Float64Array {
-    if (!this.hasSlopes) addOverRuns(this.slopes.fill(0), this.slopes.length, this.terms, this.shares, 1);
+    if (!this.hasSlopes) addOverRuns(this.slopes.fill(0), this.slopes.length, this.runs, this.shares, 1);
     this.hasSlopes = true;
     return this.slopes;
   }
 }
 
 /** Each term's w / P²: minus its second derivative in any two of its masses. */
-export function stiffness(terms: Terms, masses: Float64Array): Float64Array {
-  const sums = runSums(terms, prefixSums(masses));
-  for (let i = 0; i < sums.length; i++) sums[i] = terms.weights[i] / (sums[i] * sums[i]);
+export function stiffness(runs: WeightedRuns, masses: Float64Array): Float64Array {
+  const sums = runSums(runs, prefixSums(masses));
+  for (let i = 0; i < sums.length; i++) sums[i] = runs.weights[i] / (sums[i] * sums[i]);
   return sums;
 }
 
@@ -69,15 +69,14 @@ function addDense(
   matrix: Float64Array,
   stride: number,
   size: number,
-  terms: Terms,
+  runs: WeightedRuns,
   amounts: Float64Array,
   scale: number,
 ): void {
   const byEnd = new Float64Array(size + 1);
-  const order = orderOf(terms.starts, size);
+  const order = orderOf(runs.starts, size);
   for (let j = 0, i = 0; j < size; j++) {
-    for (; i < order.length && terms.starts[order[i]] <= j; i++)
-      byEnd[terms.ends[order[i]]] += scale * amounts[order[i]];
+    for (; i < order.length && runs.starts[order[i]] <= j; i++) byEnd[runs.ends[order[i]]] += scale * amounts[order[i]];
     let sum = 0;
     for (let k = size - 1; k > j; k--) {
       sum += byEnd[k + 1];
@@ -89,22 +88,22 @@ function addDense(
 }
 
 /** The Hessian of sign · Σ w · log P in the working masses. Nothing is computed until it is used. */
-function hessianOf(all: Terms, sign: number, y: Float64Array, working: Int32Array): MassBlock {
+function hessianOf(all: WeightedRuns, sign: number, y: Float64Array, working: Int32Array): MassBlock {
   const [cells, size, masses] = [y.length, working.length, gather(y, working)];
-  let known: [Terms, Float64Array] | undefined;
+  let known: [WeightedRuns, Float64Array] | undefined;
   let room: Float64Array | undefined;
-  const parts = (): [Terms, Float64Array] => {
-    const terms = known?.[0] ?? onCells(all, working, cells);
-    return (known ??= [terms, stiffness(terms, masses)]);
+  const parts = (): [WeightedRuns, Float64Array] => {
+    const runs = known?.[0] ?? onCells(all, working, cells);
+    return (known ??= [runs, stiffness(runs, masses)]);
   };
   return {
     addTo: (matrix, stride, scale) => addDense(matrix, stride, size, ...parts(), -sign * scale),
     addDiagonal: (out, scale) => addOverRuns(out, size, ...parts(), -sign * scale),
     addTimes(v, out, scale) {
-      const [terms, amounts] = parts();
-      const along = runSums(terms, prefixSums(v), (room ??= new Float64Array(amounts.length)));
+      const [runs, amounts] = parts();
+      const along = runSums(runs, prefixSums(v), (room ??= new Float64Array(amounts.length)));
       for (let i = 0; i < along.length; i++) along[i] *= amounts[i];
-      addOverRuns(out, size, terms, along, -sign * scale);
+      addOverRuns(out, size, runs, along, -sign * scale);
     },
   };
 }
@@ -112,15 +111,15 @@ function hessianOf(all: Terms, sign: number, y: Float64Array, working: Int32Arra
 /** It remembers its last point. */
 export class TurnbullLikelihood implements Smooth {
   readonly size: number;
-  readonly rows: Terms;
-  readonly windows: Terms | undefined;
+  readonly rows: WeightedRuns;
+  readonly windows: WeightedRuns | undefined;
   private readonly point: Float64Array;
   private readonly prefix: Float64Array;
   private readonly ofRows: LogSum;
   private readonly ofWindows: LogSum | undefined;
   private logLik = NaN;
 
-  constructor(size: number, rows: Terms, windows: Terms | undefined) {
+  constructor(size: number, rows: WeightedRuns, windows: WeightedRuns | undefined) {
     this.size = size;
     this.rows = rows;
     this.windows = windows;

@@ -8,7 +8,7 @@
  *
  * The pitfall: a step may leave a row with no probability. Such a row gets a part of its old masses back.
  */
-import type { Terms } from "./run-sums.ts";
+import type { WeightedRuns } from "./run-sums.ts";
 
 const MOST_STEPS = 12;
 /** A gain in log-likelihood below this is left to the solver. */
@@ -28,7 +28,7 @@ function setNodes(nodes: Float64Array, masses: Float64Array): void {
 }
 
 /** Adds the rows' derivatives to the nodes, and gives the log-likelihood. Rows with no probability go in `empty`. */
-function addRows(nodes: Float64Array, { starts, ends, weights }: Terms, empty: number[]): number {
+function addRows(nodes: Float64Array, { starts, ends, weights }: WeightedRuns, empty: number[]): number {
   let logLik = 0;
   let product = 1;
   for (let i = 0; i < starts.length; i++) {
@@ -91,7 +91,12 @@ function stepFrom(nodes: Float64Array, { firsts, weights, sums }: Pools): Float6
 }
 
 /** Gives each of the `empty` rows half of the `old` masses in its run. */
-function refill(masses: Float64Array, old: Float64Array, { starts, ends }: Terms, empty: readonly number[]): void {
+function refill(
+  masses: Float64Array,
+  old: Float64Array,
+  { starts, ends }: WeightedRuns,
+  empty: readonly number[],
+): void {
   const changes = new Int32Array(masses.length + 1);
   for (const i of empty) {
     changes[starts[i]]++;
@@ -106,7 +111,7 @@ function refill(masses: Float64Array, old: Float64Array, { starts, ends }: Terms
 }
 
 /** Masses that fit untruncated `rows` at least as well as `start` does. */
-export function minorantSteps(rows: Terms, start: Float64Array): Float64Array {
+export function minorantSteps(rows: WeightedRuns, start: Float64Array): Float64Array {
   const size = start.length;
   const nodes = new Float64Array(NODE * (size + 1));
   const pools = { firsts: new Int32Array(size), weights: new Float64Array(size), sums: new Float64Array(size) };

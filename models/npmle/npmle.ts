@@ -10,7 +10,7 @@ import { checkChoice } from "../search/search.ts";
 import { bivariate } from "./bivariate.ts";
 import { type BandOptions, withBands } from "./bootstrap.ts";
 import type { EstimateOptions } from "./maximise.ts";
-import { readSamples, type Sample, type SampleOptions } from "./sample.ts";
+import { readSamples, type NpmleSample, type SampleOptions } from "./sample.ts";
 import { univariate } from "./univariate.ts";
 
 export type NpmleOptions = SampleOptions & EstimateOptions & BandOptions;
@@ -28,7 +28,7 @@ const RULES = {
   ...RUN_RULES,
 } satisfies Record<string, Rule>;
 
-function estimateOf(sample: Sample, options: EstimateOptions, began: number): Promise<NpmleResult> {
+function estimateOf(sample: NpmleSample, options: EstimateOptions, began: number): Promise<NpmleResult> {
   return (sample.sides.length === 1 ? univariate : bivariate)(sample, options, began);
 }
 

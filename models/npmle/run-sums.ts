@@ -12,7 +12,7 @@ const TILE_BITS = 14;
 const MOST_TILES = 64;
 
 /** Runs, each with the total weight of its rows. They come tile by tile of their ends, and within a tile by their starts. */
-export interface Terms extends Runs {
+export interface WeightedRuns extends Runs {
   readonly weights: Float64Array;
 }
 
@@ -33,7 +33,7 @@ export function orderOf(keys: Int32Array, most: number): Int32Array {
 }
 
 /** Renumbers the ends by `below`, which never falls, and merges the runs that become equal. */
-function merged({ starts, ends, weights }: Terms, below: Int32Array): Terms {
+function merged({ starts, ends, weights }: WeightedRuns, below: Int32Array): WeightedRuns {
   const size = below[below.length - 1];
   const most = Math.min(starts.length, (size + 1) * (size + 1 + MOST_TILES));
   const [from, to, sums] = [new Int32Array(most), new Int32Array(most), new Float64Array(most)];
@@ -62,7 +62,7 @@ function sortedBy(
   shift: number,
   { starts, ends }: Runs,
   weights?: Float64Array,
-): Terms {
+): WeightedRuns {
   const next = firstPlaces(keys, most, shift);
   const [from, to, sums] = [
     new Int32Array(keys.length),
@@ -80,21 +80,21 @@ function sortedBy(
 }
 
 /** Merges the rows that have the same run. */
-export function termsOf(runs: Runs, weights: Float64Array | undefined, size: number): Terms {
+export function weightedRuns(runs: Runs, weights: Float64Array | undefined, size: number): WeightedRuns {
   const same = new Int32Array(size + 1);
   for (let j = 0; j <= size; j++) same[j] = j;
-  const terms = merged(sortedBy(runs.starts, size, 0, runs, weights), same);
+  const distinct = merged(sortedBy(runs.starts, size, 0, runs, weights), same);
   const shift = Math.max(TILE_BITS, Math.ceil(Math.log2((size + 1) / MOST_TILES)));
-  return size >> shift > 0 ? sortedBy(terms.ends, size, shift, terms, terms.weights) : terms;
+  return size >> shift > 0 ? sortedBy(distinct.ends, size, shift, distinct, distinct.weights) : distinct;
 }
 
 /** The same terms on the `chosen` cells alone, which are in ascending order. */
-export function onCells(terms: Terms, chosen: Int32Array, size: number): Terms {
-  if (chosen.length === size) return terms;
+export function onCells(runs: WeightedRuns, chosen: Int32Array, size: number): WeightedRuns {
+  if (chosen.length === size) return runs;
   const below = new Int32Array(size + 1);
   for (let k = 0; k < chosen.length; k++)
     below.fill(k + 1, chosen[k] + 1, k + 1 < chosen.length ? chosen[k + 1] + 1 : size + 1);
-  return merged(terms, below);
+  return merged(runs, below);
 }
 
 /** Adds to the two-part number at `at`. */

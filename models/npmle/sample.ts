@@ -1,14 +1,11 @@
 /** The rows that a nonparametric estimate uses: their intervals, windows and weights, group by group. */
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
-import { endsOf, weighted } from "../../src/binding/bind.ts";
-import { Columns } from "../../src/binding/columns.ts";
-import { ownEnds } from "../../src/binding/open-ends.ts";
-import { Rows } from "../../src/binding/rows.ts";
-import { Vocabulary } from "../../src/binding/scope.ts";
+import { resolveOpenEnds } from "../../src/binding/open-ends.ts";
+import type { Rows } from "../../src/binding/rows.ts";
+import { TableScope } from "../../src/binding/scope.ts";
 import { isLogicalColumn, type Table } from "../../src/data/table.ts";
-import { Graph } from "../../src/expressions/graph.ts";
-import { parseInterval, parseModel } from "../../src/language/parse.ts";
+import { parseInterval } from "../../src/language/parse.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 
 export interface SampleOptions {
@@ -31,7 +28,7 @@ export interface Side {
   readonly openUpper: boolean;
 }
 
-export interface Sample {
+export interface NpmleSample {
   readonly group?: { readonly by: string; readonly label: string };
   readonly rows: Rows;
   readonly sides: readonly Side[];
@@ -39,7 +36,7 @@ export interface Sample {
 }
 
 /** What messages call the sample. */
-export function subjectOf({ rows, group }: Sample): string {
+export function subjectOf({ rows, group }: NpmleSample): string {
   return `${rows.columns.table.source}${group ? `, where ${group.by} is ${group.label}` : ""}`;
 }
 
@@ -51,7 +48,7 @@ function requireColumn(table: Table, name: string, option: string): void {
 }
 
 /** The rows of each level, in the levels' order. Rows with no level are in none. */
-function groupsOf(rows: Rows, by: string): [Sample["group"], Rows][] {
+function groupsOf(rows: Rows, by: string): [NpmleSample["group"], Rows][] {
   const { table } = rows.columns;
   requireColumn(table, by, "by");
   const column = table.column(by) ?? [];
@@ -82,28 +79,25 @@ function checkCount({ intervals, truncate }: SampleOptions): void {
   }
 }
 
-export function readSamples(table: Table, options: SampleOptions): { samples: Sample[]; warnings: string[] } {
+export function readSamples(table: Table, options: SampleOptions): { samples: NpmleSample[]; warnings: string[] } {
   checkCount(options);
   const { intervals, weights, by, truncate } = options;
-  const graph = new Graph();
-  const columns = new Columns(graph, table);
-  const vocabulary = new Vocabulary(graph, parseModel("likelihood 1"), [], columns, []);
+  const scope = new TableScope(table);
   const reader = (name: string, text: string, source: string): ((rows: Rows) => Side) => {
     const interval = parseInterval(text, source);
-    const latent = { ...interval, name, support: { kind: "default" }, at: interval.lower.at } as const;
     return (rows) => {
-      const ends = endsOf(graph, rows, latent, (end) => vocabulary.read(end, "data", `an end of ${name}`));
-      return { name, ...ownEnds(rows, interval, ends) };
+      const ends = scope.ends(rows, { ...interval, name }, { asWritten: true });
+      return { name, ...resolveOpenEnds(rows, interval, ends) };
     };
   };
   const sides = Object.entries(intervals).map(([name, text]) => reader(name, text, `interval ${name}`));
   const window = truncate === undefined ? undefined : reader("the sampling window", truncate, "truncate");
 
-  let all = new Rows(columns);
+  let all = scope.rows;
   if (weights !== undefined) {
     requireColumn(table, weights, "weights");
     const column: Expression = { kind: "name", name: weights, at: { source: "weights", line: 1, column: 1 } };
-    all = weighted(graph, all, vocabulary.read(column, "data", "the weight"));
+    all = scope.weighted(column);
   }
   const groups = by === undefined ? [[undefined, all] as const] : groupsOf(all, by);
   const samples = groups.map(([group, rows]) => ({
@@ -117,7 +111,7 @@ export function readSamples(table: Table, options: SampleOptions): { samples: Sa
   const warnings = [
     ...(weightless > 0 ? [`${weightless} of ${table.rows} rows have weight 0, and take no part.`] : []),
     ...(ungrouped > 0 ? [`${ungrouped} of ${table.rows} rows have no value of ${by}, and take no part.`] : []),
-    ...columns.warnings,
+    ...all.columns.warnings,
   ];
   return { samples, warnings };
 }

@@ -3,14 +3,14 @@ import { scatter } from "../../src/numerics/vector.ts";
 import type { TurnbullLikelihood } from "./likelihood.ts";
 import { minorantSteps } from "./minorant.ts";
 import { addOverRuns } from "./run-sums.ts";
-import { isOpenAbove, type Layout, mirrored } from "./turnbull.ts";
+import { isOpenAbove, type CellRuns, mirrored } from "./turnbull.ts";
 
 const SELF_CONSISTENCY_STEPS = 30;
 /** With more cells than this left empty, the solver would take many iterations to find those that want mass. */
 const MANY_EMPTY = 2000;
 
 /** For each cell, the weight of the rows that could have been seen in it and are known to lie above it. */
-export function survivors({ size, rows, windows, weights }: Layout): Float64Array {
+export function survivors({ size, rows, windows, weights }: CellRuns): Float64Array {
   const count = rows.starts.length;
   const passed = { starts: windows?.starts ?? new Int32Array(count), ends: rows.starts };
   const sums = new Float64Array(size);
@@ -18,18 +18,18 @@ export function survivors({ size, rows, windows, weights }: Layout): Float64Arra
   return sums;
 }
 
-export const isRightCensored = (layout: Layout): boolean =>
-  isOpenAbove(layout) && layout.rows.ends.every((end, i) => end === layout.size || end === layout.rows.starts[i] + 1);
+export const isRightCensored = (runs: CellRuns): boolean =>
+  isOpenAbove(runs) && runs.rows.ends.every((end, i) => end === runs.size || end === runs.rows.starts[i] + 1);
 
-export const isLeftCensored = ({ rows, windows }: Layout): boolean =>
+export const isLeftCensored = ({ rows, windows }: CellRuns): boolean =>
   !windows?.starts.some((start) => start > 0) &&
   rows.starts.every((start, i) => start === 0 || start === rows.ends[i] - 1);
 
-function productLimit(layout: Layout): Float64Array {
-  const { size, rows, weights } = layout;
+function productLimit(runs: CellRuns): Float64Array {
+  const { size, rows, weights } = runs;
   const masses = new Float64Array(size);
   rows.starts.forEach((start, i) => (masses[start] += rows.ends[i] < size ? (weights?.[i] ?? 1) : 0));
-  const beyond = survivors(layout);
+  const beyond = survivors(runs);
   let left = 1;
   for (let j = 0; j < size - 1; j++) {
     if (masses[j] === 0) continue;
@@ -56,15 +56,13 @@ function fewCells({ size, rows: { starts, ends } }: TurnbullLikelihood): Int32Ar
   return Int32Array.from(chosen);
 }
 
-export function startOf(layout: Layout, likelihood: TurnbullLikelihood): Float64Array {
-  if (isRightCensored(layout)) return productLimit(layout);
-  if (isLeftCensored(layout)) return productLimit(mirrored(layout)).reverse();
+export function startOf(runs: CellRuns, likelihood: TurnbullLikelihood): Float64Array {
+  if (isRightCensored(runs)) return productLimit(runs);
+  if (isLeftCensored(runs)) return productLimit(mirrored(runs)).reverse();
   const chosen = fewCells(likelihood);
   const coarse = likelihood.on(chosen);
   let masses: Float64Array = new Float64Array(chosen.length).fill(1 / chosen.length);
   for (let step = 0; step < SELF_CONSISTENCY_STEPS; step++) masses = coarse.expect(masses).masses;
-  const start = scatter(masses, chosen, layout.size);
-  return likelihood.windows || layout.size - chosen.length <= MANY_EMPTY
-    ? start
-    : minorantSteps(likelihood.rows, start);
+  const start = scatter(masses, chosen, runs.size);
+  return likelihood.windows || runs.size - chosen.length <= MANY_EMPTY ? start : minorantSteps(likelihood.rows, start);
 }

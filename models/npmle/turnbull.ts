@@ -17,7 +17,7 @@ import { ranksOf } from "./ranks.ts";
 import type { Side } from "./sample.ts";
 
 /** The rows as runs of cells. Those whose interval fills their window are left out. */
-export interface Layout {
+export interface CellRuns {
   /** The number of cells. */
   readonly size: number;
   readonly rows: Runs;
@@ -26,7 +26,7 @@ export interface Layout {
   readonly weights: Float64Array | undefined;
 }
 
-export interface Turnbull extends Layout {
+export interface Turnbull extends CellRuns {
   span(cell: number): Span;
   /** From the lowest end of any window to the highest. */
   readonly seen: Span;
@@ -156,7 +156,7 @@ export function turnbull(rows: Rows, side: Side, window: Side | undefined): Turn
 }
 
 /** The same rows on the line read from right to left. */
-export function mirrored({ size, rows, windows, weights }: Layout): Layout {
+export function mirrored({ size, rows, windows, weights }: CellRuns): CellRuns {
   const flip = ({ starts, ends }: Runs): Runs => ({
     starts: ends.map((end) => size - end),
     ends: starts.map((start) => size - start),
@@ -165,5 +165,5 @@ export function mirrored({ size, rows, windows, weights }: Layout): Layout {
 }
 
 /** Whether every window reaches the last cell, as with late entry or no truncation. */
-export const isOpenAbove = ({ size, windows }: Layout): boolean =>
+export const isOpenAbove = ({ size, windows }: CellRuns): boolean =>
   !windows || windows.ends.every((end) => end === size);

@@ -7,10 +7,10 @@ import { type Identification, identify } from "./identify.ts";
 import { TurnbullLikelihood } from "./likelihood.ts";
 import { type EstimateOptions, maximise, type Maximum, uninformativeWarning } from "./maximise.ts";
 import { type Incidence, massRanges } from "./ranges.ts";
-import { prefixSums, runSums, termsOf } from "./run-sums.ts";
-import { type Sample, subjectOf } from "./sample.ts";
+import { prefixSums, runSums, weightedRuns } from "./run-sums.ts";
+import { type NpmleSample, subjectOf } from "./sample.ts";
 import { startOf } from "./start.ts";
-import { type Layout, turnbull, type Turnbull } from "./turnbull.ts";
+import { type CellRuns, turnbull, type Turnbull } from "./turnbull.ts";
 import { type Variances, variancesOf } from "./variance.ts";
 
 /** A zero mass whose multiplier, for each unit of weight, is below this may be free to rise. */
@@ -29,7 +29,7 @@ function positiveCells(masses: Float64Array): Int32Array {
   return Int32Array.from(cells);
 }
 
-function incidenceOf({ rows, windows }: Layout): Incidence {
+function incidenceOf({ rows, windows }: CellRuns): Incidence {
   const distinct = new Map<string, Incidence[number]>();
   rows.starts.forEach((start, i) => {
     const [end, window] = [rows.ends[i], windows && { start: windows.starts[i], end: windows.ends[i] }];
@@ -70,7 +70,7 @@ interface Solved {
 }
 
 /** Throws an InputError where the rows do not identify a distribution. */
-export async function maximumOf(sample: Sample, options: EstimateOptions): Promise<Solved> {
+export async function maximumOf(sample: NpmleSample, options: EstimateOptions): Promise<Solved> {
   const { rows, sides, window } = sample;
   const [{ name }] = sides;
   const cells = turnbull(rows, sides[0], window);
@@ -83,8 +83,8 @@ export async function maximumOf(sample: Sample, options: EstimateOptions): Promi
   const identified = identify(cells, name, subjectOf(sample));
   const likelihood = new TurnbullLikelihood(
     size,
-    termsOf(cells.rows, weights, size),
-    windows && termsOf(windows, weights, size),
+    weightedRuns(cells.rows, weights, size),
+    windows && weightedRuns(windows, weights, size),
   );
   const totalWeight = weights?.reduce((sum, weight) => sum + weight, 0) ?? n;
   const start = startOf(cells, likelihood);
@@ -92,7 +92,7 @@ export async function maximumOf(sample: Sample, options: EstimateOptions): Promi
   return { cells, identified, likelihood, totalWeight, maximum };
 }
 
-export async function univariate(sample: Sample, options: EstimateOptions, began: number): Promise<NpmleResult> {
+export async function univariate(sample: NpmleSample, options: EstimateOptions, began: number): Promise<NpmleResult> {
   const { rows, sides, window } = sample;
   const [{ name }] = sides;
   const { cells, identified, likelihood, totalWeight, maximum } = await maximumOf(sample, options);

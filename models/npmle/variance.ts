@@ -52,12 +52,12 @@ function addEdges(
   masses: Float64Array,
 ): Float64Array {
   const sizes = new Float64Array(size + 1);
-  for (const terms of windows ? [rows, windows] : [rows]) {
-    stiffness(terms, masses).forEach((amount, i) => {
-      const [start, end] = [terms.starts[i], terms.ends[i]];
+  for (const runs of windows ? [rows, windows] : [rows]) {
+    stiffness(runs, masses).forEach((amount, i) => {
+      const [start, end] = [runs.starts[i], runs.ends[i]];
       if (start === 0 && end === size) return;
       const at = start === 0 ? offsets[end - 1] : offsets[start - 1] + (end === size ? 0 : end - start);
-      entries[at] += terms === rows ? amount : -amount;
+      entries[at] += runs === rows ? amount : -amount;
       sizes[start] += amount;
       sizes[end] += amount;
     });

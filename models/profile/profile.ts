@@ -170,7 +170,7 @@ export async function withProfiles(
 
   const parameters = [];
   for (const [j, row] of tables.parameters.entries())
-    parameters.push(await profiled(row, bound.vocabulary.parameters[j], posed.parameters[j]));
+    parameters.push(await profiled(row, bound.scope.parameters[j], posed.parameters[j]));
   const derived = [];
   for (const [k, row] of tables.reports.entries())
     derived.push(await profiled(row, reports[k].body.root, boundsOfReport(reports[k].body.root)));

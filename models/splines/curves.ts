@@ -14,7 +14,7 @@ import { print } from "../../src/language/print.ts";
 import type { FitResult, Smooth } from "../../src/result/result.ts";
 import { Delta } from "../fitted/delta.ts";
 import { readFitted } from "../fitted/fitted.ts";
-import type { Plan } from "../formula/plan.ts";
+import type { FormulaPlan } from "../formula/plan.ts";
 import type { Predictor, PredictorTerm } from "../formula/predictor.ts";
 import type { Spline } from "../formula/splines/spline.ts";
 import { LOG_SIGMA } from "../formula/write.ts";
@@ -67,7 +67,7 @@ function evaluator(basis: Basis): (xs: Float64Array) => Float64Array[] {
   return (xs) => mapper(new Float64Array(0), [xs], xs.length);
 }
 
-export function smoothsOf(result: FitResult, { location, scale }: Plan): Smooth[] {
+export function smoothsOf(result: FitResult, { location, scale }: FormulaPlan): Smooth[] {
   const curves = [...curvesOf(location, ""), ...curvesOf(scale, LOG_SIGMA)];
   if (curves.length === 0) return [];
   const fitted = readFitted(result, "A smooth curve");

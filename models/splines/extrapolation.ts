@@ -8,10 +8,10 @@ const inputsOf = (nodes: readonly Node[]): Node[] => walk(nodes).filter(({ op })
 
 /** A warning for each smooth term in `nodes` that some row takes beyond its boundary knots. */
 export function outsideKnots(reopened: Reopened, nodes: readonly Node[], options: CellOptions): string[] {
-  const { fitted, rows, vocabulary, logScale } = reopened;
+  const { fitted, rows, scope, logScale } = reopened;
   const used = new Set(inputsOf(nodes));
   return (fitted.result.design?.splines ?? []).flatMap(({ name, expression, boundary: [from, to] }) => {
-    const node = vocabulary.read(parseExpression(expression, name), "kernel", "a smooth term");
+    const node = scope.read(parseExpression(expression, name), "kernel", "a smooth term");
     if (!inputsOf([node]).every((leaf) => used.has(leaf))) return [];
     const cells = new Cells(reopened, [logScale.plain(node)], options);
     const outside = Array.from({ length: rows.count }, (_, row) => row).filter((row) =>

@@ -35,7 +35,7 @@ function openness(rows: Rows, { column, floor }: IntervalExpression, ends: Ends,
 }
 
 /** Ends and brackets that admit just what each row does. An end moves only in a column that has both kinds. */
-export function ownEnds(
+export function resolveOpenEnds(
   rows: Rows,
   interval: IntervalExpression,
   ends: Ends,

@@ -3,7 +3,7 @@ import { errorAt } from "../language/place.ts";
 import type { LatentDeclaration } from "../language/syntax.ts";
 import { countBelow, distinctFinite, ranksIn } from "../numerics/sorted.ts";
 import { listRows, showInterval } from "./checks/wording.ts";
-import { ownEnds } from "./open-ends.ts";
+import { resolveOpenEnds } from "./open-ends.ts";
 import type { Rows } from "./rows.ts";
 
 /** Each row's ends. A missing end is already infinite. */
@@ -95,7 +95,7 @@ function fillingPoints(
 }
 
 export function supportOf(declaration: LatentDeclaration, written: Ends, rows: Rows): Support {
-  const { openLower, openUpper, ...ends } = ownEnds(rows, declaration, written);
+  const { openLower, openUpper, ...ends } = resolveOpenEnds(rows, declaration, written);
   const latent = { ...declaration, openLower, openUpper };
   const declared = latent.support;
   const given =

@@ -68,7 +68,7 @@ export class Functional implements Smooth {
   private readonly parameters: number;
   private readonly stages: readonly Stage[];
 
-  constructor({ graph, logScale, vocabulary }: Lowered, latents: readonly Latent[], root: Node) {
+  constructor({ graph, logScale, scope }: Lowered, latents: readonly Latent[], root: Node) {
     const derivers = new Map<Node, (node: Node) => Node>();
     const derive = (node: Node, variable: Node): Node => {
       if (!derivers.has(variable)) derivers.set(variable, differentiator(graph, variable));
@@ -100,11 +100,11 @@ export class Functional implements Smooth {
       };
     };
     const needed = new Set(
-      walk([root], (node) => (node.op === "mean" ? [vocabulary.means[node.value].integrand] : node.args)),
+      walk([root], (node) => (node.op === "mean" ? [scope.means[node.value].integrand] : node.args)),
     );
-    const means = vocabulary.means.filter(({ leaf }) => needed.has(leaf));
+    const means = scope.means.filter(({ leaf }) => needed.has(leaf));
     this.root = root;
-    this.parameters = vocabulary.parameters.length;
+    this.parameters = scope.parameters.length;
     this.stages = [
       ...means.map(({ integrand, leaf, latent }) => stageOf(integrand, leaf, latents[latent])),
       stageOf(root),

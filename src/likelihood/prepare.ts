@@ -33,9 +33,9 @@ export interface PreparedLikelihood extends Prepared {
 }
 
 function conditionsOf(lowered: Lowered, latents: readonly Latent[]): (Condition & { body: Functional })[] {
-  const { model, graph, vocabulary } = lowered;
+  const { model, graph, scope } = lowered;
   return model.constraints.map(({ left, relation, right, text, at }) => {
-    const [a, b] = [left, right].map((side) => vocabulary.read(side, "overall", "a constraint"));
+    const [a, b] = [left, right].map((side) => scope.read(side, "overall", "a constraint"));
     const root = relation === ">=" ? graph.sub(b, a) : graph.sub(a, b);
     if (root.uses === 0) throw errorAt(at, `the constraint "${text}" has no parameter and no E(). Remove it.`);
     return { name: text, equality: relation === "==", body: new Functional(lowered, latents, root) };
@@ -45,7 +45,7 @@ function conditionsOf(lowered: Lowered, latents: readonly Latent[]): (Condition 
 function reportsOf(lowered: Lowered, latents: readonly Latent[]): Report[] {
   return lowered.model.reports.map(({ name, body }) => ({
     name,
-    body: new Functional(lowered, latents, lowered.vocabulary.read(body, "overall", `the report "${name}"`)),
+    body: new Functional(lowered, latents, lowered.scope.read(body, "overall", `the report "${name}"`)),
   }));
 }
 
@@ -85,10 +85,10 @@ export function prepareLikelihood(
   bound: Bound,
   { runShares, start }: { runShares?: ShareRunner; start?: Float64Array } = {},
 ): PreparedLikelihood {
-  const { model, vocabulary, kernel, given, sample } = bound;
+  const { model, scope, kernel, given, sample } = bound;
   const conditions = conditionsOf(bound, sample.latents);
   const reports = reportsOf(bound, sample.latents);
-  vocabulary.refuseUnused(given ? [kernel, given] : [kernel], "the likelihood");
+  scope.refuseUnused(given ? [kernel, given] : [kernel], "the likelihood");
   const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
   likelihood.sweeper.runShares = runShares;
   const posed = poseLikelihood(bound, likelihood, conditions, start ?? findStart(bound, likelihood));
@@ -112,12 +112,12 @@ function mayHaveSeveralMaxima({ model, kernel, sample: { rows, latents } }: Boun
 }
 
 export function prepareProgram(lowered: Lowered): Prepared {
-  const { model, vocabulary } = lowered;
-  const objective = new Functional(lowered, [], vocabulary.read(model.objective.body, "overall", "the objective"));
+  const { model, scope } = lowered;
+  const objective = new Functional(lowered, [], scope.read(model.objective.body, "overall", "the objective"));
   const conditions = conditionsOf(lowered, []);
   const reports = reportsOf(lowered, []);
   const parts = [objective, ...conditions.map(({ body }) => body)];
-  vocabulary.refuseUnused(
+  scope.refuseUnused(
     parts.map(({ root }) => root),
     "the program",
   );

@@ -6,7 +6,7 @@ import { errorAt } from "../../../src/language/place.ts";
 import type { Expression } from "../../../src/language/syntax.ts";
 import { distinctFinite } from "../../../src/numerics/sorted.ts";
 import { call, number, toExpression } from "../expression.ts";
-import { type Sheet, placesIn } from "../model-frame.ts";
+import { type ModelFrame, placesIn } from "../model-frame.ts";
 import type { SplineCall } from "./bs.ts";
 import { countByRoot, placeKnots, reduced } from "./knots.ts";
 
@@ -30,17 +30,17 @@ interface Values {
   readonly reach: Basis["boundary"];
 }
 
-function valuesOf(sheet: Sheet, { x }: SplineCall): Values {
+function valuesOf(frame: ModelFrame, { x }: SplineCall): Values {
   const expression = toExpression(x);
-  const across = sheet.isCensored(expression) ? sheet.across([expression], sheet.rows) : undefined;
-  const values = across ? across(sheet.latents.map(() => 0.5))[0] : sheet.values(expression, "a smooth term");
+  const across = frame.isCensored(expression) ? frame.across([expression], frame.rows) : undefined;
+  const values = across ? across(frame.latents.map(() => 0.5))[0] : frame.values(expression, "a smooth term");
   const row = values.findIndex((value) => !Number.isFinite(value));
   if (row >= 0)
-    throw sheet.error(row, `${x.typed} is ${showNumber(values[row])}. A smooth term needs a finite number.`);
-  const points = distinctFinite([values, ...(across ? placesIn(sheet).flatMap(across) : [])]);
+    throw frame.error(row, `${x.typed} is ${showNumber(values[row])}. A smooth term needs a finite number.`);
+  const points = distinctFinite([values, ...(across ? placesIn(frame).flatMap(across) : [])]);
   if (points.length < 2)
     throw errorAt(x.at, `${x.typed} is ${showNumber(points[0])} in every row that is used. Leave it out.`);
-  const all = across ? distinctFinite([points, sheet.onSupport(expression)]) : points;
+  const all = across ? distinctFinite([points, frame.onSupport(expression)]) : points;
   return { values, points, reach: [all[0], all[all.length - 1]] };
 }
 
@@ -88,8 +88,8 @@ function warningsOf({ typed, x }: SplineCall, asked: Basis, basis: Basis, { valu
   ].flatMap((warning) => (warning ? [`${typed}: ${warning}`] : []));
 }
 
-export function splineOf(sheet: Sheet, spline: SplineCall, counts: KnotCounts): Spline {
-  const seen = valuesOf(sheet, spline);
+export function splineOf(frame: ModelFrame, spline: SplineCall, counts: KnotCounts): Spline {
+  const seen = valuesOf(frame, spline);
   const boundary = spline.boundary ?? seen.reach;
   const asked = { degree: spline.degree, knots: knotsOf(spline, seen.values, boundary, counts), boundary };
   const basis = reduced(asked, seen.points);

@@ -60,7 +60,7 @@ function nextNonZero(values: Float64Array, from: number): number {
 }
 
 /** Throws for the first faulty row. A branch that the row does not take is not looked into. */
-export function refuseFaults(graph: Graph, sample: Sample, root: Node, whole = false): void {
+export function refuseBadRows(graph: Graph, sample: Sample, root: Node, whole = false): void {
   const { rows } = sample;
   const reasons: Reason[] = [];
   const suspect = faultFinder(graph, rows, reasons, THETA | CELL)(root);

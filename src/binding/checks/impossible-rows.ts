@@ -66,7 +66,13 @@ export function columnValues(rows: Rows, row: number, nodes: readonly Node[]): s
 }
 
 /** `root` is the kernel, or with `isGiven`, the probability of being sampled. */
-export function unfitRow(context: Context, root: Node, isGiven: boolean, row: number, theta: Float64Array): InputError {
+export function impossibleRow(
+  context: Context,
+  root: Node,
+  isGiven: boolean,
+  row: number,
+  theta: Float64Array,
+): InputError {
   const { sample, logScale } = context;
   const { factor, log } = logScale.scaled(root);
   let worst: { cell: Cell; state: string } | undefined;

@@ -2,7 +2,7 @@
  * The default support is made of the rows' ends, and no row has an end below a detection limit. So all the rows below it
  * admit one point, and the fit is the one that substitutes that value for them: biased, with small standard errors.
  */
-import { endsOf, type Bound } from "../bind.ts";
+import type { Bound } from "../bind.ts";
 import { cellsOf } from "../sample.ts";
 import { reached } from "./impossible-rows.ts";
 import { listRows, showNumber } from "./wording.ts";
@@ -16,7 +16,7 @@ function medianGap(points: Float64Array): number {
 }
 
 function warningsFor(bound: Bound, index: number): string[] {
-  const { model, graph, logScale, vocabulary, sample, kernel } = bound;
+  const { model, logScale, scope, sample, kernel } = bound;
   const { rows } = sample;
   const { name, leaf, points, starts, ends } = sample.latents[index];
   const declared = model.latents[index];
@@ -35,9 +35,7 @@ function warningsFor(bound: Bound, index: number): string[] {
   return [...new Set([lowest, highest])].flatMap((point) => {
     const alone = rowsAt(point);
     if (!isMany(alone)) return [];
-    const { lower, upper } = endsOf(graph, rows, declared, (end) =>
-      logScale.plain(vocabulary.read(end, "data", `an end of ${name}`)),
-    );
+    const { lower, upper } = scope.ends(rows, declared);
     const least = LEAST_GAPS * medianGap(points);
     // A point that is no end of the row was made up for it, and has a warning of its own.
     const wide = alone.filter(
@@ -56,5 +54,5 @@ function warningsFor(bound: Bound, index: number): string[] {
   });
 }
 
-export const lonePointWarnings = (bound: Bound): string[] =>
+export const onePointWarnings = (bound: Bound): string[] =>
   bound.sample.latents.flatMap((_, index) => warningsFor(bound, index));

@@ -1,6 +1,6 @@
 /** Start values for a likelihood, at which every row is possible. A row that cannot be made possible is refused. */
 import type { Bound } from "../../binding/bind.ts";
-import { unfitRow } from "../../binding/checks/impossible-rows.ts";
+import { impossibleRow } from "../../binding/checks/impossible-rows.ts";
 import { subsample } from "../../binding/sample.ts";
 import { CELL, THETA, walk } from "../../expressions/node.ts";
 import { reducedSupport } from "../../problem/objective.ts";
@@ -130,5 +130,5 @@ export function findStart(bound: Bound, likelihood: Likelihood): Float64Array {
 function refuse(bound: Bound, unfit: readonly (readonly [row: number, sum: number])[], y: Float64Array): void {
   if (unfit.length === 0) return;
   const [row, sum] = unfit.reduce((a, b) => (b[0] < a[0] ? b : a));
-  throw unfitRow(bound, sum > 0 && bound.given ? bound.given : bound.kernel, sum > 0, row, y);
+  throw impossibleRow(bound, sum > 0 && bound.given ? bound.given : bound.kernel, sum > 0, row, y);
 }

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { limitsOf } from "../../../analysis/diagnose/censoring.ts";
 import { CovariateOrder } from "../../../analysis/diagnose/covariate-order.ts";
 import { diagnose } from "../../../analysis/diagnose/diagnose.ts";
-import { axisOf, orderingOf } from "../../../analysis/diagnose/event-axis.ts";
+import { eventAxisOf, orderingOf } from "../../../analysis/diagnose/event-axis.ts";
 import { kurtosisScore, skewnessScore, summarise } from "../../../analysis/diagnose/findings.ts";
 import { transformationPoints } from "../../../analysis/diagnose/points.ts";
 import { pValue } from "../../../analysis/diagnose/trend.ts";
@@ -53,7 +53,7 @@ describe.each(["weibull", "lognormal"])("%s, against R", async (family) => {
 });
 
 test("tied events lie at their mean ranks", () => {
-  const axis = axisOf(orderingOf(Float64Array.of(2, 1, 2, 2)), { r: [1, 5, 2, 3], event: [1, 1, 0, 0] });
+  const axis = eventAxisOf(orderingOf(Float64Array.of(2, 1, 2, 2)), { r: [1, 5, 2, 3], event: [1, 1, 0, 0] });
   expectAll(axis.events, [5, 5 + (6 * 2) / 3], 12);
 });
 

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { TurnbullLikelihood } from "../../../models/npmle/likelihood.ts";
 import { minorantSteps } from "../../../models/npmle/minorant.ts";
-import { termsOf, type Terms } from "../../../models/npmle/run-sums.ts";
+import { weightedRuns, type WeightedRuns } from "../../../models/npmle/run-sums.ts";
 
-function terms(size: number, rows: readonly (readonly [start: number, end: number, weight: number])[]): Terms {
+function terms(size: number, rows: readonly (readonly [start: number, end: number, weight: number])[]): WeightedRuns {
   const [starts, ends] = [0, 1].map((k) => Int32Array.from(rows, (row) => row[k]));
-  return termsOf(
+  return weightedRuns(
     { starts, ends },
     Float64Array.from(rows, (row) => row[2]),
     size,

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { checkResult, FitError, likelihoodRatio, npmle, predict, summary } from "../../../index.ts";
 import { TurnbullLikelihood } from "../../../models/npmle/likelihood.ts";
 import { ranksOf } from "../../../models/npmle/ranks.ts";
-import { termsOf } from "../../../models/npmle/run-sums.ts";
+import { weightedRuns } from "../../../models/npmle/run-sums.ts";
 import { readResult } from "../../../node.ts";
 import { censopt, scratch } from "../../cli/run.ts";
 import reference from "./reference.json";
@@ -103,7 +103,7 @@ describe("the intervals", () => {
 
 describe("the likelihood", () => {
   const terms = (starts, ends) =>
-    termsOf({ starts: Int32Array.from(starts), ends: Int32Array.from(ends) }, undefined, 4);
+    weightedRuns({ starts: Int32Array.from(starts), ends: Int32Array.from(ends) }, undefined, 4);
 
   test("keeps a tiny mass between large ones", () => {
     const likelihood = new TurnbullLikelihood(4, terms([0, 1, 2, 3], [1, 2, 3, 4]), undefined);
