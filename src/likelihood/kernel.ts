@@ -1,7 +1,7 @@
 /** A kernel, differentiated in its inner variables and compiled: once for each order of derivative that is asked for. */
 import { checkSize, SIZES } from "../base/limits.ts";
 import type { Bound } from "../binding/bind.ts";
-import { hasCells, usesLatent, type Latent, type Sample } from "../binding/sample.ts";
+import { hasCells, usesLatent, type Latent } from "../binding/sample.ts";
 import type { Backend, Input, SweepCode } from "../compile/backend.ts";
 import { backendFor, DEFAULT_BACKEND, compileMap, compileSweep, usualArguments } from "../compile/compile.ts";
 import { differentiator } from "../expressions/differentiate.ts";
