@@ -1,10 +1,11 @@
 import { spawnSync } from "node:child_process";
 import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { build, Rolldown } from "tsdown";
+import { Rolldown } from "tsdown";
 import { beforeAll, expect, test } from "vitest";
 import manifest from "../../package.json";
 import { seeded } from "../helpers.ts";
+import { copyBuild } from "../setup/built.ts";
 import { ASCITES, scratch } from "./run.ts";
 
 // Built outside the project, where a library that was not bundled cannot be found.
@@ -12,13 +13,13 @@ const { folder, write } = scratch();
 const node = (...args: string[]) => spawnSync(process.execPath, args, { encoding: "utf8" });
 const command = join(folder, manifest.bin.censopt);
 
-beforeAll(async () => {
+beforeAll(() => {
   write("package.json", JSON.stringify(manifest));
   mkdirSync(join(folder, "node_modules"));
   for (const name of Object.keys(manifest.dependencies)) {
     symlinkSync(resolve("node_modules", name), join(folder, "node_modules", name));
   }
-  await build({ outDir: join(folder, "dist"), dts: false, logLevel: "error" });
+  copyBuild(folder);
 });
 
 test("the built command fits the ascites model", () => {

@@ -2,23 +2,23 @@
 import { spawnSync } from "node:child_process";
 import { cpSync, mkdirSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { build } from "tsdown";
 import { beforeAll, expect, test } from "vitest";
 import manifest from "../../package.json";
 import { scratch } from "../cli/run.ts";
 import { text } from "../helpers.ts";
+import { copyBuild } from "../setup/built.ts";
 import { blocksOf } from "./pages.ts";
 
 const { folder, write } = scratch();
 
-beforeAll(async () => {
+beforeAll(() => {
   write("package.json", JSON.stringify(manifest));
   mkdirSync(join(folder, "node_modules"));
   for (const name of Object.keys(manifest.dependencies)) {
     symlinkSync(resolve("node_modules", name), join(folder, "node_modules", name));
   }
   cpSync("examples", join(folder, "examples"), { recursive: true });
-  await build({ outDir: join(folder, "dist"), dts: false, logLevel: "error" });
+  copyBuild(folder);
 });
 
 // The build above stands for "npm ci", and "npm test" is what is running.

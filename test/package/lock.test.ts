@@ -18,7 +18,11 @@ function locate(name: string, from: string): string {
 
 // npm silently leaves out an optional package that does not accept the Node in use, such as the bundler's binary.
 test("every Node that `engines` allows is accepted by all that builds or runs the package", () => {
-  const direct = ["tsdown", "typescript", ...Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies })];
+  const direct = [
+    "tsdown",
+    "typescript",
+    ...Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }),
+  ];
   const needed = new Set(direct.map((name) => locate(name, "")));
   for (const path of needed) {
     for (const name of Object.keys({ ...packages[path].dependencies, ...packages[path].optionalDependencies })) {

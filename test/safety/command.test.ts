@@ -3,18 +3,18 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, existsSync, linkSync, mkdirSync, openSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { build } from "tsdown";
 import { beforeAll, describe, expect, test } from "vitest";
 import manifest from "../../package.json";
 import { censopt, scratch } from "../cli/run.ts";
+import { copyBuild } from "../setup/built.ts";
 
 const { folder, write } = scratch();
 const command = join(folder, manifest.bin.censopt);
 
-beforeAll(async () => {
+beforeAll(() => {
   write("package.json", JSON.stringify(manifest));
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
-  await build({ outDir: join(folder, "dist"), dts: false, logLevel: "error" });
+  copyBuild(folder);
 });
 
 const repeat = (count: number, part: (k: number) => string, between: string) =>
