@@ -6,6 +6,7 @@ import { estimates } from "../../src/inference/estimates.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { parseModel } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
+import { movedStartWarnings } from "../../src/language/start.ts";
 import { prepareProgram } from "../../src/likelihood/prepare.ts";
 import type { SolveResult } from "../../src/result/result.ts";
 import { explainConflict } from "../search/conflict.ts";
@@ -33,5 +34,11 @@ export async function solve(text: string, options: SolveOptions = {}): Promise<S
   const solution = await explainConflict(reached, model, prepared);
   const { parameters, reports } = estimates({ ...prepared, posed }, solution.x, undefined, 0.95);
   const objective = figure(posed.factor * solution.value);
-  return deliver({ ...outcomeOf(solver, solution, [], began), objective, parameters, reports, model: model.text });
+  return deliver({
+    ...outcomeOf(solver, solution, movedStartWarnings(model.parameters), began),
+    objective,
+    parameters,
+    reports,
+    model: model.text,
+  });
 }

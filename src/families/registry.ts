@@ -1,5 +1,6 @@
 import { InputError } from "../base/errors.ts";
 import { parseModel } from "../language/parse.ts";
+import { errorAt } from "../language/place.ts";
 import type { ParameterDeclaration } from "../language/syntax.ts";
 import type { Family } from "./family.ts";
 import { GENERALISED_LINEAR } from "./generalised-linear.ts";
@@ -39,5 +40,11 @@ export function parametersOf(family: Family): readonly ParameterDeclaration[] {
   const source = `the parameters of the family ${family.name}`;
   const { parameters } = parseModel(`var ${family.parameters.join(", ")}\nminimize 0`, source);
   if (parameters.length !== family.parameters.length) throw new InputError(`Each of ${source} must declare one name.`);
+  const stray = parameters.find(({ movedFrom }) => movedFrom !== undefined);
+  if (stray)
+    throw errorAt(
+      stray.at,
+      `"${stray.name}" starts at ${stray.movedFrom}, outside its bounds. Move the start inside, or leave it out.`,
+    );
   return parameters;
 }

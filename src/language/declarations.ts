@@ -5,6 +5,7 @@ import { readExpression } from "./expression.ts";
 import { readInterval } from "./interval.ts";
 import { COMPARISONS } from "./mathjs-text.ts";
 import { errorAt } from "./place.ts";
+import { withStartInBounds } from "./start.ts";
 import { readSupport } from "./support.ts";
 import type {
   ConstraintDeclaration,
@@ -77,8 +78,9 @@ export function readParameter(cursor: Cursor): ParameterDeclaration {
     throw errorAt(cursor.peek().at, `give "${name}" a start with ":=", or fix its value with "let" in place of "var".`);
   }
   if (!cursor.sees(",", "")) throw cursor.expected('a bound, ":=", "as" or ","', VAR_FORM);
-  checkBounds(parameter);
-  return parameter;
+  const moved = withStartInBounds(parameter);
+  checkBounds(moved);
+  return moved;
 }
 
 export function readSimplexMember(cursor: Cursor): ParameterDeclaration {

@@ -38,6 +38,8 @@ export interface ParameterDeclaration extends Bounds {
   /** The name in the result: what follows `as`, or else the name itself. */
   readonly label: string;
   readonly start?: number;
+  /** The start as it was given, where that lay outside a closed bound and `start` is on the bound instead. */
+  readonly movedFrom?: number;
   readonly at: Place;
 }
 

@@ -1,0 +1,17 @@
+/** A start outside a closed bound is moved onto it. A strict bound has no nearest point, so there it is left. */
+import type { ParameterDeclaration } from "./syntax.ts";
+
+export function withStartInBounds(parameter: ParameterDeclaration): ParameterDeclaration {
+  const { start, lower, upper, strictLower, strictUpper, movedFrom = start } = parameter;
+  if (start === undefined || !Number.isFinite(start)) return parameter;
+  if (start < lower && !strictLower) return { ...parameter, start: lower, movedFrom };
+  return start > upper && !strictUpper ? { ...parameter, start: upper, movedFrom } : parameter;
+}
+
+export function movedStartWarnings(parameters: readonly ParameterDeclaration[]): string[] {
+  return parameters.flatMap(({ label, movedFrom, lower, upper }) => {
+    if (movedFrom === undefined) return [];
+    const bound = movedFrom < lower ? `below its lower bound ${lower}` : `above its upper bound ${upper}`;
+    return [`The start of ${label}, ${movedFrom}, lies ${bound}, so it was moved onto that bound.`];
+  });
+}
