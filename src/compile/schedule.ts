@@ -1,4 +1,5 @@
 /** Puts nodes in an order of computation in which a branch that is not taken costs nothing. */
+import { checkDeadline } from "../base/deadline.ts";
 import { InputError } from "../base/errors.ts";
 import { isBranch, walk, type Node } from "../expressions/node.ts";
 
@@ -49,6 +50,7 @@ export class Schedule {
   private inOrder(needed: readonly Node[]): Step[] {
     const steps: Step[] = [];
     for (let waiting = needed; waiting.length > 0;) {
+      checkDeadline();
       const left: Node[] = [];
       for (const node of waiting) {
         if (this.has(node)) continue;

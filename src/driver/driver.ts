@@ -5,6 +5,7 @@
  * there with no way down and no parameter running away. The residual alone would pass a saddle, a badly scaled start
  * and complete separation. Where the solver fails, the same steps serve only to say why.
  */
+import { unlessOutOfTime } from "../base/deadline.ts";
 import { counted } from "../base/wording.ts";
 import { merged } from "../numerics/v8-shapes.ts";
 import { maxAbs } from "../numerics/vector.ts";
@@ -72,6 +73,7 @@ export function jobOf(
     maxIterations: earlier + (options.maxIterations ?? solver.maxIterations ?? 10_000),
     clock,
     iterations: earlier,
+    last: undefined,
   };
 }
 
@@ -80,12 +82,26 @@ export async function run(posed: Posed, solver: Solver, options: RunOptions): Pr
 }
 
 export async function descend(job: Job, from: Float64Array): Promise<Solution> {
-  const { solver } = job;
+  const { posed, clock } = job;
+  job.last = undefined;
+  const solution = await unlessOutOfTime(() => clock.limit(() => solveAndJudge(job, from)));
+  if (solution) return solution;
+  if (job.last) return unfinished(job, job.last);
+  const { problem } = posed;
+  const multipliers = new Float64Array(problem.constraints.length);
+  const start = { x: from.slice(), multipliers, value: problem.value(from), kkt: NaN };
+  return verdict(job, start, "time-limit", clock.reached("before the solver had taken a step"));
+}
+
+async function solveAndJudge(job: Job, from: Float64Array): Promise<Solution> {
+  const { solver, clock } = job;
   const { problem } = job.posed;
   const nothingToChoose = problem.size === problem.simplices.length;
   for (let start = from, starts = 1; ; starts++) {
     const idle = nothingToChoose || job.iterations >= job.maxIterations;
-    const { point, fault } = idle ? { point: examine(problem, start.slice()) } : await supervise(job, start);
+    const { point, fault } = idle
+      ? { point: examine(problem, start.slice()) }
+      : await clock.limitAfter(supervise(job, start));
     if (fault) return verdict(job, point, "stalled", `The solver "${solver.name}" ${fault}.`);
     const hidden = hiddenConflict(job, point);
     if (hidden) return hidden;
@@ -162,7 +178,7 @@ function worthExplaining({ posed: { problem }, clock }: Job, point: Point): bool
 
 async function explore(job: Job, from: Point): Promise<{ polished: Polished; runaways: readonly Runaway[] }> {
   for (let point = from, left = 3; ; left--) {
-    const polished = await polish(job.posed, point, job.clock, NEWTON_STEPS);
+    const polished = await job.clock.limitAfter(polish(job.posed, point, job.clock, NEWTON_STEPS));
     if (polished.state === "moving" && job.clock.expired()) return { polished, runaways: [] };
     const straight = findRunaways(polished);
     const crawling = polished.state !== "settled" && straight.runaways.length === 0 && !straight.lower;
@@ -198,14 +214,7 @@ function unfinished(job: Job, point: Point): Solution {
       ? "before the optimum was confirmed"
       : `short of an optimum: ${point.violation > tolerance ? "the constraints do not hold, and " : ""}` +
         `the KKT residual is ${point.kkt.toExponential(1)}, against a tolerance of ${tolerance.toExponential(0)}`;
-  if (job.clock.expired()) {
-    return verdict(
-      job,
-      point,
-      "time-limit",
-      `The time limit of ${counted(job.options.timeLimit ?? 0, "second")} was reached ${shortfall}.`,
-    );
-  }
+  if (job.clock.expired()) return verdict(job, point, "time-limit", job.clock.reached(shortfall));
   if (iterations >= job.maxIterations) {
     return verdict(
       job,
@@ -225,7 +234,7 @@ function unfinished(job: Job, point: Point): Solution {
 
 function verdict(
   { iterations }: Job,
-  { x, multipliers, value, kkt }: Point,
+  { x, multipliers, value, kkt }: Pick<Point, "x" | "multipliers" | "value" | "kkt">,
   status: Status,
   message: string,
 ): Solution {

@@ -37,7 +37,7 @@ export async function polish(posed: Posed, from: Point, clock: Clock, steps: num
   const { problem } = posed;
   let point = from;
   for (let taken = 0, idle = 0; ; taken++) {
-    await clock.breathe();
+    await clock.limitAfter(clock.breathe());
     const survey = surveyAt(posed, (point = snap(problem, point)));
     const spent = taken >= steps || clock.expired() || maxAbs(point.x) >= HORIZON;
     // The solver's own point is nearly always the last, if its residual is this small.

@@ -7,6 +7,7 @@
  * method on the concave dual. No threshold decides which constraints are active, and they may be redundant. With g = 0
  * the step goes to the nearest feasible point.
  */
+import { checkDeadline } from "../base/deadline.ts";
 import { choleskySkipping, solveCholesky } from "../numerics/cholesky.ts";
 import { projectOnSimplex, centre } from "../numerics/simplex.ts";
 import { addScaled, allFinite, dot, maxAbs, moved, scaled } from "../numerics/vector.ts";
@@ -99,6 +100,7 @@ export function project(
   softness = 0,
 ): Projection {
   const at = (multipliers: Float64Array): Dual => {
+    checkDeadline();
     const total = g.slice();
     tangents.forEach(({ gradient }, i) => multipliers[i] !== 0 && addScaled(total, multipliers[i], gradient));
     const step = projectedStep(problem, x, total);
@@ -137,6 +139,7 @@ function dualDirection(
   const size = rows.length;
   const gram = new Float64Array(size * size);
   for (let i = 0; i < size; i++) {
+    checkDeadline();
     for (let j = 0; j <= i; j++) gram[i * size + j] = dot(rows[i], rows[j]);
     // Where the dual is linear, this makes a long step, which the line search cuts back.
     gram[i * size + i] += softness + 1e-11 * (1 + gram[i * size + i]);

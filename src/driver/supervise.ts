@@ -1,4 +1,5 @@
 /** Runs a solver once without trusting it: it gets copies, its points are checked, and it is cut off if it overstays. */
+import { OutOfTime, within } from "../base/deadline.ts";
 import { InputError } from "../base/errors.ts";
 import { mapped, merged } from "../numerics/v8-shapes.ts";
 import { allFinite, isSame, maxAbs, moved } from "../numerics/vector.ts";
@@ -22,6 +23,8 @@ export interface Job {
   readonly maxIterations: number;
   readonly clock: Clock;
   iterations: number;
+  /** Where the solver was last seen, for the verdict if the time runs out. */
+  last: Point | undefined;
 }
 
 export interface Attempt {
@@ -34,6 +37,7 @@ export interface Attempt {
 /** Thrown through the solver to end it. */
 class Halt extends Error {}
 
+/** Throws `OutOfTime` if the time is up before any point has been examined. */
 export async function supervise(job: Job, start: Float64Array): Promise<Attempt> {
   const { posed, options, clock, tolerance } = job;
   const { problem } = posed;
@@ -49,6 +53,14 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
     over = true;
     throw new Halt("The driver has stopped this solver.");
   };
+  const ours = <T>(work: () => T): T => {
+    try {
+      return clock.limit(work);
+    } catch (error) {
+      if (!(error instanceof OutOfTime)) foreign ??= { error };
+      return halt();
+    }
+  };
   const accept = (iterate: Iterate | undefined, verb: string): Point => {
     const flaw = flawOf(problem, iterate);
     if (flaw !== undefined || !iterate) return halt(`${verb} ${flaw}`);
@@ -57,8 +69,9 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
     const strays = !isSame(x, given) && !(relativeSize(x, moved(x, -1, given)) <= 1e-6);
     if (strays && (verb === "returned" || !allFinite(x))) halt(`${verb} a point outside the bounds or simplices`);
     if (last && last.kkt <= tolerance && isSame(last.x, x)) return last;
-    const point = examine(problem, x, iterate.multipliers && Float64Array.from(iterate.multipliers), tolerance);
-    if (Number.isFinite(point.value)) last = point;
+    const multipliers = iterate.multipliers && Float64Array.from(iterate.multipliers);
+    const point = ours(() => examine(problem, x, multipliers, tolerance));
+    if (Number.isFinite(point.value)) job.last = last = point;
     else if (verb === "returned") halt("returned a point where the objective is not finite");
     return point;
   };
@@ -67,22 +80,20 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
     const point = accept(iterate, "reported");
     unreported = 0;
     job.iterations++;
-    try {
-      options.onProgress?.({
-        iteration: job.iterations,
-        objective: posed.factor * point.value,
-        kkt: point.kkt,
-        seconds: clock.seconds(),
-      });
-    } catch (error) {
-      foreign = { error };
-      halt();
-    }
+    const progress = {
+      iteration: job.iterations,
+      objective: posed.factor * point.value,
+      kkt: point.kkt,
+      seconds: clock.seconds(),
+    };
+    ours(() => within(Infinity, () => options.onProgress?.(progress)));
     stopped =
       point.kkt <= tolerance || job.iterations >= job.maxIterations || maxAbs(point.x) >= HORIZON || clock.expired();
-    return clock.breathe().then(
-      () => stopped,
-      () => (stopped = true),
+    return clock.limitAfter(
+      clock.breathe().then(
+        () => stopped,
+        () => (stopped = true),
+      ),
     );
   };
   const onEvaluation = (): void => {
@@ -94,23 +105,22 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
     return expanded.quadratic;
   };
 
+  const given = shielded(merged(problem, { quadratic }), start, onEvaluation, ours);
+
   try {
-    const solving = job.solver.solve(shielded(merged(problem, { quadratic }), start, onEvaluation), {
-      tolerance,
-      report,
-    });
+    const solving = clock.limit(() => job.solver.solve(given, { tolerance, report }));
     const iterate = await unlessInterrupted(solving, job);
     if (!over) accept(iterate, "returned");
   } catch (error) {
     // A problem that is past a limit is no fault of the solver.
     if (error instanceof InputError) foreign ??= { error };
-    else if (!over && !(error instanceof Halt))
+    else if (!over && !(error instanceof Halt || error instanceof OutOfTime))
       fault = `threw an error (${error instanceof Error ? error.message : String(error)})`;
   }
   over = true;
   options.signal?.throwIfAborted();
   if (foreign) throw foreign.error;
-  const point = last ?? examine(problem, start);
+  const point = last ?? clock.limit(() => examine(problem, start));
   // With constraints, the Hessian has the solver's multipliers in it, which may not be the point's.
   const isReusable = expanded && problem.constraints.length === 0 && isSame(expanded.x, point.x);
   return { point: isReusable ? merged(point, { expansion: expanded }) : point, fault };
@@ -138,15 +148,27 @@ async function unlessInterrupted(solving: Iterate | Promise<Iterate>, { options,
   }
 }
 
-/** The problem from a new start, sharing no array with the driver's. */
-function shielded(problem: Problem, start: Float64Array, onEvaluation: () => void): Problem {
-  const { expect } = problem;
-  const own = (x: Float64Array): Float64Array => {
+/**
+ * The problem from a new start, sharing no array with the driver's. Its functions run inside `ours`, unless the solver
+ * has given them a vector of the wrong length: what goes wrong then is its own fault.
+ */
+function shielded(
+  problem: Problem,
+  start: Float64Array,
+  onEvaluation: () => void,
+  ours: <T>(work: () => T) => T,
+): Problem {
+  const { expect, regression, size } = problem;
+  const at = <T>(x: Float64Array, work: (copy: Float64Array) => T, length = size): T => {
+    const copy = x.slice();
+    return copy instanceof Float64Array && copy.length === length ? ours(() => work(copy)) : work(copy);
+  };
+  const counted = <T>(x: Float64Array, work: (copy: Float64Array) => T): T => {
     onEvaluation();
-    return x.slice();
+    return at(x, work);
   };
   return {
-    size: problem.size,
+    size,
     parameters: problem.parameters,
     start: start.slice(),
     lower: problem.lower.slice(),
@@ -156,21 +178,27 @@ function shielded(problem: Problem, start: Float64Array, onEvaluation: () => voi
       name: constraint.name,
       equality: constraint.equality,
       linear: constraint.linear,
-      value: (x) => constraint.value(x.slice()),
-      gradient: (x) => constraint.gradient(x.slice()).slice(),
+      value: (x) => at(x, (copy) => constraint.value(copy)),
+      gradient: (x) => at(x, (copy) => constraint.gradient(copy).slice()),
     })),
-    value: (x) => problem.value(own(x)),
-    gradient: (x) => problem.gradient(own(x)).slice(),
-    expect: expect && ((x) => expect(own(x))),
-    regression: problem.regression,
+    value: (x) => counted(x, (copy) => problem.value(copy)),
+    gradient: (x) => counted(x, (copy) => problem.gradient(copy).slice()),
+    expect: expect && ((x) => counted(x, expect)),
+    regression:
+      regression &&
+      (() => {
+        const found = ours(regression);
+        return found && { ...found, moments: (x) => at(x, (copy) => found.moments(copy)) };
+      }),
     quadratic(x, working, multipliers) {
-      const quadratic = problem.quadratic(own(x), working.slice(), multipliers?.slice());
+      const [indices, weights] = [working.slice(), multipliers?.slice()];
+      const quadratic = counted(x, (copy) => problem.quadratic(copy, indices, weights));
       return {
         value: quadratic.value,
         gradient: quadratic.gradient.slice(),
-        dense: () => quadratic.dense(),
-        times: (v) => quadratic.times(v),
-        diagonal: () => quadratic.diagonal().slice(),
+        dense: () => ours(() => quadratic.dense()),
+        times: (v) => at(v, (copy) => quadratic.times(copy), indices.length),
+        diagonal: () => ours(() => quadratic.diagonal().slice()),
       };
     },
   };

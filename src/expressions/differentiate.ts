@@ -8,7 +8,10 @@ import { partial } from "./rules.ts";
  * derivative to get a second one. The derivative of a branch is a branch, so what is not taken is never computed.
  */
 export function differentiator(graph: Graph, variable: Node): (node: Node) => Node {
-  return memoize<Node>((node, derive) => {
+  // Most terms of a long sum lack any one variable. To visit them all for each would take the square of its length.
+  const derive = (node: Node): Node =>
+    node.lastLeaf < variable.firstLeaf || node.firstLeaf > variable.lastLeaf ? graph.zero : byRule(node);
+  const byRule: (node: Node) => Node = memoize<Node>((node) => {
     if (node === variable) return graph.one;
     if (node.args.length === 0 || node.op === "omitted" || (node.uses & variable.uses) !== variable.uses)
       return graph.zero;
@@ -22,4 +25,5 @@ export function differentiator(graph: Graph, variable: Node): (node: Node) => No
     });
     return total;
   });
+  return derive;
 }

@@ -142,7 +142,11 @@ export class Graph {
       const uses = args.reduce((bits, arg) => bits | arg.uses, own);
       const depth = args.reduce((most, arg) => Math.max(most, arg.depth + 1), 0);
       if (depth > SIZES.depth || this.nodes.size >= SIZES.nodes) throw tooLarge(depth > SIZES.depth);
-      node = { id: this.nodes.size, op, args, value, uses, depth, low, high };
+      const id = this.nodes.size;
+      const isLeaf = args.length === 0 && op !== "constant";
+      const firstLeaf = args.reduce((least, arg) => Math.min(least, arg.firstLeaf), isLeaf ? id : SIZES.nodes);
+      const lastLeaf = args.reduce((most, arg) => Math.max(most, arg.lastLeaf), isLeaf ? id : -1);
+      node = { id, op, args, value, uses, depth, firstLeaf, lastLeaf, low, high };
       this.nodes.set(key, node);
     }
     return node;

@@ -1,3 +1,4 @@
+import { checkDeadline } from "../base/deadline.ts";
 import type { OperationName } from "./operations.ts";
 
 /** What a node's value varies with, as bits of `Node.uses`. */
@@ -29,6 +30,9 @@ export interface Node {
   readonly value: number;
   readonly uses: number;
   readonly depth: number;
+  /** Every leaf under it, other than a constant, has an `id` between these. */
+  readonly firstLeaf: number;
+  readonly lastLeaf: number;
   /** Limits on the value, wherever it is a number. */
   readonly low: number;
   readonly high: number;
@@ -41,6 +45,7 @@ export const isBranch = (node: Node): boolean => node.op === "select" || node.op
 
 /** Every node under the roots once, each after its arguments. `below` can cut the walk short. */
 export function walk(roots: readonly Node[], below: (node: Node) => readonly Node[] = (node) => node.args): Node[] {
+  checkDeadline();
   const seen = new Set<Node>(roots);
   for (const node of seen) for (const arg of below(node)) seen.add(arg);
   return [...seen].sort((a, b) => a.id - b.id);
@@ -50,7 +55,10 @@ export function walk(roots: readonly Node[], below: (node: Node) => readonly Nod
 export function memoize<T>(work: (node: Node, self: (node: Node) => T) => T): (node: Node) => T {
   const known = new Map<Node, T>();
   const self = (node: Node): T => {
-    if (!known.has(node)) known.set(node, work(node, self));
+    if (!known.has(node)) {
+      checkDeadline();
+      known.set(node, work(node, self));
+    }
     return known.get(node) as T;
   };
   return self;

@@ -5,6 +5,7 @@
  * is the last stage, with one point of mass 1. Gradients go forward through the stages. The Hessian is the sum of each
  * stage's own second derivatives, weighted by the derivative of the whole in that stage.
  */
+import { checkDeadline } from "../base/deadline.ts";
 import { checkSize, SIZES } from "../base/limits.ts";
 import type { Lowered } from "../binding/bind.ts";
 import type { Latent } from "../binding/sample.ts";
@@ -170,6 +171,7 @@ export class Functional implements Smooth {
   }
 
   private evaluate(y: Float64Array, order: number): Evaluated[] {
+    checkDeadline();
     const evaluated: Evaluated[] = [];
     for (const { latent, variables, mapper } of this.stages) {
       const scalars = Float64Array.from(variables, (node) =>

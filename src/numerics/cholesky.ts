@@ -7,6 +7,7 @@
  * The pitfall: a singular matrix often has a tiny positive pivot rather than a zero one. Scale the diagonal to 1 and
  * pass a `floor` where that matters.
  */
+import { checkDeadline } from "../base/deadline.ts";
 import { heap } from "./wasm/procedure.ts";
 import { subtractProducts } from "./wasm/products.ts";
 
@@ -46,6 +47,7 @@ function factor(a: Float64Array, n: number, floor: number, skipped: number[] | u
     if (left > 0)
       subtractProducts({ ...panel, from: left * n + left }, panel, { ...panel, rows: right - left }, left, 0);
     for (let first = left; first < n; first += PANEL) {
+      checkDeadline();
       const end = Math.min(first + PANEL, n);
       for (let j = left; j < Math.min(end, right); j += 4) {
         for (let i = Math.max(first, j); i < end; i += 4) {

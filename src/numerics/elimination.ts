@@ -1,3 +1,4 @@
+import { checkDeadline } from "../base/deadline.ts";
 import { mapped } from "./v8-shapes.ts";
 import { addScaled, maxAbs, scaled } from "./vector.ts";
 
@@ -20,6 +21,7 @@ export function eliminate(
 ): PivotRow[] {
   const reduced: PivotRow[] = [];
   rows.forEach((given, i) => {
+    checkDeadline();
     const rest = given.slice();
     for (const { pivot, row } of reduced) if (rest[pivot] !== 0) addScaled(rest, -rest[pivot], row);
     const largest = maxAbs(rest.subarray(0, columns));

@@ -9,6 +9,7 @@
  *
  * The pitfall: a pivot is not a curvature. Its rounding error grows with |v|², so it is judged for a unit vector.
  */
+import { checkDeadline } from "../base/deadline.ts";
 import { choleskySkipping, inverseDiagonal, solveCholesky } from "./cholesky.ts";
 import { mapped } from "./v8-shapes.ts";
 import { addScaled, dot, norm, scaled } from "./vector.ts";
@@ -75,6 +76,7 @@ function conjugateGradients(
   let squared = dot(b, b);
   const target = 1e-22 * squared;
   for (let left = 100 + 2 * b.length; squared > target && left > 0; left--) {
+    checkDeadline();
     const product = times(direction);
     const curvature = dot(direction, product);
     if (!(curvature > FLAT * dot(direction, direction))) break;
@@ -119,6 +121,7 @@ function conjugate(vectors: Float64Array[], schur: Float64Array[]): void {
     for (const row of schur) row[to] += factor * row[from];
   };
   for (let open = vectors.map((_, i) => i); open.length > 1;) {
+    checkDeadline();
     const lengths = vectors.map(norm);
     let [pivot, partner, largest] = [-1, -1, FLAT / 1000];
     for (const i of open) {

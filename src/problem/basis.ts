@@ -1,16 +1,27 @@
-import { addScaled, addScaledRun } from "../numerics/vector.ts";
+import { checkDeadline } from "../base/deadline.ts";
+import { addScaledRun } from "../numerics/vector.ts";
 
 /** An upper triangular change of the parameters' variables, old = B · new. Masses, which follow them, stay as they are. */
 export class Basis {
   readonly columns: readonly Float64Array[];
+  /** Where each column's first entry other than 0 is. A program's basis is diagonal, and every constraint goes through it. */
+  private readonly tops: Int32Array;
 
   constructor(columns: readonly Float64Array[]) {
     this.columns = columns;
+    this.tops = Int32Array.from(columns, (column, j) => {
+      let top = 0;
+      while (top < j && column[top] === 0) top++;
+      return top;
+    });
   }
 
   times(x: Float64Array): Float64Array {
     const product = new Float64Array(this.columns.length);
-    for (let j = 0; j < product.length; j++) addScaled(product, x[j], this.columns[j]);
+    for (let j = 0; j < product.length; j++) {
+      const column = this.columns[j];
+      for (let a = this.tops[j]; a <= j; a++) product[a] += x[j] * column[a];
+    }
     return product;
   }
 
@@ -31,7 +42,7 @@ export class Basis {
       const column = this.columns[j];
       let sum = 0;
       // The test keeps one parameter's infinite slope from spoiling the others.
-      for (let a = 0; a <= j; a++) if (column[a] !== 0) sum += column[a] * vector[from + a];
+      for (let a = this.tops[j]; a <= j; a++) if (column[a] !== 0) sum += column[a] * vector[from + a];
       vector[from + j] = sum;
     }
     return vector;
@@ -41,6 +52,7 @@ export class Basis {
   rows(old: Float64Array, width: number): Float64Array {
     const rows = new Float64Array(old.length);
     for (let j = 0; j < this.columns.length; j++) {
+      checkDeadline();
       const column = this.columns[j];
       for (let a = 0; a <= j; a++) if (column[a] !== 0) addScaledRun(rows, j * width, column[a], old, a * width, width);
       this.project(rows, j * width);

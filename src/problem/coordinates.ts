@@ -5,6 +5,7 @@
  * correlated covariates matter neither to a solver's path nor to its tolerance. A parameter with a closed bound is only
  * scaled, by a power of 2, so that the bound stays a bound and is met exactly.
  */
+import { checkDeadline } from "../base/deadline.ts";
 import type { Bounds } from "../language/syntax.ts";
 import { mapped } from "../numerics/v8-shapes.ts";
 import { addScaled, dot, scaled } from "../numerics/vector.ts";
@@ -63,6 +64,7 @@ export function whiten(
   const size = coordinates.length;
   const earlier: { direction: Float64Array; image: Float64Array }[] = [];
   return mapped(coordinates, (coordinate, j) => {
+    checkDeadline();
     const row = hessian.subarray(j * size, (j + 1) * size);
     const own = Math.abs(row[j]);
     const least = coordinate.link.isIdentity ? 0 : LEAST_LINKED_CURVATURE;

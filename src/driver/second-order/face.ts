@@ -3,6 +3,7 @@
  * constraint makes one more variable a linear function of the free ones. With r of those, Z′HZ costs O(r k²) for k
  * variables, where an orthogonal basis would cost O(k³).
  */
+import { checkDeadline } from "../../base/deadline.ts";
 import { eliminate } from "../../numerics/elimination.ts";
 import { mapped } from "../../numerics/v8-shapes.ts";
 import { addScaled, addScaledRun, dot, gather, scaled, scatter } from "../../numerics/vector.ts";
@@ -78,6 +79,7 @@ export function restrictMatrix(
     return row;
   });
   for (let i = 0; i < size; i++) {
+    checkDeadline();
     for (let d = 0; d < dependent.length; d++) {
       const { weights } = dependent[d];
       addScaledRun(matrix, i * size, crossed[d][i], weights, 0, size);

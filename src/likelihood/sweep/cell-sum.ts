@@ -1,4 +1,5 @@
 /** One sum over cells for each row, swept through a compiled kernel in blocks of rows. */
+import { checkDeadline } from "../../base/deadline.ts";
 import { checkDesignSize, COARSER, overLimit, SIZES } from "../../base/limits.ts";
 import type { Sample } from "../../binding/sample.ts";
 import {
@@ -94,6 +95,7 @@ export class CellSum {
     block.scalars = y;
     block.masses = mapped(own, ({ masses }) => masses);
     for (block.from = from; block.from < to; block.from += block.count) {
+      checkDeadline();
       block.count = this.takeRows(own, to);
       this.fillForms(y);
       for (code(block); block.isIncomplete; code(block)) {

@@ -4,6 +4,7 @@
  * A very large sample is summed in a fixed number of shares, which are added in order. So the result is the same to the
  * last bit whichever threads, and however many, have summed them.
  */
+import { checkDeadline, within } from "../../base/deadline.ts";
 import { hasCells, type Sample } from "../../binding/sample.ts";
 import type { Backend, BoundLoading, ParameterDerivatives, Totals, VisitedPoints } from "../../compile/backend.ts";
 import { mapped } from "../../numerics/v8-shapes.ts";
@@ -73,8 +74,10 @@ export class Sweeper {
     if (!this.isShared || (request.order === 2 && sizeOf(request.visited) > DENSE_MASSES))
       return this.add(totals, request, 0, this.sample.rows.count);
     const sum = (index: number): Share => this.share(request, index);
-    for (const [value, ...arrays] of this.runShares?.(request, sum) ??
-      Array.from({ length: SHARES }, (_, index) => sum(index))) {
+    checkDeadline();
+    // Other threads cannot be left in the middle of a sweep.
+    const shares = within(Infinity, () => this.runShares?.(request, sum));
+    for (const [value, ...arrays] of shares ?? Array.from({ length: SHARES }, (_, index) => sum(index))) {
       totals.value += value;
       arraysOf(totals).forEach((total, k) => addScaled(total, 1, arrays[k]));
     }

@@ -9,6 +9,7 @@
  * H may be singular or indefinite: a direction without positive curvature is followed to a bound, and the result is
  * then a local minimum. The bounds must be finite for that. A variable that ends on a bound equals it exactly.
  */
+import { checkDeadline } from "../../base/deadline.ts";
 import { mapped } from "../v8-shapes.ts";
 import { dot } from "../vector.ts";
 import { Face } from "./face.ts";
@@ -119,6 +120,7 @@ class ActiveSet {
     const n = program.gradient.length;
     for (let j = 0; j < n; j++) if (!face.moving[j] && lower[j] < 0 && upper[j] > 0) face.admit(j);
     for (let left = 20 * x.length + 100; left > 0 && !(convex && this.negative); left--) {
+      checkDeadline();
       if (face.free.length > 0 && !this.move(face.newton(gradient), 1, -1)) continue;
       if (!this.leaveFace() && (face.curved === 0 || !this.leaveSaddle())) break;
     }

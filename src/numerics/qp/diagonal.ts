@@ -4,6 +4,7 @@
  * Given the multipliers, each variable is a clamped linear function of them. So each multiplier is the root of a
  * decreasing, piecewise linear function: a run's is found exactly, and the rows' in turn, within ± the penalty.
  */
+import { checkDeadline } from "../../base/deadline.ts";
 import { addScaled, dot, maxAbs } from "../vector.ts";
 import type { Program, Solution } from "./active-set.ts";
 
@@ -22,6 +23,7 @@ export function project(program: Program, metric: Float64Array, target: Float64A
     return step;
   };
   for (let round = 0, settled = rows.length === 0; !settled && round < MOST_ROUNDS; round++) {
+    checkDeadline();
     const before = multipliers.slice();
     rows.forEach(({ value, gradient, equality }, i) => {
       const steepest = gradient.reduce((sum, a, j) => sum + (a * a) / metric[j], Number.MIN_VALUE);

@@ -6,6 +6,7 @@
  * L L′ = Z′HZ. A variable joins them only if that stays positive definite, so H itself may be singular or indefinite.
  * Freeing or fixing one variable costs O(free²).
  */
+import { checkDeadline } from "../../base/deadline.ts";
 import { addScaledRun } from "../vector.ts";
 
 /** A pivot below this share of the terms that it was made from is rounding error. */
@@ -82,6 +83,7 @@ export class Face {
    * The next call of `border`, `newton` or `exchange` writes over it.
    */
   border(j: number): Float64Array {
+    checkDeadline();
     const { free, work, basic, tableau } = this;
     this.addColumn(work.fill(0), 1, j);
     for (let i = 0; i < basic.length; i++) this.addColumn(work, -tableau[i][j], basic[i]);
@@ -211,6 +213,7 @@ export class Face {
   }
 
   private eliminate(row: number, j: number): void {
+    checkDeadline();
     const source = this.tableau[row];
     const pivot = source[j];
     for (let k = 0; k < source.length; k++) source[k] /= pivot;

@@ -5,6 +5,7 @@
  * of variables at once; conjugate gradients then minimise on it. Both work in a diagonal metric. Where they meet
  * negative curvature, a multiple of that metric is added to the Hessian.
  */
+import { checkDeadline } from "../../base/deadline.ts";
 import { addScaled, dot, moved, scaled } from "../vector.ts";
 import { type Program, type Solution, violationAfter } from "./active-set.ts";
 import { project } from "./diagonal.ts";
@@ -75,6 +76,7 @@ class GradientProjection {
   }
 
   private product(v: Float64Array): Float64Array {
+    checkDeadline();
     return this.times(v).map((value, j) => value + this.shift * this.metric[j] * v[j]);
   }
 

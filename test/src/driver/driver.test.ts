@@ -69,6 +69,7 @@ describe("a faulty solver", () => {
   const faults: [string, Solver["solve"], RegExp][] = [
     ["returns its start", ({ start }) => ({ x: start }), /without reporting an iteration, short of an optimum/],
     ["throws", () => Promise.reject(new Error("no luck")), /threw an error \(no luck\)/],
+    ["evaluates at nothing", (problem) => ({ x: problem.gradient(undefined as never) }), /threw an error/],
     ["returns NaN", ({ start }) => ({ x: start.fill(NaN) }), /contains NaN/],
     ["returns too little", () => ({ x: new Float64Array(2) }), /length 2 for a problem with 4/],
     ["returns nothing", () => undefined as unknown as Iterate, /returned no point/],
@@ -98,6 +99,23 @@ describe("a faulty solver", () => {
     expect(solution.value).toBe(posed.problem.value(solution.x));
     expect([...posed.problem.start, ...posed.problem.lower]).toEqual([0.25, 0.25, 0.25, 0.25, 0, 0, 0, 0]);
   });
+
+  test.each(["value", "gradient"] as const)(
+    "is not blamed for an error of the problem's %s, even if it hides it",
+    async (part) => {
+      const posed = multinomial(counts);
+      const error = new RangeError("ours");
+      const fail = () => {
+        throw error;
+      };
+      const broken = { ...posed, problem: { ...posed.problem, [part]: fail } };
+      const hider = solverOf(({ start: x, [part]: evaluate }) => {
+        expect(() => evaluate(x)).toThrow();
+        return { x };
+      });
+      for (const solver of [hider, dawdler, dampedEm]) await expect(run(broken, solver, {})).rejects.toBe(error);
+    },
+  );
 
   test("is told what it lacks, and a simplex is not a bound", () => {
     expect(lacks({ ...dampedEm, handles: [] }, multinomial(counts).problem)).toEqual(["simplices"]);
