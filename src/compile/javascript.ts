@@ -14,6 +14,7 @@ import {
 import { ChainRule } from "./chain-rule.ts";
 import { MassTerms } from "./mass-derivatives.ts";
 import type { Step } from "./schedule.ts";
+import { type Run, Tape } from "./tape.ts";
 
 const INFIX: Readonly<Record<string, string>> = { add: "+", sub: "-", mul: "*", div: "/" };
 const TESTS: Readonly<Record<string, string>> = { lt: "<", le: "<=", eq: "===", ne: "!==" };
@@ -23,7 +24,18 @@ const UNSCALED = 60;
 
 const PINNED = new Float64Array(256);
 
-const name = (node: Node): string => (node.op === "constant" ? `(${node.value})` : `v${node.id}`);
+/** A plan with more steps than this goes on a tape. V8 would not optimise its code anyway. */
+const MOST_WRITTEN = 10_000;
+
+/** How a plan's steps become code, and what that code calls their results. */
+interface Writer {
+  name(node: Node): string;
+  /** The steps at one depth of loop. `isOuter` says that another loop lies inside. */
+  steps(depth: number, isOuter?: boolean): string;
+  link<Code>(text: string): Code;
+}
+
+const variable = (node: Node): string => (node.op === "constant" ? `(${node.value})` : `v${node.id}`);
 const each = <T>(items: readonly T[], line: (item: T, k: number) => string): string => items.map(line).join("\n");
 
 function load(input: Input): string {
@@ -36,28 +48,28 @@ function load(input: Input): string {
 function expression(node: Node, { inputs, careful }: MapPlan | SweepPlan): string {
   const input = inputs.get(node);
   if (input) return load(input);
-  const [x, y] = node.args.map(name);
+  const [x, y] = node.args.map(variable);
   if (node.op === "chain") return careful ? `${x} === 0 || ${y} === 0 ? 0 : ${x} * ${y}` : `${x} * ${y}`;
   if (node.op === "omitted") return "(block.isIncomplete = true, 0)";
   if (node.op === "neg") return `-${x}`;
   if (INFIX[node.op]) return `${x} ${INFIX[node.op]} ${y}`;
   if (TESTS[node.op]) return `${x} ${TESTS[node.op]} ${y} ? 1 : 0`;
   const isMath = operationOf(node.op).compute === Reflect.get(Math, node.op);
-  return `${isMath ? "Math." : "op_"}${node.op}(${node.args.map(name).join(", ")})`;
+  return `${isMath ? "Math." : "op_"}${node.op}(${node.args.map(variable).join(", ")})`;
 }
 
 function statements(steps: readonly Step[], plan: MapPlan | SweepPlan): string {
   return each(steps, (step) => {
-    if (step.kind === "compute") return `var ${name(step.node)} = ${expression(step.node, plan)};`;
-    if (step.kind === "copy") return `var ${name(step.node)} = ${name(step.from)};`;
-    return `if (${name(step.test)} !== 0) {\n${statements(step.yes, plan)}\n} else {\n${statements(step.no, plan)}\n}`;
+    if (step.kind === "compute") return `var ${variable(step.node)} = ${expression(step.node, plan)};`;
+    if (step.kind === "copy") return `var ${variable(step.node)} = ${variable(step.from)};`;
+    return `if (${variable(step.test)} !== 0) {\n${statements(step.yes, plan)}\n} else {\n${statements(step.no, plan)}\n}`;
   });
 }
 
 /** Each result is also stored, or the optimiser would move its computation into the inner loop's branch that uses it. */
-function hoisted(steps: readonly Step[], plan: SweepPlan): string {
+function hoisted(steps: readonly Step[], plan: MapPlan | SweepPlan): string {
   const results = steps.flatMap((step) => (step.kind === "compute" && !step.isInput ? [step.node] : []));
-  return `${statements(steps, plan)}\n${each(results, (node, k) => `pinned[${k % PINNED.length}] = ${name(node)};`)}`;
+  return `${statements(steps, plan)}\n${each(results, (node, k) => `pinned[${k % PINNED.length}] = ${variable(node)};`)}`;
 }
 
 function arrays({ inputs }: MapPlan | SweepPlan): string {
@@ -97,13 +109,39 @@ function link<Code>(text: string): Code {
   return linked.get(source) as Code;
 }
 
-function rowOfOneCell({ log, first, second }: SweepPlan): string {
+function writtenOut(plan: MapPlan | SweepPlan): Writer {
+  return { name: variable, steps: (depth, isOuter) => (isOuter ? hoisted : statements)(plan.steps[depth], plan), link };
+}
+
+function taped(plan: MapPlan | SweepPlan): Writer {
+  const tape = new Tape(plan.careful);
+  const runs: Run[] = [];
+  const name = (node: Node): string => `values[${tape.place(node)}]`;
+  return {
+    name,
+    steps(depth) {
+      const { inputs, run } = tape.record(plan.steps[depth]);
+      return `${each(inputs, (node) => `${name(node)} = ${expression(node, plan)};`)}
+        if (runs[${runs.push(run) - 1}](values)) block.isIncomplete = true;`;
+    },
+    link: <Code>(text: string) =>
+      functionOf("values", "runs", `"use strict"; return (${text});`)(tape.values(), runs) as Code,
+  };
+}
+
+const lengthOf = (steps: readonly Step[]): number =>
+  steps.reduce((sum, step) => sum + (step.kind === "branch" ? lengthOf(step.yes) + lengthOf(step.no) : 1), 0);
+
+const writerOf = (plan: MapPlan | SweepPlan): Writer =>
+  (lengthOf(plan.steps.flat()) > MOST_WRITTEN ? taped : writtenOut)(plan);
+
+function rowOfOneCell({ log, first, second }: SweepPlan, { name }: Writer): string {
   return `logs[r] = ${name(log)};
     ${each(first, (node, k) => `first[${k} * capacity + r] = ${name(node)};`)}
     ${each(second, (node, k) => `second[${k} * capacity + r] = ${name(node)};`)}`;
 }
 
-function cell({ factor, log, first, second, latents }: SweepPlan): string {
+function cell({ factor, log, first, second, latents }: SweepPlan, { name }: Writer): string {
   const [f, l, mass] = [name(factor), name(log), `mass${latents - 1}`];
   const slopes = second.length > 0 ? first : [];
   const negative = factor.op === "constant" && factor.value >= 0 ? "" : `if (${f} < 0 && e !== 0) e = NaN;`;
@@ -124,17 +162,17 @@ function cell({ factor, log, first, second, latents }: SweepPlan): string {
     cell++;`;
 }
 
-function loops(plan: SweepPlan, latent = 0): string {
-  if (latent === plan.latents) return cell(plan);
+function loops(plan: SweepPlan, writer: Writer, latent = 0): string {
+  if (latent === plan.latents) return cell(plan, writer);
   return `for (var j${latent} = starts${latent}[r], end${latent} = ends${latent}[r]; j${latent} < end${latent}; j${latent}++) {
     var mass${latent} = ${latent > 0 ? `mass${latent - 1} * ` : ""}masses${latent}[j${latent}];
-    ${(latent + 1 < plan.latents ? hoisted : statements)(plan.steps[latent + 2], plan)}
-    ${loops(plan, latent + 1)}
+    ${writer.steps(latent + 2, latent + 1 < plan.latents)}
+    ${loops(plan, writer, latent + 1)}
   }`;
 }
 
 /** With S = Σ K · mass, the derivatives of log S are S′/S and S″/S − (S′/S)². */
-function rowOfCells(plan: SweepPlan): string {
+function rowOfCells(plan: SweepPlan, writer: Writer): string {
   const { first, second } = plan;
   const pairs = first.flatMap((_, a) => first.slice(0, a + 1).map((__, b) => `g${a} * g${b}`));
   return `var firstCell = cell, shift = 0;
@@ -143,7 +181,7 @@ function rowOfCells(plan: SweepPlan): string {
       ${each(first, (_, k) => `var g${k} = 0;`)}
       ${each(second, (_, k) => `var h${k} = 0;`)}
       cell = firstCell;
-      ${loops(plan)}
+      ${loops(plan, writer)}
       if (Math.abs(top - shift) < ${UNSCALED} || !(Math.abs(top) < Infinity)) break;
       shift = top;
     }
@@ -158,28 +196,32 @@ export const javascript: Backend = {
   chainRule: (loadings) => new ChainRule(loadings),
   massTerms: (totals, visited, loadings) => new MassTerms(totals, visited, loadings),
 
-  map: (plan) =>
-    link<MapCode>(`function map(scalars, columns, count, outputs) {
+  map(plan) {
+    const writer = writerOf(plan);
+    return writer.link<MapCode>(`function map(scalars, columns, count, outputs) {
       ${arrays(plan)}
       ${each(plan.outputs, (_, k) => `var output${k} = outputs[${k}];`)}
-      ${statements(plan.steps[0], plan)}
+      ${writer.steps(0)}
       for (var i = 0; i < count; i++) {
-        ${statements(plan.steps[1], plan)}
-        ${each(plan.outputs, (node, k) => `output${k}[i] = ${name(node)};`)}
+        ${writer.steps(1)}
+        ${each(plan.outputs, (node, k) => `output${k}[i] = ${writer.name(node)};`)}
       }
-    }`),
+    }`);
+  },
 
-  sweep: (plan) =>
-    link<SweepCode>(`function sweep(block) {
+  sweep(plan) {
+    const writer = writerOf(plan);
+    return writer.link<SweepCode>(`function sweep(block) {
       var { from, count, capacity, scalars, columns, forms, tables, logs, first, second, sums, kernels, slopes } = block;
       var cells = kernels.length, cell = 0;
       ${arrays(plan)}
       ${each([...Array(plan.latents).keys()], (k) => `var masses${k} = block.masses[${k}], starts${k} = block.starts[${k}], ends${k} = block.ends[${k}];`)}
-      ${hoisted(plan.steps[0], plan)}
+      ${writer.steps(0, true)}
       for (var r = 0; r < count; r++) {
         var i = from + r;
-        ${(plan.latents > 0 ? hoisted : statements)(plan.steps[1], plan)}
-        ${plan.latents === 0 ? rowOfOneCell(plan) : rowOfCells(plan)}
+        ${writer.steps(1, plan.latents > 0)}
+        ${plan.latents === 0 ? rowOfOneCell(plan, writer) : rowOfCells(plan, writer)}
       }
-    }`),
+    }`);
+  },
 };
