@@ -8,18 +8,25 @@
 import { unlessOutOfTime } from "../base/deadline.ts";
 import { counted } from "../base/wording.ts";
 import { merged } from "../numerics/v8-shapes.ts";
-import { maxAbs } from "../numerics/vector.ts";
+import { isSame, maxAbs } from "../numerics/vector.ts";
 import type { Posed } from "../problem/pose.ts";
 import type { Problem } from "../problem/problem.ts";
-import type { Feature, RunOptions, Solver, Status } from "../problem/solver.ts";
+import type { Feature, Progress, RunOptions, Solver, Status } from "../problem/solver.ts";
 import { startClock } from "./clock.ts";
-import { leastViolation } from "./feasibility.ts";
+import { isFeasible, isPlainlyFeasible, leastViolation } from "./feasibility.ts";
 import { examine, type Point } from "./kkt.ts";
-import { improving, infeasibleMessage, type Runaway, unboundedMessage } from "./messages.ts";
+import {
+  improving,
+  infeasibleMessage,
+  outsideMessage,
+  type Runaway,
+  strayedMessage,
+  unboundedMessage,
+} from "./messages.ts";
 import { MOST_FACTORED_OFTEN, polish, type Polished } from "./polish.ts";
 import { axesAt } from "./second-order/axes.ts";
 import type { Survey } from "./second-order/second-order.ts";
-import { type Job, supervise } from "./supervise.ts";
+import { type Attempt, type Job, supervise } from "./supervise.ts";
 import { findRunaways } from "./unbounded/runaway.ts";
 import { backOnRidge, followValley } from "./unbounded/valley.ts";
 
@@ -32,6 +39,8 @@ export interface Solution {
   readonly multipliers: Float64Array;
   /** f at x. */
   readonly value: number;
+  /** Whether x meets the constraints. */
+  readonly isFeasible: boolean;
   readonly iterations: number;
   /** At the solver's own point. */
   readonly kkt: number;
@@ -41,6 +50,8 @@ export interface Solution {
 
 const MOST_STARTS = 5;
 const NEWTON_STEPS = 60;
+/** What polishing must leave of the residual and the violation, whatever the solver's tolerance. */
+const CONFIRMED = 1e-8;
 
 /** What the problem has and the solver does not handle. */
 export function lacks(solver: Solver, problem: Problem): Feature[] {
@@ -97,19 +108,42 @@ async function solveAndJudge(job: Job, from: Float64Array): Promise<Solution> {
   const { solver, clock } = job;
   const { problem } = job.posed;
   const nothingToChoose = problem.size === problem.simplices.length;
+  let feasible: Float64Array | undefined;
+  const note = (x: Float64Array): void => {
+    if (!feasible && isPlainlyFeasible(problem, x, job.tolerance)) feasible = x;
+  };
+  [from, problem.start].forEach(note);
   for (let start = from, starts = 1; ; starts++) {
+    note(start);
     const idle = nothingToChoose || job.iterations >= job.maxIterations;
     const { point, fault } = idle
       ? { point: examine(problem, start.slice()) }
-      : await clock.limitAfter(supervise(job, start));
+      : await clock.limitAfter(watch(job, start, note));
     if (fault) return verdict(job, point, "stalled", `The solver "${solver.name}" ${fault}.`);
-    const hidden = hiddenConflict(job, point);
+    const hidden = !feasible && hiddenConflict(job, point);
     if (hidden) return hidden;
     const mayRestart = !idle && starts < MOST_STARTS;
     const outcome =
       point.violation > job.tolerance ? judgeInfeasible(job, point, mayRestart) : await judge(job, point, mayRestart);
-    if ("status" in outcome) return outcome;
-    start = outcome;
+    if (!("status" in outcome)) start = outcome;
+    else if (outcome.status !== "infeasible" || !feasible) return outcome;
+    else if (mayRestart && !isSame(feasible, start) && Number.isFinite(problem.value(feasible))) start = feasible;
+    else return verdict(job, examine(problem, feasible), "stalled", strayedMessage(solver.name));
+  }
+}
+
+/** Runs the solver, and shows `note` each point that it reports. */
+async function watch(job: Job, start: Float64Array, note: (x: Float64Array) => void): Promise<Attempt> {
+  if (job.posed.problem.constraints.length === 0) return supervise(job, start);
+  const onProgress = (progress: Progress): void => {
+    if (watched.last) note(watched.last.x);
+    job.options.onProgress?.(progress);
+  };
+  const watched = { ...job, options: { ...job.options, onProgress } };
+  try {
+    return await supervise(watched, start);
+  } finally {
+    [job.iterations, job.last] = [watched.iterations, watched.last];
   }
 }
 
@@ -155,18 +189,22 @@ async function judge(job: Job, point: Point, mayRestart: boolean): Promise<Outco
   const kkt = converged ? point.kkt : rescaledResidual(point, polished);
   if (!(kkt <= tolerance)) return unfinished(job, point);
 
+  if (!isFeasible(posed.problem, survey.point.x, CONFIRMED)) {
+    return verdict(job, point, "stalled", outsideMessage(posed, survey.point));
+  }
+
   const gain = (newton.decrement / 2) * Math.abs(posed.factor);
   const done = state === "settled" || (state === "stuck" && (posed.kind === "program" || gain <= 1e-6));
   if (
     done &&
-    (survey.point.kkt <= Math.max(tolerance, 1e-8) || rescaledResidual(survey.point, polished) <= tolerance)
+    (survey.point.kkt <= Math.max(tolerance, CONFIRMED) || rescaledResidual(survey.point, polished) <= tolerance)
   ) {
     const message = `Converged in ${counted(job.iterations, "iteration")}.`;
     return merged(verdict(job, survey.point, "optimal", message), { kkt, survey });
   }
   if (mayRestart && survey.point.value < point.value) return survey.point.x;
   if (job.iterations >= job.maxIterations) return unfinished(job, point);
-  const message = `The gradient is small, but the ${improving(posed)} along a nearly flat direction, so this is not an optimum. Try other start values, or a simpler model.`;
+  const message = `The gradient was small, but the ${improving(posed)} along a nearly flat direction, so this is not an optimum. Try other start values, or a simpler model.`;
   return verdict(job, point, "stalled", message);
 }
 
@@ -233,10 +271,11 @@ function unfinished(job: Job, point: Point): Solution {
 }
 
 function verdict(
-  { iterations }: Job,
+  { iterations, posed, tolerance }: Job,
   { x, multipliers, value, kkt }: Pick<Point, "x" | "multipliers" | "value" | "kkt">,
   status: Status,
   message: string,
 ): Solution {
-  return { status, message, warnings: [], x, multipliers, value, iterations, kkt };
+  const feasible = status === "optimal" || (status !== "infeasible" && isFeasible(posed.problem, x, tolerance));
+  return { status, message, warnings: [], x, multipliers, value, isFeasible: feasible, iterations, kkt };
 }

@@ -25,9 +25,29 @@ export function restore(problem: Problem, from: Float64Array, held: readonly num
       return violation <= 1e-11 && holdsInOwnUnits(problem, tangents) ? x : undefined;
     }
     previous = violation;
-    x = clipped(problem, moved(x, 1, project(problem, x, pins, tangents).step));
+    const unpinned = tangents.map((tangent) => withoutPinned(tangent, pins));
+    x = clipped(problem, moved(x, 1, project(problem, x, pins, unpinned).step));
   }
   return undefined;
+}
+
+/** At a cusp, nearly all of a constraint's slope is in a variable that cannot move, so it is scaled by the rest. */
+function withoutPinned(tangent: Tangent, pins: Float64Array): Tangent {
+  const gradient = tangent.gradient.map((slope, j) => (pins[j] === 0 ? slope : 0));
+  const size = maxAbs(gradient);
+  return size > 1e-12 ? { ...tangent, value: tangent.value / size, gradient: scaled(1 / size, gradient) } : tangent;
+}
+
+/** Whether x is within `tolerance` of every constraint, and meets each in its own units too. */
+export function isFeasible(problem: Problem, x: Float64Array, tolerance: number): boolean {
+  const tangents = tangentsAt(problem, x);
+  return tangents.every((tangent) => violationOf(tangent) <= tolerance) && holdsInOwnUnits(problem, tangents);
+}
+
+/** Whether x is feasible with no help from rounding, which far enough out swallows any conflict. */
+export function isPlainlyFeasible(problem: Problem, x: Float64Array, tolerance: number): boolean {
+  const isSharp = ({ value, rounding }: Tangent): boolean => rounding <= tolerance || value < -rounding;
+  return isFeasible(problem, x, tolerance) && tangentsAt(problem, x).every(isSharp);
 }
 
 /** Where a constraint has become very steep, a short distance is no proof: x · y = 1 does not hold at (0, 1e12). */

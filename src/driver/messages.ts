@@ -1,6 +1,8 @@
 /** The driver's verdicts, in words. */
 import { listed } from "../base/wording.ts";
 import type { Posed } from "../problem/pose.ts";
+import type { Point } from "./kkt.ts";
+import { violationOf } from "./projection.ts";
 
 export interface Runaway {
   readonly parameter: number;
@@ -10,7 +12,7 @@ export interface Runaway {
 }
 
 export function improving({ kind, factor }: Posed): string {
-  return kind === "likelihood" ? "likelihood keeps rising" : `objective keeps ${factor < 0 ? "rising" : "falling"}`;
+  return kind === "likelihood" ? "likelihood kept rising" : `objective kept ${factor < 0 ? "rising" : "falling"}`;
 }
 
 export function unboundedMessage(posed: Posed, runaways: readonly Runaway[]): string {
@@ -23,11 +25,29 @@ export function unboundedMessage(posed: Posed, runaways: readonly Runaway[]): st
       if (Number.isFinite(bound)) return `${label} approaches its ${rising ? "upper" : "lower"} bound ${bound}`;
       return `${label} goes to ${rising ? "+" : "-"}Inf`;
     });
-  const outcome =
-    posed.kind === "likelihood"
-      ? "so there is no maximum likelihood estimate. Simplify the model, or give a closed bound (>= or <=)"
-      : "so there is no optimum. Add a constraint or a closed bound (>= or <=)";
-  return `The ${improving(posed)} as ${listed(ways)}, ${outcome}.`;
+  const [optimum, remedy] =
+    posed.kind === "likelihood" ? ["maximum", "simplify the model"] : ["optimum", "add a constraint"];
+  return (
+    `The ${improving(posed)} as ${listed(ways)}, and no ${optimum} was found. If you expect one elsewhere, ` +
+    `give start values (:=) near it. Otherwise ${remedy}, or give a closed bound (>= or <=).`
+  );
+}
+
+export function strayedMessage(solver: string): string {
+  return (
+    `The solver "${solver}" left the constraints and found no way back. The point shown meets them, but is not ` +
+    "known to be an optimum. Try other start values or another solver."
+  );
+}
+
+export function outsideMessage({ problem }: Posed, { tangents }: Point): string {
+  const violations = tangents.map(violationOf);
+  const worst = violations.indexOf(Math.max(...violations));
+  const amount = (violations[worst] * tangents[worst].scale).toExponential(1);
+  return (
+    `The solver stopped at a point that breaks "${problem.constraints[worst].name}" by ${amount}, and no point ` +
+    "beside it was found that meets the constraints. Try other start values or another solver."
+  );
 }
 
 export function infeasibleMessage({ problem }: Posed, broken: readonly number[]): string {
