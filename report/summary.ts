@@ -85,8 +85,10 @@ function failure(result: FitResult | SolveResult): Section[] {
   ];
 }
 
-export function solverLine({ solver, status, iterations, seconds, kkt }: Result): string {
+export function solverLine({ solver, status, iterations, seconds, kkt, search }: Result): string {
   const verdict = status === "optimal" ? status : `NOT OPTIMAL (${status})`;
   const residual = kkt === null ? "" : `, KKT residual ${scientific(kkt)}`;
-  return `Solver ${solver}: ${verdict} after ${counted(iterations, "iteration")} in ${plain(seconds, 2)} s${residual}`;
+  const tried = search && search.starts > 1 ? `; ${search.starts} starts tried` : "";
+  const helped = search?.startedBy ? `, and this run began where a trial run of ${search.startedBy} ended` : "";
+  return `Solver ${solver}: ${verdict} after ${counted(iterations, "iteration")} in ${plain(seconds, 2)} s${residual}${tried}${helped}`;
 }

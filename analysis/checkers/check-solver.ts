@@ -53,7 +53,7 @@ export async function checkSolver(choice: Solver | string): Promise<CheckReport>
 }
 
 async function attempt(solver: Solver, { model, data }: Case, limits: RunOptions = {}): Promise<Ending> {
-  const options = { solver, timeLimit: TIME_LIMIT, ...limits };
+  const options = { solver, starts: 1, timeLimit: TIME_LIMIT, ...limits };
   try {
     return await (data ? fit(data, { model, ...options }) : solve(model, options));
   } catch (error) {

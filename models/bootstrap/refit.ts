@@ -2,18 +2,17 @@
 import { sqp } from "../../solvers/sqp/sqp.ts";
 import { listed } from "../../src/base/wording.ts";
 import type { Bound } from "../../src/binding/bind.ts";
-import { changed, shapesOf } from "../../src/binding/family-bounds.ts";
+import { changed, shapesOf, heldAt } from "../../src/binding/family-bounds.ts";
 import type { Family } from "../../src/families/family.ts";
 import { covariance } from "../../src/inference/covariance.ts";
 import { figure } from "../../src/inference/wald.ts";
-import type { ParameterDeclaration } from "../../src/language/syntax.ts";
 import { prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { gather, scatter } from "../../src/numerics/vector.ts";
 import { unpack, type PlainTable } from "../../src/parallel/plain-table.ts";
 import type { Replicate, TaskKind } from "../../src/parallel/task.ts";
 import { bindText, refit } from "../fitted/refit.ts";
 import { findSolver, type SolverChoice } from "../search/outcome.ts";
-import type { Attempt } from "../search/search.ts";
+import type { Run } from "../search/run.ts";
 import { cumulated, pooled } from "./bands.ts";
 import { Resampler, type Clusters } from "./resample.ts";
 
@@ -38,17 +37,10 @@ export interface FitPayload {
   readonly latents: readonly { readonly banded: Int32Array; readonly pooled: Int32Array }[];
 }
 
-/** Where the fit holds a heavy-tailed law's shapes at an edge, so do the refits. Freed, they would chase repeated rows. */
+/** Where the fit holds a family's shapes at an edge, so do the refits. Freed, they would chase repeated rows. */
 function withEdgesHeld(bound: Bound, { point, hasError }: FitPayload): Bound {
-  const shapes = shapesOf(bound).flatMap(({ nu, gamma }) => [nu, gamma].filter((j) => j !== undefined));
-  const at = (value: number): Partial<ParameterDeclaration> => ({
-    lower: value,
-    upper: value,
-    strictLower: false,
-    strictUpper: false,
-    start: value,
-  });
-  return changed(bound, new Map(shapes.filter((j) => !hasError[j]).map((j) => [j, at(point[j])])));
+  const shapes = shapesOf(bound).flatMap((each) => each.shapes.map(({ parameter }) => parameter));
+  return changed(bound, new Map(shapes.filter((j) => !hasError[j]).map((j) => [j, heldAt(point[j])])));
 }
 
 /** A resample's rows are among the estimate's, so each is possible there. */
@@ -60,7 +52,7 @@ function warmStart({ posed }: PreparedLikelihood, { point, solving }: FitPayload
   return start;
 }
 
-function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { posed, solution }: Attempt): Replicate {
+function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { posed, solution }: Run): Replicate {
   const { x } = solution;
   const { hasError } = payload;
   const y = posed.point(x);

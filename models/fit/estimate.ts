@@ -19,9 +19,9 @@ import type { Written } from "../formula/write.ts";
 import { withProfiles } from "../profile/profile.ts";
 import { explainConflict } from "../search/conflict.ts";
 import { withShapeWarnings } from "../search/edge-warnings.ts";
-import { attemptWithShapes } from "../search/family-edges.ts";
+import { likelihoodSubject } from "../search/likelihood-subject.ts";
 import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
-import { checkChoice } from "../search/search.ts";
+import { checkChoice, search } from "../search/search.ts";
 import { wantsSandwich, type InferenceOptions } from "./inference-options.ts";
 
 export interface EstimateOptions extends SolverChoice, InferenceOptions {
@@ -74,7 +74,7 @@ async function conclude(
   const isRobust = wantsSandwich(options);
   const { rows, latents } = bound.sample;
   const clusters = isRobust && options.cluster !== undefined ? clustersOf(rows, options.cluster) : undefined;
-  const searched = await attemptWithShapes(prepared, options);
+  const searched = await search(likelihoodSubject(prepared), options);
   const { posed, solver, solution: reached } = searched;
   const solution = await explainConflict(reached, model, prepared);
 

@@ -11,12 +11,16 @@ import { prepareProgram } from "../../src/likelihood/prepare.ts";
 import type { SolveResult } from "../../src/result/result.ts";
 import { explainConflict } from "../search/conflict.ts";
 import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
-import { attempt, checkChoice } from "../search/search.ts";
+import { checkChoice, search } from "../search/search.ts";
+import { givenOf, plainSubject } from "../search/subject.ts";
 
 export interface SolveOptions extends SolverChoice {
   /** What messages call the program, such as its file's name. */
   readonly modelName?: string;
 }
+
+/** A few random starts say little of a program in more variables than this. */
+const MOST_SEARCHED = 30;
 
 /** Solves a plain program: model text with `maximize` or `minimize`, and no data. */
 export async function solve(text: string, options: SolveOptions = {}): Promise<SolveResult> {
@@ -30,7 +34,14 @@ export async function solve(text: string, options: SolveOptions = {}): Promise<S
     throw errorAt(at, `a ${kind} needs data. Run it with fit, or write "maximize" for a plain program.`);
   }
   const prepared = prepareProgram(bindProgram(model, BUILT_IN));
-  const { posed, solver, solution: reached } = await attempt(prepared.posed, options);
+  const given = givenOf(model.parameters);
+  const isLocal = given === "all" || model.parameters.length > MOST_SEARCHED;
+  const subject = plainSubject(
+    prepared.posed,
+    prepared.isLinear ? "never" : isLocal ? "after-failure" : "always",
+    given,
+  );
+  const { posed, solver, solution: reached } = await search(subject, options);
   const solution = await explainConflict(reached, model, prepared);
   const { parameters, reports } = estimates({ ...prepared, posed }, solution.x, undefined, 0.95);
   const objective = figure(posed.factor * solution.value);

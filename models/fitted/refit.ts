@@ -11,9 +11,10 @@ import { Likelihood } from "../../src/likelihood/likelihood.ts";
 import { poseLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { findStart } from "../../src/likelihood/start/start.ts";
 import type { Replicate } from "../../src/parallel/task.ts";
-import { attemptWithShapes } from "../search/family-edges.ts";
+import { likelihoodSubject } from "../search/likelihood-subject.ts";
 import type { SolverChoice } from "../search/outcome.ts";
-import type { Attempt } from "../search/search.ts";
+import type { Run } from "../search/run.ts";
+import { search } from "../search/search.ts";
 
 export const bindText = (text: string, table: Table, families: readonly Family[]): Bound =>
   withinLimits(bind(parseModel(text), table, withBuiltIn(families)));
@@ -29,16 +30,17 @@ export async function refit(
   prepared: PreparedLikelihood,
   { chosen, weights }: { readonly chosen: Int32Array; readonly weights?: Float64Array },
   { start, solving = {} }: Refitting,
-  read: (optimum: Attempt) => Replicate,
+  read: (optimum: Run) => Replicate,
 ): Promise<Replicate> {
   const { sample, kernels, parameters } = prepared.likelihood;
+  const { conditions, reports } = prepared;
   try {
     const likelihood = new Likelihood(kernels, subsample(sample, chosen, weights), parameters);
     const bound = { ...prepared.bound, sample: likelihood.sample };
-    const posed = poseLikelihood(bound, likelihood, prepared.conditions, start ?? findStart(bound, likelihood));
-    const attempt = await attemptWithShapes({ ...prepared, bound, likelihood, posed }, solving);
-    const { status } = attempt.solution;
-    return status === "optimal" ? read(attempt) : { failure: status };
+    const posed = poseLikelihood(bound, likelihood, conditions, start ?? findStart(bound, likelihood));
+    const run = await search(likelihoodSubject({ conditions, reports, bound, likelihood, posed }, true), solving);
+    const { status } = run.solution;
+    return status === "optimal" ? read(run) : { failure: status };
   } catch (error) {
     if (error instanceof InputError) return { failure: "no start" };
     throw error;

@@ -4,7 +4,8 @@ import type { Smooth } from "../../src/problem/objective.ts";
 import { pose } from "../../src/problem/pose.ts";
 import type { NpmleResult, Outcome } from "../../src/result/result.ts";
 import { outcomeOf, type SolverChoice } from "../search/outcome.ts";
-import { attempt } from "../search/search.ts";
+import { search } from "../search/search.ts";
+import { plainSubject } from "../search/subject.ts";
 
 export interface EstimateOptions extends SolverChoice {
   /** The confidence level of the intervals. The default is 0.95. */
@@ -48,7 +49,7 @@ export async function maximise(problem: MassProblem, options: SolverChoice): Pro
     latents: [{ name, start: 0, end: start.length }],
     start,
   });
-  const { solver, solution } = await attempt({ ...posed, isConvex: problem.isConcave }, options);
+  const { solver, solution } = await search(plainSubject({ ...posed, isConvex: problem.isConcave }, "never"), options);
   const logLik = figure(-totalWeight * solution.value);
   const gap = problem.isConcave ? gapOf(smooth.gradient(solution.x), totalWeight) : null;
   return {

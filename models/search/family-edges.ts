@@ -1,205 +1,67 @@
 /**
- * Solves a likelihood whose family has estimated shapes. One run is not enough, for two reasons.
+ * Starts at the limits of a family's shapes.
  *
- * The likelihood of `contaminated` often has several maxima, so a few more starts are tried. And each family holds the
- * normal law at an edge, where the likelihood is flat in the shapes and they trade off against sigma. A solver stops
- * anywhere on that plateau, so the edge is fitted with the shapes held, and is kept if nothing inside is higher.
- *
- * The pitfall: the highest maximum is not always the right one. As in any mixture of normals, the likelihood of
- * `contaminated` has spikes.
+ * A family often holds a simpler law at a limit, as `t` holds the normal. The likelihood is flat there, and the shapes
+ * trade off against the scale, so a solver stops anywhere on that plateau. The limit is fitted with the shapes held.
  */
-import { changed, shapesOf, type Changes, type Shapes } from "../../src/binding/family-bounds.ts";
-import { CONTAMINATED, MOST_NU, T } from "../../src/families/heavy-tailed.ts";
-import type { ParameterDeclaration } from "../../src/language/syntax.ts";
+import { changed, heldAt, shapesOf, type Shapes } from "../../src/binding/family-bounds.ts";
+import { CONTAMINATED } from "../../src/families/heavy-tailed.ts";
 import { poseLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { findStart } from "../../src/likelihood/start/start.ts";
-import type { Stated } from "../../src/problem/pose.ts";
-import type { SolverChoice } from "./outcome.ts";
-import { attempt, type Attempt } from "./search.ts";
+import type { Run, Start } from "./run.ts";
+import { ifFinite } from "./subject.ts";
 
-/** What the search learnt of one set of shapes. */
-export interface Finding extends Shapes {
-  /** The shapes are held where the law is normal, or where the outliers' spread is as good as infinite. */
-  readonly edge?: "normal" | "endless";
-  /** For `contaminated`: the log-likelihoods of the normal fit, and of the other runs by how they ended. */
-  readonly normal?: number;
-  readonly maxima?: readonly number[];
-  readonly failures?: readonly number[];
-  readonly spikes?: readonly number[];
-}
+/** A gamma of `contaminated` below the first is on its way to 0, and is held at the second. */
+const [SMALL_GAMMA, LEAST_GAMMA] = [1e-6, 1e-16];
 
-export interface Searched extends Attempt {
-  readonly findings: readonly Finding[];
-  /** The time limit ran out during the search. */
-  readonly isCutShort: boolean;
-}
+export type Values = ReadonlyMap<number, number>;
 
-/** From rare gross outliers to a narrow core in a wide law. */
-const STARTS = [
-  { nu: 0.01, gamma: 0.01 },
-  { nu: 0.1, gamma: 0.1 },
-  { nu: 0.3, gamma: 0.3 },
-  { nu: 0.75, gamma: 0.15 },
-];
-/** Log-likelihoods closer than this are the same. */
-export const SAME = 1e-4;
-/** A run that ends with a larger nu may be on the plateau. */
-const LARGE_NU = 100;
-const [SPIKE_GAMMA, SMALL_GAMMA, LEAST_GAMMA] = [0.05, 1e-6, 1e-16];
-
-export const logLikOf = ({ posed, solution }: Attempt): number => posed.factor * solution.value;
-const isOptimal = ({ solution }: Attempt): boolean => solution.status === "optimal";
-const pointOf = ({ posed, solution }: Attempt): Float64Array => posed.point(solution.x);
-const highest = (runs: readonly Attempt[]): Attempt | undefined =>
-  runs.length > 0 ? runs.reduce((a, b) => (logLikOf(b) > logLikOf(a) + SAME ? b : a)) : undefined;
-
-function heldAt(value: number): Partial<ParameterDeclaration> {
-  return { lower: value, upper: value, strictLower: false, strictUpper: false, start: value };
-}
-
-class ShapeSearch {
-  best: Attempt;
-  private held: Changes = new Map();
-  private readonly prepared: PreparedLikelihood;
-  private readonly options: SolverChoice;
-  private readonly began: number;
-
-  constructor(prepared: PreparedLikelihood, options: SolverChoice, began: number, first: Attempt) {
-    this.prepared = prepared;
-    this.options = options;
-    this.began = began;
-    this.best = first;
-  }
-
-  /** For `t` and `slash`. */
-  async tryLimit(shapes: Shapes): Promise<Finding> {
-    const nu = shapes.nu as number;
-    const start = pointOf(this.best);
-    if (this.prepared.bound.model.parameters[nu].upper < MOST_NU || !(start[nu] > LARGE_NU)) return shapes;
-    // In `t`, nu does not trade off against sigma, and a run that reached the limit needs no second one.
-    if (shapes.family === T && start[nu] === MOST_NU && isOptimal(this.best)) return { ...shapes, edge: "normal" };
-    const changes = new Map([[nu, heldAt(MOST_NU)]]);
-    const edge = await this.scout(this.pose(changes, start.fill(MOST_NU, nu, nu + 1)));
-    if (!isOptimal(edge) || logLikOf(edge) < logLikOf(this.best) - SAME / 100) return shapes;
-    await this.adopt(edge, changes);
-    return { ...shapes, edge: "normal" };
-  }
-
-  async tryContaminated(shapes: Shapes): Promise<Finding> {
-    const runs = [this.best];
-    for (const changes of this.startsFor(shapes)) runs.push(await this.scout(this.pose(changes)));
-    const atNormal = this.normalEdge(shapes);
-    const edge = atNormal && (await this.scout(this.pose(atNormal)));
-    const normal = edge && isOptimal(edge) ? logLikOf(edge) : undefined;
-    const above = runs.filter((run) => normal === undefined || logLikOf(run) > normal + SAME);
-    const spikes = above.filter((run) => runs.length > 1 && normal !== undefined && this.isSpike(run, shapes, normal));
-    const inside = above.filter((run) => !spikes.includes(run));
-    const [maxima, failures] = [inside.filter(isOptimal), inside.filter((run) => !isOptimal(run))];
-    const finding = {
-      ...shapes,
-      normal,
-      maxima: maxima.map(logLikOf),
-      failures: failures.map(logLikOf),
-      spikes: spikes.map(logLikOf),
-    };
-    const top = highest(maxima);
-    if (await this.tryEndless(shapes, failures, top)) return { ...finding, edge: "endless" };
-    if (top && top !== this.best) await this.adopt(top, new Map());
-    // If every run passed the normal fit and then failed, the errors do not look normal.
-    if (top || !edge || inside.length === runs.length) return finding;
-    await this.adopt(edge, atNormal);
-    return { ...finding, edge: "normal" };
-  }
-
-  /**
-   * Even in normal data a few rows lie almost on one plane. A narrow core around them, with most rows as outliers, is a
-   * maximum whose standard errors are far too small. The core picks its own plane, so it must pay BIC's price for every
-   * parameter.
-   */
-  private isSpike(run: Attempt, { nu, gamma }: Shapes, normal: number): boolean {
-    if (nu === undefined || gamma === undefined) return false;
-    const { model, sample } = this.prepared.bound;
-    const point = pointOf(run);
-    const price = (model.parameters.length * Math.log(Math.max(sample.rows.count, sample.rows.totalWeight))) / 2;
-    return point[nu] > 0.5 && point[gamma] < SPIKE_GAMMA && logLikOf(run) - normal < price;
-  }
-
-  /** Where every outlier is censored on its far side, the likelihood levels off as gamma falls to 0. */
-  private async tryEndless({ gamma }: Shapes, failures: readonly Attempt[], top?: Attempt): Promise<boolean> {
-    if (gamma === undefined || this.prepared.bound.model.parameters[gamma].lower > 0) return false;
-    const run = highest(failures.filter((each) => pointOf(each)[gamma] < SMALL_GAMMA));
-    if (!run || (top && logLikOf(run) < logLikOf(top) + SAME)) return false;
-    const changes = new Map([[gamma, heldAt(LEAST_GAMMA)]]);
-    const edge = await this.scout(this.pose(changes, pointOf(run).fill(LEAST_GAMMA, gamma, gamma + 1)));
-    // A spike, where sigma falls with gamma, does not level off.
-    if (!isOptimal(edge) || Math.abs(logLikOf(edge) - logLikOf(run)) > 100 * SAME) return false;
-    await this.adopt(edge, changes);
-    return true;
-  }
-
-  /** A shape with a start of its own keeps it. */
-  private startsFor(shapes: Shapes): Changes[] {
-    const { parameters } = this.prepared.bound.model;
-    const all = STARTS.map((values) =>
-      (["nu", "gamma"] as const).flatMap((name) => {
-        const j = shapes[name];
-        if (j === undefined || parameters[j].start !== undefined) return [];
-        const { lower, upper } = parameters[j];
-        return [[j, { start: lower + (upper - lower) * values[name] }] as const];
-      }),
+/** Each shape's bound on the side where its family has a closed limit; nothing unless one of them reaches that limit. */
+export function edgeOf({ bound }: Pick<PreparedLikelihood, "bound">, { shapes }: Shapes): Values {
+  const sides = shapes.flatMap(({ parameter, limits }) => {
+    const closed = (["lower", "upper"] as const).filter(
+      (side) => Number.isFinite(limits[side]) && !(side === "lower" ? limits.strictLower : limits.strictUpper),
     );
-    return all.filter((entries) => entries.length > 0).map((entries) => new Map(entries));
-  }
-
-  /** Undefined if the bounds allow neither nu = 0 nor gamma = 1. */
-  private normalEdge({ nu, gamma }: Shapes): Changes | undefined {
-    const { parameters } = this.prepared.bound.model;
-    const changes = new Map<number, Partial<ParameterDeclaration>>();
-    if (nu !== undefined) changes.set(nu, heldAt(parameters[nu].lower));
-    if (gamma !== undefined) changes.set(gamma, heldAt(parameters[gamma].upper));
-    const isNormal =
-      (nu !== undefined && parameters[nu].lower === 0) || (gamma !== undefined && parameters[gamma].upper === 1);
-    return isNormal ? changes : undefined;
-  }
-
-  private pose(changes: Changes, start?: Float64Array): Stated {
-    const { likelihood, conditions, posed } = this.prepared;
-    const bound = changed(this.prepared.bound, new Map([...this.held, ...changes]));
-    return {
-      ...poseLikelihood(bound, likelihood, conditions, start ?? findStart(bound, likelihood)),
-      mayHaveSeveralMaxima: posed.mayHaveSeveralMaxima,
-    };
-  }
-
-  /** All runs share one time limit. */
-  private get timeLimit(): number | undefined {
-    const { timeLimit } = this.options;
-    return timeLimit && Math.max(1e-3, timeLimit - (performance.now() - this.began) / 1000);
-  }
-
-  private scout(posed: Stated): Promise<Attempt> {
-    return attempt(posed, { signal: this.options.signal, timeLimit: this.timeLimit });
-  }
-
-  /** The result must be the chosen solver's own. It repeats the run, and if it ends lower, starts from that run's end. */
-  private async adopt(run: Attempt, held: Changes): Promise<void> {
-    const solve = (posed: Stated): Promise<Attempt> => attempt(posed, { ...this.options, timeLimit: this.timeLimit });
-    const again = await solve(run.posed);
-    this.best =
-      isOptimal(again) && logLikOf(again) < logLikOf(run) - SAME ? await solve(run.posed.from(pointOf(run))) : again;
-    this.held = new Map([...this.held, ...held]);
-  }
+    const value = bound.model.parameters[parameter][closed[0]];
+    return closed.length === 1 ? [{ parameter, value, isLimit: value === limits[closed[0]] }] : [];
+  });
+  return new Map(sides.some(({ isLimit }) => isLimit) ? sides.map(({ parameter, value }) => [parameter, value]) : []);
 }
 
-export async function attemptWithShapes(prepared: PreparedLikelihood, options: SolverChoice): Promise<Searched> {
-  const began = performance.now();
-  const search = new ShapeSearch(prepared, options, began, await attempt(prepared.posed, options));
-  const findings: Finding[] = [];
+/** With `values` held as well as what `run` holds. It starts where the run ended, if that is an optimum or `isNear`. */
+function holding(prepared: PreparedLikelihood, run: Run, values: Values, isNear = false): Start | undefined {
+  const { likelihood, conditions } = prepared;
+  const all = new Map([...(run.held ?? []).map((j) => [j, run.y[j]] as const), ...values]);
+  const bound = changed(prepared.bound, new Map([...all].map(([j, value]) => [j, heldAt(value)])));
+  const near = run.y.map((value, j) => all.get(j) ?? value);
+  const start =
+    (isNear || run.isRegular) && Number.isFinite(likelihood.value(near)) ? near : findStart(bound, likelihood);
+  const posed = ifFinite(poseLikelihood(bound, likelihood, conditions, start));
+  return posed && { posed, held: [...all.keys()] };
+}
+
+/** Where every outlier is censored on its far side, the likelihood of `contaminated` levels off as gamma falls to 0. */
+function endless(prepared: PreparedLikelihood, { family, shapes }: Shapes, runs: readonly Run[]): Start | undefined {
+  const gamma = shapes.find(({ limits }) => family === CONTAMINATED && limits.name === "gamma")?.parameter;
+  if (gamma === undefined || prepared.bound.model.parameters[gamma].lower > 0) return undefined;
+  // On the way to a spike, sigma falls with gamma, and the likelihood does not level off.
+  const isLevel = ({ y, height }: Run): boolean =>
+    Math.abs(prepared.likelihood.value(y.with(gamma, LEAST_GAMMA)) - height) < 0.01;
+  const [run] = runs
+    .filter((each) => !each.isRegular && each.y[gamma] < SMALL_GAMMA && isLevel(each))
+    .sort((a, b) => b.height - a.height);
+  const isKnown = runs.some(({ y, held, height }) => held && y[gamma] === LEAST_GAMMA && height > run?.height - 0.01);
+  return run && !isKnown ? holding(prepared, run, new Map([[gamma, LEAST_GAMMA]]), true) : undefined;
+}
+
+export function* edgeStarts(prepared: PreparedLikelihood, best: () => Run, runs: readonly Run[]): Generator<Start> {
   for (const shapes of shapesOf(prepared.bound)) {
-    const { status } = search.best.solution;
-    if (status === "time-limit" || (status === "iteration-limit" && options.maxIterations !== undefined)) break;
-    findings.push(await (shapes.family === CONTAMINATED ? search.tryContaminated(shapes) : search.tryLimit(shapes)));
+    const edge = edgeOf(prepared, shapes);
+    const isAtEdge = ({ y, held, isRegular }: Run): boolean =>
+      (isRegular || held !== undefined) && [...edge].every(([j, value]) => y[j] === value);
+    const atLimit = edge.size > 0 && !runs.some(isAtEdge) && holding(prepared, best(), edge);
+    if (atLimit) yield atLimit;
+    const level = endless(prepared, shapes, runs);
+    if (level) yield level;
   }
-  const isCutShort = findings.length > 0 && (performance.now() - began) / 1000 > (options.timeLimit ?? Infinity);
-  return { ...search.best, findings, isCutShort };
 }

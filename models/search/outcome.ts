@@ -10,7 +10,7 @@ import { FitError, type Outcome, type Result, type SolverRun } from "../../src/r
 export interface SolverChoice extends RunOptions {
   /** A built-in solver's name, or a solver of your own. The default is "sqp"; "all" runs each and keeps the best. */
   readonly solver?: string | Solver;
-  /** The number of starts: the usual one, and the rest at random. The best optimum is kept. */
+  /** The solver runs from exactly this many starts. By default, the search tries as many as the problem needs. */
   readonly starts?: number;
   readonly seed?: number;
   /** Keeps each iteration's progress in the result. */
@@ -21,6 +21,7 @@ export interface SolverChoice extends RunOptions {
 export interface Recorded {
   readonly trace?: readonly Progress[];
   readonly solvers?: readonly SolverRun[];
+  readonly search?: Outcome["search"];
 }
 
 export function findSolver(choice: string | Solver = SOLVERS[0]): Solver {
@@ -67,6 +68,7 @@ export function outcomeOf(
     iterations: solution.iterations,
     kkt: figure(solution.kkt),
     seconds: (performance.now() - began) / 1000,
+    ...(solution.search && { search: solution.search }),
     ...(solution.solvers && { solvers: solution.solvers }),
     ...(solution.trace && {
       trace: solution.trace.map((step) => ({ ...step, objective: figure(step.objective), kkt: figure(step.kkt) })),

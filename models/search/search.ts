@@ -1,130 +1,249 @@
-/** Solves a posed problem as the options ask: with one solver or all, from one start or several. */
+/**
+ * The search for the best optimum: a list of starts, and one judge of where they end.
+ *
+ * The chosen solver runs from the first start. Unless the problem is known to have one maximum, others are then tried
+ * cheaply, in rounds, until enough of them agree. The solver runs again from the end of each trial that might change
+ * the judgement, so whatever is shown has had the driver's verdict on all the rows.
+ */
 import { SOLVERS } from "../../solvers/registry.ts";
 import { sqp } from "../../solvers/sqp/sqp.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { startClock, type Clock } from "../../src/driver/clock.ts";
-import { run, type Solution, descend, jobOf } from "../../src/driver/driver.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { DEFAULT_SEED } from "../../src/numerics/random.ts";
 import { merged } from "../../src/numerics/v8-shapes.ts";
-import type { Stated } from "../../src/problem/pose.ts";
-import type { Progress, Solver } from "../../src/problem/solver.ts";
+import type { Solver } from "../../src/problem/solver.ts";
 import type { SolverRun } from "../../src/result/result.ts";
-import { highest } from "./local-maxima.ts";
-import { findSolver, objection, refuseUnable, type Recorded, type SolverChoice } from "./outcome.ts";
-import { disagreement, randomStart } from "./starts.ts";
+import { warningsOf } from "./account.ts";
+import { isOptimal, judge, resolution, type Judgement } from "./judge.ts";
+import { findSolver, objection, refuseUnable, type SolverChoice } from "./outcome.ts";
+import { runFrom, trialFrom, type Trial, type Run, type Start } from "./run.ts";
+import type { Subject } from "./subject.ts";
 
-/** The solution's variables are those of this `posed`, which may not be the one that was given. */
-export interface Attempt {
-  readonly posed: Stated;
+/** The run that is shown, with the search's warnings among its own. */
+export interface Searched extends Run {
   readonly solver: Solver;
-  readonly solution: Solution & Recorded;
+  readonly runs: readonly Run[];
 }
 
-const MOST_RESCALINGS = 2;
-/** A solver with a limit this low takes Newton steps, and only bad scaling makes it reach the limit. */
-const NEWTON_LIMIT = 1000;
+/** After each round, the search ends if this many of its trials have reached the optimum that it would show. */
+const ROUNDS = [
+  { trials: 6, regular: 6, irregular: Infinity },
+  { trials: 24, regular: 4, irregular: 8 },
+  { trials: 72, regular: 0, irregular: 0 },
+  { trials: 288, regular: 0, irregular: 0 },
+];
+/** The search also goes on while a further trial has more than this chance of a maximum not yet seen. */
+const UNSEEN = 0.1;
+/** With more parameters than this, each trial is dear, and one round must do. */
+const MANY_PARAMETERS = 60;
+/** The most maxima of a round that the solver runs from: with all the rows in the trials, and with a sample. */
+const MOST_CONFIRMED = { whole: 8, partial: 3 };
 
-const objectiveOf = ({ posed, solution }: Attempt): number => posed.factor * solution.value;
+/** For a start at which the objective is not finite. */
+const NOWHERE: Trial = { y: new Float64Array(0), height: -Infinity, isRegular: false, iterations: 0 };
 
-/** An optimum beats any other ending, and a later attempt must be better by more than rounding. */
-function best(attempts: readonly Attempt[]): Attempt {
-  const optimal = attempts.filter(({ solution }) => solution.status === "optimal");
-  if (optimal.length === 0) return attempts[0];
-  const gain = (a: Attempt, b: Attempt): number => Math.sign(a.posed.factor) * (objectiveOf(a) - objectiveOf(b));
-  return optimal.reduce((a, b) => (gain(a, b) > 1e-9 * (1 + Math.abs(objectiveOf(a))) ? b : a));
-}
+class Search {
+  private readonly runs: Run[] = [];
+  private readonly trials: Trial[] = [];
+  /** Each run's height among the trials. */
+  private readonly heights = new Map<Run, number>();
+  private readonly followed = new Set<Trial>();
+  private starts = 0;
+  private readonly subject: Subject;
+  private readonly solver: Solver;
+  private readonly options: SolverChoice;
+  private readonly clock: Clock;
 
-/** In a scale that does not suit the optimum, the covariance could not tell a flat direction from a real one. */
-async function rescaled(reached: Attempt, { signal }: SolverChoice): Promise<Attempt> {
-  const { posed, solution } = reached;
-  const { survey, iterations, kkt, message, warnings, trace } = solution;
-  if (!survey || posed.kind === "program") return reached;
-  const curvatures = survey.inside.filter((j) => j < posed.problem.parameters).map((j) => survey.hessian().diagonal[j]);
-  if (curvatures.every((curvature) => curvature > 1e-3 && curvature < 1e3)) return reached;
-  const again = posed.from(posed.point(solution.x));
-  const checked = await run(again, sqp, { signal });
-  return checked.status === "optimal"
-    ? { ...reached, posed: again, solution: { ...checked, iterations, kkt, message, warnings, trace } }
-    : reached;
-}
+  constructor(subject: Subject, solver: Solver, options: SolverChoice, clock: Clock) {
+    this.subject = subject;
+    this.solver = solver;
+    this.options = options;
+    this.clock = clock;
+  }
 
-/** The parameters were scaled at the start. If that was far out, a run that fails goes on in the scale of its last point. */
-async function persevere(first: Stated, solver: Solver, options: SolverChoice, clock: Clock): Promise<Attempt> {
-  const trace: Progress[] = [];
-  const onProgress = (progress: Progress): void => {
-    if (options.trace) trace.push(progress);
-    options.onProgress?.(progress);
-  };
-  for (let posed = first, earlier = 0, left = MOST_RESCALINGS; ; left--) {
-    const job = jobOf(posed, solver, merged(options, { onProgress }), clock, earlier);
-    const reached = await descend(job, posed.problem.start);
-    const solution = posed.mayHaveSeveralMaxima ? await highest(job, reached) : reached;
-    earlier = solution.iterations;
-    const ranOut = solution.status === "iteration-limit" && (solver.maxIterations ?? Infinity) <= NEWTON_LIMIT;
-    const mayGoOn =
-      left > 0 && options.maxIterations === undefined && posed.kind === "likelihood" && posed.problem.parameters > 0;
-    if (
-      !mayGoOn ||
-      !(ranOut || solution.status === "stalled") ||
-      !(solution.value < posed.problem.value(posed.problem.start))
-    ) {
-      return rescaled({ posed, solver, solution: options.trace ? merged(solution, { trace }) : solution }, options);
+  async find(): Promise<Searched> {
+    const { subject, solver, options, clock, runs } = this;
+    await (options.starts === undefined ? this.asNeeded() : this.asAsked(options.starts));
+    const judgement = this.judgement();
+    const { shown } = judgement;
+    const isCutShort = clock.expired() && isOptimal(shown) && (this.starts > 1 || subject.tries === "always");
+    const warnings = [
+      ...shown.solution.warnings,
+      ...warningsOf(subject, judgement, options.starts !== undefined && options.starts > 1),
+      ...(isCutShort
+        ? [`The time limit ended the search at start ${this.starts}, so there may be a better optimum.`]
+        : []),
+      ...(isOptimal(shown) && this.trials.length > ROUNDS[0].trials && this.unseenChance() > UNSEEN
+        ? [
+            `After ${this.starts} starts, the search was still finding new local optima, so there may be a better one. Give start values from what you know, or ask for more starts.`,
+          ]
+        : []),
+    ];
+    const search = { starts: this.starts, ...(shown.trial && { startedBy: sqp.name }) };
+    return merged(shown, { solver, runs, solution: merged(shown.solution, { warnings, search }) });
+  }
+
+  private judgement(): Judgement {
+    const { subject, options, runs } = this;
+    return judge(subject, runs, subject.given === "all" && options.starts === undefined);
+  }
+
+  private async run(start: Start): Promise<Run> {
+    const run = await runFrom(start, this.solver, this.options, this.clock);
+    if (!start.trial) this.starts++;
+    this.runs.push(run);
+    this.heights.set(run, start.trial && this.subject.trials().isPartial ? start.trial.height : run.height);
+    return run;
+  }
+
+  /** A limit of the user's has ended a run; or their own solver has failed, which another start would only hide. */
+  private isOver(): boolean {
+    const status = this.runs[0]?.solution.status;
+    if (this.clock.expired() || (status === "iteration-limit" && this.options.maxIterations !== undefined)) return true;
+    return (status === "stalled" || status === "iteration-limit") && !SOLVERS.includes(this.solver);
+  }
+
+  private async followUp(): Promise<void> {
+    if (this.runs.length === 0 || this.isOver() || !this.subject.followUps) return;
+    for await (const start of this.subject.followUps(() => this.judgement().shown, this.runs, this.clock)) {
+      await this.run(start);
+      if (this.isOver()) return;
     }
-    posed = posed.from(posed.point(solution.x));
+  }
+
+  /** The solver itself runs from every start, on all the rows. */
+  private async asAsked(count: number): Promise<void> {
+    const { subject, options, clock } = this;
+    await this.run({ posed: subject.posed });
+    for (let index = 1; index < count && !clock.expired(); index++) {
+      const y = subject.trials().draw(options.seed ?? DEFAULT_SEED, index);
+      const posed = y && subject.trials().poseWhole(y);
+      if (posed) await this.run({ posed });
+    }
+    await this.followUp();
+  }
+
+  private async asNeeded(): Promise<void> {
+    const { subject, options, runs } = this;
+    const { posed, tries, given } = subject;
+    // On large data, a run that goes astray is dear. So the trials go first, unless the user has set the run's course.
+    const isFree = given === "none" && options.maxIterations === undefined && SOLVERS.includes(this.solver);
+    let isFirstDue = tries === "always" && isFree && subject.trials().isPartial;
+    if (!isFirstDue) await this.run({ posed });
+    await this.followUp();
+    if (tries === "never" || (tries === "after-failure" && this.judgement().shown.isRegular)) return;
+
+    for (const round of posed.problem.parameters > MANY_PARAMETERS ? ROUNDS.slice(0, 1) : ROUNDS) {
+      await this.tryUpTo(round.trials);
+      await this.confirm();
+      if (isFirstDue && !runs.some(({ isRegular }) => isRegular)) {
+        await this.run({ posed });
+        isFirstDue = false;
+      }
+      await this.followUp();
+      const { shown } = this.judgement();
+      const agreeing = this.trials.filter(({ height }) => this.isSame(height, this.heights.get(shown) as number));
+      const needed = shown.isRegular && !shown.held ? round.regular : round.irregular;
+      // Trials hold nothing, so they only come near an optimum that is held at a limit.
+      const isEnough = needed === 0 || (shown.held ? needed < Infinity : isOptimal(shown) && agreeing.length >= needed);
+      if (this.isOver() || (isEnough && this.unseenChance() <= UNSEEN)) return;
+    }
+  }
+
+  /** Good's estimate: the share of the trials that ended at a maximum which no other reached. */
+  private unseenChance(): number {
+    const maxima = this.trials.filter(({ isRegular }) => isRegular);
+    const lone = maxima.filter(
+      (end) => !maxima.some((other) => other !== end && this.isSame(end.height, other.height)),
+    );
+    return lone.length / this.trials.length;
+  }
+
+  private isSame(a: number, b: number): boolean {
+    return Math.abs(a - b) <= resolution(this.subject, a);
+  }
+
+  private async tryUpTo(count: number): Promise<void> {
+    const { subject, trials, runs, clock } = this;
+    if (this.isOver()) return;
+    const { isPartial, draw, pose } = subject.trials();
+    // A sample has heights of its own, so the optima that are known already are found again on it.
+    for (const run of isPartial && trials.length === 0 ? runs : []) {
+      const posed = isOptimal(run) ? pose(run.y) : undefined;
+      this.heights.set(run, posed ? (await trialFrom(posed, clock)).height : -Infinity);
+    }
+    while (trials.length < count && !clock.expired()) {
+      const y = draw(DEFAULT_SEED, trials.length + 1);
+      const posed = y && pose(y);
+      trials.push(posed ? await trialFrom(posed, clock) : NOWHERE);
+      if (posed) this.starts++;
+    }
+  }
+
+  /** Runs the solver from each new maximum that is not far below the best, and from the highest of the other ends. */
+  private async confirm(): Promise<void> {
+    const { subject, heights, followed } = this;
+    if (this.isOver()) return;
+    const { isPartial, poseWhole } = subject.trials();
+    const evidence = subject.evidence?.();
+    const shown = (): Run | undefined => (this.runs.length > 0 ? this.judgement().shown : undefined);
+    const heightOf = (run: Run | undefined): number => (run && heights.get(run)) ?? -Infinity;
+    const isNew = (end: Trial): boolean =>
+      end.height > -Infinity &&
+      !followed.has(end) &&
+      ![...heights].some(([run, height]) => (run.isRegular || !end.isRegular) && this.isSame(height, end.height));
+    const follow = async (end: Trial | undefined): Promise<void> => {
+      if (!end || !isNew(end) || this.isOver()) return;
+      followed.add(end);
+      const posed = poseWhole(end.y);
+      if (posed) await this.run({ posed, trial: end });
+    };
+    const ends = this.trials.toSorted((a, b) => b.height - a.height || 0);
+
+    const most = this.runs.length + (isPartial ? MOST_CONFIRMED.partial : MOST_CONFIRMED.whole);
+    for (const end of ends.filter(({ isRegular }) => isRegular)) {
+      const best = shown();
+      if (this.runs.length >= most || (best?.isRegular && end.height < heightOf(best) - (evidence?.decisive ?? 0)))
+        break;
+      await follow(end);
+    }
+
+    // The highest is often at a pole, so the one that is highest without its poles is followed too.
+    const best = shown();
+    const higher = ends.filter((end) => !end.isRegular && isNew(end) && end.height > heightOf(best));
+    if (!isPartial || !best?.isRegular) await follow(higher[0]);
+    if (!evidence || !best) return;
+    const gains = higher.map((end) => evidence.gain(end, best) || 0);
+    const top = Math.max(...gains);
+    if (top > 0 || !isOptimal(best)) await follow(higher[gains.indexOf(top)]);
   }
 }
 
-async function fromStarts(posed: Stated, solver: Solver, options: SolverChoice): Promise<Attempt> {
-  const { starts = 1, seed = DEFAULT_SEED } = options;
-  const clock = startClock(options);
-  const attempts = [await persevere(posed, solver, options, clock)];
-  for (let index = 1; index < starts && attempts[index - 1].solution.status !== "time-limit"; index++) {
-    const problem = { ...posed.problem, start: randomStart(posed, seed, index) };
-    attempts.push(await persevere({ ...posed, problem, mayHaveSeveralMaxima: false }, solver, options, clock));
-  }
-  const kept = best(attempts);
-  if (starts === 1) return kept;
-  const endings = attempts.map((each) => ({ status: each.solution.status, objective: objectiveOf(each) }));
-  const warnings = [
-    ...kept.solution.warnings,
-    ...disagreement(endings, posed, -Math.sign(posed.factor)),
-    ...(attempts.length < starts ? [`The time limit left room for only ${attempts.length} of ${starts} starts.`] : []),
-  ];
-  return { ...kept, solution: { ...kept.solution, warnings } };
-}
-
-async function withEverySolver(posed: Stated, options: SolverChoice): Promise<Attempt> {
-  const attempts: Attempt[] = [];
+async function withEverySolver(subject: Subject, options: SolverChoice, clock: Clock): Promise<Searched> {
+  const found: Searched[] = [];
   const solvers: SolverRun[] = [];
   for (const solver of SOLVERS) {
-    const { name } = solver;
-    const reason = objection(solver, posed.problem);
+    const reason = objection(solver, subject.posed.problem);
     if (reason !== undefined) {
-      solvers.push({
-        solver: name,
-        status: "refused",
-        message: `It ${reason}.`,
-        objective: null,
-        iterations: null,
-        seconds: null,
-      });
+      const none = { objective: null, iterations: null, seconds: null };
+      solvers.push({ solver: solver.name, status: "refused", message: `It ${reason}.`, ...none });
       continue;
     }
-    const began = performance.now();
-    const each = await fromStarts(posed, solver, options);
-    const { status, message, iterations } = each.solution;
+    const began = clock.seconds();
+    const each = await new Search(subject, solver, options, clock).find();
+    const { status, message, iterations, value } = each.solution;
     solvers.push({
-      solver: name,
+      solver: solver.name,
       status,
-      message,
-      objective: figure(objectiveOf(each)),
+      message: each.trial ? `${message} It began where a trial run of sqp ended.` : message,
+      objective: figure(each.posed.factor * value),
       iterations,
-      seconds: (performance.now() - began) / 1000,
+      seconds: clock.seconds() - began,
     });
-    attempts.push(each);
+    found.push(each);
   }
-  const kept = best(attempts);
+  const kept = judge(subject, found, false).shown as Searched;
   return { ...kept, solution: { ...kept.solution, solvers } };
 }
 
@@ -136,9 +255,9 @@ export function checkChoice(options: SolverChoice, isRandom = false): void {
   }
 }
 
-export async function attempt(posed: Stated, options: SolverChoice): Promise<Attempt> {
-  if (options.solver === "all") return withEverySolver(posed, options);
+export async function search(subject: Subject, options: SolverChoice, clock = startClock(options)): Promise<Searched> {
+  if (options.solver === "all") return withEverySolver(subject, options, clock);
   const solver = findSolver(options.solver);
-  refuseUnable(solver, posed.problem);
-  return fromStarts(posed, solver, options);
+  refuseUnable(solver, subject.posed.problem);
+  return new Search(subject, solver, options, clock).find();
 }

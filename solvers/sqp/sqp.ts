@@ -8,8 +8,7 @@
 import type { Problem } from "../../src/problem/problem.ts";
 import type { Iterate, Solver, SolverOptions } from "../../src/problem/solver.ts";
 import { Merit } from "./merit.ts";
-import { constraintValues, expand, type Point } from "./point.ts";
-import { restart } from "./restart.ts";
+import { expand, type Point } from "./point.ts";
 import { Subproblem } from "./subproblem.ts";
 import { Search } from "./trust-region.ts";
 
@@ -18,15 +17,6 @@ const PATIENCE = 6;
 /** The most saddles in a row that are left without a report. */
 const MOST_UNREPORTED = 10;
 const MANY_MASSES = 50;
-
-/** Further starts that are tried before nonlinear constraints are left unmet. */
-const RESTARTS = 4;
-
-interface Outcome {
-  readonly iterate: Iterate;
-  /** Whether the driver asked for the stop. */
-  readonly stopped: boolean;
-}
 
 export const sqp: Solver = {
   name: "sqp",
@@ -39,25 +29,10 @@ export const sqp: Solver = {
 async function solve(problem: Problem, options: SolverOptions): Promise<Iterate> {
   const start = expand(problem, problem.start, new Float64Array(problem.constraints.length));
   if (!start) return { x: problem.start };
-  const judge = new Merit(problem);
-  judge.rescale(start);
-  const violation = ({ iterate }: Outcome): number => judge.violation(constraintValues(problem, iterate.x));
-  let best = await descend(problem, start, options);
-  for (let attempt = 0; attempt < RESTARTS && violation(best) > options.tolerance && !best.stopped; attempt++) {
-    // The violation of linear constraints is convex, so its least value is the least anywhere.
-    if (problem.constraints.every(({ linear }) => linear)) break;
-    const point = restart(problem, attempt);
-    const outcome = point && (await descend(problem, point, options));
-    if (outcome && (outcome.stopped || violation(outcome) < violation(best))) best = outcome;
-  }
-  return best.iterate;
-}
-
-async function descend(problem: Problem, start: Point, options: SolverOptions): Promise<Outcome> {
   const merit = new Merit(problem);
   const search = new Search(problem, merit);
   const flat = 0.01 * options.tolerance;
-  let point = start;
+  let point: Point = start;
   let idle = 0;
   let shortest = Infinity;
   let unreported = 0;
@@ -65,7 +40,7 @@ async function descend(problem: Problem, start: Point, options: SolverOptions): 
   const reportsFirst = problem.constraints.length === 0 && problem.size - problem.parameters > MANY_MASSES;
   for (let iteration = 0; ; iteration++) {
     if (reportsFirst && iteration > 0 && (await options.report({ x: point.x }))) {
-      return { iterate: { x: point.x }, stopped: true };
+      return { x: point.x };
     }
     merit.rescale(point);
     const subproblem = new Subproblem(problem, point, merit, flat);
@@ -76,10 +51,10 @@ async function descend(problem: Problem, start: Point, options: SolverOptions): 
     const iterate = { x: point.x, multipliers: step.multipliers };
     if (!reportsFirst && iteration > 0 && !(step.saddle && unreported++ < MOST_UNREPORTED)) {
       unreported = 0;
-      if (await options.report(iterate)) return { iterate, stopped: true };
+      if (await options.report(iterate)) return iterate;
     }
     const next = search.next(point, subproblem, step);
-    if (!next) return { iterate, stopped: false };
+    if (!next) return iterate;
 
     const gain = merit.value(point.quadratic.value, point.values) - merit.value(next.quadratic.value, next.values);
     // Where the constraints cannot be met, progress is measured against the violation that is left.
@@ -90,7 +65,7 @@ async function descend(problem: Problem, start: Point, options: SolverOptions): 
     if (step.feasible) subproblem.relaxPenalty(step);
     const pressing = gain < 1e-3 * left && subproblem.raisePenalty(30);
     idle = gained || closing ? 0 : pressing ? idle + 0.5 : idle + 1;
-    if (idle > PATIENCE) return { iterate: next, stopped: false };
+    if (idle > PATIENCE) return next;
     point = next;
   }
 }

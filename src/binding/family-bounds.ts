@@ -1,18 +1,17 @@
-/** Finds the parameters that a model passes as the shapes of a heavy-tailed family, and keeps them within its limits. */
+/** Finds the parameters that a model passes as a family's shapes, and keeps them within that family's limits. */
 import { isBranch, isConstant, THETA, walk, type Node } from "../expressions/node.ts";
 import { rangeOfBounds } from "../expressions/range.ts";
 import type { Family } from "../families/family.ts";
-import { CONTAMINATED, HEAVY_TAILED } from "../families/heavy-tailed.ts";
+import { CONTAMINATED } from "../families/heavy-tailed.ts";
 import { parametersOf } from "../families/registry.ts";
 import { errorAt } from "../language/place.ts";
 import type { ParameterDeclaration } from "../language/syntax.ts";
 import type { Bound } from "./bind.ts";
 
-/** Each shape is an index among the parameters. It is absent where the model fixes or computes that shape. */
+/** The model's parameters that stand as shapes in a call to a family. A shape that is fixed or computed is not listed. */
 export interface Shapes {
   readonly family: Family;
-  readonly nu?: number;
-  readonly gamma?: number;
+  readonly shapes: readonly { readonly parameter: number; readonly limits: ParameterDeclaration }[];
 }
 
 /** New bounds or starts, by the index of the parameter. */
@@ -20,32 +19,56 @@ export type Changes = ReadonlyMap<number, Partial<ParameterDeclaration>>;
 
 const branchesOf = (node: Node): Node[] => (isBranch(node) ? node.args.slice(1).flatMap(branchesOf) : [node]);
 
-function heavyCalls({ kernel, families }: Bound): Node[] {
-  return walk([kernel]).filter(({ op, value }) => op === "family" && HEAVY_TAILED.includes(families[value]));
+const hasClosedLimit = ({ lower, upper, strictLower, strictUpper }: ParameterDeclaration): boolean =>
+  (lower > -Infinity && !strictLower) || (upper < Infinity && !strictUpper);
+
+const limitsOfFamily = new WeakMap<Family, readonly ParameterDeclaration[]>();
+
+/** Each call with what it passes as shapes: the parameters for which its family has a closed limit. */
+function callsOf({
+  kernel,
+  families,
+}: Bound): { family: Family; passed: { node: Node; limits: ParameterDeclaration }[] }[] {
+  return walk([kernel])
+    .filter(({ op }) => op === "family")
+    .map(({ value, args }) => {
+      const family = families[value];
+      const declared = limitsOfFamily.get(family) ?? parametersOf(family);
+      limitsOfFamily.set(family, declared);
+      const passed = declared.flatMap((limits, k) =>
+        hasClosedLimit(limits) ? branchesOf(args[3 + k]).map((node) => ({ node, limits })) : [],
+      );
+      return { family, passed };
+    });
 }
 
 export function shapesOf(bound: Bound): Shapes[] {
   const { parameters, simplices } = bound.model;
-  const indexOf = ({ op, value: j }: Node): number | undefined =>
+  const isFree = ({ op, value: j }: Node): boolean =>
     op === "parameter" &&
     parameters[j].lower < parameters[j].upper &&
-    !simplices.some(({ start, end }) => start <= j && j < end)
-      ? j
-      : undefined;
-  const all = heavyCalls(bound).flatMap(({ value, args: [, , , , nu, gamma] }): Shapes[] => {
-    const family = bound.families[value];
-    if (family === CONTAMINATED) return [{ family, nu: indexOf(nu), gamma: indexOf(gamma) }];
-    return branchesOf(nu).map((branch) => ({ family, nu: indexOf(branch) }));
+    !simplices.some(({ start, end }) => start <= j && j < end);
+  const all = callsOf(bound).flatMap(({ family, passed }): Shapes[] => {
+    const shapes = passed
+      .filter(({ node }) => isFree(node))
+      .map(({ node, limits }) => ({ parameter: node.value, limits }));
+    // The branches of one shape, as in g ? nu1 : nu2, reach their limits apart.
+    const isBranched = new Set(shapes.map(({ limits }) => limits)).size < shapes.length;
+    return (isBranched ? shapes.map((shape) => [shape]) : [shapes]).map((each) => ({ family, shapes: each }));
   });
-  const free = all.filter(({ nu, gamma }) => (nu ?? gamma) !== undefined);
-  return [...new Map(free.map((shapes) => [`${shapes.nu} ${shapes.gamma}`, shapes])).values()];
+  const keyed = all.map((each) => [each.shapes.map(({ parameter }) => parameter).join(), each] as const);
+  return [...new Map(keyed).values()].filter(({ shapes }) => shapes.length > 0);
 }
 
 /** The families that are given a shape computed from parameters, which no bound can keep within the limits. */
 export function withComputedShapes(bound: Bound): Family[] {
   const isComputed = ({ op, uses }: Node): boolean => op !== "parameter" && (uses & THETA) !== 0;
-  const calls = heavyCalls(bound).filter(({ args }) => args.slice(4).flatMap(branchesOf).some(isComputed));
-  return [...new Set(calls.map(({ value }) => bound.families[value]))];
+  const calls = callsOf(bound).filter(({ passed }) => passed.some(({ node }) => isComputed(node)));
+  return [...new Set(calls.map(({ family }) => family))];
+}
+
+export function heldAt(value: number): Partial<ParameterDeclaration> {
+  return { lower: value, upper: value, strictLower: false, strictUpper: false, start: value };
 }
 
 export function changed(bound: Bound, changes: Changes): Bound {
@@ -67,8 +90,8 @@ function narrowed(
     );
   }
   // At nu = 0 or gamma = 1 the other shape has no slope to leave by. So the solver stays inside, and that edge is fitted apart.
-  const strictLower = lower === limits.lower || own.strictLower;
-  const strictUpper = upper === limits.upper ? family === CONTAMINATED : own.strictUpper;
+  const strictLower = lower === limits.lower ? limits.strictLower || family === CONTAMINATED : own.strictLower;
+  const strictUpper = upper === limits.upper ? limits.strictUpper || family === CONTAMINATED : own.strictUpper;
   const isInside = (start?: number): boolean =>
     start !== undefined &&
     (start > lower || (start === lower && !strictLower)) &&
@@ -77,21 +100,16 @@ function narrowed(
 }
 
 function refuseFixedOutside(bound: Bound): void {
-  for (const call of heavyCalls(bound)) {
-    const family = bound.families[call.value];
-    const [, ...shapes] = parametersOf(family);
-    shapes.forEach((limits, k) => {
+  for (const { family, passed } of callsOf(bound)) {
+    for (const { node, limits } of passed) {
       const [low, high] = rangeOfBounds(limits);
-      const bad = branchesOf(call.args[4 + k]).find(
-        (node) => isConstant(node) && (node.value < low || node.value > high),
-      );
-      if (!bad) return;
+      if (!isConstant(node) || !(node.value < low || node.value > high)) continue;
       const range = `${limits.strictLower ? "(" : "["}${limits.lower}, ${limits.upper}${limits.strictUpper ? ")" : "]"}`;
       throw errorAt(
         bound.model.objective.at,
-        `the ${limits.name} of ${family.name} is ${bad.value}. Give a value in ${range}.`,
+        `the ${limits.name} of ${family.name} is ${node.value}. Give a value in ${range}.`,
       );
-    });
+    }
   }
 }
 
@@ -99,12 +117,9 @@ function refuseFixedOutside(bound: Bound): void {
 export function withinLimits(bound: Bound): Bound {
   refuseFixedOutside(bound);
   let limited = bound;
-  for (const { family, nu, gamma } of shapesOf(bound)) {
-    const [, ...limits] = parametersOf(family);
-    for (const [k, j] of [nu, gamma].entries()) {
-      if (j !== undefined)
-        limited = changed(limited, new Map([[j, narrowed(limited.model.parameters[j], limits[k], family)]]));
-    }
+  for (const { family, shapes } of shapesOf(bound)) {
+    for (const { parameter: j, limits } of shapes)
+      limited = changed(limited, new Map([[j, narrowed(limited.model.parameters[j], limits, family)]]));
   }
   return limited;
 }

@@ -1,7 +1,6 @@
 /** From a bound model to the problem that a solver gets. */
 import type { Bound, Lowered } from "../binding/bind.ts";
 import type { Latent } from "../binding/sample.ts";
-import { CELL } from "../expressions/node.ts";
 import { errorAt } from "../language/place.ts";
 import { mapped } from "../numerics/v8-shapes.ts";
 import { pose, type Condition, type Stated } from "../problem/pose.ts";
@@ -9,12 +8,11 @@ import { Functional } from "./functional.ts";
 import { compileKernels } from "./kernel.ts";
 import { Likelihood } from "./likelihood.ts";
 import { scaleMixture } from "./scale-mixture.ts";
-import { Search } from "./start/parameters.ts";
+import { CoordinateSearch } from "./start/parameters.ts";
 import { findStart } from "./start/start.ts";
 import type { ShareRunner } from "./sweep/sweeper.ts";
-
-const MOST_RIVAL_ROWS = 150;
-const MOST_RIVAL_CELLS = 10_000;
+import { isRegression } from "../binding/regression-form.ts";
+import { SearchSample } from "./start/search-sample.ts";
 
 export interface Report {
   readonly name: string;
@@ -30,6 +28,8 @@ export interface Prepared {
 export interface PreparedLikelihood extends Prepared {
   readonly bound: Bound;
   readonly likelihood: Likelihood;
+  /** Present if the start was drawn on it. */
+  readonly searchSample?: SearchSample;
 }
 
 function conditionsOf(lowered: Lowered, latents: readonly Latent[]): (Condition & { body: Functional })[] {
@@ -91,27 +91,12 @@ export function prepareLikelihood(
   scope.refuseUnused(given ? [kernel, given] : [kernel], "the likelihood");
   const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
   likelihood.sweeper.runShares = runShares;
-  const posed = poseLikelihood(bound, likelihood, conditions, start ?? findStart(bound, likelihood));
-  return {
-    bound,
-    likelihood,
-    conditions,
-    reports,
-    posed: { ...posed, mayHaveSeveralMaxima: mayHaveSeveralMaxima(bound) },
-  };
+  const searchSample = start || isRegression(bound) ? undefined : new SearchSample(bound, likelihood);
+  const posed = poseLikelihood(bound, likelihood, conditions, start ?? findStart(bound, likelihood, searchSample));
+  return { bound, likelihood, conditions, reports, posed, searchSample };
 }
 
-/** Local maxima are common in small samples, where the search for them is also cheap. A full start picks its own. */
-function mayHaveSeveralMaxima({ model, kernel, sample: { rows, latents } }: Bound): boolean {
-  if (!(kernel.uses & CELL) || model.constraints.length > 0 || rows.count > MOST_RIVAL_ROWS) return false;
-  if (model.parameters.every(({ start }) => start !== undefined)) return false;
-  let cells = 0;
-  for (let row = 0; row < rows.count; row++)
-    cells += latents.reduce((product, { starts, ends }) => product * (ends[row] - starts[row]), 1);
-  return cells <= MOST_RIVAL_CELLS && latents.every(({ points }) => points.length <= 2 * MOST_RIVAL_ROWS);
-}
-
-export function prepareProgram(lowered: Lowered): Prepared {
+export function prepareProgram(lowered: Lowered): Prepared & { readonly isLinear: boolean } {
   const { model, scope } = lowered;
   const objective = new Functional(lowered, [], scope.read(model.objective.body, "overall", "the objective"));
   const conditions = conditionsOf(lowered, []);
@@ -123,7 +108,7 @@ export function prepareProgram(lowered: Lowered): Prepared {
   );
 
   const isUndefined = (part: Functional, theta: Float64Array): boolean => !Number.isFinite(part.value(theta));
-  const search = new Search(model.parameters, model.simplices, (theta) => ({
+  const search = new CoordinateSearch(model.parameters, model.simplices, (theta) => ({
     faults: parts.filter((part) => isUndefined(part, theta)).length,
     gain: 0,
   }));
@@ -141,6 +126,7 @@ export function prepareProgram(lowered: Lowered): Prepared {
   return {
     conditions,
     reports,
+    isLinear: parts.every(({ isLinear }) => isLinear),
     posed: pose({
       kind: "program",
       objective,

@@ -22,8 +22,6 @@ export interface Posed {
     readonly end: number;
     readonly points?: ArrayLike<number>;
   }[];
-  /** Whether the driver, having reached an optimum, should look for a higher one. */
-  readonly mayHaveSeveralMaxima?: boolean;
   /** Whether f is known to be convex, so that it has no saddle to look for. */
   readonly isConvex?: boolean;
   /** The user's parameters at x. */

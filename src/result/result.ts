@@ -36,6 +36,8 @@ export interface Outcome {
   readonly iterations: number;
   readonly kkt: number | null;
   readonly seconds: number;
+  /** The starts that were tried. `startedBy` names the solver whose trial run gave `solver` its start, if one did. */
+  readonly search?: { readonly starts: number; readonly startedBy?: string };
   /** With the solver "all". */
   readonly solvers?: readonly SolverRun[];
   /** If it was asked for. */

@@ -46,6 +46,7 @@ const OUTCOME = {
   iterations: COUNT,
   kkt: FIGURE,
   seconds: NUMBER,
+  search: optional(record({ starts: COUNT, startedBy: optional(TEXT) })),
   solvers: optional(
     list(record({ solver: TEXT, status: TEXT, message: TEXT, objective: FIGURE, iterations: FIGURE, seconds: FIGURE })),
   ),

@@ -31,7 +31,7 @@ function defaultStart({ lower, upper, start }: ParameterDeclaration): number {
   return lower >= 0 ? lower + step : upper - step;
 }
 
-export class Search {
+export class CoordinateSearch {
   /** The best parameters so far. */
   readonly theta: Float64Array;
   private best: Score;
@@ -45,12 +45,14 @@ export class Search {
     parameters: readonly ParameterDeclaration[],
     simplices: readonly Simplex[],
     score: (theta: Float64Array) => Score,
+    from?: Float64Array,
   ) {
     this.parameters = parameters;
     this.score = score;
     this.links = parameters.map(({ lower, upper }) => linkOnto(lower, upper));
     this.theta = Float64Array.from(parameters, defaultStart);
     for (const { start, end } of simplices) this.theta.fill(1 / (end - start), start, end);
+    if (from) this.theta.set(from);
     const isFree = (j: number): boolean =>
       parameters[j].lower < parameters[j].upper && !simplices.some(({ start, end }) => start <= j && j < end);
     // Scales go first: a wide enough law makes any location tolerable, and shows which way it should move.

@@ -8,7 +8,11 @@ import { Likelihood } from "../likelihood.ts";
 import type { VisitedPoints } from "../../compile/backend.ts";
 import { visitedPointsOf } from "../sweep/visited-points.ts";
 import { startMasses, widen } from "./masses.ts";
-import { Search, type Score } from "./parameters.ts";
+import { CoordinateSearch, type Score } from "./parameters.ts";
+import { isRegression } from "../../binding/regression-form.ts";
+import { SearchSample } from "./search-sample.ts";
+import { distinctRows } from "../../binding/distinct-rows.ts";
+import { DEFAULT_SEED } from "../../numerics/random.ts";
 
 /** The search runs on about this many rows, and on more where there are many parameters. */
 const SEARCH_ROWS = 200;
@@ -51,7 +55,8 @@ function levels({ kernel }: Bound): Set<number> {
   return new Set(nodes.filter(({ op }) => op === "parameter").map(({ value }) => value));
 }
 
-export function findStart(bound: Bound, likelihood: Likelihood): Float64Array {
+/** A regression is climbed one parameter at a time. That would lead any other model up a ridge, so its start is drawn. */
+export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: SearchSample): Float64Array {
   const { model, sample } = bound;
   const { rows, latents } = sample;
   const count = model.parameters.length;
@@ -59,14 +64,19 @@ export function findStart(bound: Bound, likelihood: Likelihood): Float64Array {
   for (const latent of latents) y.set(startMasses(latent, rows.weights), latent.offset);
   const at = (theta: Float64Array): Float64Array => (y.set(theta), y);
 
-  let chosen = spreadRows(rows.count, SEARCH_ROWS + ROWS_FOR_EACH_PARAMETER * count);
-  const onChosen = (): Likelihood =>
+  const isClimbed = isRegression(bound);
+  const wanted = SEARCH_ROWS + ROWS_FOR_EACH_PARAMETER * count;
+  const distinct = distinctRows(bound, 2 * wanted);
+  const merged = distinct && distinct.chosen.length < rows.count ? distinct : undefined;
+  let chosen = merged ? [...merged.chosen] : spreadRows(rows.count, wanted);
+  const onChosen = (weights?: Float64Array): Likelihood =>
     chosen.length === rows.count
       ? likelihood
-      : new Likelihood(likelihood.kernels, subsample(sample, Int32Array.from(chosen)), count);
-  let trial = onChosen();
+      : new Likelihood(likelihood.kernels, subsample(sample, Int32Array.from(chosen), weights), count);
+  let trial = onChosen(merged?.weights);
   const score = (theta: Float64Array): Score => scoreOf(trial, at(theta));
-  const search = new Search(model.parameters, model.simplices, score);
+  const drawn = isClimbed ? undefined : (drawnOn ?? new SearchSample(bound, likelihood)).start(y, DEFAULT_SEED, 0);
+  const search = new CoordinateSearch(model.parameters, model.simplices, score, drawn?.subarray(0, count));
   const isLevel = levels(bound);
 
   /** Where few points have mass, a row may be impossible only for want of the right one. */
@@ -82,14 +92,14 @@ export function findStart(bound: Bound, likelihood: Likelihood): Float64Array {
   for (let pass = 0; ; pass++) {
     if (!search.isFinite) widenFor(trial, (row) => chosen[row]);
     search.repair();
-    if (search.isFinite) {
+    if (search.isFinite && isClimbed) {
       // One unit of log-likelihood, whatever the unit of the weights.
       const unit = trial.sample.rows.totalWeight / trial.sample.rows.count;
       search.explore((j) => isLevel.has(j), (unit * chosen.length) / 20);
       const climb = (): void => search.climb((theta) => trial.curvature(at(theta), reducedSupport(y, count)), unit / 2);
       climb();
       // On large data, a few steps on a small share of the rows save a whole sweep.
-      if (pass === 0 && rows.count > 4 * REFINING_STRIDE * chosen.length) {
+      if (pass === 0 && !merged && rows.count > 4 * REFINING_STRIDE * chosen.length) {
         chosen = spreadRows(rows.count, Math.floor(rows.count / REFINING_STRIDE));
         trial = onChosen();
         search.rescore(score);

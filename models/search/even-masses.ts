@@ -6,10 +6,8 @@
  * as soon as it has beaten the known maximum or is plainly on its way there. It proves nothing if it finds nothing.
  */
 import type { Clock } from "../../src/driver/clock.ts";
-import { descend, type Solution } from "../../src/driver/driver.ts";
 import { clipped } from "../../src/driver/projection.ts";
 import { narrowCurvature, type Survey } from "../../src/driver/second-order/second-order.ts";
-import type { Job } from "../../src/driver/supervise.ts";
 import { cholesky, solveCholesky } from "../../src/numerics/cholesky.ts";
 import { addScaled, dot, moved, norm } from "../../src/numerics/vector.ts";
 import { reducedSupport } from "../../src/problem/objective.ts";
@@ -18,35 +16,14 @@ import type { Problem } from "../../src/problem/problem.ts";
 
 /** Log-likelihoods that are closer than this belong to the same maximum. */
 const DISTINCT = 1e-3;
-const MOST_CLIMBS = 5;
 const MOST_ROUNDS = 40;
 const MASS_STEPS = 3;
 /** In standard errors: how far from the known maximum a search starts, and how near it must come to be given up. */
 const AFAR = [2.5, -2.5, 6, -6];
 const BESIDE = 0.3;
 
-/** A climb that ends at no optimum, as on a spike where a scale goes to 0, leaves the known one standing. */
-export async function highest(job: Job, first: Solution): Promise<Solution> {
-  let best = first;
-  for (let left = MOST_CLIMBS; left > 0 && best.survey; left--) {
-    const start = await higherPoint(best.survey, job.clock);
-    const rival = start && (await descend(job, start));
-    if (rival?.status !== "optimal" || !(rival.value < best.value)) break;
-    best = rival;
-  }
-  if (best === first) return first;
-  return { ...best, warnings: [severalMaximaWarning(job.posed.factor * (best.value - first.value))] };
-}
-
-function severalMaximaWarning(gap: number): string {
-  return (
-    `The likelihood has several local maxima. This is the highest that was found; another is ${Number(gap.toPrecision(2))} ` +
-    "lower in log-likelihood. The standard errors describe this one alone, and may be too small."
-  );
-}
-
 /** A point that is higher than the optimum in `survey`, if one turns up. */
-async function higherPoint(survey: Survey, clock: Clock): Promise<Float64Array | undefined> {
+export async function higherPoint(survey: Survey, clock: Clock): Promise<Float64Array | undefined> {
   const { posed, point } = survey;
   const { problem } = posed;
   const vague = vaguestMove(survey);
