@@ -10,6 +10,7 @@ import { InputError } from "../../src/base/errors.ts";
 import { checkOptions, COUNT, TEXTS, type Rule } from "../../src/base/options.ts";
 import { listed } from "../../src/base/wording.ts";
 import { toTable, type Data } from "../../src/data/from.ts";
+import { startClock } from "../../src/driver/clock.ts";
 import type { Family } from "../../src/families/family.ts";
 import { parametersOf } from "../../src/families/registry.ts";
 import type { Status } from "../../src/problem/solver.ts";
@@ -101,11 +102,17 @@ function byFamily({
   });
 }
 
+const NO_FIGURES = { logLik: null, df: null, aic: null, bic: null };
+
 function verdictOf(attempt: FitResult | Error): Omit<Candidate, "family" | "knots"> {
-  const none = { logLik: null, df: null, aic: null, bic: null };
   if (attempt instanceof FitError)
-    return { status: attempt.result.status, message: attempt.message, warnings: attempt.result.warnings, ...none };
-  if (attempt instanceof Error) return { status: "refused", message: attempt.message, warnings: [], ...none };
+    return {
+      status: attempt.result.status,
+      message: attempt.message,
+      warnings: attempt.result.warnings,
+      ...NO_FIGURES,
+    };
+  if (attempt instanceof Error) return { status: "refused", message: attempt.message, warnings: [], ...NO_FIGURES };
   const { status, message, warnings, logLik, df, aic, bic } = attempt;
   return { status, message, warnings, logLik, df, aic, bic };
 }
@@ -121,7 +128,9 @@ export async function compareFits(
   data: Data,
   options: CompareOptions,
 ): Promise<{ comparison: Comparison; failure?: FitError }> {
+  const began = performance.now();
   checkOptions("compare", options, RULES);
+  const clock = startClock(options, began);
   if (options.formula === undefined) throw new InputError(`Say what to compare: give a "formula".`);
   const { knots, ...rest } = options;
   const open = splineCallsIn(options).filter((call) => call.knots === undefined);
@@ -135,8 +144,13 @@ export async function compareFits(
   let n: number | undefined;
   for (const own of byFamily(rest)) {
     for (const count of knots ? distinct("knots", knots) : [null]) {
+      if (n !== undefined && clock.expired()) {
+        const message = clock.reached("before this fit began");
+        fits.push({ family: own.family, knots: count, status: "time-limit", message, warnings: [], ...NO_FIGURES });
+        continue;
+      }
       const counts = new Map(open.map(({ typed }) => [typed, count ?? 0]));
-      const attempt = await attempted(fitTable(table, own, performance.now(), counts));
+      const attempt = await attempted(fitTable(table, own, clock, counts));
       if (attempt instanceof Error) errors.push(attempt);
       if (!(attempt instanceof InputError))
         n ??= (attempt instanceof FitError ? (attempt.result as FitResult) : attempt).n;

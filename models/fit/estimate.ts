@@ -1,15 +1,18 @@
 /** Fits a parsed model to a table. Model text and formulas both end here. */
-import { bind } from "../../src/binding/bind.ts";
+import { unlessOutOfTime } from "../../src/base/deadline.ts";
+import { bind, type Bound } from "../../src/binding/bind.ts";
 import { onePointWarnings } from "../../src/binding/checks/one-point-support.ts";
 import { clustersOf } from "../../src/binding/clusters.ts";
 import { withinLimits } from "../../src/binding/family-bounds.ts";
 import type { Table } from "../../src/data/table.ts";
+import type { Clock } from "../../src/driver/clock.ts";
 import type { Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
 import { covariance } from "../../src/inference/covariance.ts";
 import { estimates, massCovariance, positiveMasses } from "../../src/inference/estimates.ts";
 import { sandwich } from "../../src/inference/sandwich.ts";
 import { figure } from "../../src/inference/wald.ts";
+import { movedStartWarnings } from "../../src/language/start.ts";
 import type { Model } from "../../src/language/syntax.ts";
 import { prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { withSweepThreads } from "../../src/parallel/shared-sweeps.ts";
@@ -23,6 +26,7 @@ import { likelihoodSubject } from "../search/likelihood-subject.ts";
 import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
 import { checkChoice, search } from "../search/search.ts";
 import { wantsSandwich, type InferenceOptions } from "./inference-options.ts";
+import { unstarted } from "./unstarted.ts";
 
 export interface EstimateOptions extends SolverChoice, InferenceOptions {
   /** The most threads that replicates, or the sweeps of a very large fit, may use. */
@@ -47,36 +51,61 @@ function familiesCalled({ text }: Model, own: readonly Family[]): Family[] {
     }));
 }
 
-/** `began` is the value of `performance.now()` when the work began. */
+function warningsOfInput(written: Written, bound: Bound): string[] {
+  const { rows } = bound.sample;
+  const all = rows.columns.table.rows;
+  const weightless = rows.count < all ? [`${all - rows.count} of ${all} rows have weight 0, and take no part.`] : [];
+  return [
+    ...(written.warnings ?? weightless),
+    ...bound.warnings,
+    ...movedStartWarnings(bound.model.parameters),
+    ...onePointWarnings(bound),
+  ];
+}
+
 export async function estimate(
   table: Table,
   written: Written,
   options: EstimateOptions,
-  began: number,
+  clock: Clock,
 ): Promise<FitResult> {
   checkChoice(options, options.ci === "bootstrap");
   const bound = withinLimits(bind(written.model, table, withBuiltIn(options.families)));
   const families = familiesCalled(written.model, options.families ?? []);
-  return withSweepThreads(bound, families, options.threads, (runShares) =>
-    conclude(prepareLikelihood(bound, { runShares }), written, options, began),
-  );
+  return withSweepThreads(bound, families, options.threads, async (runShares) => {
+    const prepared = await unlessOutOfTime(() => clock.limit(() => prepareLikelihood(bound, { runShares })));
+    if (prepared) return conclude(prepared, written, options, clock);
+    const { model, design } = written;
+    return deliver({
+      ...unstarted(model, options, warningsOfInput(written, bound), clock),
+      n: bound.sample.rows.count,
+      df: model.parameters.length - model.simplices.length,
+      logLik: null,
+      aic: null,
+      bic: null,
+      level: options.level ?? 0.95,
+      covariance: null,
+      latents: {},
+      ...(design && { design }),
+      ...(families.length > 0 && { families }),
+    });
+  });
 }
 
 async function conclude(
   prepared: PreparedLikelihood,
   written: Written,
   options: EstimateOptions,
-  began: number,
+  clock: Clock,
 ): Promise<FitResult> {
   const { model, design } = written;
   const { bound } = prepared;
-  const { table } = bound.sample.rows.columns;
   const isRobust = wantsSandwich(options);
   const { rows, latents } = bound.sample;
   const clusters = isRobust && options.cluster !== undefined ? clustersOf(rows, options.cluster) : undefined;
-  const searched = await search(likelihoodSubject(prepared), options);
+  const searched = await search(likelihoodSubject(prepared), options, clock);
   const { posed, solver, solution: reached } = searched;
-  const solution = await explainConflict(reached, model, prepared);
+  const solution = await explainConflict(reached, model, prepared, clock);
 
   const level = options.level ?? 0.95;
   const plain = solution.status === "optimal" ? covariance(posed, solution) : undefined;
@@ -87,6 +116,7 @@ async function conclude(
     solution,
     covariance: plain,
     level,
+    clock,
     signal: options.signal,
   };
   const { warnings: ofProfiles = [], ...profiled } =
@@ -103,20 +133,16 @@ async function conclude(
   const hashes = fingerprint(bound);
   const logLik = posed.factor * solution.value;
   const df = spread?.df ?? model.parameters.length - model.simplices.length;
-  const unused = table.rows - rows.count;
-  const weightless = unused > 0 ? [`${unused} of ${table.rows} rows have weight 0, and take no part.`] : [];
   return deliver({
     ...outcomeOf(
       solver,
       solution,
       [
-        ...(written.warnings ?? weightless),
-        ...bound.warnings,
-        ...onePointWarnings(bound),
+        ...warningsOfInput(written, bound),
         ...withShapeWarnings(spread?.caveats ?? [], bound, searched, tables.parameters),
         ...ofProfiles,
       ],
-      began,
+      clock.started,
     ),
     n: rows.count,
     df,

@@ -1,6 +1,7 @@
 import { checkOptions, LIST, RUN_RULES } from "../../src/base/options.ts";
 import { toTable, type Data } from "../../src/data/from.ts";
 import type { Table } from "../../src/data/table.ts";
+import { type Clock, startClock } from "../../src/driver/clock.ts";
 import type { FitResult } from "../../src/result/result.ts";
 import { bootstrapFit } from "../bootstrap/fit.ts";
 import { FIT_BOOTSTRAP_RULES, type FitBootstrapOptions, wantsBootstrap } from "../bootstrap/options.ts";
@@ -23,7 +24,7 @@ const RULES = { ...FIT_RULES, ...FIT_BOOTSTRAP_RULES };
 export async function fitTable(
   table: Table,
   options: FitOptions,
-  began: number,
+  clock: Clock,
   given: KnotCounts = new Map(),
 ): Promise<FitResult> {
   const isBootstrap = wantsBootstrap(options);
@@ -36,19 +37,19 @@ export async function fitTable(
   const fitWith = async (counts: KnotCounts): Promise<FitResult> => {
     const written = specify(table, options, new Map([...given, ...counts]));
     plans.set(written.model.text, written.plan);
-    return withSmooths(await estimate(table, written, options, began));
+    return withSmooths(await estimate(table, written, options, clock));
   };
   const selection = "formula" in options && options.formula !== undefined && selectionOf(splineCallsIn(options));
-  const fitted = await (selection ? select(selection, fitWith) : fitWith(new Map()));
+  const fitted = await (selection ? select(selection, fitWith, clock) : fitWith(new Map()));
   const result = isBootstrap ? withSmooths(await bootstrapFit(table, fitted, options)) : fitted;
-  return deliver({ ...result, seconds: (performance.now() - began) / 1000 });
+  return deliver({ ...result, seconds: clock.seconds() });
 }
 
 /** Maximises a likelihood. Bad input throws `InputError`; a run that reaches no optimum throws `FitError`. */
 export async function fit(data: Data, options: FitOptions): Promise<FitResult> {
   const began = performance.now();
   checkOptions("fit", options, RULES);
-  return fitTable(toTable(data), options, began);
+  return fitTable(toTable(data), options, startClock(options, began));
 }
 
 /** The model text that `fit` would use with these options. */

@@ -1,6 +1,8 @@
+import { unlessOutOfTime } from "../../src/base/deadline.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { checkOptions, RUN_RULES, TEXT } from "../../src/base/options.ts";
 import { bindProgram } from "../../src/binding/bind.ts";
+import { startClock } from "../../src/driver/clock.ts";
 import { BUILT_IN } from "../../src/families/registry.ts";
 import { estimates } from "../../src/inference/estimates.ts";
 import { figure } from "../../src/inference/wald.ts";
@@ -13,6 +15,7 @@ import { explainConflict } from "../search/conflict.ts";
 import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
 import { checkChoice, search } from "../search/search.ts";
 import { givenOf, plainSubject } from "../search/subject.ts";
+import { unstarted } from "./unstarted.ts";
 
 export interface SolveOptions extends SolverChoice {
   /** What messages call the program, such as its file's name. */
@@ -33,7 +36,11 @@ export async function solve(text: string, options: SolveOptions = {}): Promise<S
   if (kind === "likelihood" || kind === "loglikelihood") {
     throw errorAt(at, `a ${kind} needs data. Run it with fit, or write "maximize" for a plain program.`);
   }
-  const prepared = prepareProgram(bindProgram(model, BUILT_IN));
+  const clock = startClock(options, began);
+  const lowered = bindProgram(model, BUILT_IN);
+  const warnings = movedStartWarnings(model.parameters);
+  const prepared = await unlessOutOfTime(() => clock.limit(() => prepareProgram(lowered)));
+  if (!prepared) return deliver({ ...unstarted(model, options, warnings, clock), objective: null });
   const given = givenOf(model.parameters);
   const isLocal = given === "all" || model.parameters.length > MOST_SEARCHED;
   const subject = plainSubject(
@@ -41,12 +48,12 @@ export async function solve(text: string, options: SolveOptions = {}): Promise<S
     prepared.isLinear ? "never" : isLocal ? "after-failure" : "always",
     given,
   );
-  const { posed, solver, solution: reached } = await search(subject, options);
-  const solution = await explainConflict(reached, model, prepared);
+  const { posed, solver, solution: reached } = await search(subject, options, clock);
+  const solution = await explainConflict(reached, model, prepared, clock);
   const { parameters, reports } = estimates({ ...prepared, posed }, solution.x, undefined, 0.95);
   const objective = figure(posed.factor * solution.value);
   return deliver({
-    ...outcomeOf(solver, solution, movedStartWarnings(model.parameters), began),
+    ...outcomeOf(solver, solution, warnings, began),
     objective,
     parameters,
     reports,

@@ -1,4 +1,5 @@
 /** What the estimates in one and in two dimensions share: a likelihood of masses alone, maximised by any solver. */
+import type { Clock } from "../../src/driver/clock.ts";
 import { figure } from "../../src/inference/wald.ts";
 import type { Smooth } from "../../src/problem/objective.ts";
 import { pose } from "../../src/problem/pose.ts";
@@ -37,7 +38,7 @@ function gapOf(gradient: Float64Array, totalWeight: number): number | null {
   return figure(totalWeight * Math.log1p((most - totalWeight) / totalWeight));
 }
 
-export async function maximise(problem: MassProblem, options: SolverChoice): Promise<Maximum> {
+export async function maximise(problem: MassProblem, options: SolverChoice, clock: Clock): Promise<Maximum> {
   const { name, smooth, start, totalWeight } = problem;
   const posed = pose({
     kind: "likelihood",
@@ -49,7 +50,11 @@ export async function maximise(problem: MassProblem, options: SolverChoice): Pro
     latents: [{ name, start: 0, end: start.length }],
     start,
   });
-  const { solver, solution } = await search(plainSubject({ ...posed, isConvex: problem.isConcave }, "never"), options);
+  const { solver, solution } = await search(
+    plainSubject({ ...posed, isConvex: problem.isConcave }, "never"),
+    options,
+    clock,
+  );
   const logLik = figure(-totalWeight * solution.value);
   const gap = problem.isConcave ? gapOf(smooth.gradient(solution.x), totalWeight) : null;
   return {

@@ -2,6 +2,7 @@ import { InputError } from "../../src/base/errors.ts";
 import { checkOptions, LEVEL, type Rule, RUN_RULES, TEXT, TEXT_BY_NAME, YES_OR_NO } from "../../src/base/options.ts";
 import { counted } from "../../src/base/wording.ts";
 import { toTable, type Data } from "../../src/data/from.ts";
+import { type Clock, startClock } from "../../src/driver/clock.ts";
 import { watched } from "../../src/parallel/plain-table.ts";
 import type { NpmleResult } from "../../src/result/result.ts";
 import { BOOTSTRAP_RULES, wantsBootstrap } from "../bootstrap/options.ts";
@@ -28,8 +29,8 @@ const RULES = {
   ...RUN_RULES,
 } satisfies Record<string, Rule>;
 
-function estimateOf(sample: NpmleSample, options: EstimateOptions, began: number): Promise<NpmleResult> {
-  return (sample.sides.length === 1 ? univariate : bivariate)(sample, options, began);
+function estimateOf(sample: NpmleSample, options: EstimateOptions, clock: Clock, began: number): Promise<NpmleResult> {
+  return (sample.sides.length === 1 ? univariate : bivariate)(sample, options, clock, began);
 }
 
 /** The groups' likelihoods multiply. The verdict is that of the first group to reach no optimum, if any. */
@@ -64,11 +65,12 @@ function together(by: string, groups: readonly (readonly [string, NpmleResult])[
 
 /**
  * The nonparametric maximum likelihood estimate of the distribution of one censored variable, or of two. Bad input
- * throws `InputError`; a run that reaches no optimum throws `FitError`. The limits hold for each group separately.
+ * throws `InputError`; a run that reaches no optimum throws `FitError`. The groups share the time limit, but not that on iterations.
  */
 export async function npmle(data: Data, options: NpmleOptions): Promise<NpmleResult> {
   const began = performance.now();
   checkOptions("npmle", options, RULES);
+  const clock = startClock(options, began);
   const isBootstrap = wantsBootstrap(options, "threads", "cluster");
   checkChoice(options, isBootstrap);
   const source = watched(toTable(data));
@@ -78,7 +80,7 @@ export async function npmle(data: Data, options: NpmleOptions): Promise<NpmleRes
   }
   let results: NpmleResult[] = [];
   for (const sample of samples)
-    results.push(await estimateOf(sample, options, sample.group ? performance.now() : began));
+    results.push(await estimateOf(sample, options, clock, sample.group ? performance.now() : began));
   if (isBootstrap && results.every(({ status }) => status === "optimal"))
     results = await withBands(source.pack(), samples, results, options);
   const groups = results.map((each, g) => [samples[g].group?.label ?? "", each] as const);

@@ -7,7 +7,9 @@
  * does not prove that the estimate is not unique, since every way out may need a negative mass.
  */
 import { INSTALL_GLPK, linearSolver, type LinearProgram } from "../../solvers/linear-programs.ts";
+import { checkDeadline, unlessOutOfTime } from "../../src/base/deadline.ts";
 import { InputError } from "../../src/base/errors.ts";
+import { type Clock, startClock } from "../../src/driver/clock.ts";
 import { eliminate, type PivotRow } from "../../src/numerics/elimination.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
 import { dot, gather, scaled } from "../../src/numerics/vector.ts";
@@ -41,13 +43,14 @@ const ZERO_WIDTH = 1e-10;
 /** The programs count mass in units of this, which puts GLPK's tolerance below `ZERO_WIDTH`. */
 const UNIT = 2 ** -14;
 
-/** `gradient` is that of the log-likelihood at `masses`, which must be an optimum. */
+/** `gradient` is that of the log-likelihood at `masses`, which must be an optimum. Undefined if the time runs out. */
 export async function massRanges(
   incidence: Incidence,
   masses: Float64Array,
   gradient: Float64Array,
   totalWeight: number,
-): Promise<MassRanges> {
+  clock = startClock({}),
+): Promise<MassRanges | undefined> {
   const level = masses.reduce((sum, mass, j) => (mass > 0 ? sum + mass * gradient[j] : sum), 0);
   const admitted = Int32Array.from(masses.keys()).filter(
     (j) => masses[j] > 0 || gradient[j] >= level - ZERO_MULTIPLIER * totalWeight,
@@ -55,7 +58,11 @@ export async function massRanges(
   const rows = restrict(incidence, admitted, masses.length);
   const loose = unpinned(rows, admitted.length);
   const at = gather(masses, admitted);
-  const moving = loose.length > 0 ? await extremes(equations(rows, at, loose), gather(at, loose)) : [];
+  const moving =
+    loose.length > 0
+      ? await unlessOutOfTime(() => clock.limit(() => extremes(equations(rows, at, loose), gather(at, loose), clock)))
+      : [];
+  if (!moving) return undefined;
 
   const found = new Map(moving.map((range, k) => [admitted[loose[k]], range]));
   const ranges = new Map<number, [number, number]>();
@@ -66,6 +73,9 @@ export async function massRanges(
   }
   return { ranges, unique: [...ranges.values()].every(([least, most]) => least === most) };
 }
+
+export const unrangedWarning = (clock: Clock): string =>
+  clock.reached("before the masses' ranges were found, so none is given");
 
 /** The rows over the `kept` cells alone, which are numbered afresh. */
 function restrict(incidence: Incidence, kept: Int32Array, size: number): Incidence {
@@ -135,7 +145,7 @@ function equations(rows: Incidence, masses: Float64Array, loose: Int32Array): Pi
 }
 
 /** The programs' variables are the changes in the masses that are no pivot; each pivot's change follows from them. */
-async function extremes(reduced: readonly PivotRow[], masses: Float64Array): Promise<[number, number][]> {
+async function extremes(reduced: readonly PivotRow[], masses: Float64Array, clock: Clock): Promise<[number, number][]> {
   const ranges = Array.from(masses, (mass): [number, number] => [mass, mass]);
   const rowOf = new Map(reduced.map(({ pivot, row }) => [pivot, row]));
   const free = Int32Array.from(masses.keys()).filter((j) => !rowOf.has(j));
@@ -156,6 +166,7 @@ async function extremes(reduced: readonly PivotRow[], masses: Float64Array): Pro
   for (const { j, slopes } of changes) {
     for (const sign of [-1, 1]) {
       if (sign > 0 && ranges[j][0] <= ZERO_WIDTH) continue;
+      clock.limit(checkDeadline);
       const outcome = await solve(program, scaled(sign, slopes));
       if (outcome.status !== "optimal") throw new Error("GLPK could not solve the linear program for a mass's range.");
       // Every solution is an estimate, so it widens the range of every mass.

@@ -1,12 +1,13 @@
 /** Turnbull's estimate of one variable's distribution. */
 import { InputError } from "../../src/base/errors.ts";
+import { type Clock, startClock } from "../../src/driver/clock.ts";
 import { dot, gather } from "../../src/numerics/vector.ts";
 import type { NpmleResult } from "../../src/result/result.ts";
 import { describe } from "./describe.ts";
 import { type Identification, identify } from "./identify.ts";
 import { TurnbullLikelihood } from "./likelihood.ts";
 import { type EstimateOptions, maximise, type Maximum, uninformativeWarning } from "./maximise.ts";
-import { type Incidence, massRanges } from "./ranges.ts";
+import { type Incidence, massRanges, unrangedWarning } from "./ranges.ts";
 import { prefixSums, runSums, weightedRuns } from "./run-sums.ts";
 import { type NpmleSample, subjectOf } from "./sample.ts";
 import { startOf } from "./start.ts";
@@ -70,7 +71,11 @@ interface Solved {
 }
 
 /** Throws an InputError where the rows do not identify a distribution. */
-export async function maximumOf(sample: NpmleSample, options: EstimateOptions): Promise<Solved> {
+export async function maximumOf(
+  sample: NpmleSample,
+  options: EstimateOptions,
+  clock = startClock(options),
+): Promise<Solved> {
   const { rows, sides, window } = sample;
   const [{ name }] = sides;
   const cells = turnbull(rows, sides[0], window);
@@ -88,14 +93,19 @@ export async function maximumOf(sample: NpmleSample, options: EstimateOptions): 
   );
   const totalWeight = weights?.reduce((sum, weight) => sum + weight, 0) ?? n;
   const start = startOf(cells, likelihood);
-  const maximum = await maximise({ name, smooth: likelihood, start, totalWeight, isConcave: !windows }, options);
+  const maximum = await maximise({ name, smooth: likelihood, start, totalWeight, isConcave: !windows }, options, clock);
   return { cells, identified, likelihood, totalWeight, maximum };
 }
 
-export async function univariate(sample: NpmleSample, options: EstimateOptions, began: number): Promise<NpmleResult> {
+export async function univariate(
+  sample: NpmleSample,
+  options: EstimateOptions,
+  clock: Clock,
+  began: number,
+): Promise<NpmleResult> {
   const { rows, sides, window } = sample;
   const [{ name }] = sides;
-  const { cells, identified, likelihood, totalWeight, maximum } = await maximumOf(sample, options);
+  const { cells, identified, likelihood, totalWeight, maximum } = await maximumOf(sample, options, clock);
   const { windows } = cells;
   const n = cells.rows.starts.length;
   const { isOptimal } = maximum;
@@ -103,7 +113,7 @@ export async function univariate(sample: NpmleSample, options: EstimateOptions, 
   const spread = isOptimal ? spreadAt(likelihood, masses) : undefined;
   const ranged =
     isOptimal && options.ranges
-      ? await massRanges(incidenceOf(cells), masses, likelihood.gradient(masses), totalWeight)
+      ? await massRanges(incidenceOf(cells), masses, likelihood.gradient(masses), totalWeight, clock)
       : undefined;
   const isUnique = (): boolean | null => {
     // Without truncation, each cell ends some row that no later cell is in, so the rows' probabilities fix the masses.
@@ -126,6 +136,7 @@ export async function univariate(sample: NpmleSample, options: EstimateOptions, 
     ...vanishingWarning(likelihood, masses),
     ...(identified.isConcave || (options.starts ?? 1) > 1 ? [] : [LOCAL]),
     ...(typeof spread === "string" ? [spread === "singular" ? FLAT : TOO_LARGE] : []),
+    ...(isOptimal && options.ranges && !ranged ? [unrangedWarning(clock)] : []),
   ];
   return {
     ...maximum.outcome(warnings, began),

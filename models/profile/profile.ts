@@ -1,6 +1,9 @@
 /** Profile-likelihood intervals: the values of a quantity that a likelihood-ratio test would not reject. */
 import { sqp } from "../../solvers/sqp/sqp.ts";
-import { run, type Solution } from "../../src/driver/driver.ts";
+import { unlessOutOfTime } from "../../src/base/deadline.ts";
+import { listed } from "../../src/base/wording.ts";
+import type { Clock } from "../../src/driver/clock.ts";
+import { descend, jobOf, type Solution } from "../../src/driver/driver.ts";
 import type { Graph } from "../../src/expressions/graph.ts";
 import type { Node } from "../../src/expressions/node.ts";
 import { TINY } from "../../src/expressions/operations.ts";
@@ -21,6 +24,7 @@ export interface Optimum {
   readonly solution: Solution;
   readonly covariance: Covariance;
   readonly level: number;
+  readonly clock: Clock;
   readonly signal?: RunOptions["signal"];
 }
 
@@ -58,7 +62,7 @@ function hasOnlyEqualities({ prepared: { posed }, solution: { survey } }: Optimu
 
 /** `ends` are the bounds that the quantity can reach. */
 async function sidesOf(optimum: Optimum, node: Node, ends: readonly number[], isLinked: boolean): Promise<Sides> {
-  const { prepared, solution, covariance, level, signal } = optimum;
+  const { prepared, solution, covariance, level, clock, signal } = optimum;
   const { posed, bound } = prepared;
   const quantity = new Functional(bound, bound.sample.latents, node);
   const start = posed.point(solution.x);
@@ -80,9 +84,15 @@ async function sidesOf(optimum: Optimum, node: Node, ends: readonly number[], is
       gradient: quantity.gradient.bind(quantity),
       curvature: quantity.curvature.bind(quantity),
     };
-    const held = posed.from(from, [{ name: "the profile", equality: true, body }]);
-    const refit = await run(held, sqp, { signal, maxIterations: REFIT_ITERATIONS });
-    if (refit.status === "infeasible") return "infeasible";
+    const held = await unlessOutOfTime(() =>
+      clock.limit(() => posed.from(from, [{ name: "the profile", equality: true, body }])),
+    );
+    if (!held) return "time-limit";
+    const refit = await descend(
+      jobOf(held, sqp, { signal, maxIterations: REFIT_ITERATIONS }, clock),
+      held.problem.start,
+    );
+    if (refit.status === "infeasible" || refit.status === "time-limit") return refit.status;
     // Where the other parameters run away, the likelihood that they approach is the profile.
     const isLevel = refit.status === "unbounded" && refit.kkt < 1e-6;
     if (refit.status !== "optimal" && !isLevel) return "failed";
@@ -129,6 +139,7 @@ export async function withProfiles(
   const known = new Map<Node, Sides>();
   const profiles: Profile[] = [];
   const warnings: string[] = [];
+  const unfinished: string[] = [];
 
   const profiled = async <Row extends Estimate>(row: Row, node: Node, bounds: Bounds): Promise<Row> => {
     const open = [bounds.strictLower ? bounds.lower : -Infinity, bounds.strictUpper ? bounds.upper : Infinity] as const;
@@ -144,6 +155,7 @@ export async function withProfiles(
     }
     const found = known.get(linked);
     if (!found) return { ...row, lower: null, upper: null };
+    if (found.sides.some(({ end }) => end === "time-limit")) unfinished.push(row.name);
     const at = (k: number, distance: number): number =>
       Math.min(limits[1], Math.max(limits[0], link.natural(found.centre + (k ? distance : -distance))));
     const [lower, upper] = found.sides.map((side, k) => {
@@ -174,5 +186,9 @@ export async function withProfiles(
   const derived = [];
   for (const [k, row] of tables.reports.entries())
     derived.push(await profiled(row, reports[k].body.root, boundsOfReport(reports[k].body.root)));
+  if (unfinished.length > 0)
+    warnings.push(
+      optimum.clock.reached(`while profiling, so one or both limits are missing for ${listed(unfinished)}`),
+    );
   return { parameters, reports: derived, profiles, warnings: [...new Set(warnings)] };
 }

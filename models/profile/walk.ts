@@ -11,11 +11,12 @@ export type Held<Start> =
   | { readonly fall: number; readonly slope: number; readonly start: Start }
   /** The model's constraints do not allow the value, or the refit reached no verdict. */
   | "infeasible"
-  | "failed";
+  | "failed"
+  | "time-limit";
 
 export interface Side {
   /** `edge`: a bound or constraint came first. `endless`: the likelihood never falls enough. `higher`: it rises. */
-  readonly end: "limit" | "edge" | "endless" | "failed" | "higher";
+  readonly end: "limit" | "edge" | "endless" | "failed" | "higher" | "time-limit";
   readonly distance: number;
   readonly points: readonly { readonly distance: number; readonly fall: number }[];
 }
@@ -51,6 +52,7 @@ export async function walk<Start>({ hold, start, unit, room, horizon, quantile }
     const isWithin = next > inner.distance && next < (outer?.distance ?? Infinity);
     const distance = Math.min(room, horizon, isWithin || !outer ? next : (inner.distance + outer.distance) / 2);
     const held = await hold(distance, inner.start);
+    if (held === "time-limit") return finish(held);
     if (typeof held === "string") {
       outer = { distance, reason: held };
       continue;

@@ -6,6 +6,7 @@
  */
 import { INSTALL_GLPK, linearSolver, type LinearRow, type LinearSolver } from "../../solvers/linear-programs.ts";
 import { listed } from "../../src/base/wording.ts";
+import type { Clock } from "../../src/driver/clock.ts";
 import type { Solution } from "../../src/driver/driver.ts";
 import type { Model, ParameterDeclaration } from "../../src/language/syntax.ts";
 import { allFinite, maxAbs } from "../../src/numerics/vector.ts";
@@ -30,6 +31,7 @@ export async function explainConflict<S extends Solution>(
   solution: S,
   model: Model,
   { posed, conditions }: { readonly posed: Posed; readonly conditions: readonly Condition[] },
+  clock: Clock,
 ): Promise<S> {
   if (solution.status !== "infeasible") return solution;
   const size = posed.problem.size + 1;
@@ -43,6 +45,8 @@ export async function explainConflict<S extends Solution>(
   let conflict = [...constraints, ...fromDeclarations(model, posed, size)];
   if (!(await contradict(solve, conflict, size))) return solution;
   for (const member of conflict.toReversed()) {
+    if (clock.expired())
+      return { ...solution, message: `${solution.message} ${clock.reached("before the conflict was narrowed down")}` };
     const rest = conflict.filter((other) => other !== member);
     if (await contradict(solve, rest, size)) conflict = rest;
   }

@@ -35,7 +35,7 @@ export async function higherPoint(survey: Survey, clock: Clock): Promise<Float64
     let x: Float64Array = clipped(problem, withEvenMasses(posed, from));
     let value = problem.value(x);
     for (let round = 0; round < MOST_ROUNDS && value < Infinity && !clock.expired(); round++) {
-      await clock.breathe();
+      await clock.limitAfter(clock.breathe());
       for (let k = 0; k < MASS_STEPS; k++) x = massStep(posed, x);
       x = parameterStep(problem, x, pace);
       const before = value;

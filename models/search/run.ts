@@ -96,6 +96,11 @@ export async function runFrom(start: Start, solver: Solver, options: SolverChoic
     const { iterations, kkt, message } = solution;
     if (checked.status === "optimal") [posed, solution] = [again, merged(checked, { iterations, kkt, message })];
     else if (checked.status === "unbounded") [posed, solution] = [again, merged(checked, { iterations, kkt })];
+    else if (checked.status === "time-limit")
+      [posed, solution] = [
+        again,
+        merged(checked, { iterations, kkt, message: clock.reached("before the optimum was confirmed") }),
+      ];
   }
   return {
     posed,
@@ -108,7 +113,7 @@ export async function runFrom(start: Start, solver: Solver, options: SolverChoic
   };
 }
 
-/** A few dozen steps of sqp, with no verdict: most of the driver's work is in explaining a failure. */
+/** A few dozen steps of sqp, with no verdict: most of the driver's work is in explaining a failure. It may throw `OutOfTime`. */
 export async function trialFrom(first: Stated, clock: Clock): Promise<Trial> {
   for (let posed = first, iterations = 0, left = MOST_RESCALINGS; ; left--) {
     const job = jobOf(posed, sqp, { maxIterations: TRIAL_ITERATIONS }, clock);

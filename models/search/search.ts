@@ -7,8 +7,10 @@
  */
 import { SOLVERS } from "../../solvers/registry.ts";
 import { sqp } from "../../solvers/sqp/sqp.ts";
+import { unlessOutOfTime } from "../../src/base/deadline.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { startClock, type Clock } from "../../src/driver/clock.ts";
+import type { Solution } from "../../src/driver/driver.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { DEFAULT_SEED } from "../../src/numerics/random.ts";
 import { merged } from "../../src/numerics/v8-shapes.ts";
@@ -16,6 +18,7 @@ import type { Solver } from "../../src/problem/solver.ts";
 import type { SolverRun } from "../../src/result/result.ts";
 import { warningsOf } from "./account.ts";
 import { isOptimal, judge, resolution, type Judgement } from "./judge.ts";
+import { limited } from "./limited.ts";
 import { findSolver, objection, refuseUnable, type SolverChoice } from "./outcome.ts";
 import { runFrom, trialFrom, type Trial, type Run, type Start } from "./run.ts";
 import type { Subject } from "./subject.ts";
@@ -56,7 +59,7 @@ class Search {
   private readonly clock: Clock;
 
   constructor(subject: Subject, solver: Solver, options: SolverChoice, clock: Clock) {
-    this.subject = subject;
+    this.subject = limited(subject, clock);
     this.solver = solver;
     this.options = options;
     this.clock = clock;
@@ -64,7 +67,8 @@ class Search {
 
   async find(): Promise<Searched> {
     const { subject, solver, options, clock, runs } = this;
-    await (options.starts === undefined ? this.asNeeded() : this.asAsked(options.starts));
+    await unlessOutOfTime(() => (options.starts === undefined ? this.asNeeded() : this.asAsked(options.starts)));
+    if (runs.length === 0) await this.run({ posed: subject.posed });
     const judgement = this.judgement();
     const { shown } = judgement;
     const isCutShort = clock.expired() && isOptimal(shown) && (this.starts > 1 || subject.tries === "always");
@@ -81,7 +85,20 @@ class Search {
         : []),
     ];
     const search = { starts: this.starts, ...(shown.trial && { startedBy: sqp.name }) };
-    return merged(shown, { solver, runs, solution: merged(shown.solution, { warnings, search }) });
+    return merged(shown, {
+      solver,
+      runs,
+      solution: merged(shown.solution, { warnings, search, ...this.unsettled(shown) }),
+    });
+  }
+
+  /** That there is no optimum is not said of a search that the time limit has ended. */
+  private unsettled({ solution: { status } }: Run): Pick<Solution, "status" | "message"> | undefined {
+    const { subject, options, clock } = this;
+    const isSearched = subject.tries !== "never" || (options.starts ?? 1) > 1;
+    if (!clock.expired() || !isSearched || status === "optimal" || status === "time-limit") return undefined;
+    const when = `before the search was over. The run that is shown ended as "${status}"`;
+    return { status: "time-limit", message: clock.reached(when) };
   }
 
   private judgement(): Judgement {

@@ -4,6 +4,7 @@
  */
 import { InputError } from "../../src/base/errors.ts";
 import { counted, listed } from "../../src/base/wording.ts";
+import type { Clock } from "../../src/driver/clock.ts";
 import { FitError, type FitResult } from "../../src/result/result.ts";
 import type { SplineCall } from "../formula/splines/bs.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
@@ -39,11 +40,19 @@ function marked(
   { criterion, terms }: Selection,
   counts: KnotCounts,
   attempts: readonly Attempt[],
+  cutShort: Clock | undefined,
 ): FitResult {
   const chosen = terms.map((term) => `${counted(counts.get(term) as number, "interior knot")} for ${term}`);
   const failed = attempts.filter((attempt) => attempt instanceof Error);
   const warnings = [
-    `${criterion} selected ${listed(chosen)}, from 0 to ${MOST_SELECTED}. The standard errors, p-values and bands ignore that selection, so they may be too small.`,
+    `${criterion} selected ${listed(chosen)}${cutShort ? "" : `, from 0 to ${MOST_SELECTED}`}. The standard errors, p-values and bands ignore that selection, so they may be too small.`,
+    ...(cutShort
+      ? [
+          cutShort.reached(
+            `after ${counted(attempts.length, "fit")} of the selection, so other numbers of knots may fit better`,
+          ),
+        ]
+      : []),
     ...([...counts.values()].includes(MOST_SELECTED)
       ? [`More than ${MOST_SELECTED} knots may fit better. Try them with compare.`]
       : []),
@@ -65,6 +74,7 @@ function marked(
 export async function select(
   selection: Selection,
   fitWith: (counts: KnotCounts) => Promise<FitResult>,
+  clock: Clock,
 ): Promise<FitResult> {
   const { criterion, terms } = selection;
   const score = (attempt: Attempt): number =>
@@ -75,13 +85,18 @@ export async function select(
   // What is wrong with the smallest model is wrong with them all.
   if (best instanceof InputError) throw best;
   const attempts = new Map([[keyOf(counts), best as Attempt]]);
+  let isCutShort = false;
   for (let before = 0; attempts.size > before;) {
     before = attempts.size;
     for (const term of terms) {
       for (let count = 0; count <= MOST_SELECTED; count++) {
         const trial = new Map(counts).set(term, count);
         if (attempts.has(keyOf(trial))) continue;
-        const attempt = await attempted(fitWith(trial));
+        const attempt = clock.expired() ? undefined : await attempted(fitWith(trial));
+        if (!attempt || (attempt instanceof FitError && attempt.result.status === "time-limit")) {
+          isCutShort = true;
+          continue;
+        }
         attempts.set(keyOf(trial), attempt);
         // Counts whose extra knots are all redundant tie, but for rounding. The fewest knots win.
         if (score(attempt) < score(best) - 1e-6) [best, counts] = [attempt, trial];
@@ -89,5 +104,5 @@ export async function select(
     }
   }
   if (best instanceof Error) throw best;
-  return marked(best, selection, counts, [...attempts.values()]);
+  return marked(best, selection, counts, [...attempts.values()], isCutShort ? clock : undefined);
 }

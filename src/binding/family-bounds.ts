@@ -5,6 +5,7 @@ import type { Family } from "../families/family.ts";
 import { CONTAMINATED } from "../families/heavy-tailed.ts";
 import { parametersOf } from "../families/registry.ts";
 import { errorAt } from "../language/place.ts";
+import { withStartInBounds } from "../language/start.ts";
 import type { ParameterDeclaration } from "../language/syntax.ts";
 import type { Bound } from "./bind.ts";
 
@@ -82,8 +83,10 @@ function narrowed(
   family: Family,
 ): Partial<ParameterDeclaration> {
   const [lower, upper] = [Math.max(own.lower, limits.lower), Math.min(own.upper, limits.upper)];
-  if (lower >= upper || (own.start !== undefined && (own.start < lower || own.start > upper))) {
-    const fault = lower >= upper ? "bounds leave it no room there. Change them" : `start is ${own.start}. Change it`;
+  const { start, movedFrom } = withStartInBounds({ ...limits, start: own.start, movedFrom: own.movedFrom });
+  if (lower >= upper || (start !== undefined && (start < lower || start > upper))) {
+    const fault =
+      lower >= upper ? "bounds leave it no room there. Change them" : `start is ${movedFrom ?? start}. Change it`;
     throw errorAt(
       own.at,
       `${own.name} is the ${limits.name} of ${family.name}, which lies between ${limits.lower} and ${limits.upper}, but its ${fault}.`,
@@ -92,11 +95,9 @@ function narrowed(
   // At nu = 0 or gamma = 1 the other shape has no slope to leave by. So the solver stays inside, and that edge is fitted apart.
   const strictLower = lower === limits.lower ? limits.strictLower || family === CONTAMINATED : own.strictLower;
   const strictUpper = upper === limits.upper ? limits.strictUpper || family === CONTAMINATED : own.strictUpper;
-  const isInside = (start?: number): boolean =>
-    start !== undefined &&
-    (start > lower || (start === lower && !strictLower)) &&
-    (start < upper || (start === upper && !strictUpper));
-  return { lower, upper, strictLower, strictUpper, start: [own.start, limits.start].find(isInside) };
+  const isInside = (x?: number): boolean =>
+    x !== undefined && (x > lower || (x === lower && !strictLower)) && (x < upper || (x === upper && !strictUpper));
+  return { lower, upper, strictLower, strictUpper, start: [start, limits.start].find(isInside), movedFrom };
 }
 
 function refuseFixedOutside(bound: Bound): void {

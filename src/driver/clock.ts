@@ -7,6 +7,8 @@ const STRETCH = 50;
 
 /** One for each call of a public function. Work that it holds to the time limit may throw `OutOfTime`. */
 export interface Clock {
+  /** The value of `performance.now()` from which it counts. */
+  readonly started: number;
   seconds(): number;
   expired(): boolean;
   /** "The time limit of 10 seconds was reached `when`." */
@@ -23,6 +25,7 @@ export function startClock({ timeLimit = Infinity, signal }: RunOptions, started
   const deadline = started + 1000 * timeLimit;
   let rested = started;
   return {
+    started,
     seconds: () => (performance.now() - started) / 1000,
     expired: () => performance.now() >= deadline,
     reached: (when) => `The time limit of ${counted(timeLimit, "second")} was reached ${when}.`,

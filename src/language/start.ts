@@ -9,9 +9,11 @@ export function withStartInBounds(parameter: ParameterDeclaration): ParameterDec
 }
 
 export function movedStartWarnings(parameters: readonly ParameterDeclaration[]): string[] {
-  return parameters.flatMap(({ label, movedFrom, lower, upper }) => {
+  return parameters.flatMap(({ label, start, movedFrom, lower, upper }) => {
     if (movedFrom === undefined) return [];
     const bound = movedFrom < lower ? `below its lower bound ${lower}` : `above its upper bound ${upper}`;
-    return [`The start of ${label}, ${movedFrom}, lies ${bound}, so it was moved onto that bound.`];
+    // A family may keep the solver off one of its limits, and then gives a start of its own.
+    const outcome = start === lower || start === upper ? "moved onto that bound" : "not used";
+    return [`The start of ${label}, ${movedFrom}, lies ${bound}, so it was ${outcome}.`];
   });
 }

@@ -1,4 +1,5 @@
 /** Scheduled steps as WebAssembly. Where two lanes part ways, both branches run and their results are blended. */
+import { checkDeadline } from "../../base/deadline.ts";
 import type { Node } from "../../expressions/node.ts";
 import { operationOf } from "../../expressions/operations.ts";
 import { call, int, pair, when, type Code, type Local } from "../../numerics/wasm/instructions.ts";
@@ -91,6 +92,7 @@ export class WasmSteps {
   write(steps: readonly Step[], active: Code, isUniform: boolean): void {
     const { math } = this.around;
     for (const step of steps) {
+      checkDeadline();
       if (step.kind === "branch") {
         this.branch(step, active, isUniform);
         continue;

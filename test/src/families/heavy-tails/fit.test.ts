@@ -122,7 +122,7 @@ describe("contaminated", () => {
 it("refuses bounds and starts outside a family's limits", async () => {
   const refused = (declared) => refusal(fit(line(1), { model: byHand(declared, "t(nu)") }));
   expect(await refused("nu > 20000")).toMatch(/nu is the nu of t, which lies between 0 and 10000, but its bounds/);
-  expect(await refused("nu > 0 := 20000")).toMatch(/its start is 20000/);
+  expect(await refused("nu := -1")).toMatch(/its start is -1/);
   const model = "var a, sigma > 0\nlikelihood t(lo, hi, a, sigma, 20000)";
   expect(await refusal(fit(line(1), { model }))).toContain("the nu of t is 20000. Give a value in (0, 10000].");
 });
@@ -174,4 +174,14 @@ likelihood ${family}(lo - z, hi - z, a + b * z, sigma, ${shapes})`;
       }
     },
   );
+});
+
+it("moves a start onto a family's closed limit", async () => {
+  const [moved, plain] = await Promise.all(
+    ["nu > 0 := 20000", "nu > 0"].map((nu) => fit(line(1), { model: byHand(nu, "t(nu)") })),
+  );
+  expect(moved.warnings).toContain(
+    "The start of nu, 20000, lies above its upper bound 10000, so it was moved onto that bound.",
+  );
+  expectClose(moved.logLik, plain.logLik, 1e-8);
 });
