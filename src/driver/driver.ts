@@ -8,27 +8,26 @@
 import { unlessOutOfTime } from "../base/deadline.ts";
 import { counted } from "../base/wording.ts";
 import { merged } from "../numerics/v8-shapes.ts";
-import { isSame, maxAbs } from "../numerics/vector.ts";
+import { isSame } from "../numerics/vector.ts";
 import type { Posed } from "../problem/pose.ts";
 import type { Problem } from "../problem/problem.ts";
 import type { Feature, Progress, RunOptions, Solver, Status } from "../problem/solver.ts";
 import { startClock } from "./clock.ts";
+import { explore } from "./explore.ts";
 import { isFeasible, isPlainlyFeasible, leastViolation } from "./feasibility.ts";
 import { examine, type Point } from "./kkt.ts";
 import {
   improving,
   infeasibleMessage,
   outsideMessage,
-  type Runaway,
+  plateauMessage,
   strayedMessage,
   unboundedMessage,
 } from "./messages.ts";
-import { MOST_FACTORED_OFTEN, polish, type Polished } from "./polish.ts";
-import { axesAt } from "./second-order/axes.ts";
+import { MOST_FACTORED_OFTEN } from "./polish.ts";
+import { isAtLastDigit, rescaledResidual, resolution } from "./resolution.ts";
 import type { Survey } from "./second-order/second-order.ts";
 import { type Attempt, type Job, supervise } from "./supervise.ts";
-import { findRunaways } from "./unbounded/runaway.ts";
-import { backOnRidge, followValley } from "./unbounded/valley.ts";
 
 export interface Solution {
   readonly status: Status;
@@ -49,7 +48,6 @@ export interface Solution {
 }
 
 const MOST_STARTS = 5;
-const NEWTON_STEPS = 60;
 /** What polishing must leave of the residual and the violation, whatever the solver's tolerance. */
 const CONFIRMED = 1e-8;
 
@@ -147,14 +145,6 @@ async function watch(job: Job, start: Float64Array, note: (x: Float64Array) => v
   }
 }
 
-/** A location of 1e9 with a scale of 1 has too few digits left for the usual tolerance. */
-function resolution(posed: Posed): number {
-  const { start } = posed.problem;
-  const natural = posed.natural(start);
-  const steps = axesAt(posed, start).map(({ rate }, j) => (Number.EPSILON * Math.abs(natural[j])) / rate || 0);
-  return Math.min(1e-5, Math.max(0, ...steps));
-}
-
 /** A verdict, or a point from which to start the solver again. */
 type Outcome = Solution | Float64Array;
 
@@ -182,28 +172,30 @@ async function judge(job: Job, point: Point, mayRestart: boolean): Promise<Outco
   const { posed, clock, tolerance } = job;
   const converged = point.kkt <= tolerance;
   if (!converged && !worthExplaining(job, point)) return unfinished(job, point);
-  const { polished, runaways } = await explore(job, point);
+  const { polished, runaways, idle } = await explore(posed, point, clock);
   const { survey, newton, state } = polished;
   if (runaways.length > 0) return verdict(job, point, "unbounded", unboundedMessage(posed, runaways));
   if (state === "moving" && clock.expired()) return unfinished(job, point);
+  if (idle.length > 0) return verdict(job, survey.point, "stalled", plateauMessage(posed, idle));
   const kkt = converged ? point.kkt : rescaledResidual(point, polished);
-  if (!(kkt <= tolerance)) return unfinished(job, point);
-
-  if (!isFeasible(posed.problem, survey.point.x, CONFIRMED)) {
-    return verdict(job, point, "stalled", outsideMessage(posed, survey.point));
-  }
+  const optimum = (): Solution => {
+    const message = `Converged in ${counted(job.iterations, "iteration")}.`;
+    return merged(verdict(job, survey.point, "optimal", message), { kkt, survey });
+  };
+  if (!(kkt <= tolerance)) return isAtLastDigit(point, polished) ? optimum() : unfinished(job, point);
 
   const gain = (newton.decrement / 2) * Math.abs(posed.factor);
   const done = state === "settled" || (state === "stuck" && (posed.kind === "program" || gain <= 1e-6));
   if (
     done &&
+    isFeasible(posed.problem, survey.point.x, CONFIRMED) &&
     (survey.point.kkt <= Math.max(tolerance, CONFIRMED) || rescaledResidual(survey.point, polished) <= tolerance)
-  ) {
-    const message = `Converged in ${counted(job.iterations, "iteration")}.`;
-    return merged(verdict(job, survey.point, "optimal", message), { kkt, survey });
-  }
+  )
+    return optimum();
   if (mayRestart && survey.point.value < point.value) return survey.point.x;
   if (job.iterations >= job.maxIterations) return unfinished(job, point);
+  if (!isFeasible(posed.problem, point.x, CONFIRMED) && !(survey.point.value < point.value))
+    return verdict(job, point, "stalled", outsideMessage(posed, point));
   const message = `The gradient was small, but the ${improving(posed)} along a nearly flat direction, so this is not an optimum. Try other start values, or a simpler model.`;
   return verdict(job, point, "stalled", message);
 }
@@ -212,37 +204,6 @@ async function judge(job: Job, point: Point, mayRestart: boolean): Promise<Outco
 function worthExplaining({ posed: { problem }, clock }: Job, point: Point): boolean {
   if (problem.parameters === 0 || clock.expired() || !Number.isFinite(point.value)) return false;
   return point.kkt <= 1e-3 || point.x.filter((value) => value !== 0).length <= MOST_FACTORED_OFTEN;
-}
-
-async function explore(job: Job, from: Point): Promise<{ polished: Polished; runaways: readonly Runaway[] }> {
-  for (let point = from, left = 3; ; left--) {
-    const polished = await job.clock.limitAfter(polish(job.posed, point, job.clock, NEWTON_STEPS));
-    if (polished.state === "moving" && job.clock.expired()) return { polished, runaways: [] };
-    const straight = findRunaways(polished);
-    const crawling = polished.state !== "settled" && straight.runaways.length === 0 && !straight.lower;
-    const finding = crawling ? await followValley(polished, job.clock) : straight;
-    const next = finding.lower ?? (await backOnRidge(polished, finding, job.clock));
-    if (!next) return { polished, runaways: finding.runaways };
-    if (left === 0) return { polished: { ...polished, state: "moving" }, runaways: [] };
-    point = examine(job.posed.problem, next);
-  }
-}
-
-/**
- * The parameters were scaled at the start. Where the optimum is far sharper than that, rounding alone keeps the
- * residual large, so it is measured again in the scale of the optimum. That holds only right beside it.
- */
-function rescaledResidual(point: Point, { survey, newton, state }: Polished): number {
-  const { posed } = survey;
-  const beside = point.x.every((value, j) => Math.abs(value - survey.point.x[j]) <= 1e-6 * (1 + Math.abs(value)));
-  if (state !== "settled" || !beside) return point.kkt;
-  const pressing = survey.loose.map((j) => -survey.pressure(j));
-  const slack = survey.point.tangents.map(({ value, scale }, i) =>
-    Math.min(-value, Math.abs(point.multipliers[i]) * scale),
-  );
-  const stiffest = maxAbs(survey.hessian().diagonal.subarray(0, posed.problem.parameters));
-  if (!(stiffest > 1)) return point.kkt;
-  return Math.max(maxAbs(newton.curvature.scaledSlopes(point.gradient)), point.violation, ...pressing, ...slack);
 }
 
 function unfinished(job: Job, point: Point): Solution {

@@ -33,6 +33,16 @@ export function unboundedMessage(posed: Posed, runaways: readonly Runaway[]): st
   );
 }
 
+export function plateauMessage({ parameters, kind }: Posed, idle: readonly number[]): string {
+  const names = listed(idle.map((j) => parameters[j].label));
+  const [has, it] = idle.length > 1 ? ["have", "them"] : ["has", "it"];
+  return (
+    `The search ended on a plateau: ${names} ${has} no effect on the ${kind === "likelihood" ? kind : "objective"} ` +
+    `here, but ${idle.length > 1 ? "do" : "does"} further away, as when a peak or an exponential has vanished. ` +
+    `Give ${it} start values (:=) of a plausible size.`
+  );
+}
+
 export function strayedMessage(solver: string): string {
   return (
     `The solver "${solver}" left the constraints and found no way back. The point shown meets them, but is not ` +
@@ -45,8 +55,8 @@ export function outsideMessage({ problem }: Posed, { tangents }: Point): string 
   const worst = violations.indexOf(Math.max(...violations));
   const amount = (violations[worst] * tangents[worst].scale).toExponential(1);
   return (
-    `The solver stopped at a point that breaks "${problem.constraints[worst].name}" by ${amount}, and no point ` +
-    "beside it was found that meets the constraints. Try other start values or another solver."
+    `The solver stopped at a point that breaks "${problem.constraints[worst].name}" by ${amount}, and no optimum ` +
+    "was found beside it. Try other start values or another solver."
   );
 }
 

@@ -9,7 +9,7 @@ import type { Posed } from "../problem/pose.ts";
 import type { Clock } from "./clock.ts";
 import { type Point, relativeSize } from "./kkt.ts";
 import { HORIZON, improves, lineSearch, roomAlong, snap, stepOff } from "./line-search.ts";
-import { projectedStep } from "./projection.ts";
+import { project, projectedStep } from "./projection.ts";
 import type { Curvature } from "./second-order/reduced-hessian.ts";
 import { MOST_DENSE, type Survey, surveyAt, wideCurvature } from "./second-order/second-order.ts";
 
@@ -168,5 +168,14 @@ function leaveSaddle(survey: Survey): Point | undefined {
     const next = stepOff(problem, survey.point, direction, face.active);
     if (next) return next;
   }
-  return undefined;
+  if (suspects.length === 0 || survey.loose.length + survey.touching.length === survey.binding.length) return undefined;
+  // In a corner, a way down may need several bounds and constraints to be left at once, each to its feasible side.
+  const inward = scaled(0.1 / relativeSize(survey.point.x, blend), blend);
+  for (const j of survey.loose) inward[j] = survey.point.x[j] === problem.lower[j] ? 0.1 : -0.1;
+  const tangents = survey.point.tangents.map((tangent, i) => ({ ...tangent, equality: face.active.includes(i) }));
+  const pins = inward.map((move, j) =>
+    face.movable.includes(j) ? -move : Math.sign(survey.point.gradient[j]) * Infinity || 0,
+  );
+  const { step } = project(problem, survey.point.x, pins, tangents);
+  return maxAbs(step) > 0 ? stepOff(problem, survey.point, step, face.active) : undefined;
 }

@@ -5,12 +5,14 @@
  * that means nothing; and a polynomial in the calendar year has a curvature as tiny, which is real. Where the Hessian
  * cannot tell them apart, the likelihood itself is asked whether it bends as the Hessian says.
  */
-import { levelOf } from "../driver/kkt.ts";
+import { examine, levelOf } from "../driver/kkt.ts";
 import { roomAlong, tryPoint } from "../driver/line-search.ts";
+import { roundingOf } from "../driver/resolution.ts";
 import type { Curvature } from "../driver/second-order/reduced-hessian.ts";
 import type { Survey } from "../driver/second-order/second-order.ts";
 import { dot, maxAbs, moved, norm } from "../numerics/vector.ts";
 import { type Direction, FLAT, WEAK } from "../numerics/weak-directions.ts";
+import type { Problem } from "../problem/problem.ts";
 
 export interface Flatness {
   /** The weak directions whose curvature is real and positive. */
@@ -20,25 +22,25 @@ export interface Flatness {
   readonly negative: readonly Direction[];
 }
 
-export function classify(survey: Survey, { weak, slope, face }: Curvature): Flatness {
+export function classify(survey: Survey, whole: Curvature): Flatness {
+  const { weak, slope } = whole;
   // Along a curved ridge, the slope that is left shows as a curvature of its own size.
   const limit = Math.min(FLAT + 100 * slope, WEAK);
   const [curved, flat, negative]: Direction[][] = [[], [], []];
   for (const direction of weak) {
     if (direction.curvature < -limit) negative.push(direction);
-    else if (direction.curvature > limit || bendsAsPredicted(survey, direction, face.active)) curved.push(direction);
+    else if (direction.curvature > limit || bendsAsPredicted(survey, direction, whole)) curved.push(direction);
     else flat.push(direction);
   }
   return { curved, flat, negative };
 }
 
-function bendsAsPredicted(
-  { posed: { problem }, point }: Survey,
-  { vector, curvature }: Direction,
-  held: readonly number[],
-): boolean {
+function bendsAsPredicted(survey: Survey, { vector, curvature }: Direction, whole: Curvature): boolean {
   if (!(curvature > 1e-20)) return false;
-  const rise = 1e-7 * (1 + Math.abs(point.value));
+  const { point } = survey;
+  const { problem } = survey.posed;
+  const rounding = roundingOf(survey, whole.face);
+  const rise = Math.max(1e-7 * (1 + Math.abs(point.value)), 10 * rounding);
   const step = Math.sqrt((2 * rise) / curvature);
   const fits = (t: number): boolean =>
     roomAlong(
@@ -47,8 +49,21 @@ function bendsAsPredicted(
       vector.map((entry) => t * entry),
     ) > 1;
   if (!fits(step) || !fits(-step)) return false;
-  const [ahead, behind] = [step, -step].map((t) => tryPoint(problem, moved(point.x, t, vector), held).value);
-  return Math.abs(((ahead + behind) / 2 - levelOf(point)) / rise - 1) < 0.02;
+  const [ahead, behind] = [step, -step].map((t) => floorAt(problem, whole, moved(point.x, t, vector)));
+  return Math.abs(((ahead + behind) / 2 - levelOf(point)) / rise - 1) < 0.02 + (2 * rounding) / rise;
+}
+
+/** The least f near `target` in the stiff directions. A weak direction is the tangent of a valley, which may curve. */
+function floorAt(problem: Problem, curvature: Curvature, target: Float64Array): number {
+  const { active } = curvature.face;
+  let best = tryPoint(problem, target, active);
+  for (let left = 10; left > 0 && best.value < Infinity; left--) {
+    const step = curvature.solve(examine(problem, best.x).gradient).solution;
+    const next = tryPoint(problem, moved(best.x, -1, step), active);
+    if (!(next.value < best.value - 1e-12 * (1 + Math.abs(best.value)))) break;
+    best = next;
+  }
+  return best.value;
 }
 
 /**

@@ -7,6 +7,7 @@
  */
 import { addScaled, dot, maxAbs, moved, scaled } from "../../numerics/vector.ts";
 import { FLAT, WEAK } from "../../numerics/weak-directions.ts";
+import { crossings, isGradual } from "../flat/onset.ts";
 import { levelOf, noiseOf, relativeSize } from "../kkt.ts";
 import { HORIZON, roomAlong, type Trial, tryPoint } from "../line-search.ts";
 import type { Runaway } from "../messages.ts";
@@ -136,23 +137,10 @@ function probe({ posed, point }: Survey, direction: Float64Array, held: readonly
   const stays = (t: number): boolean => rise(t) <= 50 * noiseOf(point);
   if (![0.25, 1, 4].every(stays)) return {};
 
-  // How far back f has risen by 1e-5, 1e-8 and 1e-11. If it meets a plateau as a power, the gaps shrink fast.
   let far = 0.25;
   while (rise(-far) < 1e-5 && far < 1e3) far *= 2;
-  const crossings: number[] = [];
-  for (const height of far < 1e3 ? [1e-5, 1e-8, 1e-11] : []) {
-    let near = 0;
-    for (let left = 60; left > 0; left--) {
-      const middle = (near + far) / 2;
-      const risen = rise(-middle);
-      if (risen < height) near = middle;
-      else far = middle;
-      if (risen >= height && risen < 2 * height) break;
-    }
-    crossings.push(far);
-  }
+  const [high, middle, low] = far < 1e3 ? crossings((t) => rise(-t), far) : [];
   if (lowest.value < level - 1e-10 * size) return { lower: lowest.x };
-  const [high, middle, low] = crossings;
-  const gradual = high > middle && middle - low > 0.3 * (high - middle);
+  const gradual = isGradual(high - middle, middle - low);
   return gradual && stays(4 * (high - low)) ? { back: moved(point.x, -high, unit) } : {};
 }

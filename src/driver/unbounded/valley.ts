@@ -3,12 +3,11 @@
  * straight probe climbs a wall. One parameter takes doubling steps, and the others are fitted again at each.
  */
 import { dot, maxAbs, moved, scaled } from "../../numerics/vector.ts";
-import type { Posed } from "../../problem/pose.ts";
-import type { Constraint, Problem } from "../../problem/problem.ts";
 import type { Clock } from "../clock.ts";
-import { examine, levelOf, relativeSize } from "../kkt.ts";
-import { HORIZON, type Trial, tryPoint } from "../line-search.ts";
-import { polish, type Polished } from "../polish.ts";
+import { refit } from "../flat/profile.ts";
+import { levelOf, relativeSize } from "../kkt.ts";
+import { HORIZON, type Trial } from "../line-search.ts";
+import type { Polished } from "../polish.ts";
 import { type Finding, movedBy } from "./runaway.ts";
 
 export async function followValley({ survey, newton }: Polished, clock: Clock): Promise<Finding> {
@@ -66,30 +65,4 @@ export async function backOnRidge(
   const { x, value } = await refit(survey.posed, normals, back, clock);
   const beside = relativeSize(back, moved(x, -1, back)) < 0.05;
   return beside && value <= level + 1e-12 * (1 + Math.abs(level)) ? x : undefined;
-}
-
-/** The lowest point that Newton's method finds from `target` without moving along any of the `normals`. */
-async function refit(
-  posed: Posed,
-  normals: readonly Float64Array[],
-  target: Float64Array,
-  clock: Clock,
-): Promise<Trial> {
-  const { problem } = posed;
-  const start = tryPoint(problem, target, []);
-  if (start.value === Infinity) return start;
-  const holds = normals.map((normal): Constraint => ({
-    name: "",
-    equality: true,
-    linear: true,
-    value: (x) => dot(normal, x) - dot(normal, start.x),
-    gradient: () => normal,
-  }));
-  const held: Problem = {
-    ...problem,
-    constraints: [...problem.constraints, ...holds],
-    quadratic: (x, working, multipliers) => problem.quadratic(x, working, multipliers?.slice(0, -holds.length)),
-  };
-  const { survey } = await polish({ ...posed, problem: held }, examine(held, start.x), clock, 15);
-  return survey.point;
 }

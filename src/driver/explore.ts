@@ -1,0 +1,50 @@
+/** Polishes a point, and then asks what derivatives cannot tell: what f does far along the directions that are flat. */
+import type { Posed } from "../problem/pose.ts";
+import type { Clock } from "./clock.ts";
+import { findPlateau } from "./flat/plateau.ts";
+import { followRidge } from "./flat/ridge.ts";
+import { examine, type Point } from "./kkt.ts";
+import type { Runaway } from "./messages.ts";
+import { polish, type Polished } from "./polish.ts";
+import { findRunaways } from "./unbounded/runaway.ts";
+import { backOnRidge, followValley } from "./unbounded/valley.ts";
+
+const NEWTON_STEPS = 60;
+
+export interface Explored {
+  readonly polished: Polished;
+  readonly runaways: readonly Runaway[];
+  /** The parameters that have no effect, if the point is on a plateau. */
+  readonly idle: readonly number[];
+}
+
+export async function explore(posed: Posed, from: Point, clock: Clock): Promise<Explored> {
+  let plateau: Explored | undefined;
+  for (let point = from, left = 3; ; left--) {
+    const polished = await clock.limitAfter(polish(posed, point, clock, NEWTON_STEPS));
+    const unconfirmed: Explored = { polished: { ...polished, state: "moving" }, runaways: [], idle: [] };
+    if (polished.state === "moving" && clock.expired()) return unconfirmed;
+    const { idle, lower } = findPlateau(polished, clock);
+    let finding = lower ? { runaways: [], lower } : findRunaways(polished);
+    const isOpen = (): boolean => finding.runaways.length === 0 && !finding.lower;
+    if (isOpen() && polished.state !== "settled") finding = await followValley(polished, clock);
+    if (isOpen() && polished.state !== "moving") finding = await followRidge(polished, clock);
+    const next = finding.lower ?? (await backOnRidge(polished, finding, clock));
+    // A search along flat directions that the clock has cut short confirms nothing.
+    if (isOpen() && polished.newton.curvature.weak.length > 0 && clock.expired()) return unconfirmed;
+    if (!next) {
+      // On a plateau every way leads on for ever, so only a parameter that came that way has run away.
+      const runaways = finding.runaways.filter((runaway) => idle.length === 0 || hasTravelled(polished, runaway));
+      // Nor does a step off a plateau that ends at no optimum say anything of the model.
+      return plateau && runaways.length > 0 ? plateau : { polished, runaways, idle };
+    }
+    if (lower && idle.length > 0) plateau ??= { polished, runaways: [], idle };
+    if (left === 0) return plateau ?? unconfirmed;
+    point = examine(posed.problem, next);
+  }
+}
+
+function hasTravelled({ survey: { posed, point } }: Polished, { parameter, rising }: Runaway): boolean {
+  const [here, atStart] = [point.x, posed.problem.start].map((x) => posed.natural(x)[parameter]);
+  return rising ? here > atStart : here < atStart;
+}
