@@ -4,9 +4,11 @@
  * Each iteration minimises a quadratic model over a working set of the variables, with the bounds and simplices kept
  * exactly and the other constraints linearised. A trust region and an ℓ1 merit function make that converge from afar
  * (Fletcher's Sℓ1QP); near a solution the step is Newton's on the active face, and masses that belong at 0 are 0.
+ * A nonlinear likelihood with no masses and no general constraints takes the steps of damped.ts instead.
  */
 import type { Problem } from "../../src/problem/problem.ts";
 import type { Iterate, Solver, SolverOptions } from "../../src/problem/solver.ts";
+import { DampedSearch } from "./damped.ts";
 import { Merit } from "./merit.ts";
 import { expand, type Point } from "./point.ts";
 import { Subproblem } from "./subproblem.ts";
@@ -31,6 +33,11 @@ async function solve(problem: Problem, options: SolverOptions): Promise<Iterate>
   if (!start) return { x: problem.start };
   const merit = new Merit(problem);
   const search = new Search(problem, merit);
+  const hasMasses = problem.size > problem.parameters;
+  const damped =
+    problem.axes && !hasMasses && problem.constraints.length === 0
+      ? new DampedSearch(problem, problem.axes, merit)
+      : undefined;
   const flat = 0.01 * options.tolerance;
   let point: Point = start;
   let idle = 0;
@@ -46,20 +53,20 @@ async function solve(problem: Problem, options: SolverOptions): Promise<Iterate>
     const subproblem = new Subproblem(problem, point, merit, flat);
     const { radius } = search;
     // Negative curvature among masses would empty most of them, so only problems without any are tried boldly.
-    const step = subproblem.step(radius, problem.size === problem.parameters);
+    const step = subproblem.step(radius, !hasMasses && !damped);
     // The report comes after the step, which has the best multipliers for this point and shows whether it is a saddle.
     const iterate = { x: point.x, multipliers: step.multipliers };
     if (!reportsFirst && iteration > 0 && !(step.saddle && unreported++ < MOST_UNREPORTED)) {
       unreported = 0;
       if (await options.report(iterate)) return iterate;
     }
-    const next = search.next(point, subproblem, step);
+    const next = (step.saddle ? undefined : damped?.next(point)) ?? search.next(point, subproblem, step);
     if (!next) return iterate;
 
     const gain = merit.value(point.quadratic.value, point.values) - merit.value(next.quadratic.value, next.values);
     // Where the constraints cannot be met, progress is measured against the violation that is left.
     const left = step.feasible ? 0 : merit.penalty * merit.violation(next.values);
-    const gained = gain > merit.noise(point) + 1e-6 * left || (gain > 0 && search.radius > radius);
+    const gained = gain > (damped ?? merit).noise(point) + 1e-6 * left || (gain > 0 && search.radius > radius);
     const closing = step.feasible && step.length < 0.9 * shortest && step.length > Number.EPSILON ** 2;
     shortest = gained ? step.length : Math.min(shortest, step.length);
     if (step.feasible) subproblem.relaxPenalty(step);

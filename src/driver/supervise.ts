@@ -158,7 +158,7 @@ function shielded(
   onEvaluation: () => void,
   ours: <T>(work: () => T) => T,
 ): Problem {
-  const { expect, regression, size } = problem;
+  const { expect, axes, regression, size } = problem;
   const at = <T>(x: Float64Array, work: (copy: Float64Array) => T, length = size): T => {
     const copy = x.slice();
     return copy instanceof Float64Array && copy.length === length ? ours(() => work(copy)) : work(copy);
@@ -184,6 +184,7 @@ function shielded(
     value: (x) => counted(x, (copy) => problem.value(copy)),
     gradient: (x) => counted(x, (copy) => problem.gradient(copy).slice()),
     expect: expect && ((x) => counted(x, expect)),
+    axes: axes && { ...axes, spans: (x) => counted(x, (copy) => axes.spans(copy)) },
     regression:
       regression &&
       (() => {

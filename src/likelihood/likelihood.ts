@@ -6,6 +6,7 @@ import type { Curvature, Smooth } from "../problem/objective.ts";
 import type { Expectation } from "../problem/problem.ts";
 import { expectation } from "./e-step.ts";
 import type { Kernels, Order } from "./kernel.ts";
+import { squaredScores } from "./squared-scores.ts";
 import type { Totals, VisitedPoints } from "../compile/backend.ts";
 import { Sweeper } from "./sweep/sweeper.ts";
 import { visitedPointsOf } from "./sweep/visited-points.ts";
@@ -34,6 +35,8 @@ export class Likelihood implements Smooth {
   readonly loadings: Sweeper["loadings"];
   /** Set once an infinite end has made a derivative 0 · Inf. */
   careful = false;
+  /** Absent for one predictor and a scale at most, as in a plain regression, where Newton's steps need no more. */
+  readonly squaredScores: Smooth["squaredScores"];
   private known: Known | undefined;
 
   constructor(kernels: Kernels, sample: Sample, parameters: number, basis?: Basis) {
@@ -43,6 +46,7 @@ export class Likelihood implements Smooth {
     this.sweeper = new Sweeper(kernels, sample, parameters, basis);
     this.sums = this.sweeper.sums;
     this.loadings = this.sweeper.loadings;
+    this.squaredScores = kernels[0].variables.length > 2 ? (y) => squaredScores(this, y) : undefined;
   }
 
   inBasis(basis: Basis): Likelihood {

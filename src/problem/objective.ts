@@ -10,6 +10,8 @@ export interface Smooth {
   curvature(y: Float64Array, working: Int32Array): Curvature;
   /** For a log-likelihood: the E-step, as in `Expectation` but with this function's own sign and scale. */
   expect?(y: Float64Array): Expectation;
+  /** For a log-likelihood that may have curved valleys: Σ weight · score² over the rows, for each parameter. */
+  readonly squaredScores?: (y: Float64Array) => Float64Array;
   /** The same function of y, with its derivatives in φ where θ = B φ, taken without first summing them in θ. */
   inBasis?(basis: Basis): Smooth;
 }

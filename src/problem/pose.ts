@@ -2,6 +2,7 @@
 import type { Bounds } from "../language/syntax.ts";
 import { mapped } from "../numerics/v8-shapes.ts";
 import { addScaled, dot, scaled, scatter } from "../numerics/vector.ts";
+import { axesOf } from "./axes.ts";
 import { coordinateOf, throughLinks, type Coordinates } from "./coordinates.ts";
 import type { Curvature, MassBlock, Smooth } from "./objective.ts";
 import type { Constraint, Expectation, Problem, Quadratic, Regression, Simplex } from "./problem.ts";
@@ -194,6 +195,7 @@ export function pose(statement: Statement): Stated {
       return quadraticOf(coordinates, x, factor, [[1 / factor, objective.curvature(y, working)], ...terms]);
     },
     expect: expect && ((x) => expectationOf(coordinates, x, factor, expect(coordinates.natural(x)))),
+    axes: axesOf(coordinates, objective, factor),
     regression: () => regressionOf(coordinates, statement.regression?.()),
   };
   return {

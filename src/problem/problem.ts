@@ -31,8 +31,23 @@ export interface Problem {
   quadratic(x: Float64Array, working: Int32Array, multipliers?: Float64Array): Quadratic;
   /** For a likelihood only: the E-step at x. */
   readonly expect?: (x: Float64Array) => Expectation;
+  /** For a likelihood with more to it than one linear predictor and a scale. */
+  readonly axes?: Axes;
   /** Where the likelihood is a regression with errors W / √U, for a standard normal W and a mixing weight U. */
   readonly regression?: () => Regression | undefined;
+}
+
+/** The model's own parameters, on a log or logit scale if strictly bounded. The variables are combinations of them. */
+export interface Axes {
+  /** A step changes parameter j by the product of gradient j with it, from any point. */
+  gradients(): Float64Array[];
+  /** Each parameter's absolute value, or 1 on a log or logit scale. */
+  sizes(x: Float64Array): Float64Array;
+  /**
+   * The move of each that changes a typical row's log-likelihood by 1, or its score by as much as it is, whichever is
+   * less. It is 0 on a log or logit scale, and where the rows do not say. It takes a pass over the data.
+   */
+  spans(x: Float64Array): Float64Array;
 }
 
 /** Means are for each unit of row weight, given the data at x. T is the error over σ, and ∇η is in the coefficients. */

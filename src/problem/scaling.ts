@@ -1,4 +1,5 @@
 /** Chooses the solver's coordinates from the objective at the start. */
+import { cholesky } from "../numerics/cholesky.ts";
 import { mapped } from "../numerics/v8-shapes.ts";
 import { maxAbs, scaled } from "../numerics/vector.ts";
 import { Basis } from "./basis.ts";
@@ -46,6 +47,20 @@ function derivativesAt(at: Start): { slope: Float64Array; hessian: Float64Array 
   return { slope, hessian };
 }
 
+/** Whether a nonlinear likelihood is not even concave here, so that its correlations say nothing of those to come. */
+function isFarFromMaximum({ objective, list, start }: Start, hessian: Float64Array): boolean {
+  const isNonlinear = objective.squaredScores !== undefined && start.length === list.length;
+  return isNonlinear && !cholesky(hessian.slice(), list.length);
+}
+
+/** Keeps the diagonal, and the entries between `linear` parameters, whose correlation comes from the data. */
+function withinPredictors(hessian: Float64Array, size: number, linear: ReadonlySet<number>): Float64Array {
+  return hessian.map((entry, k) => {
+    const [a, b] = [Math.floor(k / size), k % size];
+    return a === b || (linear.has(a) && linear.has(b)) ? entry : 0;
+  });
+}
+
 /**
  * `linear` are the parameters that enter through a linear predictor. Covariates as correlated as a calendar year and
  * its square lose most digits of a Hessian that is summed first and transformed after. For those the likelihood is
@@ -54,7 +69,8 @@ function derivativesAt(at: Start): { slope: Float64Array; hessian: Float64Array 
 export function scaleLikelihood(at: Start, linear: ReadonlySet<number>): Scaling {
   const { objective, factor, list } = at;
   const size = list.length;
-  const hessian = size > 0 ? derivativesAt(at).hessian : new Float64Array(0);
+  const measured = size > 0 ? derivativesAt(at).hessian : new Float64Array(0);
+  const hessian = isFarFromMaximum(at, measured) ? withinPredictors(measured, size, linear) : measured;
   const columns = whiten(list, hessian, linear, true);
   const plain = {
     objective,
