@@ -25,7 +25,7 @@ const CORRECTIONS = { most: 4, length: 0.25 };
 const LEAST_SCALE = 0.3;
 
 export class DampedSearch {
-  private radius = RADIUS.first;
+  private radius: number | undefined;
   private readonly problem: Problem;
   private readonly axes: Axes;
   private readonly merit: Merit;
@@ -46,6 +46,7 @@ export class DampedSearch {
   next(point: Point): Point | undefined {
     const metric = this.metricAt(point);
     const noise = this.noise(point);
+    this.radius ??= this.firstRadius(point, metric);
     while (this.radius > RADIUS.least) {
       const step = dampedStep(this.problem, point, metric, this.radius);
       if (!step) break;
@@ -70,6 +71,11 @@ export class DampedSearch {
   /** A change of f that may be rounding error alone. */
   noise(point: Point): number {
     return this.merit.noise(point) + this.rounding;
+  }
+
+  /** A good start keeps Newton's own step. */
+  private firstRadius(point: Point, metric: Metric): number {
+    return dampedStep(this.problem, point, metric, RADIUS.usual)?.isDamped ? RADIUS.first : RADIUS.usual;
   }
 
   private metricAt({ x }: Point): Metric {
