@@ -31,7 +31,7 @@ export const level = numeric("a number between 0 and 1, such as 0.95", (value) =
 export function addRunFlags(command: Command): Command {
   return command
     .option("--solver <name>", `${SOLVERS.map(({ name }) => name).join(", ")}, or all to compare them (default: sqp)`)
-    .option("--starts <count>", "try this many starts, and keep the best", count)
+    .option("--starts <count>", "run the solver from exactly this many starts (default: as many as are needed)", count)
     .option(
       "--seed <number>",
       "the seed of whatever is random (default: 1)",

@@ -67,7 +67,7 @@ function passedBy(subject: Subject, { shown, spikes, failures }: Judgement): str
   const spike = spikes.filter(isHigher).sort((a, b) => b.height - a.height)[0];
   const passing = failures.filter(isHigher);
   const runaway = passing.find(({ solution }) => solution.status === "unbounded");
-  const how = runaway ? "as a parameter ran to a limit" : "and reached no optimum";
+  const how = runaway ? `and went on as ${runaway.solution.path}` : "and reached no optimum";
   const what = subject.posed.kind === "likelihood" ? "maximum" : "optimum";
   return [
     ...(spike

@@ -23,6 +23,7 @@ import {
   plateauMessage,
   strayedMessage,
   unboundedMessage,
+  pathOf,
 } from "./messages.ts";
 import { MOST_FACTORED_OFTEN } from "./polish.ts";
 import { isAtLastDigit, rescaledResidual, resolution } from "./resolution.ts";
@@ -45,6 +46,8 @@ export interface Solution {
   readonly kkt: number;
   /** The second derivatives at an optimum, for the covariance. */
   readonly survey?: Survey;
+  /** If it is `unbounded`: what runs away, in words. */
+  readonly path?: string;
 }
 
 const MOST_STARTS = 5;
@@ -174,7 +177,10 @@ async function judge(job: Job, point: Point, mayRestart: boolean): Promise<Outco
   if (!converged && !worthExplaining(job, point)) return unfinished(job, point);
   const { polished, runaways, idle } = await explore(posed, point, clock);
   const { survey, newton, state } = polished;
-  if (runaways.length > 0) return verdict(job, point, "unbounded", unboundedMessage(posed, runaways));
+  if (runaways.length > 0) {
+    const path = pathOf(posed, runaways);
+    return merged(verdict(job, point, "unbounded", unboundedMessage(posed, path)), { path });
+  }
   if (state === "moving" && clock.expired()) return unfinished(job, point);
   if (idle.length > 0) return verdict(job, survey.point, "stalled", plateauMessage(posed, idle));
   const kkt = converged ? point.kkt : rescaledResidual(point, polished);

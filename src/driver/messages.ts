@@ -15,7 +15,8 @@ export function improving({ kind, factor }: Posed): string {
   return kind === "likelihood" ? "likelihood kept rising" : `objective kept ${factor < 0 ? "rising" : "falling"}`;
 }
 
-export function unboundedMessage(posed: Posed, runaways: readonly Runaway[]): string {
+/** Such as "b goes to +Inf". */
+export function pathOf(posed: Posed, runaways: readonly Runaway[]): string {
   const ways = runaways
     .toSorted((a, b) => a.parameter - b.parameter)
     .map(({ parameter, rising, limit }) => {
@@ -25,10 +26,14 @@ export function unboundedMessage(posed: Posed, runaways: readonly Runaway[]): st
       if (Number.isFinite(bound)) return `${label} approaches its ${rising ? "upper" : "lower"} bound ${bound}`;
       return `${label} goes to ${rising ? "+" : "-"}Inf`;
     });
+  return listed(ways);
+}
+
+export function unboundedMessage(posed: Posed, path: string): string {
   const [optimum, remedy] =
     posed.kind === "likelihood" ? ["maximum", "simplify the model"] : ["optimum", "add a constraint"];
   return (
-    `The ${improving(posed)} as ${listed(ways)}, and no ${optimum} was found. If you expect one elsewhere, ` +
+    `The ${improving(posed)} as ${path}, and no ${optimum} was found. If you expect one elsewhere, ` +
     `give start values (:=) near it. Otherwise ${remedy}, or give a closed bound (>= or <=).`
   );
 }
