@@ -10,7 +10,7 @@ import type { Step } from "./schedule.ts";
 /** Computes its steps in `values`, where the inputs lie already. It answers whether an omitted branch was taken. */
 export type Run = (values: Float64Array) => boolean;
 
-/** An instruction is its code, the place of its result, and two operands. */
+/** An instruction is its code, the place of its result (or of its call, or of its jump), and those of two operands. */
 const WIDTH = 4;
 const [ADD, SUB, MUL, DIV, NEG, CAREFUL, COPY, CALL, OMITTED, JUMP, JUMP_IF_ZERO] = Array(11).keys();
 const CODES: Readonly<Record<string, number>> = { add: ADD, sub: SUB, mul: MUL, div: DIV, neg: NEG, omitted: OMITTED };
@@ -18,7 +18,10 @@ const CODES: Readonly<Record<string, number>> = { add: ADD, sub: SUB, mul: MUL, 
 interface Call {
   readonly compute: (...args: number[]) => number;
   readonly places: readonly number[];
+  readonly result: number;
 }
+
+const gathered = (values: Float64Array, places: readonly number[]): number[] => places.map((place) => values[place]);
 
 function execute(code: Int32Array, calls: readonly Call[], values: Float64Array): boolean {
   let isIncomplete = false;
@@ -35,8 +38,9 @@ function execute(code: Int32Array, calls: readonly Call[], values: Float64Array)
     else if (kind === DIV) values[to] = x / y;
     else if (kind === COPY) values[to] = x;
     else if (kind === CALL) {
-      const { compute, places } = calls[to];
-      values[places[0]] = compute(...places.slice(1).map((place) => values[place]));
+      const { compute, places, result } = calls[to];
+      values[result] =
+        places.length === 1 ? compute(x) : places.length === 2 ? compute(x, y) : compute(...gathered(values, places));
     } else if (kind === OMITTED) {
       values[to] = 0;
       isIncomplete = true;
@@ -82,10 +86,11 @@ export class Tape {
       else if (step.isInput) inputs.add(step.node);
       else {
         const { op, args } = step.node;
-        const places = [step.node, ...args].map((node) => this.place(node));
+        const result = this.place(step.node);
+        const places = args.map((node) => this.place(node));
         const kind = op === "chain" ? (this.careful ? CAREFUL : MUL) : CODES[op];
-        if (kind === undefined) code.push(CALL, calls.push({ compute: operationOf(op).compute, places }) - 1, 0, 0);
-        else code.push(kind, places[0], places[1], places[2] ?? 0);
+        const to = kind === undefined ? calls.push({ compute: operationOf(op).compute, places, result }) - 1 : result;
+        code.push(kind ?? CALL, to, places[0], places[1] ?? 0);
       }
     };
     steps.forEach(write);

@@ -102,7 +102,7 @@ export async function descend(job: Job, from: Float64Array): Promise<Solution> {
   const { problem } = posed;
   const multipliers = new Float64Array(problem.constraints.length);
   const start = { x: from.slice(), multipliers, value: problem.value(from), kkt: NaN };
-  return verdict(job, start, "time-limit", clock.reached("before the solver had taken a step"));
+  return verdict(job, start, "time-limit", clock.reached("before the solver had finished an iteration"));
 }
 
 async function solveAndJudge(job: Job, from: Float64Array): Promise<Solution> {

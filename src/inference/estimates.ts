@@ -26,7 +26,7 @@ export function estimates(
 ): Pick<FitResult, "parameters" | "reports" | "covariance"> {
   const y = posed.point(x);
   const indices = [...posed.parameters.keys()];
-  const gradients = posed.jacobian(x).map((row) => scatter(row, indices, x.length));
+  const gradients = covariance ? posed.jacobian(x).map((row) => scatter(row, indices, x.length)) : [];
   const sensitivities = gradients.map((gradient) => sensitivity(covariance, gradient));
   const parameters = posed.parameters.map(({ label, lower, upper }, j): ParameterEstimate => {
     const se = standardError(sensitivities[j]);

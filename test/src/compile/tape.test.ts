@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { fit, solve } from "../../../index.ts";
 import { expectClose, named } from "../../helpers.ts";
 
