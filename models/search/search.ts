@@ -149,7 +149,9 @@ class Search {
     let isFirstDue = tries === "always" && isFree && subject.trials().isPartial;
     if (!isFirstDue) await this.run({ posed });
     await this.followUp();
-    if (tries === "never" || (tries === "after-failure" && this.judgement().shown.isRegular)) return;
+    // A program's optimum need not be the only one of its height.
+    const isAnswer = (run: Run): boolean => run.isRegular || (posed.kind === "program" && isOptimal(run));
+    if (tries === "never" || (tries === "after-failure" && isAnswer(this.judgement().shown))) return;
 
     for (const round of posed.problem.parameters > MANY_PARAMETERS ? ROUNDS.slice(0, 1) : ROUNDS) {
       await this.tryUpTo(round.trials);

@@ -4,7 +4,6 @@ import { FLAT } from "../numerics/weak-directions.ts";
 import type { Posed } from "../problem/pose.ts";
 import type { Point } from "./kkt.ts";
 import type { Polished } from "./polish.ts";
-import { axesAt } from "./second-order/axes.ts";
 import type { Face } from "./second-order/face.ts";
 import { axisCurvatures } from "./second-order/reduced-hessian.ts";
 import type { Survey } from "./second-order/second-order.ts";
@@ -13,7 +12,7 @@ import type { Survey } from "./second-order/second-order.ts";
 export function resolution(posed: Posed): number {
   const { start } = posed.problem;
   const natural = posed.natural(start);
-  const steps = axesAt(posed, start).map(({ rate }, j) => (Number.EPSILON * Math.abs(natural[j])) / rate || 0);
+  const steps = posed.jacobian(start).map((row, j) => (Number.EPSILON * Math.abs(natural[j])) / maxAbs(row) || 0);
   return Math.min(1e-5, Math.max(0, ...steps));
 }
 
