@@ -6,6 +6,7 @@ import { followRidge } from "./flat/ridge.ts";
 import { examine, type Point } from "./kkt.ts";
 import type { Runaway } from "./messages.ts";
 import { polish, type Polished } from "./polish.ts";
+import { wideCurvature } from "./second-order/second-order.ts";
 import { findRunaways } from "./unbounded/runaway.ts";
 import { backOnRidge, followValley } from "./unbounded/valley.ts";
 
@@ -31,7 +32,7 @@ export async function explore(posed: Posed, from: Point, clock: Clock): Promise<
     if (isOpen() && polished.state !== "moving") finding = await followRidge(polished, clock);
     const next = finding.lower ?? (await backOnRidge(polished, finding, clock));
     // A search along flat directions that the clock has cut short confirms nothing.
-    if (isOpen() && polished.newton.curvature.weak.length > 0 && clock.expired()) return unconfirmed;
+    if (isOpen() && clock.expired() && wideCurvature(polished.survey).weak.length > 0) return unconfirmed;
     if (!next) {
       // On a plateau every way leads on for ever, so only a parameter that came that way has run away.
       const runaways = finding.runaways.filter((runaway) => idle.length === 0 || hasTravelled(polished, runaway));

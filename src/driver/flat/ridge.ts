@@ -78,20 +78,21 @@ async function followRay(survey: Survey, direction: Float64Array, clock: Clock):
   const { posed, point, axes } = survey;
   const [leader] = moversOf(survey, direction);
   if (!leader || !Number.isFinite(leader.zero)) return { runaways: [] };
-  const inward = scaled(leader.zero, direction);
+  const outward = scaled(-leader.zero, direction);
+  if (roomAlong(posed.problem, point, outward) < 3) return { runaways: [] };
   const profileAt = async (target: Float64Array): Promise<Refit> => {
     const straight = tryPoint(posed.problem, target, []);
     if (Math.abs(riseTo(survey, straight.value)) < 1e-13) return { ...straight, settled: true };
     return refit(posed, [axes[leader.parameter].normal], target, clock);
   };
-  let [x, stride, previous] = [point.x, scaled(7 / 8, inward), 0];
+  let [x, stride, previous] = [point.x, scaled(-7 / 8, outward), 0];
   for (let left = 16; left > 0 && !clock.expired(); left--) {
     const next = await profileAt(moved(x, 1, stride));
     const rise = riseTo(survey, next.value);
     if (rise < -NOTICEABLE) return { runaways: [], lower: next.x };
     if (!next.settled || rise > 1e-3) break;
     if (previous > NOTICEABLE && rise > 4 * previous) {
-      const beyond = await profileAt(moved(point.x, -3, inward));
+      const beyond = await profileAt(moved(point.x, 3, outward));
       return { runaways: riseTo(survey, beyond.value) < 1e-12 ? growing(survey, next.x) : [] };
     }
     [x, stride, previous] = [next.x, scaled(1 / 8, moved(next.x, -1, x)), rise];
