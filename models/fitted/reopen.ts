@@ -10,12 +10,13 @@ import type { LogScale } from "../../src/expressions/log-scale.ts";
 import { isBranch, memoize, ROW, walk, type Node } from "../../src/expressions/node.ts";
 import type { Expression, Model } from "../../src/language/syntax.ts";
 import type { Fitted } from "./fitted.ts";
+import { expressionsOf } from "../../src/language/tree.ts";
 
 /** The names that the model compares with text. */
 function textNames(model: Model): Set<string> {
   const names = new Set<string>();
-  const ends = model.latents.flatMap(({ lower, upper }) => [lower, upper]);
-  const pending: (Expression | undefined)[] = [model.objective.body, model.given, model.weight, ...ends];
+  const ofLatents = model.latents.flatMap(expressionsOf);
+  const pending: (Expression | undefined)[] = [model.objective.body, model.given, model.weight, ...ofLatents];
   for (const { body } of model.definitions) pending.push(body);
   for (const part of pending) {
     if (part?.kind === "call") pending.push(...part.args);

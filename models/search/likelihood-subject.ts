@@ -1,9 +1,8 @@
 /** What a likelihood's form and data tell the search. */
 import { distinctRows } from "../../src/binding/distinct-rows.ts";
 import { isLogConcave, isRegression } from "../../src/binding/regression-form.ts";
-import { hasCells, subsample } from "../../src/binding/sample.ts";
+import { hasCells, subsample, usesLatent } from "../../src/binding/sample.ts";
 import type { Clock } from "../../src/driver/clock.ts";
-import { CELL } from "../../src/expressions/node.ts";
 import { poseLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { SearchSample } from "../../src/likelihood/start/search-sample.ts";
 import type { Likelihood } from "../../src/likelihood/likelihood.ts";
@@ -22,14 +21,19 @@ function triesOf({ bound, conditions }: PreparedLikelihood): Subject["tries"] {
   if (bound.model.parameters.length === 0) return "never";
   if (!isLogConcave(bound)) return "always";
   // A latent's masses make maxima of their own, which `followUps` looks for.
-  if (bound.sample.latents.length > 0) return "after-failure";
+  if (bound.model.latents.length > 0) return "after-failure";
   return bound.given || conditions.some(({ body }) => !body.isLinear) ? "always" : "never";
 }
 
 /** The number of distinct rows, where the masses are worth searching over. */
 function smallSize({ bound }: PreparedLikelihood): number | undefined {
   const { kernel, model, sample } = bound;
-  if (!(kernel.uses & CELL) || model.constraints.length > 0 || givenOf(model.parameters) === "all") return undefined;
+  if (
+    !sample.latents.some((latent) => usesLatent(kernel, latent)) ||
+    model.constraints.length > 0 ||
+    givenOf(model.parameters) === "all"
+  )
+    return undefined;
   if (model.parameters.length === 0 || sample.latents.some(({ points }) => points.length > SMALL.points))
     return undefined;
   const chosen = distinctRows(bound, SMALL.rows)?.chosen;

@@ -12,6 +12,12 @@ import { madeUpWarning, noResponseWarning } from "./checks/warnings.ts";
 import type { Latent, Sample } from "./sample.ts";
 import { Scope, TableScope } from "./scope.ts";
 import { supportOf } from "./support.ts";
+import { binsOf } from "./bins.ts";
+import { continuousOf, kindOf, type Continuous } from "./continuous.ts";
+import { familyOf, priorsOf, withPriors } from "./laws.ts";
+import type { Rows } from "./rows.ts";
+import { TINY } from "../expressions/operations.ts";
+import { ANYTHING, rangeOfValues, type Range } from "../expressions/range.ts";
 
 /** What a likelihood and a plain program have in common. */
 export interface Lowered {
@@ -28,6 +34,11 @@ export interface Bound extends Lowered {
   /** As written: calls to families are still whole. */
   readonly kernel: Node;
   readonly given: Node | undefined;
+  /** By the index of a latent: its density, as a call to its family, or exp(tilt). */
+  readonly priors: readonly (Node | undefined)[];
+  /** What is summed over a row's cells, and what over the whole support: the two above, with their priors. */
+  readonly numerator: Node;
+  readonly denominator: Node | undefined;
   readonly warnings: readonly string[];
 }
 
@@ -38,34 +49,68 @@ export function bindProgram(model: Model, families: readonly Family[]): Lowered 
   return { model, graph, families, logScale: scope.logScale, scope };
 }
 
+/** One latent with its leaf. Its masses, if it has any, start at `offset` among the variables. */
+function bindLatent(
+  scope: TableScope,
+  rows: Rows,
+  index: number,
+  offset: number,
+): { leaf: Node; masses?: Latent; continuous?: Continuous; madeUpFor: readonly number[] } {
+  const declared = scope.declared.latents[index];
+  const { name } = declared;
+  const family = familyOf(declared, scope.families);
+  const ends = scope.ends(rows, declared);
+  const leafIn = (range: Range): Node => scope.graph.leaf("latent", index, FIRST_LATENT << index, range);
+  if (family) {
+    const kind = family === "uniform" ? family : kindOf(family);
+    const own: Range = [rangeOfValues(ends.lower).range[0], rangeOfValues(ends.upper).range[1]];
+    const leaf = leafIn(kind === "uniform" ? own : kind === "positive" ? [TINY, Infinity] : ANYTHING);
+    return {
+      leaf,
+      continuous: continuousOf({ name, leaf, kind }, ends, rows, declared.law?.family ?? ""),
+      madeUpFor: [],
+    };
+  }
+  const { madeUpFor, ...support } = (declared.support.kind === "bins" ? binsOf : supportOf)(declared, ends, rows);
+  const extent = support.bins?.edges ?? support.points;
+  const leaf = leafIn([extent[0], extent[extent.length - 1]]);
+  const continuous = support.bins && continuousOf({ name, leaf, kind: "bins" }, ends, rows, "bins");
+  return { leaf, masses: { name, leaf, ...support, offset }, continuous, madeUpFor };
+}
+
 export function bind(model: Model, table: Table, families: readonly Family[]): Bound {
   // The weight and the ends come first, as the latents' leaves need their supports.
   const scope = new TableScope(table, model, families, { awaitsSupports: true });
   const { graph, logScale } = scope;
   const rows = scope.weighted(model.weight);
-  const supports = model.latents.map((latent) => supportOf(latent, scope.ends(rows, latent), rows));
   let size = model.parameters.length;
-  const latents = supports.map(({ points, starts, ends }, k): Latent => {
-    const leaf = graph.leaf("latent", k, FIRST_LATENT << k, [points[0], points[points.length - 1]]);
-    return { name: model.latents[k].name, leaf, points, starts, ends, offset: (size += points.length) - points.length };
+  const all = model.latents.map((_, index) => {
+    const latent = bindLatent(scope, rows, index, size);
+    size += latent.masses?.points.length ?? 0;
+    return latent;
   });
 
-  scope.setLatents(latents.map(({ leaf }) => leaf));
+  scope.setLatents(all.map(({ leaf }) => leaf));
   scope.checkDefinitions();
   const kernel = scope.kernel(model.objective);
   const given = model.given && scope.read(model.given, "kernel", `"given"`);
-  const sample = { rows, latents };
-  checkSample(sample, model.parameters.length, given);
-  refuseBadRows(graph, sample, kernel);
-  if (given) refuseBadRows(graph, sample, given, true);
+  const priors = priorsOf(scope);
+  const numerator = priors.reduce<Node>((product, prior) => (prior ? graph.mul(product, prior) : product), kernel);
+  const below = withPriors(scope, priors, given ?? graph.one);
+  const denominator = given || below !== graph.one ? below : undefined;
+  const latents = all.flatMap(({ masses }) => masses ?? []);
+  const sample = { rows, latents, continuous: all.flatMap(({ continuous }) => continuous ?? []) };
+  checkSample(sample, model.parameters.length, denominator);
+  refuseBadRows(graph, sample, numerator);
+  if (denominator) refuseBadRows(graph, sample, denominator, true);
 
-  const bound = { model, graph, families, logScale, scope, sample, kernel, given };
-  refuseInfiniteCovariates(bound, kernel, false);
-  if (given) refuseInfiniteCovariates(bound, given, true);
+  const bound = { model, graph, families, logScale, scope, sample, kernel, given, priors, numerator, denominator };
+  refuseInfiniteCovariates(bound, numerator, false);
+  if (denominator) refuseInfiniteCovariates(bound, denominator, true);
   const warnings = [
     ...rows.columns.warnings,
     ...noResponseWarning(bound),
-    ...latents.flatMap((latent, k) => madeUpWarning(bound, latent, supports[k].madeUpFor)),
+    ...all.flatMap(({ masses, madeUpFor }) => (masses ? madeUpWarning(bound, masses, madeUpFor) : [])),
   ];
   return { ...bound, warnings };
 }

@@ -10,14 +10,19 @@ export interface WeightedRows {
   readonly weights: Float64Array;
 }
 
-const columnsOf = ({ kernel, given, sample }: Bound): Float64Array[] =>
-  walk(given ? [kernel, given] : [kernel])
+const columnsOf = ({ numerator, denominator, sample }: Bound): Float64Array[] =>
+  walk(denominator ? [numerator, denominator] : [numerator])
     .filter(({ op }) => op === "column")
     .map((leaf) => sample.rows.values(leaf));
 
 /** Gives each row a number in (0, 1). Two unequal rows share one with a chance of 2⁻⁵². */
 function hasher(bound: Bound): (row: number) => number {
-  const columns = [...columnsOf(bound), ...bound.sample.latents.flatMap(({ starts, ends }) => [starts, ends])];
+  const { latents, continuous = [] } = bound.sample;
+  const columns = [
+    ...columnsOf(bound),
+    ...latents.flatMap(({ starts, ends }) => [starts, ends]),
+    ...continuous.flatMap(({ lower, upper }) => [lower, upper]),
+  ];
   const value = new Float64Array(1);
   const words = new Int32Array(value.buffer);
   const mixed = (word: number, by: number): number => {

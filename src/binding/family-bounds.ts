@@ -27,10 +27,10 @@ const limitsOfFamily = new WeakMap<Family, readonly ParameterDeclaration[]>();
 
 /** Each call with what it passes as shapes: the parameters for which its family has a closed limit. */
 function callsOf({
-  kernel,
+  numerator,
   families,
 }: Bound): { family: Family; passed: { node: Node; limits: ParameterDeclaration }[] }[] {
-  return walk([kernel])
+  return walk([numerator])
     .filter(({ op }) => op === "family")
     .map(({ value, args }) => {
       const family = families[value];

@@ -23,10 +23,20 @@ export function familyCall({ kernel }: Pick<Bound, "kernel">): Node | undefined 
   return call.op === "family" ? call : undefined;
 }
 
-/** One call to a family, with known ends and a location that is linear in the parameters. */
+/** The kernel's call and those of the latents' laws; nothing unless the kernel is one call. */
+function callsOf(bound: Bound): Node[] {
+  const call = familyCall(bound);
+  return call ? [call, ...bound.priors.filter((prior): prior is Node => prior?.op === "family")] : [];
+}
+
+/** One call to a family, with known ends and a location that is linear in the parameters. So is each latent's law. */
 export function isRegression(bound: Bound): boolean {
-  const [lo, hi, location] = familyCall(bound)?.args ?? [];
-  return location !== undefined && isFree(lo) && isFree(hi) && isAffine(location);
+  const calls = callsOf(bound);
+  return (
+    calls.length > 0 &&
+    calls.every(({ args: [lo, hi, location] }) => isFree(lo) && isFree(hi) && isAffine(location)) &&
+    bound.priors.every((prior) => prior?.op !== "exp" || isAffine(prior.args[0]))
+  );
 }
 
 /**
@@ -34,10 +44,8 @@ export function isRegression(bound: Bound): boolean {
  * censoring (Pratt 1981; Burridge 1981), so with no latent and no truncation it has at most one maximum.
  */
 export function isLogConcave(bound: Bound): boolean {
-  const call = familyCall(bound);
-  if (!call || !isRegression(bound)) return false;
-  const family = bound.families[call.value];
-  const scale = call.args[3];
-  const hasOneScale = !scale || isFree(scale) || (scale.op === "exp" ? scale.args[0] : scale).op === "parameter";
-  return hasOneScale && (LOCATION_SCALE.includes(family) || GENERALISED_LINEAR.includes(family));
+  const isPlain = ({ value, args: [, , , scale] }: Node): boolean =>
+    [...LOCATION_SCALE, ...GENERALISED_LINEAR].includes(bound.families[value]) &&
+    (!scale || isFree(scale) || (scale.op === "exp" ? scale.args[0] : scale).op === "parameter");
+  return isRegression(bound) && callsOf(bound).every(isPlain);
 }

@@ -18,8 +18,15 @@ export interface Runs {
   readonly ends: Int32Array;
 }
 
+/** Bin j runs from edge j to edge j + 1, and holds one of them. */
+export interface Bins {
+  readonly edges: Float64Array;
+  readonly holdsLower: boolean;
+}
+
 export interface Support extends Runs {
   readonly points: Float64Array;
+  readonly bins?: Bins;
   /** Rows for which a point had to be made up, where the data give no reason for its place. */
   readonly madeUpFor: readonly number[];
 }
@@ -48,7 +55,7 @@ export function emptyRows({ starts, ends }: Runs): number[] {
   return empty;
 }
 
-function medianGap(points: Float64Array): number {
+export function medianGap(points: Float64Array): number {
   if (points.length < 2) return Math.abs(points[0]) || 1;
   const gaps = points
     .slice(1)
@@ -57,7 +64,7 @@ function medianGap(points: Float64Array): number {
   return (gaps[(gaps.length - 1) >> 1] + gaps[gaps.length >> 1]) / 2;
 }
 
-function byRank(points: Float64Array, count: number): Float64Array {
+export function byRank(points: Float64Array, count: number): Float64Array {
   if (count >= points.length) return points;
   const step = (points.length - 1) / Math.max(1, count - 1);
   return Float64Array.from({ length: count }, (_, k) => points[Math.round(k * step)]);

@@ -64,9 +64,17 @@ export function positiveMasses(
   covariance: Covariance | undefined,
 ): FitResult["latents"] {
   const variances = latents.length > 0 ? covariance?.massVariances() : undefined;
-  const massesOf = ({ points, offset }: Latent): Mass[] =>
+  const massesOf = ({ points, bins, offset }: Latent): Mass[] =>
     Array.from(points, (point, j): Mass => {
       const se = figure(variances && Math.sqrt(variances[offset + j]));
+      if (bins)
+        return {
+          lower: bins.edges[j],
+          upper: bins.edges[j + 1],
+          ends: bins.holdsLower ? "[)" : "(]",
+          mass: x[offset + j],
+          se,
+        };
       return { lower: point, upper: point, ends: "[]", mass: x[offset + j], se };
     }).filter(({ mass }) => mass > 0);
   return Object.fromEntries(latents.map((latent) => [latent.name, massesOf(latent)]));

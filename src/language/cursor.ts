@@ -17,6 +17,9 @@ export class Cursor {
   /** Where a bound, start or support first took `pi` as the constant: wrong if the model declares that name. */
   constantPi: Place | undefined;
 
+  /** A word that may follow a value here, and so ends an expression. It is not reserved anywhere else. */
+  nextWord: string | undefined;
+
   constructor(tokens: readonly Token[]) {
     this.#tokens = tokens;
   }

@@ -13,6 +13,7 @@ import type {
   LatentDeclaration,
   ParameterDeclaration,
   ReportDeclaration,
+  Expression,
 } from "./syntax.ts";
 
 type Draft = { -readonly [Key in keyof ParameterDeclaration]: ParameterDeclaration[Key] };
@@ -95,8 +96,36 @@ export function readLatent(cursor: Cursor): LatentDeclaration {
   const form = 'Write a latent as "latent z in [lo, hi]".';
   const { value: name, at } = cursor.expectName(form);
   cursor.expect(["in"], form);
+  cursor.nextWord = "tilt";
   const interval = readInterval(cursor);
-  return { name, ...interval, support: cursor.accept("on") ? readSupport(cursor) : { kind: "default" }, at };
+  const stated = cursor.accept("on") && readSupport(cursor);
+  const tilt = cursor.accept("tilt") && readExpression(cursor);
+  cursor.nextWord = undefined;
+  const law = cursor.accept("~") && readLaw(cursor);
+  if (law && (stated || tilt || cursor.sees("on"))) {
+    const other = tilt ? "a tilt" : "a support";
+    throw errorAt(
+      law.at,
+      `${name} has both ${other} and a family. ${other === "a tilt" ? "A tilt" : "A support"} is for free masses, and a family takes their place. Keep one.`,
+    );
+  }
+  if (tilt && cursor.sees("on"))
+    throw errorAt(cursor.peek().at, `the support comes before the tilt, as in "on 1:6 tilt g * age * ${name}".`);
+  return { name, ...interval, support: stated ?? { kind: "default" }, ...(tilt && { tilt }), ...(law && { law }), at };
+}
+
+function readLaw(cursor: Cursor): LatentDeclaration["law"] {
+  const form = 'Write a law as "~ lognormal(a + b * age, s)" or "~ uniform()".';
+  const { value: family, at } = cursor.expectName(form);
+  const args: Expression[] = [];
+  cursor.expect(["("], form);
+  if (!cursor.sees(")"))
+    do args.push(readExpression(cursor));
+    while (cursor.accept(","));
+  cursor.expect([")"], form);
+  if (cursor.sees("tilt"))
+    throw errorAt(cursor.peek().at, `a tilt is for free masses. Put the covariates in the arguments of ${family}.`);
+  return { family, args, at };
 }
 
 function readFormals(cursor: Cursor, form: string): string[] {

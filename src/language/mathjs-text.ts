@@ -185,6 +185,7 @@ class MathjsWriter {
       throw errorAt(token.at, `"=" does not compare. Write "==".${named}`);
     }
     if (token.typed === "[") throw errorAt(token.at, "there is no indexing. A column's name is its value in the row.");
+    if (token.typed === this.#cursor.nextWord) return;
     if (token.typed !== "(" && (token.kind === "symbol" || token.kind === "end")) return;
     const advice =
       token.at.line > last.at.line

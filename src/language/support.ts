@@ -11,7 +11,7 @@ import type { Cursor } from "./cursor.ts";
 import { errorAt } from "./place.ts";
 import type { Place, SupportDeclaration } from "./syntax.ts";
 
-const FORMS = 'Write a support as "1:60", "0:0.5:30", "{1, 2, 5}" or "grid(200)".';
+const FORMS = 'Write a support as "1:60", "0:0.5:30", "{1, 2, 5}", "grid(200)", "ends", "bins" or "bins(12)".';
 
 export function checkSupportSize(size: number, at: Place): void {
   if (size <= TEXT_LIMITS.support) return;
@@ -75,20 +75,23 @@ function readList(cursor: Cursor): number[] {
   return points;
 }
 
-function readGrid(cursor: Cursor): SupportDeclaration {
+function readCount(cursor: Cursor, what: string, least: number): number {
   cursor.expect(["("], FORMS);
   const { at } = cursor.peek();
   const count = readConstant(cursor, "grid size");
-  if (!Number.isInteger(count) || count < 2) {
-    throw errorAt(at, `a grid's size must be a whole number, 2 or more, and ${count} is not.`);
+  if (!Number.isInteger(count) || count < least) {
+    throw errorAt(at, `${what} must be a whole number, ${least} or more, and ${count} is not.`);
   }
   checkSupportSize(count, at);
   cursor.expect([")"], FORMS);
-  return { kind: "grid", count };
+  return count;
 }
 
 export function readSupport(cursor: Cursor): SupportDeclaration {
-  if (cursor.accept("grid")) return readGrid(cursor);
+  if (cursor.accept("grid")) return { kind: "grid", count: readCount(cursor, "a grid's size", 2) };
+  if (cursor.accept("ends")) return { kind: "ends" };
+  if (cursor.accept("bins"))
+    return { kind: "bins", ...(cursor.sees("(") && { count: readCount(cursor, "the number of bins", 1) }) };
   if (cursor.sees("c", "seq", "[", "")) throw cursor.expected("a support", FORMS);
   const points = cursor.accept("{") ? readList(cursor) : readRange(cursor);
   return { kind: "points", points: points.sort((a, b) => a - b).filter((point, i) => point !== points[i - 1]) };

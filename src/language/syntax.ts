@@ -43,9 +43,11 @@ export interface ParameterDeclaration extends Bounds {
   readonly at: Place;
 }
 
-/** Ranges and lists both become `points`, sorted and distinct. */
+/** Ranges and lists both become `points`, sorted and distinct. `ends` is the default, stated by the user. */
 export type SupportDeclaration =
   | { readonly kind: "default" }
+  | { readonly kind: "ends" }
+  | { readonly kind: "bins"; readonly count?: number }
   | { readonly kind: "points"; readonly points: readonly number[] }
   | { readonly kind: "grid"; readonly count: number };
 
@@ -63,6 +65,10 @@ export interface IntervalExpression {
 export interface LatentDeclaration extends IntervalExpression {
   readonly name: string;
   readonly support: SupportDeclaration;
+  /** A row's masses are multiplied by exp(tilt), and normalised. */
+  readonly tilt?: Expression;
+  /** A family without its two ends, or `uniform()`. A latent with a law has no masses, and its `support` means nothing. */
+  readonly law?: { readonly family: string; readonly args: readonly Expression[]; readonly at: Place };
   readonly at: Place;
 }
 

@@ -24,8 +24,8 @@ const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?/y;
 const NAME = /(?!\.\d)[\p{ID_Start}_.][\p{ID_Continue}.]*/uy;
 /** Ours, those that `ADVICE` knows, or else any one character. */
 const SYMBOL = /[<>=!:]=|&&|\|\||\*\*|<-|=[<>]|<>|%in%|\/\/|[^]/uy;
-const SYMBOLS = new Set("+ - * / ^ < <= > >= == != = := ? : , ( ) [ ] { }".split(" "));
-const FORMULA_SYMBOLS = new Set("~ & && | || ! ** %in%".split(" "));
+const SYMBOLS = new Set("+ - * / ^ < <= > >= == != = := ? : , ( ) [ ] { } ~".split(" "));
+const FORMULA_SYMBOLS = new Set("& && | || ! ** %in%".split(" "));
 const OPENERS = new Set(["(", "[", "{"]);
 const CLOSERS = new Set([")", "]", "}"]);
 

@@ -1,5 +1,5 @@
 /** Walking and rewriting the syntax tree. */
-import type { Expression } from "./syntax.ts";
+import type { Expression, LatentDeclaration } from "./syntax.ts";
 
 export function childrenOf(node: Expression): readonly Expression[] {
   if (node.kind === "call") return node.args;
@@ -26,4 +26,9 @@ export function nodesOf(...roots: readonly Expression[]): Expression[] {
 /** The names that are used as values, each once. */
 export function namesIn(...roots: readonly Expression[]): string[] {
   return [...new Set(nodesOf(...roots).flatMap((node) => (node.kind === "name" ? [node.name] : [])))];
+}
+
+/** Every expression in a latent's declaration. */
+export function expressionsOf({ lower, upper, tilt, law }: LatentDeclaration): Expression[] {
+  return [lower, upper, ...(tilt ? [tilt] : []), ...(law?.args ?? [])];
 }

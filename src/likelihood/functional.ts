@@ -107,7 +107,13 @@ export class Functional implements Smooth {
     this.root = root;
     this.parameters = scope.parameters.length;
     this.stages = [
-      ...means.map(({ integrand, leaf, latent }) => stageOf(integrand, leaf, latents[latent])),
+      ...means.map(({ integrand, leaf, latent }) =>
+        stageOf(
+          integrand,
+          leaf,
+          latents.find((each) => each.leaf.value === latent),
+        ),
+      ),
       stageOf(root),
     ];
     this.uses = [...needed].filter(({ op }) => op === "parameter").map(({ value }) => value);

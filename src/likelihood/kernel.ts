@@ -6,10 +6,11 @@ import type { Backend, Input, SweepCode } from "../compile/backend.ts";
 import { backendFor, DEFAULT_BACKEND, compileMap, compileSweep, usualArguments } from "../compile/compile.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import type { Graph } from "../expressions/graph.ts";
-import type { LogScale } from "../expressions/log-scale.ts";
-import { isBranch, memoize, ROW, THETA, walk, type Node } from "../expressions/node.ts";
+import { isBranch, memoize, ROW, THETA, walk, type Node, CELL } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
 import { inInnerVariables, withReciprocals, type InnerVariable } from "./inner-variables.ts";
+import { breakNodes } from "../binding/break-points.ts";
+import type { Dimension } from "../binding/domain.ts";
 
 export type Order = 0 | 1 | 2;
 
@@ -19,6 +20,20 @@ export interface Routine {
   readonly columns: readonly Node[];
   /** Values at each support point of one of the kernel's latents. */
   readonly tables: readonly { readonly latent: number; readonly values: Float64Array }[];
+  /** With quadrature, these take the place of `tables`. */
+  readonly nodeTables: readonly NodeTable[];
+}
+
+/** A latent's value at each node, or its logarithm. */
+export interface NodeTable {
+  readonly leaf: Node;
+  readonly isLog: boolean;
+}
+
+export interface KernelOptions {
+  readonly backend?: Backend;
+  /** Whether each row is summed over the whole support of the latents that the kernel uses, not over its own intervals. */
+  readonly isWhole?: boolean;
 }
 
 const CHEAP = new Set(["add", "sub", "neg", "mul", "chain", "isMissing", "min", "max", "abs"]);
@@ -28,7 +43,13 @@ export class Kernel {
   readonly variables: readonly InnerVariable[];
   /** The latents that it is summed over, outermost loop first. */
   readonly latents: readonly Latent[];
+  /** Those that it is integrated over. If there are any, a sweep has one loop, over the nodes. */
+  readonly dimensions: readonly Dimension[];
+  readonly isWhole: boolean;
   readonly backend: Backend;
+  private readonly hasCells: boolean;
+  /** The logarithms of the latents that are integrated on that scale. */
+  private readonly logs: readonly Node[];
   private readonly graph: Graph;
   /** The factor and the logarithm: in full, and without the branches that are rarely taken, which are most of the code. */
   private readonly full: readonly Node[];
@@ -38,10 +59,25 @@ export class Kernel {
   private readonly derivers: readonly ((node: Node) => Node)[];
   private readonly routines = new Map<string, Routine>();
 
-  constructor(graph: Graph, logScale: LogScale, root: Node, latents: readonly Latent[], backend = DEFAULT_BACKEND) {
+  /** `root` is as written, with its calls to families whole. */
+  constructor(bound: Bound, root: Node, { backend = DEFAULT_BACKEND, isWhole = false }: KernelOptions = {}) {
+    const { graph, logScale, sample } = bound;
+    const isUsed = (latent: { readonly leaf: Node }): boolean => !isWhole || usesLatent(root, latent);
+    const latents = sample.latents.filter(isUsed);
     this.backend = backend;
-    const { factor, log } = latents.length > 0 ? logScale.scaled(root) : { factor: graph.one, log: logScale.log(root) };
-    const { roots, variables } = inInnerVariables(graph, [factor, log]);
+    this.isWhole = isWhole;
+    this.dimensions = (sample.continuous ?? []).filter(isUsed).map((latent) => ({
+      latent,
+      breaks: breakNodes(bound, root, latent.leaf),
+      edges: latents.find(({ leaf }) => leaf === latent.leaf)?.bins?.edges,
+    }));
+    this.logs = this.dimensions.flatMap(({ latent }) =>
+      latent.kind === "positive" ? [graph.apply("log", latent.leaf)] : [],
+    );
+    this.hasCells = latents.length + this.dimensions.length > 0;
+    const { factor, log } = this.hasCells ? logScale.scaled(root) : { factor: graph.one, log: logScale.log(root) };
+    // dz = z d(log z).
+    const { roots, variables } = inInnerVariables(graph, [factor, graph.sum([log, ...this.logs])]);
     const remedy = "Gather parameters into linear predictors, which count as one each.";
     checkSize("The likelihood has", variables.length, "inner variables", SIZES.innerVariables, remedy);
     this.full = withReciprocals(graph, roots);
@@ -68,21 +104,23 @@ export class Kernel {
   private derivatives([factor, log]: readonly Node[], order: Order): { first: Node[]; second: Node[] } {
     const { graph, derivers } = this;
     const step = (node: Node, derive: (node: Node) => Node): Node =>
-      this.latents.length === 0 ? derive(node) : graph.add(derive(node), graph.apply("chain", node, derive(log)));
-    const first = order < 1 ? [] : derivers.map((derive) => step(this.latents.length === 0 ? log : factor, derive));
+      !this.hasCells ? derive(node) : graph.add(derive(node), graph.apply("chain", node, derive(log)));
+    const first = order < 1 ? [] : derivers.map((derive) => step(!this.hasCells ? log : factor, derive));
     const second =
       order < 2 ? [] : first.flatMap((node, a) => derivers.slice(0, a + 1).map((derive) => step(node, derive)));
     return { first, second };
   }
 
   private compile([factor, log]: readonly Node[], order: Order, careful: boolean): Routine {
-    const { latents } = this;
+    const isFlat = this.dimensions.length > 0;
+    const latents = isFlat ? [] : this.latents;
     const { first, second } = this.derivatives([factor, log], order);
     const roots = [factor, log, ...first, ...second];
     const latentOf = (node: Node): number => latents.findIndex(({ leaf }) => leaf.uses === node.uses);
 
     // A costly function of the data alone, or of one support point alone, is computed once for all sweeps.
-    const isStored = (node: Node): boolean => !isCheap(node) && (node.uses === ROW || latentOf(node) >= 0);
+    const isStored = (node: Node): boolean =>
+      this.logs.includes(node) || (!isCheap(node) && (node.uses === ROW || latentOf(node) >= 0));
     const stored = new Set(walk(roots, (node) => (isStored(node) ? [] : usualArguments(node))).filter(isStored));
     const loaded = walk(roots, (node) => (stored.has(node) ? [] : node.args)).filter(
       (node) => stored.has(node) || (node.args.length === 0 && node.op !== "constant"),
@@ -91,11 +129,15 @@ export class Kernel {
     const inputs = new Map<Node, Input>();
     const columns: Node[] = [];
     const tables: Routine["tables"][number][] = [];
+    const nodeTables: NodeTable[] = [];
     for (const node of loaded) {
       const latent = latentOf(node);
       if (node.op === "parameter") inputs.set(node, { from: "scalar", index: node.value });
       else if (node.op === "form") inputs.set(node, { from: "form", index: node.value });
-      else if (latent < 0) inputs.set(node, { from: "column", index: columns.push(node) - 1 });
+      else if (isFlat && node.uses & CELL) {
+        const index = nodeTables.push({ leaf: node.args[0] ?? node, isLog: node.op === "log" }) - 1;
+        inputs.set(node, { from: "table", index, latent: 0 });
+      } else if (latent < 0) inputs.set(node, { from: "column", index: columns.push(node) - 1 });
       else
         inputs.set(node, {
           from: "table",
@@ -104,9 +146,13 @@ export class Kernel {
         });
     }
     return {
-      code: compileSweep({ inputs, careful, latents: latents.length, factor, log, first, second }, this.backend),
+      code: compileSweep(
+        { inputs, careful, latents: isFlat ? 1 : latents.length, factor, log, first, second },
+        this.backend,
+      ),
       columns,
       tables,
+      nodeTables,
     };
   }
 }
@@ -125,23 +171,18 @@ function withoutRareBranches(graph: Graph, roots: readonly Node[]): Node[] {
   );
 }
 
-/** The kernel, and the probability of being sampled if there is one. They serve any sample on the same supports. */
-export type Kernels = readonly [kernel: Kernel, given?: Kernel];
+/** The numerator, and the denominator if there is one. They serve any sample on the same supports. */
+export type Kernels = readonly [numerator: Kernel, denominator?: Kernel];
 
 export function compileKernels(
-  { graph, logScale, kernel, given, sample }: Bound,
-  backend = backendFor((least) => hasCells(sample, least), sample.latents),
+  bound: Bound,
+  backend = backendFor((least) => hasCells(bound.sample, least) || hasWholeCells(bound, least), bound.sample.latents),
 ): Kernels {
-  const main = new Kernel(graph, logScale, kernel, sample.latents, backend);
-  if (!given) return [main];
-  return [
-    main,
-    new Kernel(
-      graph,
-      logScale,
-      given,
-      sample.latents.filter((_, k) => usesLatent(given, k)),
-      backend,
-    ),
-  ];
+  const main = new Kernel(bound, bound.numerator, { backend });
+  return bound.denominator ? [main, new Kernel(bound, bound.denominator, { backend, isWhole: true })] : [main];
+}
+
+function hasWholeCells({ denominator, sample }: Bound, least: number): boolean {
+  const used = sample.latents.filter((latent) => denominator && usesLatent(denominator, latent));
+  return used.reduce((cells, { points }) => cells * points.length, sample.rows.count) >= least;
 }

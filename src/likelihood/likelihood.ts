@@ -53,6 +53,11 @@ export class Likelihood implements Smooth {
     return new Likelihood(this.kernels, this.sample, this.parameters, basis);
   }
 
+  /** The same likelihood, on a quadrature of its own. */
+  withFineness(fineness: number): Likelihood {
+    return new Likelihood(this.kernels, { ...this.sample, fineness }, this.parameters);
+  }
+
   expect(y: Float64Array): Expectation {
     const quick = expectation(this, y, this.careful);
     return this.careful || !Number.isFinite(quick.value) || allFinite(quick.hessian)

@@ -85,10 +85,10 @@ export function prepareLikelihood(
   bound: Bound,
   { runShares, start }: { runShares?: ShareRunner; start?: Float64Array } = {},
 ): PreparedLikelihood {
-  const { model, scope, kernel, given, sample } = bound;
+  const { model, scope, numerator, denominator, sample } = bound;
   const conditions = conditionsOf(bound, sample.latents);
   const reports = reportsOf(bound, sample.latents);
-  scope.refuseUnused(given ? [kernel, given] : [kernel], "the likelihood");
+  scope.refuseUnused(denominator ? [numerator, denominator] : [numerator], "the likelihood");
   const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
   likelihood.sweeper.runShares = runShares;
   const searchSample = start || isRegression(bound) ? undefined : new SearchSample(bound, likelihood);

@@ -19,7 +19,8 @@ const parametersIn = (...roots: readonly Node[]): number[] =>
 
 export function scaleMixture(bound: Bound, likelihood: Likelihood): NaturalRegression | undefined {
   const { graph, logScale, families, model, kernel: call, given } = bound;
-  const weight = call.op === "family" && !given ? mixingWeight(graph, logScale, families, call) : undefined;
+  const isPlain = !given && bound.numerator === call && !bound.sample.continuous?.length;
+  const weight = call.op === "family" && isPlain ? mixingWeight(graph, logScale, families, call) : undefined;
   if (!weight) return undefined;
   const [lo, hi, eta, sigma, ...rest] = call.args;
   const [coefficients, scales, shapes] = [parametersIn(eta), parametersIn(sigma), parametersIn(...rest)];
@@ -39,11 +40,7 @@ export function scaleMixture(bound: Bound, likelihood: Likelihood): NaturalRegre
   // A cell that cannot be has no weight to speak of.
   const log = graph.select(graph.is(logKernel, "eq", -Infinity), logKernel, graph.sub(logKernel, square));
   const { sample, parameters } = likelihood;
-  const squares = new Likelihood(
-    [new Kernel(graph, logScale, graph.apply("exp", log), sample.latents)],
-    sample,
-    parameters,
-  );
+  const squares = new Likelihood([new Kernel(bound, graph.apply("exp", log))], sample, parameters);
   const [scale] = scales;
   const total = sample.rows.totalWeight;
   return {

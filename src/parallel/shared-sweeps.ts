@@ -2,19 +2,19 @@ import type { Bound } from "../binding/bind.ts";
 import { isAmong, splitPartName } from "../data/intervals.ts";
 import type { Column } from "../data/table.ts";
 import type { Family } from "../families/family.ts";
-import { namesIn } from "../language/tree.ts";
+import { namesIn, expressionsOf } from "../language/tree.ts";
 import { isWorthSharing, type ShareRunner } from "../likelihood/sweep/sweeper.ts";
 import { nodeHost } from "./run.ts";
 
 function columnsOf({ model, sample }: Bound): Record<string, Column> {
   const { table } = sample.rows.columns;
-  const ends = model.latents.flatMap(({ lower, upper }) => [lower, upper]);
+  const ofLatents = model.latents.flatMap(expressionsOf);
   const parts = [
     model.objective.body,
     model.given,
     model.weight,
     ...model.definitions.map(({ body }) => body),
-    ...ends,
+    ...ofLatents,
   ];
   const declared = new Set(
     [...model.parameters, ...model.latents, ...model.definitions.filter(({ formals }) => !formals)].map(

@@ -77,7 +77,10 @@ function withEnds(bound: Bound, call: Node, keys: Int32Array): Int32Array | unde
   if (call.op !== "family" || (call.args[0].uses | call.args[1].uses) & THETA) return undefined;
   const { graph, families, logScale, sample } = bound;
   // An end such as `end - onset` is taken at one unremarkable value of each latent.
-  const fixed = new Map(sample.latents.map(({ leaf }) => [leaf, graph.constant(0.618 * leaf.low + 0.382 * leaf.high)]));
+  const fixed = new Map([
+    ...(sample.continuous ?? []).map(({ leaf }) => [leaf, graph.constant(0.618)] as const),
+    ...sample.latents.map(({ leaf }) => [leaf, graph.constant(0.618 * leaf.low + 0.382 * leaf.high)] as const),
+  ]);
   const least = families[call.value].support === "real" ? -Infinity : 0;
   return call.args.slice(0, 2).reduce((soFar, end) => {
     const value = logScale.plain(graph.substitute(end, fixed));

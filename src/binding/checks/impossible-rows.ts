@@ -97,12 +97,17 @@ export function impossibleRow(
 
   const { rows, latents } = sample;
   const values = columnValues(rows, row, nodes);
-  latents.forEach(({ name, points, starts, ends }, k) => {
+  latents.forEach(({ name, leaf, points, starts, ends }) => {
     const run = `from ${points[starts[row]]} to ${points[ends[row] - 1]}`;
     values.push(
-      state === "0" && !isGiven && ends[row] - starts[row] > 1 ? `${name} ${run}` : `${name} = ${cell.points[k]}`,
+      state === "0" && !isGiven && ends[row] - starts[row] > 1
+        ? `${name} ${run}`
+        : `${name} = ${cell.points[leaf.value]}`,
     );
   });
+
+  for (const { name, lower, upper } of sample.continuous?.filter(({ kind }) => kind !== "bins") ?? [])
+    values.push(`${name} in ${showInterval(lower[row], upper[row])}`);
 
   const calls = nodes.filter(({ op }) => op === "family").map((call) => impossibleCall(context, call, cell));
   const reason =

@@ -19,8 +19,8 @@ function warningsFor(bound: Bound, index: number): string[] {
   const { model, logScale, scope, sample, kernel } = bound;
   const { rows } = sample;
   const { name, leaf, points, starts, ends } = sample.latents[index];
-  const declared = model.latents[index];
-  if (declared.support.kind === "points" || points.length < 3) return [];
+  const declared = model.latents[leaf.value];
+  if (!["default", "grid"].includes(declared.support.kind) || points.length < 3) return [];
   const rowsAt = (point: number): number[] => {
     const found: number[] = [];
     for (let row = 0; row < rows.count; row++) if (starts[row] === point && ends[row] === point + 1) found.push(row);

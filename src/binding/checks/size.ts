@@ -32,7 +32,7 @@ export function checkSample(sample: Sample, parameters: number, given: Node | un
   const points = latents.reduce((count, latent) => count + latent.points.length, 0);
   checkSize("The latents have", points, "support points", TEXT_LIMITS.support, `${COARSER} Round any exact values.`);
   checkSize("The model has", parameters * points, "parameters × support points", SIZES.entries, COARSER);
-  const ofGiven = latents.filter((_, k) => given && usesLatent(given, k));
+  const ofGiven = latents.filter((latent) => given && usesLatent(given, latent));
   checkCells(sample, ofGiven);
   // With one latent and no `given` on it, the masses' Hessian is usually kept as runs.
   if (points > SIZES.denseMasses && (latents.length > 1 || ofGiven.length > 0))

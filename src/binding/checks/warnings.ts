@@ -28,6 +28,12 @@ export function madeUpWarning(
   if (affected.length === 0) return [];
   const { column, floor } = bound.model.latents.find(({ name }) => name === latent.name) ?? {};
   const advice = column === undefined || floor ? "" : ` If it has a floor, give that, as in "${column} > 0".`;
+  if (latent.bins) {
+    return [
+      `The interval of ${latent.name} lies beyond every other end in ${listRows(sample.rows, affected)}, so a bin of the median ` +
+        `width was added there. The estimates depend on that width: give the interval a finite end, or the latent a family.${advice}`,
+    ];
+  }
   return [
     `The interval of ${latent.name} holds no endpoint in ${listRows(sample.rows, affected)}, so a support point was ` +
       `placed in it. The estimates depend on where that point lies: give a support of your own to see by how much.${advice}`,

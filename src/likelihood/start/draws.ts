@@ -12,6 +12,8 @@ import { isComparison, operationOf } from "../../expressions/operations.ts";
 import type { Bounds } from "../../language/syntax.ts";
 import type { Random } from "../../numerics/random.ts";
 import { coefficient, placeAmong, randomFactor, randomSign } from "./magnitudes.ts";
+import { typicalValue } from "../../binding/continuous.ts";
+import type { Latent } from "../../binding/sample.ts";
 
 /** A value for each row; "unit" for any of about 1; or nothing, where the node's own parts must say. */
 type Wanted = Float64Array | "unit" | undefined;
@@ -67,7 +69,7 @@ export class StartDraws {
       const total = shares.reduce((sum, share) => sum + share);
       shares.forEach((share, k) => (this.theta[start + k] = share / total));
     }
-    this.fill(this.bound.kernel, undefined);
+    this.fill(this.bound.numerator, undefined);
     return this.theta.map((value, j) => (Number.isNaN(value) ? this.anyWithin(parameters[j]) : value));
   }
 
@@ -88,7 +90,9 @@ export class StartDraws {
       return Number.isNaN(this.theta[node.value]) ? undefined : this.constant(this.theta[node.value]);
     if (node.op === "column") return each((row) => sample.rows.values(node)[row]);
     if (node.op === "latent") {
-      const { points, starts, ends } = sample.latents[node.value];
+      const integrated = sample.continuous?.find(({ leaf }) => leaf === node);
+      if (integrated) return each((row) => typicalValue(integrated, row));
+      const { points, starts, ends } = sample.latents.find(({ leaf }) => leaf === node) as Latent;
       return each((row) => points[(starts[row] + ends[row] - 1) >> 1]);
     }
     const args: Float64Array[] = [];

@@ -19,6 +19,8 @@ export class SearchSample {
   readonly likelihood: Likelihood;
   /** Whether rows were left out, so that its likelihood only estimates the whole one's, and on another scale. */
   readonly isPartial: boolean;
+  /** The same, with any integrals left rough: most draws are wild, and are only ranked. */
+  private readonly rough: Likelihood;
   private readonly bound: Bound;
   private readonly draws: StartDraws;
 
@@ -32,6 +34,7 @@ export class SearchSample {
     this.bound = bound;
     this.isPartial = !distinct;
     this.likelihood = new Likelihood(whole.kernels, subsample(sample, chosen, weights), whole.parameters);
+    this.rough = sample.continuous?.length ? this.likelihood.withFineness(0) : this.likelihood;
     this.draws = new StartDraws(bound, chosen);
   }
 
@@ -54,7 +57,7 @@ export class SearchSample {
     for (let left = DRAWS[index % DRAWS.length], made = 0; left > 0 && made < MOST_DRAWS; made++) {
       const trial = y.slice();
       trial.set(this.draws.draw(given(), random));
-      const value = this.likelihood.value(trial);
+      const value = this.rough.value(trial);
       if (!Number.isFinite(value)) continue;
       if (!best || value > best.value) best = { y: trial, value };
       left--;

@@ -47,9 +47,9 @@ function scoreOf(likelihood: Likelihood, y: Float64Array): Score {
 }
 
 /** The parameters that stand somewhere other than as the slope of a covariate: intercepts, scales and shapes. */
-function levels({ kernel }: Bound): Set<number> {
+function levels({ numerator }: Bound): Set<number> {
   const isData = ({ uses }: { uses: number }): boolean => uses !== 0 && !(uses & THETA);
-  const nodes = walk([kernel], ({ op, args }) =>
+  const nodes = walk([numerator], ({ op, args }) =>
     op === "mul" && args.some(isData) ? args.filter((arg) => arg.op !== "parameter" || arg.low >= 0) : args,
   );
   return new Set(nodes.filter(({ op }) => op === "parameter").map(({ value }) => value));
@@ -69,11 +69,12 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
   const distinct = distinctRows(bound, 2 * wanted);
   const merged = distinct && distinct.chosen.length < rows.count ? distinct : undefined;
   let chosen = merged ? [...merged.chosen] : spreadRows(rows.count, wanted);
-  const onChosen = (weights?: Float64Array): Likelihood =>
-    chosen.length === rows.count
+  const onChosen = (weights?: Float64Array, fineness?: number): Likelihood =>
+    chosen.length === rows.count && fineness === undefined
       ? likelihood
-      : new Likelihood(likelihood.kernels, subsample(sample, Int32Array.from(chosen), weights), count);
-  let trial = onChosen(merged?.weights);
+      : new Likelihood(likelihood.kernels, { ...subsample(sample, Int32Array.from(chosen), weights), fineness }, count);
+  // The search tries wild points, at which an exact integral is dear.
+  let trial = onChosen(merged?.weights, sample.continuous?.length ? 0 : undefined);
   const score = (theta: Float64Array): Score => scoreOf(trial, at(theta));
   const drawn = isClimbed ? undefined : (drawnOn ?? new SearchSample(bound, likelihood)).start(y, DEFAULT_SEED, 0);
   const search = new CoordinateSearch(model.parameters, model.simplices, score, drawn?.subarray(0, count));
@@ -121,7 +122,7 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
   }
 
   // A kernel that is undefined at a point with no mass yet would stop the solver later, with no reason given.
-  if (bound.kernel.uses & CELL && likelihood.gradient(y).subarray(count).some(Number.isNaN)) {
+  if (latents.length > 0 && bound.numerator.uses & CELL && likelihood.gradient(y).subarray(count).some(Number.isNaN)) {
     refuse(
       bound,
       [
@@ -140,5 +141,5 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
 function refuse(bound: Bound, unfit: readonly (readonly [row: number, sum: number])[], y: Float64Array): void {
   if (unfit.length === 0) return;
   const [row, sum] = unfit.reduce((a, b) => (b[0] < a[0] ? b : a));
-  throw impossibleRow(bound, sum > 0 && bound.given ? bound.given : bound.kernel, sum > 0, row, y);
+  throw impossibleRow(bound, sum > 0 && bound.denominator ? bound.denominator : bound.numerator, sum > 0, row, y);
 }

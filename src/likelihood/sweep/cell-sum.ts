@@ -12,6 +12,7 @@ import {
 import { mapped } from "../../numerics/v8-shapes.ts";
 import { allFinite, gather } from "../../numerics/vector.ts";
 import type { Kernel, Order } from "../kernel.ts";
+import { Quadrature } from "./quadrature.ts";
 
 const BLOCK_CELLS = 4096;
 const ZEROS = new Float64Array(BLOCK_ROWS);
@@ -21,14 +22,15 @@ export class CellSum {
   /** In the order of their variables. */
   readonly loadings: readonly BoundLoading[];
   private readonly sample: Sample;
-  private readonly whole: boolean;
   private readonly block: Block;
+  /** Where each of the kernel's latents stands among the sample's. */
+  private readonly places: readonly number[];
+  private readonly quadrature: Quadrature | undefined;
 
-  /** With `whole`, every row is summed over the whole support. */
-  constructor(kernel: Kernel, sample: Sample, whole: boolean) {
+  constructor(kernel: Kernel, sample: Sample) {
     this.kernel = kernel;
     this.sample = sample;
-    this.whole = whole;
+    this.places = mapped(kernel.latents, ({ leaf }) => sample.latents.findIndex((latent) => latent.leaf === leaf));
     const columns = new Set(kernel.variables.flatMap(({ loadings }) => loadings.flatMap(({ by }) => by ?? [])));
     checkDesignSize(sample.rows.count, columns.size);
     this.loadings = kernel.variables.flatMap(({ loadings }, variable) =>
@@ -72,11 +74,12 @@ export class CellSum {
       kernels: new Float64Array(BLOCK_CELLS),
       slopes: new Float64Array(count * BLOCK_CELLS),
     };
+    this.quadrature = kernel.dimensions.length > 0 ? new Quadrature(kernel, sample, this.block) : undefined;
   }
 
-  /** The visited of this kernel's own latents, out of those of all. */
+  /** The visited points of this kernel's own latents, out of those of all. */
   own(visited: readonly VisitedPoints[]): VisitedPoints[] {
-    return mapped(this.kernel.latents, ({ leaf }) => visited[leaf.value]);
+    return mapped(this.places, (place) => visited[place]);
   }
 
   /** `visit` must be done with the block when it returns: the next one is written over it. */
@@ -91,7 +94,7 @@ export class CellSum {
   ): void {
     const { block } = this;
     const own = this.own(visited);
-    let code = this.load(own, order, careful);
+    let code = this.quadrature ? () => this.quadrature?.sum(own, order, careful) : this.load(own, order, careful);
     block.scalars = y;
     block.masses = mapped(own, ({ masses }) => masses);
     for (block.from = from; block.from < to; block.from += block.count) {
@@ -116,11 +119,12 @@ export class CellSum {
 
   /** Finds the runs of the next rows, and how many of those rows fit in a block. */
   private takeRows(visited: readonly VisitedPoints[], to: number): number {
-    const { block, sample, whole } = this;
+    const { block, sample } = this;
+    const whole = this.kernel.isWhole;
     const { from } = block;
     const most = Math.min(BLOCK_ROWS, to - from);
     if (visited.length === 0) return most;
-    const latents = mapped(this.kernel.latents, ({ leaf }) => sample.latents[leaf.value]);
+    const latents = mapped(this.places, (place) => sample.latents[place]);
     let total = 0;
     for (let r = 0; r < most; r++) {
       let cells = 1;

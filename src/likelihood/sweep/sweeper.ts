@@ -37,8 +37,9 @@ const SHARED = { rows: 50_000, cells: 4_000_000 };
 const DENSE_MASSES = 400;
 const STORED_CELLS = 40_000_000;
 
+/** Threads would each refine a quadrature in their own way, and the sum would depend on which took which share. */
 export const isWorthSharing = (sample: Sample): boolean =>
-  sample.rows.count >= SHARED.rows && hasCells(sample, SHARED.cells);
+  !sample.continuous?.length && sample.rows.count >= SHARED.rows && hasCells(sample, SHARED.cells);
 
 const sizeOf = (visited: readonly VisitedPoints[]): number =>
   visited.reduce((count, { points }) => count + points.length, 0);
@@ -46,7 +47,7 @@ const arraysOf = ({ gradient, second }: Totals): Float64Array[] =>
   second ? [gradient, second.rows, (second.masses as DenseMasses).upper] : [gradient];
 
 export class Sweeper {
-  /** The sum of the kernel, then that of `given`. */
+  /** The sum of the kernel, then the denominator. */
   readonly sums: readonly CellSum[];
   /** For each sum, how its inner variables depend on those in which derivatives are given. */
   readonly loadings: readonly (readonly BoundLoading[])[];
@@ -62,7 +63,7 @@ export class Sweeper {
     this.parameters = parameters;
     this.backend = kernels[0].backend;
     this.isShared = isWorthSharing(sample);
-    this.sums = kernels.flatMap((kernel, k) => (kernel ? [new CellSum(kernel, sample, k > 0)] : []));
+    this.sums = kernels.flatMap((kernel) => (kernel ? [new CellSum(kernel, sample)] : []));
     this.loadings = mapped(this.sums, ({ loadings }) =>
       basis ? mixedLoadings(loadings, basis.columns, sample.rows.count) : loadings,
     );

@@ -1,0 +1,82 @@
+/** The region over which a row's continuous latents are integrated, as the first boxes of an adaptive rule. */
+import { boxesOf, type Rule } from "../numerics/cubature.ts";
+import { cover, ORDERS, panelOf, type Panel } from "../numerics/panels.ts";
+import type { BreakNode } from "./break-points.ts";
+import { toScale, type Continuous } from "./continuous.ts";
+import type { Rows } from "./rows.ts";
+
+/** One continuous latent's part in an integral. `edges` are there if it is on bins. */
+export interface Dimension {
+  readonly latent: Continuous;
+  readonly breaks: readonly BreakNode[];
+  readonly edges?: Float64Array;
+}
+
+/** An unbounded interval is first searched this many spreads deep: by a rough rule, and by one that is to be exact. */
+const EXTENT = { rough: 3, exact: 8 };
+
+/** In each method, `bins` has the bin of each dimension that is on bins. Coordinates are on the scale of integration. */
+export class Domain {
+  readonly dimensions: readonly Dimension[];
+  private readonly isWhole: boolean;
+  private readonly fineness: number;
+  private readonly breaks: readonly (readonly Float64Array[])[];
+
+  /** With `isWhole`, a latent ranges over all that its law allows, which for `uniform()` is the row's own interval. */
+  constructor(dimensions: readonly Dimension[], rows: Rows, isWhole: boolean, fineness = 1) {
+    this.dimensions = dimensions;
+    this.isWhole = isWhole;
+    this.fineness = fineness;
+    this.breaks = dimensions.map(({ breaks }) => breaks.map(({ at }) => rows.values(at)));
+  }
+
+  /** Whether the row gives this dimension one value, which is then its lower end. */
+  isExact(row: number, dimension: number): boolean {
+    const { kind, lower, upper } = this.dimensions[dimension].latent;
+    return lower[row] === upper[row] && (!this.isWhole || kind === "uniform");
+  }
+
+  firstRule(row: number, bins: ArrayLike<number>): Rule {
+    let spanned = 0;
+    for (let k = 0; k < this.dimensions.length; k++) if (!this.isExact(row, k)) spanned++;
+    return boxesOf(this.dimensions.map((_, k) => this.panels(row, k, bins[k], spanned)));
+  }
+
+  /**
+   * What multiplies every weight: the flat density of a bin or of `uniform()`. The integrand of a positive latent z has
+   * the factor z, for the change to log z, so an exact value takes that out again.
+   */
+  density(row: number, bins: ArrayLike<number>): number {
+    let product = 1;
+    for (let k = 0; k < this.dimensions.length; k++) {
+      const { latent, edges } = this.dimensions[k];
+      if (edges) product /= edges[bins[k] + 1] - edges[bins[k]];
+      else if (latent.kind === "uniform") product /= latent.upper[row] - latent.lower[row] || 1;
+      else if (latent.kind === "positive" && this.isExact(row, k)) product /= latent.lower[row];
+    }
+    return product;
+  }
+
+  private panels(row: number, k: number, bin: number, spanned: number): Panel[] {
+    const { latent, breaks, edges } = this.dimensions[k];
+    const isOwn = !this.isWhole || latent.kind === "uniform";
+    let from = isOwn ? toScale(latent, latent.lower[row]) : -Infinity;
+    if (this.isExact(row, k)) return [panelOf(from, from, 1)];
+    let to = isOwn ? toScale(latent, latent.upper[row]) : Infinity;
+    if (edges) [from, to] = [Math.max(from, edges[bin]), Math.min(to, edges[bin + 1])];
+    // Two ends may differ and yet have one logarithm.
+    if (!(from < to)) to = from + 2 * Number.EPSILON * Math.abs(from);
+    const isRough = this.fineness === 0;
+    const rank = isRough ? 0 : spanned > 1 ? 1 : 2;
+    const order = ORDERS[edges ? 0 : rank];
+    if (breaks.length === 0 && this.fineness < 2 && to - from < Infinity) return [panelOf(from, to, order)];
+    const places = breaks.map(({ isSingular }, b) => ({ at: toScale(latent, this.breaks[k][b][row]), isSingular }));
+    return cover(from, to, places, {
+      centre: latent.centre,
+      extent: latent.spread * (isRough ? EXTENT.rough : EXTENT.exact),
+      order,
+      longOrder: ORDERS[isRough ? 0 : rank + 1],
+      pieces: this.fineness,
+    });
+  }
+}

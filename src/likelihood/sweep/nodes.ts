@@ -1,0 +1,188 @@
+/**
+ * A block of rows laid out as one list of quadrature nodes, which a back end sweeps like the points of a single latent.
+ * Each cell of the latents with masses has a rule of its own over the continuous ones.
+ */
+import { fromLog } from "../../binding/continuous.ts";
+import type { Domain } from "../../binding/domain.ts";
+import { SIZES, overLimit } from "../../base/limits.ts";
+import type { Latent } from "../../binding/sample.ts";
+import type { Rows } from "../../binding/rows.ts";
+import { BLOCK_ROWS, type Block, type VisitedPoints } from "../../compile/backend.ts";
+import { nodeCount, writeNodes, type Rule } from "../../numerics/cubature.ts";
+import type { Kernel, NodeTable } from "../kernel.ts";
+
+const BLOCK_NODES = 8192;
+
+/** A cell that has been laid out. Its nodes run from `from` up to the next cell's. */
+export interface PlacedCell {
+  r: number;
+  /** It names the cell among those of all rows. */
+  key: number;
+  rule: Rule;
+  from: number;
+  to: number;
+}
+
+export class Nodes {
+  /** What the code is given. Its rows' outputs are those of the block that it was made from. */
+  readonly flat: Block;
+  /** The rules that have been refined, by their cells' keys. */
+  readonly rules = new Map<number, Rule>();
+  readonly cells: PlacedCell[] = [];
+  cellCount = 0;
+  /** Without the masses. */
+  weights = new Float64Array(0);
+  private count = 0;
+  private masses = new Float64Array(0);
+  /** By dimension: on the scale of integration, and for a positive latent as it is. */
+  private coordinates: Float64Array[] = [];
+  private values: Float64Array[] = [];
+  /** By latent with masses. */
+  private points: Float64Array[] = [];
+  private readonly block: Block;
+  private readonly kernel: Kernel;
+  private readonly domain: Domain;
+  private readonly rows: Rows;
+  /** For each latent with masses, its dimension if it is on bins. */
+  private readonly binned: readonly number[];
+  private readonly bins: Int32Array;
+  private readonly at: Int32Array;
+  /** Without bins, a row's cells share their first rule, and it is kept. */
+  private readonly firstRules: (Rule | undefined)[] | undefined;
+
+  constructor(kernel: Kernel, domain: Domain, rows: Rows, block: Block) {
+    this.block = block;
+    this.kernel = kernel;
+    this.domain = domain;
+    this.rows = rows;
+    this.binned = kernel.latents.map(({ leaf }: Latent) =>
+      domain.dimensions.findIndex(({ latent }) => latent.leaf === leaf),
+    );
+    this.bins = new Int32Array(domain.dimensions.length);
+    this.at = new Int32Array(kernel.latents.length);
+    this.firstRules = this.binned.some((k) => k >= 0) ? undefined : new Array<Rule | undefined>(rows.count);
+    this.flat = { ...block, starts: [new Int32Array(BLOCK_ROWS)], ends: [new Int32Array(BLOCK_ROWS)] };
+    this.makeRoom(BLOCK_NODES);
+  }
+
+  /** Lays out as many of the block's first `most` rows as fit. Those for which `wanted` is 0 get no nodes. */
+  layOut(visited: readonly VisitedPoints[], most: number, wanted?: Uint8Array): void {
+    const { flat } = this;
+    const [[starts], [ends]] = [flat.starts, flat.ends];
+    let r = (this.count = this.cellCount = 0);
+    for (; r < most; r++) {
+      const first = this.cellCount;
+      starts[r] = this.count;
+      const end = wanted?.[r] === 0 ? this.count : this.listCells(r, visited);
+      if (end > BLOCK_NODES && this.count > 0) {
+        this.cellCount = first;
+        break;
+      }
+      if (end > this.weights.length) this.makeRoom(end, r);
+      if (end > this.count) this.writeCells(r, first, visited);
+      ends[r] = this.count = end;
+    }
+    flat.from = this.block.from;
+    flat.count = r;
+    flat.scalars = this.block.scalars;
+    flat.masses = [(visited.length > 0 ? this.masses : this.weights).subarray(0, this.count)];
+  }
+
+  table({ leaf, isLog }: NodeTable): Float64Array {
+    const k = this.domain.dimensions.findIndex(({ latent }) => latent.leaf === leaf);
+    if (k < 0)
+      return this.points[this.kernel.latents.findIndex((latent) => latent.leaf === leaf)].subarray(0, this.count);
+    const { kind, lower } = this.domain.dimensions[k].latent;
+    const [logs, values] = [this.coordinates[k], this.values[k]];
+    if (isLog || kind !== "positive") return logs.subarray(0, this.count);
+    const { from, count, starts, ends } = this.flat;
+    for (let r = 0; r < count; r++) {
+      // exp(log(z)) is not always z, and a comparison would tell.
+      if (this.domain.isExact(from + r, k)) values.fill(lower[from + r], starts[0][r], ends[0][r]);
+      else for (let j = starts[0][r]; j < ends[0][r]; j++) values[j] = fromLog(logs[j]);
+    }
+    return values.subarray(0, this.count);
+  }
+
+  /** Puts `at` on the row's first cell. False if it has none. */
+  private firstCell(r: number): boolean {
+    const { at, block } = this;
+    for (let k = 0; k < at.length; k++) if ((at[k] = block.starts[k][r]) >= block.ends[k][r]) return false;
+    return true;
+  }
+
+  /** The last latent moves fastest. */
+  private nextCell(r: number): boolean {
+    const { at, block } = this;
+    let k = at.length - 1;
+    for (; k >= 0 && ++at[k] === block.ends[k][r]; k--) at[k] = block.starts[k][r];
+    return k >= 0;
+  }
+
+  /** Sets `bins` for the cell at `at`, and gives its key. */
+  private enter(row: number, visited: readonly VisitedPoints[]): number {
+    let key = row;
+    for (let k = 0; k < visited.length; k++) {
+      const point = visited[k].points[this.at[k]];
+      key = key * this.kernel.latents[k].points.length + point;
+      if (this.binned[k] >= 0) this.bins[this.binned[k]] = point;
+    }
+    return key;
+  }
+
+  /** Gives the end of the row's nodes. */
+  private listCells(r: number, visited: readonly VisitedPoints[]): number {
+    const { domain, firstRules, bins } = this;
+    const row = this.block.from + r;
+    let end = this.count;
+    for (let more = this.firstCell(r); more; more = this.nextCell(r)) {
+      const key = this.enter(row, visited);
+      const rule =
+        this.rules.get(key) ??
+        (firstRules ? (firstRules[row] ??= domain.firstRule(row, bins)) : domain.firstRule(row, bins));
+      const cell = (this.cells[this.cellCount++] ??= { r, key, rule, from: 0, to: 0 });
+      cell.r = r;
+      cell.key = key;
+      cell.rule = rule;
+      cell.from = end;
+      cell.to = end += nodeCount(rule);
+    }
+    return end;
+  }
+
+  private writeCells(r: number, first: number, visited: readonly VisitedPoints[]): void {
+    const { weights, masses, at } = this;
+    const row = this.block.from + r;
+    this.firstCell(r);
+    for (let c = first; c < this.cellCount; c++, this.nextCell(r)) {
+      const { rule, from, to } = this.cells[c];
+      this.enter(row, visited);
+      writeNodes(rule, this.coordinates, weights, from);
+      const density = this.domain.density(row, this.bins);
+      if (density !== 1) for (let j = from; j < to; j++) weights[j] *= density;
+      if (visited.length === 0) continue;
+      let mass = 1;
+      for (let k = 0; k < visited.length; k++) {
+        mass *= visited[k].masses[at[k]];
+        if (this.binned[k] < 0) this.points[k].fill(this.kernel.latents[k].points[visited[k].points[at[k]]], from, to);
+      }
+      for (let j = from; j < to; j++) masses[j] = mass * weights[j];
+    }
+  }
+
+  /** Only while nothing is laid out. */
+  private makeRoom(nodes: number, r = 0): void {
+    const variables = Math.max(1, this.kernel.variables.length);
+    const most = Math.min(SIZES.rowCells, Math.floor(SIZES.entries / variables));
+    if (nodes > most) {
+      const remedy = "Use fewer bins or support points, or fewer latents with a law that are censored in one row.";
+      throw this.rows.error(this.block.from + r, `its integral needs ${overLimit(nodes, "nodes", most)}. ${remedy}`);
+    }
+    const array = (): Float64Array<ArrayBuffer> => new Float64Array(nodes);
+    [this.weights, this.masses, this.flat.kernels] = [array(), array(), array()];
+    this.coordinates = this.domain.dimensions.map(array);
+    this.values = this.domain.dimensions.map(array);
+    this.points = this.kernel.latents.map(array);
+    this.flat.slopes = new Float64Array(nodes * variables);
+  }
+}

@@ -1,0 +1,130 @@
+/**
+ * Sums a block of rows whose latents are continuous, by rules that adapt to each row's integrand.
+ *
+ * A row keeps its nodes for as long as their own estimate of the error allows, and every sweep checks that. So the
+ * log-likelihood is right wherever a solver, a profile or a search goes; and as the steps shorten, the nodes stay fixed
+ * and the derivatives are exact for what the solver sees. A row that must be refined is taken well below the tolerance,
+ * so that it does not have to be again at the next step.
+ */
+import { checkDeadline } from "../../base/deadline.ts";
+import { Domain } from "../../binding/domain.ts";
+import type { Sample } from "../../binding/sample.ts";
+import { BLOCK_ROWS, type Block, type VisitedPoints } from "../../compile/backend.ts";
+import { errorOf, integralOf, nodeCount, refine } from "../../numerics/cubature.ts";
+import type { Kernel, Order } from "../kernel.ts";
+import { Nodes } from "./nodes.ts";
+
+/** A row's relative error: its share of what the log-likelihood may have, within limits. */
+const TOLERANCE = { total: 1e-6, most: 1e-9, least: 1e-12, finer: 30, margin: 10 };
+/** Beyond this error, a row's rule was made for another place, and it starts again. */
+const STALE = 1e-3;
+/** A row whose logarithm is far beyond this is at a wild point, where few digits will do. */
+const USUAL_LOG = 30;
+const MOST_PASSES = 60;
+/** The most nodes of one cell's rule, by the dimensions that it spans. */
+const MOST_NODES = [0, 2000, 30_000, 500_000];
+
+export class Quadrature {
+  private readonly nodes: Nodes;
+  private readonly block: Block;
+  private readonly kernel: Kernel;
+  private readonly sample: Sample;
+  /** Undefined for a rough rule, which is never refined. */
+  private readonly tolerance: number | undefined;
+  /** By row of the block: 1 while its rule is being refined, and how many times it has been. */
+  private readonly pending = new Uint8Array(BLOCK_ROWS);
+  private readonly passes = new Uint8Array(BLOCK_ROWS);
+
+  constructor(kernel: Kernel, sample: Sample, block: Block) {
+    const { rows, continuous = [], fineness = 1 } = sample;
+    const dimensions = kernel.dimensions.map((each) => ({
+      ...each,
+      latent: continuous.find(({ leaf }) => leaf === each.latent.leaf) ?? each.latent,
+    }));
+    const usual = Math.max(TOLERANCE.least, Math.min(TOLERANCE.most, TOLERANCE.total / rows.totalWeight));
+    this.nodes = new Nodes(kernel, new Domain(dimensions, rows, kernel.isWhole, fineness), rows, block);
+    this.block = block;
+    this.kernel = kernel;
+    this.sample = sample;
+    this.tolerance = fineness === 0 ? undefined : Math.max(TOLERANCE.least, usual / TOLERANCE.finer ** (fineness - 1));
+  }
+
+  /** Fills the block as a sweep over its masses alone would. It may leave some of its rows for the next block. */
+  sum(visited: readonly VisitedPoints[], order: Order, careful: boolean): void {
+    const { block, nodes, pending } = this;
+    this.run(visited, block.count, order, careful);
+    const { count } = nodes.flat;
+    this.passes.fill(0);
+    pending.fill(0);
+    if (this.review(true)) {
+      while (pending.includes(1)) {
+        checkDeadline();
+        this.run(visited, count, 0, false, pending);
+        this.review(false);
+      }
+      this.run(visited, count, order, careful);
+    }
+    block.count = nodes.flat.count;
+    if (visited.length > 0) this.gatherCells(order === 2 ? this.kernel.variables.length : 0);
+  }
+
+  private run(
+    visited: readonly VisitedPoints[],
+    count: number,
+    order: Order,
+    careful: boolean,
+    wanted?: Uint8Array,
+  ): void {
+    const { nodes, kernel } = this;
+    nodes.layOut(visited, count, wanted);
+    for (const { flat } = nodes; ; kernel.includeRareBranches(order)) {
+      const { code, columns, nodeTables } = kernel.routine(order, careful);
+      flat.isIncomplete = false;
+      flat.columns = columns.map((node) => this.sample.rows.values(node));
+      flat.tables = nodeTables.map((table) => nodes.table(table));
+      code(flat);
+      if (!flat.isIncomplete) return;
+    }
+  }
+
+  /** Changes the rules that fall short, and marks their rows as pending. Tells whether there were any. */
+  private review(isFirst: boolean): boolean {
+    const { nodes, pending, passes, tolerance } = this;
+    const { flat, cells, weights, rules } = nodes;
+    if (tolerance === undefined) return false;
+    let isChanged = false;
+    for (let r = 0; r < flat.count; r++) if (pending[r] === 1) [pending[r], passes[r]] = [0, passes[r] + 1];
+    for (let c = 0; c < nodes.cellCount; c++) {
+      const { r, key, rule, from, to } = cells[c];
+      if (to - from === 1 || passes[r] >= MOST_PASSES || !Number.isFinite(flat.logs[r])) continue;
+      // A cell with no mass is held to its own size, since it decides whether that mass should grow.
+      const size =
+        this.kernel.latents.length === 0
+          ? flat.sums[r]
+          : Math.max(flat.sums[r], integralOf(flat.kernels, weights, from, to));
+      const allowed = size * Math.min(STALE, tolerance * Math.max(1, (flat.logs[r] / USUAL_LOG) ** 2));
+      const error = errorOf(rule, flat.kernels, weights, from);
+      if (!(error > (isFirst ? allowed : allowed / TOLERANCE.margin))) continue;
+      if (!(isFirst && error > STALE * size && rules.delete(key))) {
+        const finer = refine(rule, flat.kernels, weights, from, allowed / TOLERANCE.margin);
+        const spanned = rule[0].filter((panel) => panel.order > 1).length;
+        if (!finer || nodeCount(finer) > MOST_NODES[Math.min(spanned, MOST_NODES.length - 1)]) continue;
+        rules.set(key, finer);
+      }
+      pending[r] = 1;
+      isChanged = true;
+    }
+    return isChanged;
+  }
+
+  /** Integrates each cell's kernel and its slopes, which leaves what the derivatives in the masses are made from. */
+  private gatherCells(slopes: number): void {
+    const { block } = this;
+    const { flat, cells, cellCount, weights } = this.nodes;
+    for (let v = -1; v < slopes; v++) {
+      const source = v < 0 ? flat.kernels : flat.slopes.subarray(v * flat.kernels.length);
+      const target = v < 0 ? block.kernels : block.slopes.subarray(v * block.kernels.length);
+      for (let c = 0; c < cellCount; c++) target[c] = integralOf(source, weights, cells[c].from, cells[c].to);
+    }
+  }
+}
