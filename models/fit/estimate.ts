@@ -27,6 +27,7 @@ import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
 import { checkChoice, search } from "../search/search.ts";
 import { wantsSandwich, type InferenceOptions } from "./inference-options.ts";
 import { unstarted } from "./unstarted.ts";
+import { refine } from "./refine.ts";
 
 export interface EstimateOptions extends SolverChoice, InferenceOptions {
   /** The most threads that replicates, or the sweeps of a very large fit, may use. */
@@ -93,17 +94,22 @@ export async function estimate(
 }
 
 async function conclude(
-  prepared: PreparedLikelihood,
+  unrefined: PreparedLikelihood,
   written: Written,
   options: EstimateOptions,
   clock: Clock,
 ): Promise<FitResult> {
   const { model, design } = written;
-  const { bound } = prepared;
+  const { bound } = unrefined;
   const isRobust = wantsSandwich(options);
   const { rows, latents } = bound.sample;
   const clusters = isRobust && options.cluster !== undefined ? clustersOf(rows, options.cluster) : undefined;
-  const searched = await search(likelihoodSubject(prepared), options, clock);
+  const found = await search(likelihoodSubject(unrefined), options, clock);
+  const {
+    prepared,
+    searched,
+    warnings: ofIntegrals,
+  } = await refine({ prepared: unrefined, searched: found }, options, clock);
   const { posed, solver, solution: reached } = searched;
   const solution = await explainConflict(reached, model, prepared, clock);
 
@@ -139,6 +145,7 @@ async function conclude(
       solution,
       [
         ...warningsOfInput(written, bound),
+        ...ofIntegrals,
         ...withShapeWarnings(spread?.caveats ?? [], bound, searched, tables.parameters),
         ...ofProfiles,
       ],
