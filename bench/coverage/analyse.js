@@ -1,8 +1,9 @@
 // The steps of `fit` that give its estimates and Wald intervals, and beside them the intervals that take the masses as
 // known. Those need the information's block for θ, which no result holds, so this reaches into the engine.
 import { specify } from "../../models/fit/specify.ts";
-import { attemptWithShapes } from "../../models/search/family-edges.ts";
+import { likelihoodSubject } from "../../models/search/likelihood-subject.ts";
 import { deliver, outcomeOf } from "../../models/search/outcome.ts";
+import { search } from "../../models/search/search.ts";
 import { bind } from "../../src/binding/bind.ts";
 import { withinLimits } from "../../src/binding/family-bounds.ts";
 import { toTable } from "../../src/data/from.ts";
@@ -35,7 +36,7 @@ function withKnownMasses(posed, x, parameters) {
 export async function analyse(data, options) {
   const table = toTable(data);
   const prepared = prepareLikelihood(withinLimits(bind(specify(table, options).model, table, BUILT_IN)));
-  const { posed, solver, solution } = await attemptWithShapes(prepared, {});
+  const { posed, solver, solution } = await search(likelihoodSubject(prepared), {});
   deliver(outcomeOf(solver, solution, [], 0));
   const { parameters } = estimates({ ...prepared, posed, reports: [] }, solution.x, covariance(posed, solution), LEVEL);
   return [...parameters, ...withKnownMasses(posed, solution.x, parameters)];

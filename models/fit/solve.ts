@@ -43,11 +43,8 @@ export async function solve(text: string, options: SolveOptions = {}): Promise<S
   if (!prepared) return deliver({ ...unstarted(model, options, warnings, clock), objective: null });
   const given = givenOf(model.parameters);
   const isLocal = given === "all" || model.parameters.length > MOST_SEARCHED;
-  const subject = plainSubject(
-    prepared.posed,
-    prepared.isLinear ? "never" : isLocal ? "after-failure" : "always",
-    given,
-  );
+  const tries = prepared.isLinear ? "never" : isLocal ? "after-failure" : "always";
+  const subject = { ...plainSubject(prepared.posed, tries, given), work: prepared.nodes * model.parameters.length };
   const { posed, solver, solution: reached } = await search(subject, options, clock);
   const solution = await explainConflict(reached, model, prepared, clock);
   const { parameters, reports } = estimates({ ...prepared, posed }, solution.x, undefined, 0.95);

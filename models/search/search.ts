@@ -40,6 +40,8 @@ const ROUNDS = [
 const UNSEEN = 0.1;
 /** With more parameters than this, each trial is dear, and one round must do. */
 const MANY_PARAMETERS = 60;
+/** The most that trials may cost, in units of `Subject.work`, when the first start has reached an optimum. */
+const SPARE_WORK = 50_000;
 /** The most maxima of a round that the solver runs from: with all the rows in the trials, and with a sample. */
 const MOST_CONFIRMED = { whole: 8, partial: 3 };
 
@@ -149,11 +151,12 @@ class Search {
     let isFirstDue = tries === "always" && isFree && subject.trials().isPartial;
     if (!isFirstDue) await this.run({ posed });
     await this.followUp();
-    // A program's optimum need not be the only one of its height.
-    const isAnswer = (run: Run): boolean => run.isRegular || (posed.kind === "program" && isOptimal(run));
-    if (tries === "never" || (tries === "after-failure" && isAnswer(this.judgement().shown))) return;
+    if (tries === "never" || (tries === "after-failure" && this.judgement().shown.isRegular)) return;
 
     for (const round of posed.problem.parameters > MANY_PARAMETERS ? ROUNDS.slice(0, 1) : ROUNDS) {
+      // An optimum that is not isolated is an answer already, so only so much is spent on looking for a better one.
+      const isDear = round.trials * (subject.work ?? 0) > SPARE_WORK;
+      if (isDear && tries === "after-failure" && isOptimal(this.judgement().shown)) return;
       await this.tryUpTo(round.trials);
       await this.confirm();
       if (isFirstDue && !runs.some(({ isRegular }) => isRegular)) {

@@ -1,6 +1,7 @@
 /** From a bound model to the problem that a solver gets. */
 import type { Bound, Lowered } from "../binding/bind.ts";
 import type { Latent } from "../binding/sample.ts";
+import { walk } from "../expressions/node.ts";
 import { errorAt } from "../language/place.ts";
 import { mapped } from "../numerics/v8-shapes.ts";
 import { pose, type Condition, type Stated } from "../problem/pose.ts";
@@ -30,6 +31,12 @@ export interface PreparedLikelihood extends Prepared {
   readonly likelihood: Likelihood;
   /** Present if the start was drawn on it. */
   readonly searchSample?: SearchSample;
+}
+
+export interface PreparedProgram extends Prepared {
+  readonly isLinear: boolean;
+  /** The number of nodes in the objective and the constraints. */
+  readonly nodes: number;
 }
 
 function conditionsOf(lowered: Lowered, latents: readonly Latent[]): (Condition & { body: Functional })[] {
@@ -96,7 +103,7 @@ export function prepareLikelihood(
   return { bound, likelihood, conditions, reports, posed, searchSample };
 }
 
-export function prepareProgram(lowered: Lowered): Prepared & { readonly isLinear: boolean } {
+export function prepareProgram(lowered: Lowered): PreparedProgram {
   const { model, scope } = lowered;
   const objective = new Functional(lowered, [], scope.read(model.objective.body, "overall", "the objective"));
   const conditions = conditionsOf(lowered, []);
@@ -127,6 +134,7 @@ export function prepareProgram(lowered: Lowered): Prepared & { readonly isLinear
     conditions,
     reports,
     isLinear: parts.every(({ isLinear }) => isLinear),
+    nodes: walk(parts.map(({ root }) => root)).length,
     posed: pose({
       kind: "program",
       objective,

@@ -14,6 +14,8 @@ import type { Survey } from "../second-order/second-order.ts";
 const STEPS_BACK = [0, 4, 8, 12];
 /** A parameter this near to where f is undefined, as a share of its size, has reached that place. */
 const AT_WALL = 1e-12;
+/** Where a parameter's last digit moves the residuals by this share of their size, they are themselves mere rounding. */
+const UNRESOLVED = 0.1;
 
 /** `values` are f at `STEPS_BACK`. The last rise may be up to `most` times the one before. */
 function fellSteadily(values: readonly number[], most: number): boolean {
@@ -44,7 +46,7 @@ export function collapsed({ survey, newton, state }: Polished): Runaway[] {
     [posed.parameters[j].lower, posed.parameters[j].upper].some(Number.isFinite) &&
     posed.problem.lower[j] === -Infinity &&
     posed.problem.upper[j] === Infinity;
-  const unresolved = curvatures.some((curvature, j) => !strict(j) && Math.abs(curvature) * lastDigit(j) ** 2 > 1e-4);
+  const unresolved = curvatures.some((curvature, j) => !strict(j) && Math.abs(curvature) * lastDigit(j) ** 2 > UNRESOLVED ** 2);
   if (!unresolved && !(state !== "settled" && isExhausted(posed, point.x))) return [];
   return [...axes.keys()].filter(strict).flatMap((parameter) => {
     // f must have been falling steadily on the way here, while the parameter changed by a factor of e⁴ each time.

@@ -64,7 +64,6 @@ describe("errors that look normal", async () => {
     const result = await fit(data, { formula: LINE, family: "contaminated" });
     expect(result.warnings).toEqual([
       expect.stringMatching(/^nu and gamma are not identified: the errors look normal/),
-      expect.stringMatching(/set aside as spurious/),
     ]);
     expectEstimates(result, pairs(normal), 1e-6);
     expect(new Set(estimates(result, data, { type: "outlier" }))).toEqual(new Set([0]));
