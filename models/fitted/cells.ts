@@ -1,135 +1,311 @@
 /**
  * Some nodes of a reopened model, in each cell of one row at a time, and the gradient of an estimate made from them.
- * As in the likelihood, derivatives are summed over the cells in a few inner variables, and chained to θ once.
+ * A cell is a support point of each latent with masses, and a node of a quadrature in those that are continuous.
+ *
+ * The pitfall: such nodes are right only for the integrands that they were refined for. Before summing anything but
+ * the weight in the options, call `refined`.
  */
-import { compileAtPoint, type AtPoint } from "../../src/compile/at-point.ts";
-import { differentiator } from "../../src/expressions/differentiate.ts";
-import { walk, type Node } from "../../src/expressions/node.ts";
-import { inInnerVariables } from "../../src/likelihood/inner-variables.ts";
+import { fromLog } from "../../src/binding/continuous.ts";
+import type { Ends } from "../../src/binding/support.ts";
+import type { Node } from "../../src/expressions/node.ts";
+import type { Random } from "../../src/numerics/random.ts";
+import { countBelow } from "../../src/numerics/sorted.ts";
+import { drawFrom, Integral, type CellAt } from "./integral.ts";
 import { latentValues, type LatentValues, type Preference } from "./latent-values.ts";
+import { has, needsOf, reach, type Needs } from "./needs.ts";
+import { Region } from "./region.ts";
 import type { Reopened } from "./reopen.ts";
+import { RowFunction } from "./row-function.ts";
 
 export interface Cell {
   /** The nodes' values, then each node's derivatives in the inner variables. */
   readonly values: Float64Array;
-  /** The logarithm of the product of its masses. An exact value has none. */
+  /**
+   * The logarithm of its probability, but for a term that is the same in all the row's cells: of its masses, tilts,
+   * densities and quadrature weight.
+   */
   logMass: number;
-  /** Where those masses stand among the variables; −1 for an exact value. */
+  /** By latent: where its mass stands among the variables, or −1 if it has none. */
   readonly masses: Int32Array;
+  /** The logarithm of its tilts and densities, then the derivatives of that. */
+  prior: Float64Array;
 }
+
+/** The logarithm of what multiplies a cell's mass in a sum. */
+export type LogWeight = (cell: Cell) => number;
 
 export interface CellOptions {
   readonly prefer: Preference;
   /** Rows to leave out, where it is not 0. */
   readonly skip: Float64Array;
+  /** What `of` refines a row's cells for. By default, the masses alone. */
+  readonly logWeight?: LogWeight;
+  /** What will be summed, with its calls to families whole, for its break points. By default, the nodes. */
+  readonly written?: readonly Node[];
+}
+
+/** What the rows with the same needs share. */
+interface Layout {
+  /** The latents that are not integrated over. */
+  readonly summed: readonly (LatentValues & { readonly index: number })[];
+  readonly region?: Region;
+  readonly prior?: RowFunction;
+  /** 1 in each row that lacks a value which the priors need. */
+  readonly incomplete?: Float64Array;
 }
 
 const MOST_CELLS = 1_000_000;
+const NO_PRIOR = new Float64Array(0);
+
+export const MASS_ALONE: LogWeight = () => 0;
 
 export class Cells {
+  /** Whether every refinement of the current row has reached its tolerance. */
+  isSettled = true;
   private readonly reopened: Reopened;
-  private readonly skip: Float64Array;
-  private readonly roots: number;
-  private readonly latents: readonly (LatentValues & { readonly index: number })[];
-  private readonly loadings: readonly { variable: number; parameter: number; scale: number; by?: Float64Array }[];
-  private readonly columns: readonly Float64Array[];
-  private readonly code: AtPoint;
-  /** The inner variables, then the latents, then the columns. */
-  private readonly inputs: Float64Array;
+  private readonly options: CellOptions;
+  private readonly written: readonly Node[];
+  private readonly nodes: RowFunction;
+  /** The latents that the nodes use, as a set. */
+  private readonly used: number;
+  /** By index, for each latent that some row may need. */
+  private readonly latents: readonly (LatentValues | undefined)[];
+  private readonly layouts = new Map<string, Layout>();
+  /** Set if no latent is continuous or has a prior, so that all rows are alike. */
+  private readonly common: Layout | undefined;
   private readonly pool: Cell[] = [];
-  private readonly inner: Float64Array;
+  private readonly point: Float64Array;
   private readonly total: Float64Array;
+  private taken = 0;
   private row = 0;
+  private layout: Layout = { summed: [] };
+  private current: readonly Cell[] = [];
+  /** One for each choice of the support points, with a typical point of it. */
+  private integrals: { readonly integral: Integral; readonly point: Float64Array }[] = [];
 
   /** The nodes must hold no call to a family: pass them through the log scale first. */
-  constructor(reopened: Reopened, nodes: readonly Node[], { prefer, skip }: CellOptions) {
-    const { graph, rows, fitted } = reopened;
-    const { roots, variables } = inInnerVariables(graph, nodes);
-    const [latents, columns] = ["latent", "column"].map((kind) => walk(roots).filter(({ op }) => op === kind));
-    const derivers = variables.map(({ leaf }) => differentiator(graph, leaf));
-    const leaves = [...variables.map(({ leaf }) => leaf), ...latents, ...columns];
+  constructor(reopened: Reopened, nodes: readonly Node[], options: CellOptions) {
+    const { fitted, priors } = reopened;
     this.reopened = reopened;
-    this.skip = skip;
-    this.roots = roots.length;
-    this.latents = latents.map(({ value: index }) => ({ ...latentValues(reopened, index, prefer, skip), index }));
-    this.loadings = variables.flatMap(({ loadings }, variable) =>
-      loadings.map(({ parameter, scale, by }) => ({ variable, parameter, scale, by: by && rows.values(by) })),
+    this.options = options;
+    this.written = options.written ?? nodes;
+    this.nodes = new RowFunction(reopened, nodes);
+    this.used = this.nodes.latents.reduce((set, index) => set | (1 << index), 0);
+    const most = reach(priors, this.used);
+    this.latents = priors.map((_, k) =>
+      has(most.latents, k) ? latentValues(reopened, k, options.prefer, options.skip, !has(this.used, k)) : undefined,
     );
-    this.columns = columns.map((node) => rows.values(node));
-    this.code = compileAtPoint(graph, [...roots, ...roots.flatMap((root) => derivers.map((by) => by(root)))], leaves);
-    this.inputs = new Float64Array(leaves.length);
-    this.inner = new Float64Array(variables.length);
+    const isPlain = most.priors === 0 && !this.latents.some((latent) => latent?.continuous);
+    this.common = isPlain ? this.layoutOf(most) : undefined;
+    this.point = new Float64Array(priors.length);
     this.total = new Float64Array(fitted.size);
   }
 
-  /** A row's cells, which last until the next call. It has none if it is left out, or is missing a latent. */
+  /** Whether the current row's cells are the nodes of a quadrature. */
+  get isIntegrated(): boolean {
+    return this.integrals.length > 0;
+  }
+
+  /** A row's cells, which last until the next call. It has none if it is left out, or is missing what they need. */
   of(row: number): readonly Cell[] {
-    const { inputs, inner, latents, pool } = this;
     const { fitted, rows } = this.reopened;
-    const widths = latents.map(({ exact, starts, ends }) => (Number.isNaN(exact[row]) ? ends[row] - starts[row] : 1));
-    const count = this.skip[row] === 0 ? widths.reduce((product, width) => product * width, 1) : 0;
-    if (count > MOST_CELLS) {
+    const { point } = this;
+    this.row = row;
+    this.taken = 0;
+    this.isSettled = true;
+    if (this.isIntegrated) this.integrals = [];
+    if (this.options.skip[row] !== 0) return (this.current = []);
+    const { summed, region, prior, incomplete } = (this.layout = this.common ?? this.layoutOf(this.needs(row)));
+    const widthOf = ({ exact, starts, ends }: LatentValues): number =>
+      Number.isNaN(exact[row]) ? ends[row] - starts[row] : 1;
+    const widths = summed.map(widthOf);
+    const count = widths.reduce((product, width) => product * width, 1);
+    const inAll = region?.axes.reduce((product, { values }) => product * widthOf(values), count) ?? count;
+    if (inAll === 0 || (incomplete && incomplete[row] !== 0)) return (this.current = []);
+    if (inAll > MOST_CELLS) {
       throw rows.error(
         row,
-        `its intervals admit ${count} cells, and the limit is ${MOST_CELLS}. Narrow them, or fit on coarser supports.`,
+        `its intervals admit ${inAll} cells, and the limit is ${MOST_CELLS}. Narrow them, or fit on coarser supports.`,
       );
     }
-    this.row = row;
-    inputs.fill(0);
-    for (const { variable, parameter, scale, by } of this.loadings) {
-      inputs[variable] += scale * fitted.theta[parameter] * (by ? by[row] : 1);
-    }
-    this.columns.forEach((column, k) => (inputs[inner.length + latents.length + k] = column[row]));
+    this.nodes.moveTo(row);
+    prior?.moveTo(row);
     for (let c = 0; c < count; c++) {
-      pool[c] ??= {
-        values: new Float64Array(this.roots * (1 + inner.length)),
-        logMass: 0,
-        masses: new Int32Array(latents.length),
-      };
-      const cell = pool[c];
-      cell.logMass = 0;
-      for (let k = 0, rest = c; k < latents.length; rest = Math.floor(rest / widths[k++])) {
-        const { exact, starts, index } = latents[k];
+      const cell = this.take();
+      for (let k = 0, rest = c; k < summed.length; rest = Math.floor(rest / widths[k++])) {
+        const { exact, starts, index } = summed[k];
         const { points, masses, offset } = fitted.latents[index];
         const j = Number.isNaN(exact[row]) ? starts[row] + (rest % widths[k]) : -1;
-        inputs[inner.length + k] = j < 0 ? exact[row] : points[j];
-        cell.masses[k] = j < 0 ? -1 : offset + j;
-        if (j >= 0) cell.logMass += Math.log(masses[j]);
+        point[index] = j < 0 ? exact[row] : points[j];
+        if (j < 0) continue;
+        cell.masses[index] = offset + j;
+        cell.logMass += Math.log(masses[j]);
       }
-      this.code(inputs, cell.values);
+      if (!region) this.evaluate(cell, point);
+      else {
+        const integral = new Integral(region.firstRule(row, point), this.nodesAbout(cell, point.slice(), region));
+        this.integrals.push({ integral, point: point.slice() });
+      }
     }
-    return pool.slice(0, count);
+    return region ? this.refined(this.options.logWeight ?? MASS_ALONE) : (this.current = this.pool.slice(0, count));
+  }
+
+  /** The current row's cells, made fine enough for these sums too. */
+  refined(...logWeights: LogWeight[]): readonly Cell[] {
+    if (!this.isIntegrated) return this.current;
+    const cells: Cell[] = [];
+    for (const { integral } of this.integrals) {
+      for (const logWeight of logWeights) if (!integral.adapt(logWeight)) this.isSettled = false;
+      integral.collect(cells);
+    }
+    return (this.current = cells);
+  }
+
+  /** Whether the sum still has terms above exp(`logSize`) at the farthest points of a tail where it can be computed. */
+  diverges(logWeight: LogWeight, logSize: number): boolean {
+    return this.integrals.some(({ integral, point }) =>
+      this.layout.region?.tails(this.row, point).some((tail) => {
+        for (const { coordinates, weight } of tail) {
+          const cell = integral.cellAt(coordinates, weight);
+          const log = cell.logMass === -Infinity ? -Infinity : cell.logMass + logWeight(cell);
+          if (log < Infinity) return log > logSize;
+        }
+        return false;
+      }),
+    );
+  }
+
+  /** For a row that `isIntegrated`: a cell at a point drawn in proportion to mass · weight, if that has a finite sum. */
+  draw(logWeight: LogWeight, random: Random): Cell | undefined {
+    this.refined(logWeight);
+    return drawFrom(
+      this.integrals.map(({ integral }) => integral),
+      logWeight,
+      random,
+    );
+  }
+
+  /** The least and greatest values that the current row allows a latent, if it is integrated over. */
+  rangeOf(index: number): [number, number] | undefined {
+    const axis = this.layout.region?.axes.find((each) => each.index === index);
+    if (!axis) return undefined;
+    const { row } = this;
+    const { latent, values } = axis;
+    const { bins } = this.reopened.fitted.latents[index];
+    return [
+      Math.max(latent.lower[row], bins?.lower[values.starts[row]] ?? -Infinity),
+      Math.min(latent.upper[row], bins?.upper[values.ends[row] - 1] ?? Infinity),
+    ];
+  }
+
+  /** The priors that some rows need, each with a `skip` for the other rows. */
+  priorsInUse(): { node: Node; skip: Float64Array }[] {
+    if (this.common) return [];
+    const sets = this.options.skip.map((skip, row) => (skip === 0 ? this.needs(row).priors : 0));
+    return this.reopened.priors.flatMap((node, k) => {
+      const skip = sets.map((set) => Number(!has(set, k)));
+      if (!node || !skip.includes(0)) return [];
+      const incomplete = this.reopened.incomplete([node]);
+      return [{ node, skip: skip.map((isLeft, row) => isLeft || incomplete[row]) }];
+    });
   }
 
   /** Starts the gradient of a new estimate for the current row. */
   begin(): void {
-    this.inner.fill(0);
+    this.nodes.begin();
+    this.layout.prior?.begin();
     this.total.fill(0);
   }
 
   /** Adds `by` times the gradient of one node in a cell. */
   addNode({ values }: Cell, node: number, by: number): void {
-    const { inner } = this;
-    if (by === 0) return;
-    for (let v = 0, from = this.roots + node * inner.length; v < inner.length; v++) inner[v] += by * values[from + v];
+    this.nodes.add(values, node, by);
   }
 
   /** Adds `by` times the gradient of a cell's `logMass`. */
-  addMass({ masses }: Cell, by: number): void {
+  addMass({ masses, prior }: Cell, by: number): void {
+    this.layout.prior?.add(prior, 0, by);
     for (let k = 0; k < masses.length; k++) {
       if (masses[k] < 0) continue;
-      const latent = this.reopened.fitted.latents[this.latents[k].index];
+      const latent = this.reopened.fitted.latents[k];
       this.total[masses[k]] += by / latent.masses[masses[k] - latent.offset];
     }
   }
 
   /** What has been added since `begin`, in the parameters and then the masses. */
   gradient(): Float64Array {
-    const { inner, total, row } = this;
+    const { total } = this;
     total.fill(0, 0, this.reopened.fitted.theta.length);
-    for (const { variable, parameter, scale, by } of this.loadings) {
-      if (inner[variable] !== 0) total[parameter] += inner[variable] * scale * (by ? by[row] : 1);
-    }
+    this.nodes.chain(total);
+    this.layout.prior?.chain(total);
     return total;
+  }
+
+  private needs(row: number): Needs {
+    return needsOf(this.reopened.priors, this.latents, this.used, row);
+  }
+
+  private layoutOf({ latents, censored, priors }: Needs): Layout {
+    const key = `${latents} ${censored} ${priors}`;
+    const known = this.layouts.get(key);
+    if (known) return known;
+    const { reopened } = this;
+    const factors = reopened.priors.flatMap((node, k) => (node && has(priors, k) ? [node] : []));
+    reopened.refuseAbsent(factors);
+    const needed = this.latents.flatMap((values, index) => (values && has(latents, index) ? [{ index, values }] : []));
+    const integrated = needed.filter(({ index, values }) => values.continuous && has(censored, index));
+    const layout = {
+      summed: needed.filter((each) => !integrated.includes(each)).map(({ index, values }) => ({ ...values, index })),
+      region: integrated.length > 0 ? new Region(reopened, integrated, [...this.written, ...factors]) : undefined,
+      prior: priors ? new RowFunction(reopened, [reopened.graph.sum(factors.map(reopened.logScale.log))]) : undefined,
+      incomplete: priors ? reopened.incomplete(factors) : undefined,
+    };
+    this.layouts.set(key, layout);
+    return layout;
+  }
+
+  private take(): Cell {
+    const cell = (this.pool[this.taken++] ??= {
+      values: new Float64Array(this.nodes.size),
+      logMass: 0,
+      masses: new Int32Array(this.point.length),
+      prior: NO_PRIOR,
+    });
+    cell.logMass = 0;
+    for (let k = 0; k < cell.masses.length; k++) cell.masses[k] = -1;
+    return cell;
+  }
+
+  private evaluate(cell: Cell, point: Float64Array): void {
+    const { prior } = this.layout;
+    this.nodes.evaluate(point, cell.values);
+    if (!prior) return;
+    if (cell.prior.length < prior.size) cell.prior = new Float64Array(prior.size);
+    prior.evaluate(point, cell.prior);
+    cell.logMass += cell.prior[0];
+  }
+
+  /** `base` has the support points' masses, and `point` their values. */
+  private nodesAbout(base: Cell, point: Float64Array, { axes }: Region): CellAt {
+    return (coordinates, weight) => {
+      const cell = this.take();
+      cell.logMass = base.logMass + Math.log(weight);
+      for (let k = 0; k < base.masses.length; k++) cell.masses[k] = base.masses[k];
+      for (let axis = 0; axis < axes.length; axis++) {
+        const { index, latent, values } = axes[axis];
+        const at = coordinates[axis];
+        point[index] = latent.kind === "positive" ? fromLog(at) : at;
+        // dz = z d(log z).
+        if (latent.kind === "positive") cell.logMass += Math.log(point[index]);
+        if (latent.kind !== "bins") continue;
+        const { bins, masses, offset } = this.reopened.fitted.latents[index];
+        const { lower, upper } = bins as Ends;
+        const j = Math.max(values.starts[this.row], countBelow(lower, at) - 1);
+        cell.masses[index] = offset + j;
+        cell.logMass += Math.log(masses[j] / (upper[j] - lower[j]));
+      }
+      this.evaluate(cell, point);
+      return cell;
+    };
   }
 }

@@ -1,4 +1,5 @@
 import { InputError } from "../../src/base/errors.ts";
+import type { Ends } from "../../src/binding/support.ts";
 import type { Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
 import { parseModel } from "../../src/language/parse.ts";
@@ -6,9 +7,15 @@ import type { Model } from "../../src/language/syntax.ts";
 import type { FitResult } from "../../src/result/result.ts";
 import { checkResult } from "../../src/result/saved.ts";
 
-/** A latent's positive masses. They start at `offset` among the variables: the parameters, then each latent's masses. */
+/**
+ * A latent's positive masses, before any tilt. They start at `offset` among the variables: the parameters, then each
+ * latent's masses. A latent with a family or `uniform()` has none.
+ */
 export interface Masses {
+  /** On bins, these are their middles. */
   readonly points: Float64Array;
+  /** A bin with no mass is left out, so one need not start where the last ends. */
+  readonly bins?: Ends;
   readonly masses: Float64Array;
   readonly offset: number;
 }
@@ -47,14 +54,25 @@ export function readFitted(value: unknown, caller: string): Fitted {
   let size = theta.length;
   const listed = new Map<string, Masses>();
   for (const [name, list] of Object.entries(result.latents)) {
-    const points = Float64Array.from(list, ({ lower, upper }) => (lower !== null && lower === upper ? lower : NaN));
-    if (!points.every((point, j) => point > (j > 0 ? points[j - 1] : -Infinity))) throw damaged("masses");
-    listed.set(name, { points, masses: Float64Array.from(list, ({ mass }) => mass), offset: size });
+    const [lower, upper] = (["lower", "upper"] as const).map((end) => Float64Array.from(list, (m) => m[end] ?? NaN));
+    const isBinned = model.latents.some((latent) => latent.name === name && latent.support.kind === "bins");
+    const follows = (end: number, j: number): boolean =>
+      isBinned
+        ? end < upper[j] && end >= (j > 0 ? upper[j - 1] : -Infinity)
+        : end === upper[j] && end > (j > 0 ? upper[j - 1] : -Infinity);
+    if (!lower.every(follows)) throw damaged("masses");
+    listed.set(name, {
+      points: isBinned ? lower.map((end, j) => end / 2 + upper[j] / 2) : lower,
+      bins: isBinned ? { lower, upper } : undefined,
+      masses: Float64Array.from(list, ({ mass }) => mass),
+      offset: size,
+    });
     size += list.length;
   }
-  const latents = model.latents.map(({ name }) => {
+  const latents = model.latents.map(({ name, law }): Masses => {
     const masses = listed.get(name);
-    if (!masses?.points.length) throw damaged("masses");
+    if (law && !masses) return { points: new Float64Array(0), masses: new Float64Array(0), offset: size };
+    if (law || !masses?.points.length) throw damaged("masses");
     return masses;
   });
   return { result, model, families: withBuiltIn(result.families), theta, latents, size };

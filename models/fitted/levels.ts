@@ -40,3 +40,8 @@ export function refuseUnseenLevels(reopened: Reopened, nodes: readonly Node[], o
     }
   }
 }
+
+/** As above, in the latents' laws, for the rows whose cells need them. */
+export function refuseUnseenLevelsOfLaws(reopened: Reopened, cells: Cells, { prefer }: CellOptions): void {
+  for (const { node, skip } of cells.priorsInUse()) refuseUnseenLevels(reopened, [node], { prefer, skip });
+}

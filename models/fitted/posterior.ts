@@ -2,7 +2,7 @@
 import { refuseBadRows } from "../../src/binding/checks/bad-rows.ts";
 import type { Node } from "../../src/expressions/node.ts";
 import { Cells, type Cell } from "./cells.ts";
-import { refuseUnseenLevels } from "./levels.ts";
+import { refuseUnseenLevels, refuseUnseenLevelsOfLaws } from "./levels.ts";
 import type { Reopened } from "./reopen.ts";
 
 export interface Shares {
@@ -39,7 +39,12 @@ export class Posterior {
     refuseBadRows(graph, { rows: rows.select(kept), latents: [] }, kernel);
     const options = { prefer: "interval", skip } as const;
     refuseUnseenLevels(reopened, [...nodes, kernel], options);
-    this.cells = new Cells(reopened, [...nodes.map(logScale.plain), logScale.log(kernel)], options);
+    this.cells = new Cells(reopened, [...nodes.map(logScale.plain), logScale.log(kernel)], {
+      ...options,
+      written: [...nodes, kernel],
+      logWeight: ({ values }) => values[nodes.length],
+    });
+    refuseUnseenLevelsOfLaws(reopened, this.cells, options);
     this.weights = weights;
     this.logKernel = nodes.length;
   }

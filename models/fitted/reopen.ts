@@ -1,6 +1,7 @@
 /** A fitted model, bound again to the fit's own data or to new rows. Only the columns that a question needs must be there. */
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
+import { priorsOf } from "../../src/binding/laws.ts";
 import type { Rows } from "../../src/binding/rows.ts";
 import { TableScope } from "../../src/binding/scope.ts";
 import { isAmong, splitPartName } from "../../src/data/intervals.ts";
@@ -57,6 +58,8 @@ export class Reopened {
   readonly latents: readonly Node[];
   /** As written: calls to families are still whole. */
   readonly kernel: Node;
+  /** By the index of a latent: its density, as a call to its family, or exp(tilt). */
+  readonly priors: readonly (Node | undefined)[];
 
   constructor(fitted: Fitted, table: Table) {
     const { model, families } = fitted;
@@ -68,6 +71,7 @@ export class Reopened {
     this.rows = scope.rows;
     this.latents = scope.latents;
     this.kernel = scope.kernel(model.objective);
+    this.priors = priorsOf(scope);
   }
 
   /** The columns that the nodes use and the table lacks. */

@@ -93,13 +93,17 @@ export function errorOf(rule: Rule, values: Float64Array, weights: Float64Array,
   return error;
 }
 
-/** A rule that is finer where this one has more than its share of `allowed`. Undefined if no panel can be refined. */
+/**
+ * A rule that is finer where this one has more than its share of `allowed`. Undefined if no panel can be refined.
+ * A rule that `isShared` with other integrands is nowhere made coarser.
+ */
 export function refine(
   rule: Rule,
   values: Float64Array,
   weights: Float64Array,
   offset: number,
   allowed: number,
+  isShared = false,
 ): Rule | undefined {
   const share = allowed / (rule.length * rule[0].length);
   const next: Box[] = [];
@@ -107,7 +111,7 @@ export function refine(
   for (let k = 0, at = offset; k < rule.length; at += sizeOf(rule[k++])) {
     const box = rule[k];
     // A box that holds next to nothing keeps a few nodes, which will show if the integrand moves into it.
-    if (integralOf(values, weights, at, at + sizeOf(box)) < 1e-4 * share) {
+    if (!isShared && integralOf(values, weights, at, at + sizeOf(box)) < 1e-4 * share) {
       next.push(box.map(({ from, to, crowded, reach }) => panelOf(from, to, ORDERS[0], crowded, reach)));
       continue;
     }
@@ -116,8 +120,9 @@ export function refine(
       const { total, decay } = assess(MARGIN, panel.order);
       return refined(panel, MARGIN, total, decay);
     });
-    isFiner ||= panels.some(([first], axis) => first !== box[axis]);
-    next.push(...boxesOf(panels));
+    const isChanged = panels.some(([first], axis) => first !== box[axis]);
+    isFiner ||= isChanged;
+    next.push(...(isChanged ? boxesOf(panels) : [box]));
   }
   return isFiner ? next : undefined;
 }

@@ -37,13 +37,14 @@ export function panelOf(
 
 export const isTail = ({ reach }: Panel): boolean => reach > 0;
 
-function positionAt({ from, to, crowded, reach }: Panel, t: number): number {
+/** Where the panel puts t, which runs from 0 to 1. `stretchAt` is the derivative of that. */
+export function positionAt({ from, to, crowded, reach }: Panel, t: number): number {
   if (reach > 0) return to === Infinity ? from + (reach * t) / (1 - t) : to - (reach * (1 - t)) / t;
   if (crowded === "to") return to - (to - from) * (1 - t) ** 3;
   return from + (to - from) * (crowded === "from" ? t ** 3 : t);
 }
 
-function stretchAt({ from, to, crowded, reach }: Panel, t: number): number {
+export function stretchAt({ from, to, crowded, reach }: Panel, t: number): number {
   if (reach > 0) return reach / (to === Infinity ? 1 - t : t) ** 2;
   return (to - from) * (crowded === "neither" ? 1 : 3 * (crowded === "from" ? t : 1 - t) ** 2);
 }
