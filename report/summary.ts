@@ -63,7 +63,11 @@ export function designLines(result: Result): Section {
   const design = "design" in result ? result.design : undefined;
   if (!design) return [];
   const held = Object.entries(design.fixed ?? {}).map(([name, value]) => `, ${name} fixed at ${value}`);
-  return [...paragraph(`Formula: ${design.formula}`), `Family:  ${design.family}${held.join("")}`];
+  return [
+    ...paragraph(`Formula: ${design.formula}`),
+    `Family:  ${design.family}${held.join("")}`,
+    ...(design.laws ?? []).flatMap((law) => paragraph(`Law:     ${law}`)),
+  ];
 }
 
 function solved(result: SolveResult): Section[] {

@@ -79,9 +79,9 @@ function byFamily({
   ...shared
 }: Omit<CompareOptions, "knots">): (FormulaOptions & EstimateOptions & { family: string })[] {
   const names = family === undefined ? [undefined] : distinct("family", [family].flat());
-  // A support may be that of an interval column, so it is checked with the data.
+  // A support or a law may be that of an interval column, so they are checked with the data.
   const families = names.map(
-    (name) => requestOf({ ...shared, family: name, support: undefined }, shared.families).family,
+    (name) => requestOf({ ...shared, family: name, support: undefined, law: undefined }, shared.families).family,
   );
   refuseMixed(families);
   const has = (one: Family, name: string): boolean => parametersOf(one).some((parameter) => parameter.name === name);
@@ -97,7 +97,7 @@ function byFamily({
       fix: Object.fromEntries(Object.entries(fix).filter(([name]) => has(one, name))),
     };
     // A value that is out of bounds is refused before anything is fitted.
-    requestOf({ ...own, support: undefined }, shared.families);
+    requestOf({ ...own, support: undefined, law: undefined }, shared.families);
     return own;
   });
 }

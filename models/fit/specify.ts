@@ -35,6 +35,7 @@ const FORMULA_RULES = {
   intervals: TEXT_BY_NAME,
   origin: TEXT,
   support: TEXT_BY_NAME,
+  law: TEXTS,
   scale: [(value) => typeof value === "string" || typeof value === "number", `a number, or a formula such as "~ x"`],
   fix: [isNumberByName, "an object with a finite number for each name, such as { nu: 4 }"],
   truncate: TEXT,

@@ -1,7 +1,8 @@
-/** Declares the interval columns that a formula uses, as though the user had. */
+/** Declares the interval columns that a formula uses, and the columns that have a law, as though the user had. */
 import { partsOf } from "../../src/data/intervals.ts";
 import type { Table } from "../../src/data/table.ts";
 import { quoteName } from "../../src/language/print.ts";
+import { parseLaws } from "./laws.ts";
 import type { FormulaOptions } from "./request.ts";
 import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
 import { isFactorCall } from "./variables.ts";
@@ -21,17 +22,24 @@ export function withIntervalColumns(
   const { formula, scale, origin, intervals = {} } = options;
   const { left, right } = parseFormula(formula, "formula");
   const ofScale = typeof scale === "string" && scale.includes("~") ? [parseFormula(scale, "scale").right] : [];
-  const covariates = [right, ...ofScale].flatMap(quantitiesIn);
+  const laws = parseLaws(options.law);
+  const covariates = [right, ...ofScale, ...laws.map((law) => law.right)].flatMap(quantitiesIn);
   const names = new Set([...(left ? quantitiesIn(left) : []), ...covariates, ...(origin ? [origin] : [])]);
-  const found = [...names].filter(
-    (name) => !Object.hasOwn(intervals, name) && table.names.includes(name) && partsOf(table.column(name)),
+  const withLaw = laws.map(({ name }) => name);
+  const found = [...new Set([...names, ...withLaw])].filter(
+    (name) =>
+      !Object.hasOwn(intervals, name) &&
+      table.names.includes(name) &&
+      (withLaw.includes(name) || partsOf(table.column(name))),
   );
-  const warnings = found.flatMap((name) => {
-    const { lower, upper } = partsOf(table.column(name)) ?? { lower: [], upper: [] };
-    return covariates.includes(name) && !lower.some((end, row) => end === upper[row])
-      ? [`${name} is read as a censored number. If its intervals are categories, write factor(${quoteName(name)}).`]
-      : [];
-  });
+  const warnings = found
+    .filter((name) => !withLaw.includes(name))
+    .flatMap((name) => {
+      const { lower, upper } = partsOf(table.column(name)) ?? { lower: [], upper: [] };
+      return covariates.includes(name) && !lower.some((end, row) => end === upper[row])
+        ? [`${name} is read as a censored number. If its intervals are categories, write factor(${quoteName(name)}).`]
+        : [];
+    });
   const added = Object.fromEntries(found.map((name) => [name, quoteName(name)]));
   return { declared: { ...options, intervals: { ...intervals, ...added } }, warnings };
 }

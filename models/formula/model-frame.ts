@@ -2,7 +2,6 @@
 import type { InputError } from "../../src/base/errors.ts";
 import type { Rows } from "../../src/binding/rows.ts";
 import { TableScope } from "../../src/binding/scope.ts";
-import { supportOf, type Support } from "../../src/binding/support.ts";
 import { compileMap } from "../../src/compile/compile.ts";
 import { isAmong } from "../../src/data/intervals.ts";
 import type { Table } from "../../src/data/table.ts";
@@ -10,6 +9,8 @@ import { CELL, walk, type Node } from "../../src/expressions/node.ts";
 import type { Expression, LatentDeclaration } from "../../src/language/syntax.ts";
 import { namesIn, nodesOf } from "../../src/language/tree.ts";
 import { call, named } from "./expression.ts";
+import type { LawRequest } from "./laws.ts";
+import { trialValuesOf, type TrialValues } from "./trial-values.ts";
 
 export class ModelFrame {
   readonly table: Table;
@@ -17,8 +18,10 @@ export class ModelFrame {
   /** The rows that are kept so far. */
   rows: Rows;
   private readonly scope: TableScope;
+  private readonly laws: readonly LawRequest[];
 
-  constructor(table: Table, latents: readonly LatentDeclaration[]) {
+  constructor(table: Table, latents: readonly LatentDeclaration[], laws: readonly LawRequest[] = []) {
+    this.laws = laws;
     this.table = table;
     this.latents = latents;
     this.scope = new TableScope(table, { latents });
@@ -72,19 +75,15 @@ export class ModelFrame {
     return this.rows.error(row, message);
   }
 
-  /** The expressions' values in some rows, with latent k a share `along[k]` of the way through the points that each admits. */
+  /** The expressions' values in some rows, with latent k a share `along[k]` of the way through what each admits. */
   across(expressions: readonly Expression[], rows: Rows): (along: readonly number[]) => Float64Array[] {
     const nodes = expressions.map((expression) => this.scope.read(expression, "kernel", "a term"));
     const inputs = walk(nodes).filter(({ op }) => op === "column" || op === "latent");
     const mapper = compileMap(nodes, [], inputs);
     const sources = inputs.map((leaf): ((along: readonly number[]) => Float64Array) => {
       if (leaf.op === "column") return () => rows.values(leaf);
-      const { points, starts, ends } = this.support(leaf, rows);
-      return (along) =>
-        Float64Array.from(
-          starts,
-          (start, row) => points[start + Math.round(along[leaf.value] * (ends[row] - 1 - start))],
-        );
+      const { at } = this.trialValues(leaf, rows);
+      return (along) => at(along[leaf.value]);
     });
     return (along) =>
       mapper(
@@ -94,18 +93,19 @@ export class ModelFrame {
       );
   }
 
-  /** At each support point, for a function of one latent alone. Anything else gives no values. */
+  /** At each support point or edge of a bin, for a function of one latent alone. Anything else gives no values. */
   onSupport(expression: Expression): Float64Array {
     const node = this.scope.read(expression, "kernel", "a term");
     const inputs = walk([node]).filter(({ op }) => op === "column" || op === "latent");
     if (inputs.length !== 1 || inputs[0].op !== "latent") return new Float64Array(0);
-    const { points } = this.support(inputs[0], this.rows);
+    const { points } = this.trialValues(inputs[0], this.rows);
     return compileMap([node], [], inputs)(new Float64Array(0), [points], points.length)[0];
   }
 
-  private support(leaf: Node, rows: Rows): Support {
+  private trialValues(leaf: Node, rows: Rows): TrialValues {
     const latent = this.latents[leaf.value];
-    return supportOf(latent, this.scope.ends(rows, latent, { asWritten: true }), rows);
+    const family = this.laws.find(({ name }) => name === latent.name)?.family;
+    return trialValuesOf(latent, leaf, family, this.scope.ends(rows, latent, { asWritten: true }), rows);
   }
 }
 

@@ -8,12 +8,14 @@ import type { Expression, IntervalExpression } from "../../src/language/syntax.t
 import { namesIn } from "../../src/language/tree.ts";
 import { binary, chain, choose, isInfinite, number, toExpression } from "./expression.ts";
 import { independent } from "./independent.ts";
+import { lawPlanOf, lawTermsOf, type LawPlan } from "./law-terms.ts";
+import { inOrderOfLaws } from "./laws.ts";
 import { ModelFrame } from "./model-frame.ts";
 import { inputsOf, predictorOf, type Predictor } from "./predictor.ts";
 import type { FormulaOptions, Request } from "./request.ts";
 import { closed, isSurv, responseOf, type Response } from "./response.ts";
 import type { KnotCounts } from "./splines/spline.ts";
-import { expandTerms } from "./terms.ts";
+import { expandTerms, type Terms } from "./terms.ts";
 import { lookalikeWarnings } from "./variables.ts";
 import { windowOf, withinWindow } from "./window.ts";
 
@@ -21,6 +23,9 @@ export interface FormulaPlan {
   readonly location: Predictor;
   /** Of log σ. */
   readonly scale: Predictor | undefined;
+  /** Each latent comes after those that its law uses, and the laws are in the same order. */
+  readonly latents: Request["latents"];
+  readonly laws: readonly LawPlan[];
   /** Both are measured from the origin. */
   readonly response: IntervalExpression;
   readonly window: IntervalExpression | undefined;
@@ -114,7 +119,7 @@ function measuredFrom(origin: Expression | undefined, interval: IntervalExpressi
 
 export function planOf(table: Table, request: Request, options: FormulaOptions, counts: KnotCounts): FormulaPlan {
   const { left, latents, family } = request;
-  const frame = new ModelFrame(table, latents);
+  const frame = new ModelFrame(table, latents, request.laws);
   for (const { name, lower, upper } of latents)
     for (const end of [lower, upper]) frame.values(end, `an end of ${name}`);
   const [origin, weights] = [optionName(options.origin, "origin"), optionName(options.weights, "weights")];
@@ -122,8 +127,20 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   const [location, scale] = [request.right, request.scale].map((side) =>
     typeof side === "object" ? expandTerms(side, others) : undefined,
   );
-  const inputs = [...[location, scale].flatMap((terms) => (terms ? inputsOf(terms) : [])), ...(origin ? [origin] : [])];
+  const lawTerms = lawTermsOf(request, location as Terms);
+  const ordered = inOrderOfLaws(latents, lawTerms);
+  const inputs = [
+    ...[location, scale].flatMap((terms) => (terms ? inputsOf(terms) : [])),
+    ...(origin ? [origin] : []),
+    ...lawTerms.flatMap((law) => law.inputs),
+  ];
   const used = namesIn(...inputs);
+  const stray = lawTerms.find(({ name }) => !used.includes(name) && !Object.hasOwn(options.intervals ?? {}, name));
+  if (stray)
+    throw errorAt(
+      stray.left.at,
+      `${stray.name} is not in the model. Use it in a term or as the origin, or leave its law out.`,
+    );
   if (left.kind === "name" && used.includes(left.value))
     throw errorAt(left.at, `${left.typed} is the response, so it cannot be a covariate or the origin too.`);
   if (origin) frame.isCensored(origin);
@@ -145,7 +162,10 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   const [ofLocation, ofScale] = [location, scale].map(
     (terms, k) => terms && independent(frame, predictorOf(frame, terms, counts), k === 0 ? "formula" : "scale"),
   );
-  const ofTerms = [ofLocation, ofScale].flatMap((part) => [
+  const laws = ordered
+    .flatMap(({ name }) => lawTerms.filter((law) => law.name === name))
+    .map((law) => lawPlanOf(frame, law, counts, weights));
+  const ofTerms = [ofLocation, ofScale, ...laws].flatMap((part) => [
     ...(part?.predictor.terms ?? []).flatMap(({ variables }) =>
       variables.flatMap((variable) => variable.spline?.warnings ?? lookalikeWarnings(variable)),
     ),
@@ -160,6 +180,8 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   return {
     location: ofLocation?.predictor as Predictor,
     scale: ofScale?.predictor,
+    latents: ordered,
+    laws,
     response: measuredFrom(origin, response),
     window: window && measuredFrom(origin, window),
     weight,

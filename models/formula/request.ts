@@ -1,6 +1,5 @@
 /** The options of a formula fit, parsed and checked against one another. Nothing here looks at the data. */
 import { InputError } from "../../src/base/errors.ts";
-import { nearest } from "../../src/base/suggest.ts";
 import { listed } from "../../src/base/wording.ts";
 import type { Family } from "../../src/families/family.ts";
 import { parametersOf, withBuiltIn } from "../../src/families/registry.ts";
@@ -9,8 +8,10 @@ import { errorAt } from "../../src/language/place.ts";
 import type { IntervalExpression, LatentDeclaration } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import type { Additions } from "./additions.ts";
+import { familyOf } from "./families.ts";
+import { lawRequestOf, parseLaws, type LawRequest } from "./laws.ts";
 import { isSurv } from "./response.ts";
-import { parseFormula, type Syntax } from "./syntax.ts";
+import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
 
 export interface FormulaOptions extends Additions {
   /** As in R: "Surv(time, status) ~ age + treat". */
@@ -21,8 +22,10 @@ export interface FormulaOptions extends Additions {
   readonly intervals?: Readonly<Record<string, string>>;
   /** The interval or column from which the response is measured. */
   readonly origin?: string;
-  /** Supports of censored variables, such as `{ onset: "1:60" }`. */
+  /** Supports of censored variables, such as `{ onset: "1:60" }`, `{ age: "bins" }` or `{ dose: "ends" }`. */
   readonly support?: Readonly<Record<string, string>>;
+  /** Laws of censored or missing covariates: a tilt, "z ~ age + sex", or a family, "z ~ lognormal(age + sex)". */
+  readonly law?: string | readonly string[];
   /** A formula for log σ, such as "~ x", or a number at which σ is fixed. */
   readonly scale?: string | number;
   /** Values at which to hold the family's shapes, such as `{ nu: 4 }`. */
@@ -40,26 +43,10 @@ export interface Request {
   readonly intervals: ReadonlyMap<string, IntervalExpression>;
   /** Every interval but the response, with its support as typed. */
   readonly latents: readonly (LatentDeclaration & { readonly on: string | undefined })[];
+  readonly laws: readonly LawRequest[];
   readonly scale: Syntax | number | undefined;
   readonly fixed: ReadonlyMap<string, number>;
   readonly truncate: IntervalExpression | undefined;
-}
-
-const IN_R: ReadonlyMap<string, string> = new Map([
-  ["gaussian", "normal"],
-  ["extreme", "gumbel"],
-  ["binomial", "bernoulli"],
-  ["loggaussian", "lognormal"],
-]);
-
-function familyOf(name: string | undefined, own: readonly Family[] | undefined): Family {
-  const families = withBuiltIn(own);
-  const family = families.find((candidate) => candidate.name === name);
-  if (family) return family;
-  const names = families.map((candidate) => candidate.name);
-  const match = name && (IN_R.get(name) ?? nearest(name, names));
-  const fault = name === undefined ? "The formula needs a family." : `There is no family "${name}".`;
-  throw new InputError(`${fault} ${match ? `Did you mean "${match}"? ` : ""}The families are: ${names.join(", ")}.`);
 }
 
 function scaleOf(scale: FormulaOptions["scale"], family: Family): Request["scale"] {
@@ -100,7 +87,8 @@ function fixedOf({ fix = {}, scale }: FormulaOptions, family: Family): Request["
 export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[] | undefined): Request {
   const { left, right } = parseFormula(options.formula, "formula");
   if (!left) throw errorAt(right.at, `the formula has no response. Write it before the "~".`);
-  const family = familyOf(options.family ?? (isSurv(left) ? "weibull" : undefined), ownFamilies);
+  const families = withBuiltIn(ownFamilies);
+  const family = familyOf(options.family ?? (isSurv(left) ? "weibull" : undefined), families);
   const intervals = new Map(
     Object.entries(options.intervals ?? {}).map(([name, text]) => [name, parseInterval(text, `interval ${name}`)]),
   );
@@ -122,6 +110,25 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
       `A support is given for "${name}", which is not a censored covariate or origin. Declare its interval, or leave the support out.`,
     );
   }
+  const laws = parseLaws(options.law).map((law) => lawRequestOf(law, families));
+  for (const law of laws) {
+    const { name } = law;
+    if (subtrees(left).some(({ kind, value }) => kind === "name" && value === name))
+      throw errorAt(
+        law.left.at,
+        `${name} belongs to the response, whose law is the model's family. A law is for a covariate or the origin.`,
+      );
+    if (!intervals.has(name))
+      throw errorAt(
+        law.left.at,
+        `${name} is neither a column nor a declared interval. Check its spelling, or declare its interval.`,
+      );
+    if (law.family && supports.has(name))
+      throw errorAt(
+        law.right.at,
+        `${name} has both a support and a continuous law, which has no masses to put on one. Leave one of them out.`,
+      );
+  }
   const truncate = options.truncate === undefined ? undefined : parseInterval(options.truncate, "truncate");
   return {
     left,
@@ -129,6 +136,7 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
     family,
     intervals,
     latents,
+    laws,
     scale: scaleOf(options.scale, family),
     fixed: fixedOf(options, family),
     truncate,

@@ -15,6 +15,8 @@ export interface Terms {
 }
 
 type Term = readonly number[];
+/** A name, or the variables of a term. */
+type Other = string | readonly Syntax[];
 
 const MOST_TERMS = 2000;
 const JOINS = ["+", "-", "^", "*", ":", "/", "%in%"];
@@ -29,9 +31,9 @@ class Expansion {
   readonly variables: Syntax[] = [];
   readonly offsets = new Map<string, Expression>();
   private readonly indices = new Map<string, number>();
-  private readonly others: readonly string[];
+  private readonly others: readonly Other[];
 
-  constructor(others: readonly string[]) {
+  constructor(others: readonly Other[]) {
     this.others = others;
   }
 
@@ -41,8 +43,10 @@ class Expansion {
     if (kind === "group") return this.expand(args[0], sign);
     if (kind === "operator") return this.chain(syntax, sign);
     if (kind === "name" && value === ".") {
-      return this.others.map((name) =>
-        this.variable({ kind: "name", value: name, args: [], typed: quoteName(name), at }),
+      return this.others.map((other) =>
+        typeof other === "string"
+          ? this.variable({ kind: "name", value: other, args: [], typed: quoteName(other), at })
+          : joined(...other.map((part) => this.variable(part))),
       );
     }
     if (kind === "number" && sign !== 0 && (Number(value) === 0 || Number(value) === 1)) {
@@ -114,8 +118,8 @@ class Expansion {
 const tooMany = ({ at }: Syntax): Error =>
   errorAt(at, `the formula has more than ${MOST_TERMS} terms. Use fewer interactions.`);
 
-/** `others` are the names that "." stands for. */
-export function expandTerms(right: Syntax, others: readonly string[]): Terms {
+/** `others` are what "." stands for. */
+export function expandTerms(right: Syntax, others: readonly Other[]): Terms {
   const expansion = new Expansion(others);
   const terms = distinct(expansion.expand(right, 1)).sort((a, b) => a.length - b.length);
   if (terms.length > MOST_TERMS) throw tooMany(right);

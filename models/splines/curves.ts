@@ -14,6 +14,7 @@ import { print } from "../../src/language/print.ts";
 import type { FitResult, Smooth } from "../../src/result/result.ts";
 import { Delta } from "../fitted/delta.ts";
 import { readFitted } from "../fitted/fitted.ts";
+import { prefixOf } from "../formula/law-clause.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
 import type { Predictor, PredictorTerm } from "../formula/predictor.ts";
 import type { Spline } from "../formula/splines/spline.ts";
@@ -67,8 +68,12 @@ function evaluator(basis: Basis): (xs: Float64Array) => Float64Array[] {
   return (xs) => mapper(new Float64Array(0), [xs], xs.length);
 }
 
-export function smoothsOf(result: FitResult, { location, scale }: FormulaPlan): Smooth[] {
-  const curves = [...curvesOf(location, ""), ...curvesOf(scale, LOG_SIGMA)];
+export function smoothsOf(result: FitResult, { location, scale, laws }: FormulaPlan): Smooth[] {
+  const curves = [
+    ...curvesOf(location, ""),
+    ...curvesOf(scale, LOG_SIGMA),
+    ...laws.flatMap((law) => curvesOf(law.predictor, prefixOf(law))),
+  ];
   if (curves.length === 0) return [];
   const fitted = readFitted(result, "A smooth curve");
   const delta = new Delta(fitted);

@@ -71,7 +71,9 @@ export interface Design {
     readonly coefficients: readonly string[];
     readonly variables: readonly string[];
   }[];
-  /** The basis of each `bs()`, in the location or the scale. */
+  /** The laws as typed, each after those of the latents that it uses. */
+  readonly laws?: readonly string[];
+  /** The basis of each `bs()`, in the location, the scale or a law. */
   readonly splines?: readonly SplineBasis[];
   /** The family's parameters that were held at a value. */
   readonly fixed?: Readonly<Record<string, number>>;

@@ -64,6 +64,7 @@ const DESIGN = record({
   family: TEXT,
   factors: list(record({ expression: TEXT, levels: list(LABEL) })),
   terms: list(record({ name: TEXT, coefficients: list(TEXT), variables: list(TEXT) })),
+  laws: optional(list(TEXT)),
   splines: optional(
     list(
       record({

@@ -5,7 +5,8 @@ import { Lowering } from "../../../src/expressions/lower.ts";
 import { errorAt } from "../../../src/language/place.ts";
 import { namesIn } from "../../../src/language/tree.ts";
 import { toExpression } from "../expression.ts";
-import { argumentsOf, membersOf, parseFormula, type Syntax } from "../syntax.ts";
+import { parseLaws } from "../laws.ts";
+import { argumentsOf, membersOf, parseFormula, subtrees, type Syntax } from "../syntax.ts";
 import { expandTerms } from "../terms.ts";
 import type { Spacing } from "./knots.ts";
 
@@ -100,16 +101,21 @@ export function readSplineCall(syntax: Syntax): SplineCall {
 export function splineCallsIn({
   formula,
   scale,
+  law,
 }: {
   readonly formula: string;
   readonly scale?: string | number;
+  readonly law?: string | readonly string[];
 }): SplineCall[] {
-  return Object.entries({ formula, scale }).flatMap(([source, text]) => {
-    if (typeof text !== "string" || !/\bbs\b/.test(text)) return [];
-    // What "." stands for is no call, so any two names will do.
-    const { variables, terms } = expandTerms(parseFormula(text, source).right, ["a", "b"]);
-    return variables
-      .filter((syntax, k) => isSplineCall(syntax) && terms.some((term) => term.includes(k)))
-      .map(readSplineCall);
-  });
+  const ofLaws = parseLaws(law).flatMap(({ right }) => subtrees(right).filter(isSplineCall).map(readSplineCall));
+  return Object.entries({ formula, scale })
+    .flatMap(([source, text]) => {
+      if (typeof text !== "string" || !/\bbs\b/.test(text)) return [];
+      // What "." stands for is no call, so any two names will do.
+      const { variables, terms } = expandTerms(parseFormula(text, source).right, ["a", "b"]);
+      return variables
+        .filter((syntax, k) => isSplineCall(syntax) && terms.some((term) => term.includes(k)))
+        .map(readSplineCall);
+    })
+    .concat(ofLaws);
 }

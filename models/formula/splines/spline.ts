@@ -15,7 +15,7 @@ export type KnotCounts = ReadonlyMap<string, number>;
 
 export interface Spline {
   readonly basis: Basis;
-  /** Each row's value. A latent is at the middle one of the support points that the row admits. */
+  /** Each row's value. A latent is in the middle of what the row admits. */
   readonly values: Float64Array;
   /** The least and the most that a row can have. */
   readonly range: readonly [number, number];

@@ -1,0 +1,77 @@
+/** The terms of each law, and their columns in the data. */
+import { errorAt } from "../../src/language/place.ts";
+import type { Expression } from "../../src/language/syntax.ts";
+import { namesIn } from "../../src/language/tree.ts";
+import { toExpression } from "./expression.ts";
+import { independent } from "./independent.ts";
+import type { LawRequest } from "./laws.ts";
+import type { ModelFrame } from "./model-frame.ts";
+import { inputsOf, predictorOf, type Predictor } from "./predictor.ts";
+import type { Request } from "./request.ts";
+import { isSurv } from "./response.ts";
+import type { KnotCounts } from "./splines/spline.ts";
+import { argumentsOf } from "./syntax.ts";
+import { expandTerms, type Terms } from "./terms.ts";
+import { centredTilt, type TiltFactors } from "./tilt.ts";
+import { expressionOf } from "./variables.ts";
+
+export interface LawTerms extends LawRequest {
+  readonly expanded: Terms;
+  readonly inputs: readonly Expression[];
+}
+
+export interface LawPlan extends LawRequest {
+  /** A tilt's has no intercept, and that of `uniform()` is empty. */
+  readonly predictor: Predictor;
+  /** Empty for a family. */
+  readonly tilt: readonly TiltFactors[];
+  readonly warnings: readonly string[];
+}
+
+/** The names that are the response, or one of its ends. A time of entry is not, and nor is either name in `y - base`. */
+function responseNames({ left, intervals }: Request): string[] {
+  const declared = left.kind === "name" ? intervals.get(left.value) : undefined;
+  const [time, time2, event, type] = isSurv(left) ? argumentsOf(left, ["time", "time2", "event", "type"]) : [left];
+  const isEntry = time2 && event && type?.value !== "interval";
+  const parts = [isEntry ? undefined : time, time2, event].flatMap((part) => (part ? [toExpression(part)] : []));
+  return [...parts, ...(declared ? [declared.lower, declared.upper] : [])]
+    .map((part) => namesIn(part))
+    .flatMap((names) => (names.length === 1 ? names : []));
+}
+
+/** In a law, "." stands for the terms of the model's formula that use no latent. */
+export function lawTermsOf(request: Request, location: Terms): LawTerms[] {
+  if (request.laws.length === 0) return [];
+  const latents = request.latents.map(({ name }) => name);
+  const exact = location.terms
+    .map((term) => term.map((index) => location.variables[index]))
+    .filter((term) => !namesIn(...term.map(expressionOf)).some((name) => latents.includes(name)));
+  const response = responseNames(request);
+  return request.laws.map((law) => {
+    const written = law.terms
+      ? expandTerms(law.terms, exact)
+      : { intercept: law.family !== "uniform", variables: [], terms: [], offsets: [] };
+    // The masses are a tilt's intercept, so its factors lose their baselines whatever was typed.
+    const expanded = law.family ? written : { ...written, intercept: true };
+    const inputs = inputsOf(expanded);
+    const outcome = namesIn(...inputs).find((name) => response.includes(name));
+    if (outcome !== undefined)
+      throw errorAt(
+        law.right.at,
+        `${outcome} belongs to the response, which is modelled given ${law.name}. Leave it out of the law.`,
+      );
+    return { ...law, expanded, inputs };
+  });
+}
+
+export function lawPlanOf(
+  frame: ModelFrame,
+  law: LawTerms,
+  counts: KnotCounts,
+  weight: Expression | undefined,
+): LawPlan {
+  const { predictor: whole, warnings } = independent(frame, predictorOf(frame, law.expanded, counts), law.source);
+  if (law.family) return { ...law, predictor: whole, tilt: [], warnings };
+  const predictor = { ...whole, terms: whole.terms.slice(1) };
+  return { ...law, predictor, tilt: centredTilt(frame, toExpression(law.left), predictor, weight), warnings };
+}

@@ -1,0 +1,65 @@
+/**
+ * Centres a tilt, Σ g · (x − x₀) · (z − z₀). The masses then belong to a typical row, and not to one of age 0 or from the
+ * year 0, where they would differ by hundreds of orders of magnitude.
+ *
+ * On a support of points the coefficients are those of Σ g · x · z. The masses of z take up g · x₀ · z. And g · x · z₀
+ * cancels within a row if x is exact, or is taken up by the masses of x if that is a function of one latent alone. For
+ * any other x it would change the model, so there z is left as it is.
+ */
+import type { Expression } from "../../src/language/syntax.ts";
+import { namesIn } from "../../src/language/tree.ts";
+import { binary, chain, number } from "./expression.ts";
+import type { ModelFrame } from "./model-frame.ts";
+import type { Predictor } from "./predictor.ts";
+
+/** One column or offset x of a tilt enters as (x − centre) · by. */
+export interface TiltFactors {
+  readonly centre: number;
+  readonly by: Expression;
+}
+
+/** The mean, rounded to a power of ten that keeps it within a standard deviation. */
+function roundMean(values: Float64Array, weights: Float64Array): number {
+  const mean = (of: (value: number) => number): number => {
+    let [sum, total] = [0, 0];
+    values.forEach((value, row) => {
+      if (!Number.isFinite(value)) return;
+      sum += weights[row] * of(value);
+      total += weights[row];
+    });
+    return sum / total;
+  };
+  const centre = mean((value) => value);
+  const unit = 10 ** Math.floor(Math.log10(2 * Math.sqrt(mean((value) => (value - centre) ** 2))));
+  return Number((Math.round(centre / unit) * unit).toPrecision(12)) || 0;
+}
+
+/** For each column of the predictor, and then for each offset. */
+export function centredTilt(
+  frame: ModelFrame,
+  left: Expression,
+  { terms, offsets }: Predictor,
+  weight: Expression | undefined,
+): TiltFactors[] {
+  const weights = frame.values(weight ?? number(1), "the weight");
+  const middles = frame.latents.map(() => 0.5);
+  const centreOf = (expression: Expression): number =>
+    roundMean(
+      frame.isCensored(expression)
+        ? frame.across([expression], frame.rows)(middles)[0]
+        : frame.values(expression, "a term"),
+      weights,
+    );
+  const centredLeft = shifted(left, centreOf(left));
+  const factorsOf = (parts: readonly Expression[]): TiltFactors => {
+    const x = chain("*", parts);
+    const isAbsorbed = !frame.isCensored(x) || namesIn(x).length === 1;
+    return { centre: centreOf(x), by: isAbsorbed ? centredLeft : left };
+  };
+  return [...terms.flatMap(({ columns }) => columns.map(({ parts }) => parts)), ...offsets.map((x) => [x])].map(
+    factorsOf,
+  );
+}
+
+export const shifted = (x: Expression, centre: number): Expression =>
+  centre === 0 ? x : binary(x, centre > 0 ? "-" : "+", number(Math.abs(centre)));
