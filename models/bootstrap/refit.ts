@@ -65,7 +65,7 @@ function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { pos
 
   const reported = reports.map(({ body }) => {
     const gradient = body.gradient(y).map((slope) => (Number.isFinite(slope) ? slope : 0));
-    return estimable(posed.inVariables(x, gradient)) ? figure(body.value(y)) : null;
+    return estimable(posed.inVariables(x, gradient)) && body.settles(y) ? figure(body.value(y)) : null;
   });
   const latents = bound.sample.latents.map(({ points, offset }, k) => {
     const masses = y.subarray(offset, offset + points.length);
@@ -98,7 +98,7 @@ export const fitBootstrap: TaskKind<FitPayload> = {
     const refitting = { start: warmStart(prepared, payload), solving };
     return async (index) => {
       const resample = index < replicates ? resampler.draw(index) : resampler.without(index - replicates);
-      return refit(prepared, resample, refitting, (optimum) => read(prepared, payload, optimum));
+      return refit(prepared, resample, refitting, (optimum, refitted) => read(refitted, payload, optimum));
     };
   },
 };

@@ -9,7 +9,7 @@ import type { Clock } from "../../src/driver/clock.ts";
 import type { Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
 import { covariance } from "../../src/inference/covariance.ts";
-import { estimates, massCovariance, positiveMasses } from "../../src/inference/estimates.ts";
+import { estimates, massCovariance, positiveMasses, unsettledMeanWarnings } from "../../src/inference/estimates.ts";
 import { sandwich } from "../../src/inference/sandwich.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { movedStartWarnings } from "../../src/language/start.ts";
@@ -147,6 +147,7 @@ async function conclude(
         ...warningsOfInput(written, bound),
         ...ofIntegrals,
         ...withShapeWarnings(spread?.caveats ?? [], bound, searched, tables.parameters),
+        ...unsettledMeanWarnings({ ...prepared, posed }, solution.x, tables.reports),
         ...ofProfiles,
       ],
       clock.started,

@@ -30,17 +30,19 @@ export async function refit(
   prepared: PreparedLikelihood,
   { chosen, weights }: { readonly chosen: Int32Array; readonly weights?: Float64Array },
   { start, solving = {} }: Refitting,
-  read: (optimum: Run) => Replicate,
+  read: (optimum: Run, refitted: PreparedLikelihood) => Replicate,
 ): Promise<Replicate> {
   const { sample, kernels, parameters } = prepared.likelihood;
-  const { conditions, reports } = prepared;
   try {
     const likelihood = new Likelihood(kernels, subsample(sample, chosen, weights), parameters);
     const bound = { ...prepared.bound, sample: likelihood.sample };
+    const conditions = prepared.conditions.map((each) => ({ ...each, body: each.body.on(bound.sample) }));
+    const reports = prepared.reports.map((each) => ({ ...each, body: each.body.on(bound.sample) }));
     const posed = poseLikelihood(bound, likelihood, conditions, start ?? findStart(bound, likelihood));
-    const run = await search(likelihoodSubject({ conditions, reports, bound, likelihood, posed }, true), solving);
+    const refitted = { conditions, reports, bound, likelihood, posed };
+    const run = await search(likelihoodSubject(refitted, true), solving);
     const { status } = run.solution;
-    return status === "optimal" ? read(run) : { failure: status };
+    return status === "optimal" ? read(run, refitted) : { failure: status };
   } catch (error) {
     if (error instanceof InputError) return { failure: "no start" };
     throw error;

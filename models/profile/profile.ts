@@ -185,7 +185,9 @@ export async function withProfiles(
     parameters.push(await profiled(row, bound.scope.parameters[j], posed.parameters[j]));
   const derived = [];
   for (const [k, row] of tables.reports.entries())
-    derived.push(await profiled(row, reports[k].body.root, boundsOfReport(reports[k].body.root)));
+    derived.push(
+      row.estimate === null ? row : await profiled(row, reports[k].body.root, boundsOfReport(reports[k].body.root)),
+    );
   if (unfinished.length > 0)
     warnings.push(
       optimum.clock.reached(`while profiling, so one or both limits are missing for ${listed(unfinished)}`),

@@ -13,6 +13,7 @@ import type { Family } from "../families/family.ts";
 import { parametersOf } from "../families/registry.ts";
 import { errorAt } from "../language/place.ts";
 import type { Expression, LatentDeclaration } from "../language/syntax.ts";
+import type { Sample } from "./sample.ts";
 import type { TableScope } from "./scope.ts";
 
 /** Undefined for a latent with masses, and "uniform" for `uniform()`. */
@@ -108,4 +109,23 @@ export function withPriors(scope: TableScope, priors: readonly (Node | undefined
       prior?.op === "family" && product.uses & CELL & (FIRST_LATENT << k) ? graph.mul(product, prior) : product,
     tilted,
   );
+}
+
+/** The priors on which the law of `node` depends. Tilts that do not reach it cancel, and are left out. */
+export function priorsFor(
+  { scope, priors }: { readonly scope: TableScope; readonly priors: readonly (Node | undefined)[] },
+  node: Node,
+): readonly (Node | undefined)[] {
+  const densities = priors.map((prior) => (prior?.op === "family" ? prior : undefined));
+  const reached = withPriors(scope, densities, node).uses & CELL;
+  return priors.some((prior) => prior?.op === "exp" && prior.uses & reached) ? priors : densities;
+}
+
+/** Whether a latent's law is its masses and no more. A later latent's tilt changes the law of any latent that it uses. */
+export function hasPlainMasses(
+  { sample, priors }: { readonly sample: Sample; readonly priors: readonly (Node | undefined)[] },
+  index: number,
+): boolean {
+  const isTilted = priors.some((prior) => prior?.op === "exp" && prior.uses & (FIRST_LATENT << index));
+  return !isTilted && !sample.continuous?.some(({ leaf }) => leaf.value === index);
 }

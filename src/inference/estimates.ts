@@ -44,6 +44,7 @@ export function estimates(
   return {
     parameters,
     reports: reports.map(({ name, body }): Estimate => {
+      if (!body.settles(y)) return { name, estimate: null, se: null, lower: null, upper: null };
       const estimate = body.value(y);
       // A point with no mass takes no part, even where the integrand is infinite there.
       const gradient = body
@@ -56,6 +57,24 @@ export function estimates(
       ? indices.map((a) => indices.map((b) => between(sensitivities[Math.min(a, b)], sensitivities[Math.max(a, b)])))
       : null,
   };
+}
+
+/** `reported` are the rows that `estimates` gave. */
+export function unsettledMeanWarnings(
+  { posed, reports, conditions }: Prepared,
+  x: Float64Array,
+  reported: readonly Estimate[],
+): string[] {
+  const y = posed.point(x);
+  const fault = "does not exist under the fitted law, or its integral does not settle";
+  return [
+    ...reports
+      .filter(({ body }, k) => reported[k].estimate === null && !body.settles(y))
+      .map(({ name }) => `A mean E() in the report "${name}" ${fault}, so it has no value.`),
+    ...conditions
+      .filter(({ body }) => !body.settles(y))
+      .map(({ name }) => `A mean E() in the constraint "${name}" ${fault}, so the constraint may not hold.`),
+  ];
 }
 
 export function positiveMasses(

@@ -3,20 +3,24 @@
  *
  * Each mean is a stage, e = Σ ω[j] · f(v, z[j]), whose variables v are parameters and earlier means. The function itself
  * is the last stage, with one point of mass 1. Gradients go forward through the stages. The Hessian is the sum of each
- * stage's own second derivatives, weighted by the derivative of the whole in that stage.
+ * stage's own second derivatives, weighted by the derivative of the whole in that stage. Where a latent's law is more
+ * than its masses, an `AveragedMean` gives the stage's own value and derivatives.
  */
 import { checkDeadline } from "../base/deadline.ts";
 import { checkSize, SIZES } from "../base/limits.ts";
-import type { Lowered } from "../binding/bind.ts";
-import type { Latent } from "../binding/sample.ts";
+import type { Bound, Lowered } from "../binding/bind.ts";
+import { hasPlainMasses, priorsFor, withPriors } from "../binding/laws.ts";
+import type { Latent, Sample } from "../binding/sample.ts";
+import type { Mean } from "../binding/scope.ts";
 import { compileMap, type Mapper } from "../compile/compile.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import { walk, type Node } from "../expressions/node.ts";
 import { mapped } from "../numerics/v8-shapes.ts";
 import { addScaled, dot, gather } from "../numerics/vector.ts";
 import type { Curvature, MassBlock, Smooth } from "../problem/objective.ts";
+import { AveragedMean } from "./averaged-mean.ts";
 
-interface Stage {
+interface SummedStage {
   /** The leaf that later stages know it by. */
   readonly leaf: Node | undefined;
   readonly latent: Latent | undefined;
@@ -28,11 +32,26 @@ interface Stage {
   mapper(order: number): Mapper;
 }
 
+interface AveragedStage {
+  readonly leaf: Node;
+  readonly averaged: AveragedMean;
+  /** The means in its integrand. */
+  readonly inner: readonly Node[];
+  /** The parameters of the law. */
+  readonly uses: readonly Node[];
+  readonly isLinear: false;
+}
+
+type Stage = SummedStage | AveragedStage;
+
 /** A stage at one point: each output of its mapper at every support point, and the mean of each. */
 interface Evaluated {
   readonly outputs: readonly Float64Array[];
   readonly means: readonly number[];
 }
+
+/** For an averaged stage, the outputs are its own variables, and from the first order on its gradient in them. */
+const [VARIABLES, GRADIENT] = [0, 1];
 
 /** A parameter's index stands for the unit vector along it. */
 type Direction = number | Float64Array;
@@ -61,6 +80,18 @@ function outerProduct(by: number, u: Float64Array, v: Float64Array): MassBlock {
   };
 }
 
+function averagedStage(bound: Bound, mean: Mean): AveragedStage {
+  const { leaf, integrand } = mean;
+  const variables = variablesOf(withPriors(bound.scope, priorsFor(bound, integrand), integrand));
+  return {
+    leaf,
+    averaged: AveragedMean.of(bound, mean),
+    inner: variables.filter(({ op }) => op === "mean"),
+    uses: variables.filter(({ op }) => op === "parameter"),
+    isLinear: false,
+  };
+}
+
 export class Functional implements Smooth {
   readonly root: Node;
   /** The indices of the parameters that it uses. */
@@ -69,13 +100,14 @@ export class Functional implements Smooth {
   private readonly parameters: number;
   private readonly stages: readonly Stage[];
 
-  constructor({ graph, logScale, scope }: Lowered, latents: readonly Latent[], root: Node) {
+  constructor(lowered: Lowered | Bound, latents: readonly Latent[], root: Node) {
+    const { graph, logScale, scope } = lowered;
     const derivers = new Map<Node, (node: Node) => Node>();
     const derive = (node: Node, variable: Node): Node => {
       if (!derivers.has(variable)) derivers.set(variable, differentiator(graph, variable));
       return (derivers.get(variable) as (node: Node) => Node)(node);
     };
-    const stageOf = (written: Node, leaf?: Node, latent?: Latent): Stage => {
+    const stageOf = (written: Node, leaf?: Node, latent?: Latent): SummedStage => {
       const body = logScale.plain(written);
       const variables = variablesOf(body);
       const first = variables.map((variable) => derive(body, variable));
@@ -107,17 +139,37 @@ export class Functional implements Smooth {
     this.root = root;
     this.parameters = scope.parameters.length;
     this.stages = [
-      ...means.map(({ integrand, leaf, latent }) =>
-        stageOf(
-          integrand,
-          leaf,
-          latents.find((each) => each.leaf.value === latent),
-        ),
+      ...means.map((mean) =>
+        "sample" in lowered && !hasPlainMasses(lowered, mean.latent)
+          ? averagedStage(lowered, mean)
+          : stageOf(
+              mean.integrand,
+              mean.leaf,
+              latents.find(({ leaf }) => leaf.value === mean.latent),
+            ),
       ),
       stageOf(root),
     ];
+    for (const stage of this.stages) if ("averaged" in stage) stage.uses.forEach((node) => needed.add(node));
     this.uses = [...needed].filter(({ op }) => op === "parameter").map(({ value }) => value);
     this.isLinear = this.stages.every(({ isLinear }) => isLinear);
+  }
+
+  /** The same function, with its means taken over other rows on the same supports. */
+  on(sample: Sample): Functional {
+    const stages = this.stages.map((stage) =>
+      "averaged" in stage ? { ...stage, averaged: stage.averaged.on(sample) } : stage,
+    );
+    return Object.assign(Object.create(Functional.prototype) as Functional, this, { stages });
+  }
+
+  /** False where one of its means does not exist, or cannot be found. `value` is then a number that means nothing. */
+  settles(y: Float64Array): boolean {
+    if (!this.stages.some((stage) => "averaged" in stage)) return true;
+    const evaluated = this.evaluate(y, 0);
+    return this.stages.every(
+      (stage, s) => !("averaged" in stage) || stage.averaged.settles(evaluated[s].outputs[VARIABLES]),
+    );
   }
 
   value(y: Float64Array): number {
@@ -148,8 +200,28 @@ export class Functional implements Smooth {
 
     const influence = stages.map((_, s) => Number(s === stages.length - 1));
     for (let s = stages.length - 1; s >= 0; s--) {
-      const { variables, pairs, latent } = stages[s];
+      const stage = stages[s];
       const { outputs, means } = evaluated[s];
+      if ("averaged" in stage) {
+        const { averaged, inner } = stage;
+        const added = averaged.parameters - parameters;
+        const own = Int32Array.from({ length: working.length + added }, (_, j) =>
+          j < averaged.parameters ? j : working[j - added] + added,
+        );
+        const hessian = averaged.hessian(outputs[VARIABLES], own, influence[s]);
+        const rowOf = (a: number): Float64Array => hessian.rows.subarray(a * own.length, (a + 1) * own.length);
+        for (let a = 0; a < parameters; a++) addOuter(1, a, this.withoutMeans(rowOf(a), averaged));
+        masses.push(...hessian.masses);
+        for (const mean of inner) {
+          influence[this.stageIndex(mean)] += influence[s] * outputs[GRADIENT][parameters + mean.value];
+          const row = rowOf(parameters + mean.value);
+          addOuter(1, this.withoutMeans(row, averaged), along(mean));
+          addOuter(1, along(mean), this.withoutMeans(row, averaged));
+          for (const other of inner) addOuter(row[parameters + other.value], along(mean), along(other));
+        }
+        continue;
+      }
+      const { variables, pairs, latent } = stage;
       variables.forEach((variable, a) => {
         if (variable.op === "mean") influence[this.stageIndex(variable)] += influence[s] * means[1 + a];
         if (!latent) return;
@@ -170,6 +242,13 @@ export class Functional implements Smooth {
     return this.stages.findIndex(({ leaf }) => leaf === mean);
   }
 
+  /** From a vector over an averaged mean's variables, the entries of the parameters and the masses. */
+  private withoutMeans(vector: Float64Array, averaged: AveragedMean): Float64Array {
+    const kept = vector.slice(averaged.parameters - this.parameters);
+    kept.set(vector.subarray(0, this.parameters));
+    return kept;
+  }
+
   private onMasses(y: Float64Array, { offset }: Latent, values: Float64Array): Float64Array {
     const vector = new Float64Array(y.length);
     vector.set(values, offset);
@@ -179,7 +258,17 @@ export class Functional implements Smooth {
   private evaluate(y: Float64Array, order: number): Evaluated[] {
     checkDeadline();
     const evaluated: Evaluated[] = [];
-    for (const { latent, variables, mapper } of this.stages) {
+    for (const stage of this.stages) {
+      if ("averaged" in stage) {
+        const { averaged, inner } = stage;
+        const own = new Float64Array(y.length + averaged.parameters - this.parameters);
+        own.set(y.subarray(0, this.parameters));
+        own.set(y.subarray(this.parameters), averaged.parameters);
+        for (const mean of inner) own[this.parameters + mean.value] = evaluated[this.stageIndex(mean)].means[0];
+        evaluated.push({ outputs: order > 0 ? [own, averaged.gradient(own)] : [own], means: [averaged.value(own)] });
+        continue;
+      }
+      const { latent, variables, mapper } = stage;
       const scalars = Float64Array.from(variables, (node) =>
         node.op === "parameter" ? y[node.value] : evaluated[this.stageIndex(node)].means[0],
       );
@@ -196,8 +285,16 @@ export class Functional implements Smooth {
 
   private gradients(y: Float64Array, evaluated: readonly Evaluated[]): Float64Array[] {
     const gradients: Float64Array[] = [];
-    this.stages.forEach(({ latent, variables }, s) => {
+    this.stages.forEach((stage, s) => {
       const { outputs, means } = evaluated[s];
+      if ("averaged" in stage) {
+        const gradient = this.withoutMeans(outputs[GRADIENT], stage.averaged);
+        for (const mean of stage.inner)
+          addScaled(gradient, outputs[GRADIENT][this.parameters + mean.value], gradients[this.stageIndex(mean)]);
+        gradients.push(gradient);
+        return;
+      }
+      const { latent, variables } = stage;
       const gradient = latent ? this.onMasses(y, latent, outputs[0]) : new Float64Array(y.length);
       variables.forEach((variable, a) => {
         if (variable.op === "parameter") gradient[variable.value] += means[1 + a];

@@ -22,7 +22,7 @@ export interface Report {
 
 export interface Prepared {
   readonly posed: Stated;
-  readonly conditions: readonly Condition[];
+  readonly conditions: readonly (Condition & { readonly body: Functional })[];
   readonly reports: readonly Report[];
 }
 

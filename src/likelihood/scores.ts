@@ -1,5 +1,6 @@
 /** Each row's score: the gradient of its log-likelihood in the parameters and the positive masses. */
 import type { Likelihood } from "./likelihood.ts";
+import { visitedPointsOf } from "./sweep/visited-points.ts";
 import { BLOCK_ROWS } from "../compile/backend.ts";
 import { MassTerms } from "../compile/mass-derivatives.ts";
 
@@ -17,9 +18,11 @@ export class Scores {
   private readonly rows: number;
   private readonly size: number;
 
-  constructor(likelihood: Likelihood, y: Float64Array) {
+  /** `working` may list masses of 0 as well, which then have scores too. */
+  constructor(likelihood: Likelihood, y: Float64Array, working?: Int32Array) {
     const { parameters, sample } = likelihood;
-    const visited = likelihood.positive(y);
+    const listed = new Set(working);
+    const visited = visitedPointsOf(sample.latents, y, (variable) => y[variable] > 0 || listed.has(variable));
     const width = visited.reduce((count, { points }) => count + points.length, parameters);
     this.rows = sample.rows.count;
     this.size = y.length;
