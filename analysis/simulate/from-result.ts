@@ -18,6 +18,7 @@ import { COLUMNS, isRecord, OBSERVE, parseFormula, type Scheme, type SimulationD
 import { Frame } from "./frame.ts";
 import { finisher, type Simulator } from "./from-design.ts";
 import { intervalColumnsAmong, joinEnds } from "./interval-columns.ts";
+import { isUniform, latentLawsOf, type LatentLaw } from "./latent-laws.ts";
 import { observer } from "./observe.ts";
 import { isClose, ResponseColumns, onCalendar, type Span } from "./response-columns.ts";
 import { responsesOf, type Responses } from "./responses.ts";
@@ -26,7 +27,7 @@ export interface ResultDesign extends Pick<SimulationDesign, "columns"> {
   readonly result: FitResult;
   /** The covariates, and any sampling windows. */
   readonly data: Data;
-  /** By the name of a latent, or "response". What is not listed is observed exactly. */
+  /** By the name of a latent, or "response". What is not listed is observed exactly, but a `uniform()` latent keeps its interval. */
   readonly observe?: Readonly<Record<string, Scheme>>;
 }
 
@@ -75,9 +76,9 @@ const probesBetween = (a: number, b: number): Span[] => [
 ];
 
 /** A scheme's interval is (lo, hi]. Other brackets get the ends that admit the same points of the fitted support. */
-function latentOutput(reopened: Reopened, index: number): Output {
-  const { name, lower, upper, openLower, openUpper, floor } = reopened.fitted.model.latents[index];
-  const { points } = reopened.fitted.latents[index];
+function latentOutput(reopened: Reopened, law: LatentLaw): Output {
+  const { name, lower, upper, openLower, openUpper, floor } = reopened.fitted.model.latents[law.index];
+  const points = law.kind === "points" ? law.lower : new Float64Array(0);
   const ends = [lower, upper].map((end) => reopened.scope.read(end, "data", `an end of ${name}`));
   const matches = (read: Span, [lo, hi]: Span): boolean =>
     isClose(read[0], Math.max(lo, floor?.value ?? -Infinity)) && isClose(read[1], hi);
@@ -132,7 +133,11 @@ function opened(fitted: Fitted, table: Table): Reopened {
     walk(nodes).flatMap(({ op, value }) => (op === "column" ? [blank.rows.columns.list[value].name] : []));
   const { lo, hi, parameters, origin } = responseOf(blank, "Simulation", " Or simulate from a design.");
   const ends = latents.flatMap(({ lower, upper }) => [lower, upper]);
-  const kept = [...namesOf([...parameters, ...(given ? [blank.scope.read(given, "kernel", "given")] : [])]), origin];
+  const ofLaws = latentLawsOf(blank).flatMap(({ nodes }) => nodes);
+  const kept = [
+    ...namesOf([...parameters, ...ofLaws, ...(given ? [blank.scope.read(given, "kernel", "given")] : [])]),
+    origin,
+  ];
   const written = namesOf([lo, hi, ...ends.map((end) => blank.scope.read(end, "data", "an end"))]).filter(
     (name) => !kept.includes(name) && !isText(name),
   );
@@ -167,21 +172,31 @@ export function fromResult(design: ResultDesign): Simulator {
   const table = unweighted(fitted, toTable(design.data));
   const reopened = opened(fitted, table);
   const responses = responsesOf(reopened);
-  const outputs = [...fitted.latents.map((_, k) => latentOutput(reopened, k)), responseOutput(reopened, responses)];
+  const shown = responses.laws.filter((law) => !isUniform(law));
+  const outputs = [...shown.map((law) => latentOutput(reopened, law)), responseOutput(reopened, responses)];
   const names = outputs.map(({ name }) => name);
   const written = outputs.flatMap(({ writer }) => writer.names);
   const unknown = Object.keys(design.observe ?? {}).find((name) => !names.includes(name));
+  const latentNames = fitted.model.latents.map(({ name }) => name);
+  if (unknown !== undefined && latentNames.includes(unknown))
+    throw new InputError(
+      `"observe" names ${unknown}, whose law is uniform on each row's own interval, so that interval is kept. ` +
+        "Remove the scheme, and give the intervals that you want in the data.",
+    );
   if (unknown !== undefined)
     throw new InputError(`"observe" names ${unknown}, which is not drawn. Use ${names.join(" or ")}.`);
   const twice = [names, written].flatMap((list) => list.filter((name, k) => list.indexOf(name) < k))[0];
-  const covariates = walk([...responses.response.parameters, ...(responses.window ?? [])]).flatMap(({ op, value }) =>
-    op === "column" ? [reopened.rows.columns.list[value].name] : [],
+  const ofLaws = responses.laws.flatMap(({ nodes }) => nodes);
+  const covariates = walk([...responses.response.parameters, ...ofLaws, ...(responses.window ?? [])]).flatMap(
+    ({ op, value }) => (op === "column" ? [reopened.rows.columns.list[value].name] : []),
   );
   const clash = twice ?? written.find((name) => covariates.includes(name));
   if (clash !== undefined)
     throw new InputError(`The model uses ${clash} for two things, so it cannot be drawn. Simulate from a design.`);
   const observers = names.map((name) =>
-    observer(name, ownField(design.observe, name) ?? {}, (used) => (names.includes(used) ? used : undefined)),
+    observer(name, ownField(design.observe, name) ?? {}, (used) =>
+      [...latentNames, RESPONSE].includes(used) ? used : undefined,
+    ),
   );
   const joined = intervalColumnsAmong(table, written);
   refuseOldValues(design, [...written, ...joined]);
@@ -193,7 +208,9 @@ export function fromResult(design: ResultDesign): Simulator {
     const frame = new Frame(table.rows, random, fitted.families);
     for (const name of table.names) frame.add(name, (table.column(name) as Column).slice());
     const { latents, response } = responses.draw(random);
-    const observed = [...latents, response].map((values, k) => observers[k](values, frame));
+    const observed = [...shown.map(({ index }) => latents[index]), response].map((values, k) =>
+      observers[k](values, frame),
+    );
     outputs.forEach(({ name, writer, adjust }, k) => {
       const columns = writer.names.map(() => new Float64Array(table.rows));
       for (let row = 0; row < table.rows; row++) {

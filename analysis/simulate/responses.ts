@@ -1,21 +1,18 @@
-/**
- * Draws latents and responses from a fitted model, for given rows. Under truncation a row is known to have been sampled,
- * so its cell has probability in proportion to mass · P(window | cell), and its response is drawn inside the window.
- *
- * The pitfall: drawing the cell from the masses alone, and only the response from the window, is not the fitted law.
- */
+/** Draws latents and responses from a fitted model, for given rows. Under truncation, a response is drawn inside its window. */
 import { refuseUnseenLevels } from "../../models/fitted/levels.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf, windowOf, type Response } from "../../models/fitted/response.ts";
 import { InputError } from "../../src/base/errors.ts";
-import { compileAtPoint } from "../../src/compile/at-point.ts";
 import { ROW, walk, type Node } from "../../src/expressions/node.ts";
 import { lawOf } from "../../src/families/law.ts";
 import { lawAt, quantile } from "../../src/families/quantile.ts";
-import { type Random, chooser } from "../../src/numerics/random.ts";
+import type { Random } from "../../src/numerics/random.ts";
+import { latentDrawer, NO_LAW } from "./draw-latents.ts";
+import { latentLawsOf, type LatentLaw } from "./latent-laws.ts";
+import { RowPoint } from "./row-point.ts";
 
 export interface Drawn {
-  /** In the order of the model's latents. */
+  /** In the order of the model's latents. NaN in a row that lacks a covariate of their laws. */
   readonly latents: readonly Float64Array[];
   /** On the calendar, if the model has an origin. NaN in a row that lacks a covariate. */
   readonly response: Float64Array;
@@ -23,6 +20,7 @@ export interface Drawn {
 
 export interface Responses {
   readonly response: Response;
+  readonly laws: readonly LatentLaw[];
   /** The leaf of the origin, if there is one. */
   readonly origin: Node | undefined;
   /** The ends of the sampling window, from the origin. */
@@ -32,10 +30,8 @@ export interface Responses {
   draw(random: Random): Drawn;
 }
 
-const MOST_CELLS = 100_000;
-
 export function responsesOf(reopened: Reopened): Responses {
-  const { fitted, graph, rows, logScale } = reopened;
+  const { fitted, graph, rows } = reopened;
   const response = responseOf(reopened, "Simulation", " Or simulate from a design.");
   const window = windowOf(reopened, response, "Simulation");
   const nameOf = ({ op, value }: Node): string | undefined =>
@@ -48,61 +44,46 @@ export function responsesOf(reopened: Reopened): Responses {
       `The response's ends use the latent ${nameOf(other)}, and not as an origin. Simulate from a design instead.`,
     );
   }
+  const laws = latentLawsOf(reopened);
+  const ofLaws = laws.flatMap(({ nodes }) => nodes);
   const needed = [...response.parameters, origin ?? graph.zero];
-  reopened.refuseAbsent([...needed, ...(window ?? [])]);
-  const incomplete = reopened.incomplete(needed);
-  const columnsOnly = response.parameters.flatMap((node) => walk([node])).filter(({ uses }) => uses === ROW);
-  refuseUnseenLevels(reopened, columnsOnly, { prefer: "exact", skip: incomplete });
+  const used = [...needed, ...ofLaws, ...(window ?? [])];
+  reopened.refuseAbsent(used);
+  const [incomplete, lawless] = [[...needed, ...ofLaws], ofLaws].map((nodes) => reopened.incomplete(nodes));
+  const columnsOnly = (nodes: readonly Node[]): Node[] => walk(nodes).filter(({ uses }) => uses === ROW);
+  refuseUnseenLevels(reopened, columnsOnly(response.parameters), { prefer: "exact", skip: incomplete });
+  refuseUnseenLevels(reopened, columnsOnly(ofLaws), { prefer: "exact", skip: lawless });
 
-  const nodes = [...needed, ...(window ?? [graph.constant(-Infinity), graph.constant(Infinity)])].map(logScale.plain);
-  const columns = walk(nodes).filter(({ op }) => op === "column");
-  const code = compileAtPoint(graph, nodes, [...reopened.latents, ...columns, ...reopened.scope.parameters]);
-  const inputs = Float64Array.from([...reopened.latents.map(() => 0), ...columns.map(() => 0), ...fitted.theta]);
-  const outputs = new Float64Array(nodes.length);
-  const [law, data] = [lawOf(response.family), columns.map((node) => rows.values(node))];
-  const [distribution, ORIGIN] = [lawAt(law, outputs), law.size];
-  const { latents } = fitted;
-  const choosers = latents.map(({ masses }) => chooser(masses));
-  const cells = latents.reduce((count, { points }) => count * points.length, 1);
-  if (window && cells > MOST_CELLS)
-    throw new InputError(`The latents have ${cells} cells, and the limit is ${MOST_CELLS}. Fit on coarser supports.`);
-
-  /** Moves to a cell, and gives the logarithm of its mass. */
-  const enter = (cell: number): number => {
-    let logMass = 0;
-    latents.forEach(({ points, masses }, k) => {
-      inputs[k] = points[cell % points.length];
-      logMass += Math.log(masses[cell % points.length]);
-      cell = Math.floor(cell / points.length);
-    });
-    code(inputs, outputs);
-    return logMass;
+  const point = new RowPoint(reopened, used);
+  const outputsNow = point.compile([...needed, ...(window ?? [graph.constant(-Infinity), graph.constant(Infinity)])]);
+  const law = lawOf(response.family);
+  const [ORIGIN, OPENS, CLOSES] = [law.size, law.size + 1, law.size + 2];
+  const logProbability = (): number => {
+    const outputs = outputsNow();
+    return law.logProbability(outputs[OPENS], outputs[CLOSES], outputs);
   };
-  const enterSampled = (random: Random): void => {
-    const logs = Array.from(
-      { length: cells },
-      (_, cell) => enter(cell) + law.logProbability(outputs[ORIGIN + 1], outputs[ORIGIN + 2], outputs),
-    );
-    const top = logs.reduce((a, b) => Math.max(a, b));
-    enter(chooser(logs.map((log) => Math.exp(log - top)))(random));
-  };
+  const drawAny = latentDrawer(reopened, point, laws);
+  const drawSampled = window
+    ? latentDrawer(reopened, point, laws, { nodes: [...response.parameters, ...window], logProbability })
+    : drawAny;
 
   const draw = (random: Random): Drawn => {
-    const drawn = { latents: latents.map(() => new Float64Array(rows.count)), response: new Float64Array(rows.count) };
+    const missing = (): Float64Array => new Float64Array(rows.count).fill(NaN);
+    const drawn = { latents: laws.map(missing), response: missing() };
     for (let row = 0; row < rows.count; row++) {
-      data.forEach((column, k) => (inputs[latents.length + k] = column[row]));
-      if (window && incomplete[row] === 0) enterSampled(random);
-      else latents.forEach(({ points }, k) => (inputs[k] = points[choosers[k](random)]));
-      code(inputs, outputs);
-      drawn.latents.forEach((values, k) => (values[row] = inputs[k]));
+      if (lawless[row] !== 0) continue;
+      point.moveTo(row);
+      (incomplete[row] === 0 ? drawSampled : drawAny)(row, random);
+      drawn.latents.forEach((values, k) => (values[row] = point.latents[k]));
+      if (incomplete[row] !== 0) continue;
+      const outputs = outputsNow();
       // A discrete family's window is closed, and that of `quantile` is open below.
-      const opens = law.isDiscrete ? Math.ceil(outputs[ORIGIN + 1]) - 1 : outputs[ORIGIN + 1];
-      const y = incomplete[row] === 0 ? quantile(distribution, random.uniform(), opens, outputs[ORIGIN + 2]) : NaN;
-      if (Number.isNaN(y) && incomplete[row] === 0)
-        throw rows.error(row, "the fitted model gives it no law to draw from. Check its covariates and its window.");
+      const opens = law.isDiscrete ? Math.ceil(outputs[OPENS]) - 1 : outputs[OPENS];
+      const y = quantile(lawAt(law, outputs), random.uniform(), opens, outputs[CLOSES]);
+      if (Number.isNaN(y)) throw rows.error(row, NO_LAW);
       drawn.response[row] = outputs[ORIGIN] + y;
     }
     return drawn;
   };
-  return { response, origin, window, incomplete, draw };
+  return { response, laws, origin, window, incomplete, draw };
 }
