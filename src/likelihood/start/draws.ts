@@ -201,6 +201,8 @@ export class StartDraws {
       const isLast = k === open.length - 1;
       if (wanted === "unit" && !hasIntercept && (varies(term) || !isLast)) return this.fill(term, "unit");
       const share = isLast || (hasIntercept && k === open.length - 2) ? 1 : 0.2 + 0.8 * random.uniform();
+      // An earlier term may have drawn its parameters, and `rest` takes a pass over all the terms.
+      if (this.valueOf(term)) return;
       const left = rest(sign / share);
       // What is the same in every row tells only a size.
       this.fill(term, left, hasIntercept && varies(term) && left.some((value) => value !== left[0]));

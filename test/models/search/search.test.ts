@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { dataSet, kinds } from "../../../bench/battery/kinds.js";
 import reference from "../../../bench/battery/reference.json";
-import { fit, summary } from "../../../index.ts";
+import { fit, solve, summary } from "../../../index.ts";
 import { T } from "../../../src/families/heavy-tailed.ts";
 import { expectClose, load, named, outcome, seeded } from "../../helpers.ts";
 
@@ -22,7 +22,9 @@ test.each(kinds.map(({ name }) => name))("%s reaches R's maximum with no starts"
 });
 
 test("a plain regression tries one start", async () => {
-  const result = await fit(await load("examples/data/superalloy.csv"), { formula: "Surv(kcycles, failed) ~ pseudostress" });
+  const result = await fit(await load("examples/data/superalloy.csv"), {
+    formula: "Surv(kcycles, failed) ~ pseudostress",
+  });
   expect(result.search).toEqual({ starts: 1 });
 });
 
@@ -91,4 +93,29 @@ test("a renamed copy of t fits as t does, where the errors look normal", async (
   const own = await fit(data, { model: model("student"), families: [{ ...T, name: "student" }] });
   expectClose(own.logLik, (await fit(data, { model: model("t") })).logLik, 1e-10);
   expect(own.warnings).toEqual(["nu is on its upper bound 10000, so it has no standard error."]);
+});
+
+test("a fit to twelve digits has a maximum, and is not taken for an exact one", async () => {
+  const { normal } = seeded(5);
+  const noise = Array.from({ length: 12 }, () => 1e-13 * normal());
+  // Each x has the errors e and −e, so the least squares curve is the true one.
+  const data = noise.flatMap((e, i) => [e, -e].map((error) => ({ x: i / 12, y: 2.5 * Math.exp(-i / 12) + error })));
+  const model = lines("var a := 2, b := 2, s > 0 := 1; likelihood normal(y, y, a * exp(-b * x), s)");
+  const result = await fit(data, { model, starts: 1 });
+  expectClose(named(result, "s").estimate, Math.sqrt(noise.reduce((sum, e) => sum + e * e, 0) / 12), 0.02);
+});
+
+describe("a program's starts", () => {
+  // The minima are −0.8 at the bound −2, and −1 at 1.
+  const wells = (start) => solve(`var x >= -2 := ${start}\nminimize min((x + 2)^2 - 0.8, (x - 1)^2 - 1)`);
+
+  test("pick their own strict optimum, unless they break a bound", async () => {
+    expectClose((await wells(-1.5)).objective, -0.8, 1e-8);
+    expectClose((await wells(-3)).objective, -1, 1e-8);
+  });
+
+  test("do not pick an optimum that is not isolated", async () => {
+    const { objective } = await solve("var x := 0.5, y := 1\nminimize min((x - y)^2, (x + 1)^2 + (y - 3)^2 - 4)");
+    expectClose(objective, -4, 1e-8);
+  });
 });

@@ -33,7 +33,7 @@ const location = meanOf("mu", 3000, (k) => `((m * ${k} + ${k}) / ${k} - 1)`);
 
 test("a long kernel with branches has the estimates and errors of the short one", async () => {
   const model = `var m := 0.3\n${location}\nloglikelihood y > mu ? -(y - mu)^2 / 2 : -(mu - y) * (mu - y) / 2`;
-  const { estimate, se } = named(await fit({ y }, { model }), "m");
+  const { estimate, se } = named(await fit({ y }, { model, starts: 1 }), "m");
   expectClose(estimate, 5.3 / 6, 1e-8);
   expectClose(se, 1 / Math.sqrt(6), 1e-8);
 });
@@ -42,7 +42,10 @@ test("so has one that is summed over a latent", async () => {
   const data = { y, lo: [0, 0, 1, 0, 1, 0], hi: [1, 0, 1, 1, 1, 0] };
   const [long, short] = await Promise.all(
     [location, "let mu = m"].map((mu) =>
-      fit(data, { model: `var m := 0.3\nlatent z in [lo, hi] on {0, 1}\n${mu}\nlikelihood dnorm(y - mu - 2 * z)` }),
+      fit(data, {
+        model: `var m := 0.3\nlatent z in [lo, hi] on {0, 1}\n${mu}\nlikelihood dnorm(y - mu - 2 * z)`,
+        starts: 1,
+      }),
     ),
   );
   expectClose(long.logLik, short.logLik, 1e-10);
