@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { expectClose, load, problemOf, seeded, text } from "../../helpers.ts";
+import { lines, MODELS, rows as lawRows } from "../../models/laws/cases.ts";
 
 /** Central differences, extrapolated to the fourth order. */
 function difference(f, x, j, step) {
@@ -190,5 +191,16 @@ describe("whole models", () => {
     const x = Float64Array.of(0, 0.5, 0.5);
     const slope = (problem.value(Float64Array.of(1e-7, 0.5, 0.5)) - problem.value(x)) / 1e-7;
     expectClose(problem.gradient(x)[0], slope, 1e-6);
+  });
+});
+
+describe("means under a law", () => {
+  test.each([
+    ["family", "E((z - E(z))^2) + E(a * log(z)) <= 9"],
+    ["tilt", "E((z - E(z))^2 * b) * E(z > 2) <= 9"],
+    ["tiltedBins", "E(z^2 + a^2) <= 9"],
+    ["besideMasses", "E(z) <= 9"],
+  ])("%s: %s", (name, constraint) => {
+    checkDerivatives(problemOf(lawRows.slice(0, 12), lines(MODELS[name], `subject to ${constraint}`)));
   });
 });
