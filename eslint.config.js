@@ -10,7 +10,7 @@ import tseslint from "typescript-eslint";
 const LAYERS = ["cli", "report", "analysis", "models", "solvers", "src"];
 const FOLDERS = {
   analysis: ["workers", "checkers", "compare", "diagnose", "simulate", "residuals", "predict"],
-  models: ["fit", "npmle", "bootstrap", "profile", "splines", "fitted", "formula", "search"],
+  models: ["fit", "checks", "npmle", "bootstrap", "profile", "splines", "fitted", "formula", "search"],
   src: [
     ...["parallel", "node", "inference", "result", "driver", "likelihood", "problem", "binding", "families"],
     ...["compile", "expressions", "language", "data", "numerics", "base"],

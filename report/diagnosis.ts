@@ -1,6 +1,7 @@
 /** What a summary says of a diagnosis: the findings first, then the figures behind them. */
 import type { Against, Diagnosis } from "../analysis/diagnose/diagnosis.ts";
 import type { Result } from "../src/result/result.ts";
+import { copyable } from "./checks.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed, MISSING, plain, pValue } from "./numbers.ts";
 
@@ -55,7 +56,7 @@ export function diagnosisSections(result: Result): string[][] {
   if (!isDiagnosis(result)) return [];
   const tests = Object.keys(result.against).length > 0;
   return [
-    ["Findings", ...result.findings.flatMap((finding) => paragraph(`- ${finding}`))],
+    ["Findings", ...result.findings.flatMap((finding) => copyable(result, `- ${finding}`))],
     tests
       ? [
           "Tests for a trend in the residuals",

@@ -1,7 +1,8 @@
 import type { Comparison } from "../analysis/compare/compare.ts";
 import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/result/result.ts";
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
-import { diagnosisSections } from "./diagnosis.ts";
+import { checkWarnings, copyable } from "./checks.ts";
+import { diagnosisSections, isDiagnosis } from "./diagnosis.ts";
 import { distribution } from "./distribution.ts";
 import { estimateTable, valueTable } from "./estimates.ts";
 import { paragraph } from "./layout.ts";
@@ -17,11 +18,16 @@ type Section = readonly string[];
 /** A result as text for a person to read, without a final line end. Its layout may change; a program reads the result. */
 export function summary(result: Result | Comparison): string {
   if ("fits" in result) return ranking(result);
-  const warnings = result.warnings.flatMap((warning) => paragraph(`Warning: ${warning}`));
+  const above = checkWarnings(result);
+  const warnings = result.warnings
+    .filter((warning) => !above.includes(warning))
+    .flatMap((warning) => paragraph(`Warning: ${warning}`));
   const objective = "objective" in result ? "Objective" : "Log-likelihood";
   return [
     ...diagnosisSections(result),
     traceTable(result, objective),
+    // A diagnosis has them among its findings.
+    isDiagnosis(result) ? [] : above.flatMap((warning) => copyable(result, `Warning: ${warning}`)),
     ...body(result),
     warnings,
     solverTable(result, objective),

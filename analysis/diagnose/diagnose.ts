@@ -133,7 +133,7 @@ export async function diagnose(result: FitResult, data: Data, options: DiagnoseO
     ...deepFreeze({
       against: Object.fromEntries(against),
       residuals: summary,
-      findings: findingsOf(against, summary, rightCensored),
+      findings: findingsOf(against, summary, rightCensored, result.checks),
     }),
   });
 }

@@ -8,6 +8,7 @@
 import { listed } from "../../src/base/wording.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { qnorm } from "../../src/numerics/special/functions.ts";
+import type { LatentCheck } from "../../src/result/result.ts";
 import type { Against, ResidualSummary } from "./diagnosis.ts";
 
 export const TREND_LEVEL = 0.025;
@@ -103,11 +104,15 @@ const trendFinding = (text: string, { andersonDarling, inModel }: Against): stri
   `The residuals have a trend in ${text} (Anderson–Darling p = ${short(andersonDarling.p)}). ` +
   (inModel ? "Its form in the model looks wrong: compare the curves." : "It may belong in the linear predictor.");
 
+const skippedFinding = ({ kind, latent, skipped }: LatentCheck): string =>
+  `${kind === "dependence" ? `Whether ${latent} depends on other variables` : `The default support of ${latent}`} was not checked, because ${skipped}.`;
+
 /** `rightCensored` is the share of rows whose residual is adjusted by adding 1. */
 export function findingsOf(
   against: readonly [string, Against][],
   summary: ResidualSummary,
   rightCensored: number,
+  checks: readonly LatentCheck[] = [],
 ): string[] {
   const tested = against.filter(([, { andersonDarling }]) => andersonDarling.p !== null);
   const level = TREND_LEVEL / tested.length;
@@ -117,6 +122,7 @@ export function findingsOf(
     pOf(entry) <= Math.max(level, Math.min(0.05, 1 / (entry[1].pValues.used + 1)));
   const names = (entries: readonly [string, Against][]): string => listed(entries.map(([text]) => text));
   const findings = [
+    ...checks.flatMap(({ warning }) => warning ?? []),
     ...tested.filter(isTrend).map((entry) => trendFinding(...entry)),
     ...shapeFindings(summary),
     ...outlierFindings(summary),
@@ -131,6 +137,7 @@ export function findingsOf(
     if (weak.length > 0)
       findings.push(`The trend test for ${names(weak)} has p ≤ 0.05, which among this many checks may be chance.`);
   }
+  findings.push(...checks.filter(({ skipped }) => skipped).map(skippedFinding));
   const untested = against.filter((entry) => !tested.includes(entry));
   if (untested.length > 0) findings.push(`The trend in ${names(untested)} was not tested, as it has no p-value.`);
   if (rightCensored >= HEAVY_CENSORING && against.some(([, { transformation }]) => transformation)) {

@@ -1,7 +1,6 @@
 /** Fits a parsed model to a table. Model text and formulas both end here. */
 import { unlessOutOfTime } from "../../src/base/deadline.ts";
 import { bind, type Bound } from "../../src/binding/bind.ts";
-import { onePointWarnings } from "../../src/binding/checks/one-point-support.ts";
 import { clustersOf } from "../../src/binding/clusters.ts";
 import { withinLimits } from "../../src/binding/family-bounds.ts";
 import type { Table } from "../../src/data/table.ts";
@@ -18,6 +17,7 @@ import { prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood
 import { withSweepThreads } from "../../src/parallel/shared-sweeps.ts";
 import { fingerprint } from "../../src/result/fingerprint.ts";
 import type { FitResult, Inference } from "../../src/result/result.ts";
+import type { Optimum } from "../checks/optimum.ts";
 import type { Written } from "../formula/write.ts";
 import { withProfiles } from "../profile/profile.ts";
 import { explainConflict } from "../search/conflict.ts";
@@ -56,26 +56,23 @@ function warningsOfInput(written: Written, bound: Bound): string[] {
   const { rows } = bound.sample;
   const all = rows.columns.table.rows;
   const weightless = rows.count < all ? [`${all - rows.count} of ${all} rows have weight 0, and take no part.`] : [];
-  return [
-    ...(written.warnings ?? weightless),
-    ...bound.warnings,
-    ...movedStartWarnings(bound.model.parameters),
-    ...onePointWarnings(bound),
-  ];
+  return [...(written.warnings ?? weightless), ...bound.warnings, ...movedStartWarnings(bound.model.parameters)];
 }
 
+/** `onOptimum` is given what the checks of the latents need. They are left to the caller, who may not keep this fit. */
 export async function estimate(
   table: Table,
   written: Written,
   options: EstimateOptions,
   clock: Clock,
+  onOptimum: (optimum: Optimum) => void,
 ): Promise<FitResult> {
   checkChoice(options, options.ci === "bootstrap");
   const bound = withinLimits(bind(written.model, table, withBuiltIn(options.families)));
   const families = familiesCalled(written.model, options.families ?? []);
   return withSweepThreads(bound, families, options.threads, async (runShares) => {
     const prepared = await unlessOutOfTime(() => clock.limit(() => prepareLikelihood(bound, { runShares })));
-    if (prepared) return conclude(prepared, written, options, clock);
+    if (prepared) return conclude(prepared, written, options, clock, onOptimum);
     const { model, design } = written;
     return deliver({
       ...unstarted(model, options, warningsOfInput(written, bound), clock),
@@ -98,6 +95,7 @@ async function conclude(
   written: Written,
   options: EstimateOptions,
   clock: Clock,
+  onOptimum: (optimum: Optimum) => void,
 ): Promise<FitResult> {
   const { model, design } = written;
   const { bound } = unrefined;
@@ -117,6 +115,8 @@ async function conclude(
   const plain = solution.status === "optimal" ? covariance(posed, solution) : undefined;
   const spread = plain && isRobust ? sandwich(plain, posed, solution.x, prepared.likelihood, clusters) : plain;
   const tables = estimates({ ...prepared, posed }, solution.x, spread, level);
+  if (plain && latents.length > 0)
+    onOptimum({ ...prepared, posed, x: solution.x, covariance: plain, parameters: tables.parameters, clusters });
   const optimum = plain && {
     prepared: { ...prepared, posed },
     solution,

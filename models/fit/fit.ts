@@ -5,6 +5,8 @@ import { type Clock, startClock } from "../../src/driver/clock.ts";
 import type { FitResult } from "../../src/result/result.ts";
 import { bootstrapFit } from "../bootstrap/fit.ts";
 import { FIT_BOOTSTRAP_RULES, type FitBootstrapOptions, wantsBootstrap } from "../bootstrap/options.ts";
+import { withChecks } from "../checks/checks.ts";
+import type { Optimum } from "../checks/optimum.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
 import { splineCallsIn } from "../formula/splines/bs.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
@@ -34,13 +36,17 @@ export async function fitTable(
     const smooths = plan ? smoothsOf(result, plan) : [];
     return smooths.length > 0 ? { ...result, smooths } : result;
   };
+  let latest: Optimum | undefined;
+  let best: Optimum | undefined;
   const fitWith = async (counts: KnotCounts): Promise<FitResult> => {
     const written = specify(table, options, new Map([...given, ...counts]));
     plans.set(written.model.text, written.plan);
-    return withSmooths(await estimate(table, written, options, clock));
+    return withSmooths(await estimate(table, written, options, clock, (optimum) => (latest = optimum)));
   };
   const selection = "formula" in options && options.formula !== undefined && selectionOf(splineCallsIn(options));
-  const fitted = await (selection ? select(selection, fitWith, clock) : fitWith(new Map()));
+  const chosen = await (selection ? select(selection, fitWith, clock, () => (best = latest)) : fitWith(new Map()));
+  const optimum = best ?? latest;
+  const fitted = optimum ? await withChecks(chosen, optimum, plans.get(chosen.model), clock) : chosen;
   const result = isBootstrap ? withSmooths(await bootstrapFit(table, fitted, options)) : fitted;
   return deliver({ ...result, seconds: clock.seconds() });
 }

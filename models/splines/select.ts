@@ -71,10 +71,12 @@ function marked(
   return { ...result, design, warnings: [...result.warnings, ...warnings] };
 }
 
+/** `onBest` is called when the last fit is the best so far. */
 export async function select(
   selection: Selection,
   fitWith: (counts: KnotCounts) => Promise<FitResult>,
   clock: Clock,
+  onBest: () => void,
 ): Promise<FitResult> {
   const { criterion, terms } = selection;
   const score = (attempt: Attempt): number =>
@@ -84,6 +86,7 @@ export async function select(
   let best = await attempted(fitWith(counts));
   // What is wrong with the smallest model is wrong with them all.
   if (best instanceof InputError) throw best;
+  onBest();
   const attempts = new Map([[keyOf(counts), best as Attempt]]);
   let isCutShort = false;
   for (let before = 0; attempts.size > before;) {
@@ -99,7 +102,10 @@ export async function select(
         }
         attempts.set(keyOf(trial), attempt);
         // Counts whose extra knots are all redundant tie, but for rounding. The fewest knots win.
-        if (score(attempt) < score(best) - 1e-6) [best, counts] = [attempt, trial];
+        if (score(attempt) < score(best) - 1e-6) {
+          [best, counts] = [attempt, trial];
+          onBest();
+        }
       }
     }
   }

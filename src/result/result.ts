@@ -149,6 +149,37 @@ export interface Profile {
   readonly deviances: readonly number[];
 }
 
+/** About how far a parameter would move, in its own units and in its standard errors. */
+export interface Move {
+  readonly name: string;
+  readonly by: number;
+  readonly standardErrors: number;
+  /** The standard deviation of `by` over samples, where the support was checked on a sample of the rows. */
+  readonly noise?: number;
+}
+
+/** A check that a latent's masses depend on nothing, or that its default support does no harm. */
+export interface LatentCheck {
+  readonly kind: "dependence" | "support";
+  readonly latent: string;
+  /** Why it could not be run, in words that follow "because". It then has no figures. */
+  readonly skipped?: string;
+  /** The rows that it used: fewer than `n` for a sample. */
+  readonly rows?: number;
+  /** The score test of a tilt in the expressions `against`. */
+  readonly test?: {
+    readonly against: readonly string[];
+    readonly statistic: number;
+    readonly df: number;
+    readonly p: number;
+  };
+  readonly moves?: readonly Move[];
+  /** Present where the finding matters to the estimates. It is among the result's warnings too. */
+  readonly warning?: string;
+  /** What the warning says to add: a flag; or any `var` statement, and then the end of the latent's own. */
+  readonly remedy?: readonly string[];
+}
+
 /** Unless the status is `optimal`, the estimates are only the solver's last point, and have no standard errors. */
 export interface FitResult extends Outcome {
   readonly n: number;
@@ -177,6 +208,8 @@ export interface FitResult extends Outcome {
   /** The families of your own that the model calls. */
   readonly families?: readonly Family[];
   readonly fingerprint?: Fingerprint;
+  /** Of the latents with masses. */
+  readonly checks?: readonly LatentCheck[];
 }
 
 /** A plain program has no sampling error, so `se`, `lower`, `upper` and `p` are null throughout. */

@@ -124,6 +124,17 @@ const DISTRIBUTION = dictionary(
   list(record({ at: FIGURE, estimate: SHARE, se: FIGURE, lower: FIGURE, upper: FIGURE })),
 );
 
+const CHECK = record({
+  kind: oneOf("dependence", "support"),
+  latent: TEXT,
+  skipped: optional(TEXT),
+  rows: optional(COUNT),
+  test: optional(record({ against: list(TEXT), statistic: NUMBER, df: COUNT, p: SHARE })),
+  moves: optional(list(record({ name: TEXT, by: NUMBER, standardErrors: NUMBER, noise: optional(SHARE) }))),
+  warning: optional(TEXT),
+  remedy: optional(list(TEXT)),
+});
+
 const FIT = record({
   ...OUTCOME,
   ...MODEL,
@@ -144,6 +155,7 @@ const FIT = record({
   smooths: optional(list(SMOOTH)),
   families: optional(list(FAMILY)),
   fingerprint: optional(FINGERPRINT),
+  checks: optional(list(CHECK)),
 });
 
 function sizeFault({ parameters, covariance, latents, massCovariance }: FitResult): string | undefined {

@@ -1,0 +1,147 @@
+/**
+ * The score test of a tilt γ′u · z in a latent's masses, at γ = 0, with the parameters and all the masses as nuisance.
+ *
+ * With V the fit's covariance and C the second derivatives between γ and the fit's variables, the efficient information
+ * is I = −H_γγ − C V C′, the statistic U′ I⁻¹ U, and one Newton step moves the fit by V C′ I⁻¹ U. So it takes one sweep.
+ *
+ * That sweep seldom needs the tilt's normalising sum, which would visit the whole support in every row. With u and z
+ * standardised, all that the sum adds at γ = 0 is −Σ u u′ to H_γγ. That fails only if the fit has a denominator that uses
+ * one of the same latents, and then the tilt goes into that.
+ */
+import { usesLatent, type Latent, type Sample } from "../../src/binding/sample.ts";
+import { THETA, type Node } from "../../src/expressions/node.ts";
+import { compileKernels } from "../../src/likelihood/kernel.ts";
+import { Likelihood } from "../../src/likelihood/likelihood.ts";
+import { Scores } from "../../src/likelihood/scores.ts";
+import { cholesky, solveCholesky } from "../../src/numerics/cholesky.ts";
+import { gammaTails } from "../../src/numerics/special/gamma.ts";
+import { addScaled, dot, scatter } from "../../src/numerics/vector.ts";
+import { reducedSupport } from "../../src/problem/objective.ts";
+import type { Move } from "../../src/result/result.ts";
+import type { Predictors } from "./covariates.ts";
+import { CannotCheck, movesOf, newtonStep, type Optimum } from "./optimum.ts";
+import { cellsInRow, drawRows, onRows, type Drawn } from "./rows.ts";
+import { columnFactors, latentFactor, type Factor } from "./tilt-terms.ts";
+
+/** The sweep may have this many cells, or this share of those in one of the fit's own. */
+const CELLS = { least: 1_000_000, share: 0.5 };
+
+export interface Dependence {
+  readonly own: Factor;
+  readonly against: readonly Factor[];
+  readonly rows: number;
+  readonly statistic: number;
+  readonly p: number;
+  readonly moves: readonly Move[];
+}
+
+/** The likelihood with the tilt's coefficients as further parameters, after the fit's own. */
+function tilted(
+  { bound }: Optimum,
+  sample: Sample,
+  own: Factor,
+  against: readonly Factor[],
+  isWhole: boolean,
+): Likelihood {
+  const { graph, numerator, denominator } = bound;
+  const count = bound.model.parameters.length;
+  const standardised = ({ node, mean, variance }: Factor): Node =>
+    graph.mul(graph.constant(1 / Math.sqrt(variance)), graph.sub(node, graph.constant(mean)));
+  const terms = against.map((factor, k) => graph.mul(graph.leaf("parameter", count + k, THETA), standardised(factor)));
+  const tilt = graph.apply("exp", graph.mul(graph.sum(terms), standardised(own)));
+  const latents = sample.latents.map((latent) => ({ ...latent, offset: latent.offset + against.length }));
+  const changed = {
+    ...bound,
+    sample: { ...sample, latents },
+    numerator: graph.mul(numerator, tilt),
+    denominator: denominator && isWhole ? graph.mul(denominator, tilt) : denominator,
+  };
+  return new Likelihood(compileKernels(changed), changed.sample, count + against.length);
+}
+
+/** The variance of the efficient scores' sum, from their totals in each cluster. `directions` give them from the plain scores. */
+function overClusters(
+  likelihood: Likelihood,
+  y: Float64Array,
+  directions: readonly Float64Array[],
+  { ids, count }: NonNullable<Optimum["clusters"]>,
+  drawn: Drawn | undefined,
+): Float64Array {
+  const scores = new Scores(likelihood, y);
+  const { weights } = likelihood.sample.rows;
+  const totals = directions.map((direction) => {
+    const sums = new Float64Array(count);
+    scores
+      .times(direction)
+      .forEach((score, row) => (sums[ids[drawn?.chosen[row] ?? row]] += score * (weights?.[row] ?? 1)));
+    return sums;
+  });
+  return Float64Array.from(totals.flatMap((a) => totals.map((b) => dot(a, b))));
+}
+
+/** Undefined if there is nothing that the latent could depend on. A tilt may use only the earlier latents. */
+export function checkDependence(optimum: Optimum, latent: Latent, predictors: Predictors): Dependence | undefined {
+  const { bound, posed, x, likelihood: fitted, clusters } = optimum;
+  const { sample, denominator } = bound;
+  const y = posed.point(x);
+  const visited = fitted.positive(y);
+  const varying = sample.latents.filter((each, k) => each.bins || visited[k].points.length > 1);
+  if (!varying.includes(latent)) return undefined;
+  const involved = varying.slice(0, varying.indexOf(latent) + 1);
+  const isBelow = (each: Latent): boolean => denominator !== undefined && usesLatent(denominator, each);
+  const isWhole = involved.some(isBelow);
+
+  const cellsWith = (whole: readonly Latent[]): number => cellsInRow(sample, visited, whole);
+  const budget = Math.max(CELLS.least, CELLS.share * sample.rows.count * cellsWith(sample.latents.filter(isBelow)));
+  const below = sample.latents.filter((each) => isBelow(each) || (isWhole && involved.includes(each)));
+  const drawn = drawRows(sample, budget / cellsWith(below));
+  const part = onRows(sample, drawn);
+
+  const columns = columnFactors(bound, part.rows, predictors.columns);
+  const others = involved.map((each) => latentFactor(bound, each, y, predictors.logged.has(each.name)));
+  const own = others.pop() as Factor;
+  const against = [...columns.factors, ...others];
+  const [count, size] = [fitted.parameters, against.length];
+  if (size === 0) return undefined;
+
+  const widened = (vector: Float64Array, inTilt: Float64Array): Float64Array =>
+    Float64Array.from([...vector.subarray(0, count), ...inTilt, ...vector.subarray(count)]);
+  const likelihood = tilted(optimum, part, own, against, isWhole);
+  const at = widened(y, new Float64Array(size));
+  const working = reducedSupport(at, count + size);
+  const { gradient, rows } = likelihood.curvature(at, working);
+  const rowOf = (k: number): Float64Array =>
+    rows.subarray((count + k) * working.length, (count + k + 1) * working.length);
+  const inFit = (vector: Float64Array): Float64Array =>
+    scatter(vector, working, at.length).filter((_, j) => j < count || j >= count + size);
+
+  const step = newtonStep(optimum);
+  const cross = against.map((_, k) => inFit(rowOf(k)));
+  const responses = cross.map(step);
+  // The second part is 0 on all the rows. On a sample, it stands for fitting those again.
+  const slopes = inFit(gradient);
+  const score = Float64Array.from(responses, (response, k) => gradient[count + k] + dot(response, slopes));
+  const normalising = (a: number, b: number): number =>
+    isWhole ? 0 : Math.max(a, b) < columns.factors.length ? columns.correlation(a, b) : Number(a === b);
+  const information = Float64Array.from({ length: size * size }, (_, entry) => {
+    const [a, b] = [Math.floor(entry / size), entry % size];
+    return part.rows.totalWeight * normalising(a, b) - rowOf(a)[count + b] - dot(cross[a], responses[b]);
+  });
+  const solve = (matrix: Float64Array, reason: string): Float64Array => {
+    const factored = cholesky(matrix, size, 1e-9 * part.rows.totalWeight);
+    if (!factored) throw new CannotCheck(reason);
+    return solveCholesky(factored, score);
+  };
+  const gamma = solve(information, "the likelihood does not curve down in a tilt at the estimates");
+  const directions = (): Float64Array[] =>
+    responses.map((response, k) => widened(response, new Float64Array(size).fill(1, k, k + 1)));
+  const statistic = clusters
+    ? dot(score, solve(overClusters(likelihood, at, directions(), clusters, drawn), "there are too few clusters"))
+    : dot(score, gamma) / Math.max(1, drawn?.unit ?? 1);
+
+  const move = new Float64Array(y.length);
+  responses.forEach((response, k) => addScaled(move, gamma[k], response));
+  const moves = movesOf(optimum, move);
+  const p = statistic > 0 ? Math.exp(gammaTails(statistic / 2, size / 2).upper.log) : 1;
+  return { own, against, rows: part.rows.count, statistic, p, moves };
+}

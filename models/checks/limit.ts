@@ -1,0 +1,60 @@
+/**
+ * The default support is made of the rows' ends, and no row has an end beyond a detection limit. So all the rows beyond it
+ * admit one point, and the fit is the one that substitutes that value for them. One bin would be only a better guess, and
+ * for a half-line hardly even that: such a latent needs a law.
+ */
+import type { Bound } from "../../src/binding/bind.ts";
+import { reached } from "../../src/binding/checks/impossible-rows.ts";
+import { cellsOf, type Latent } from "../../src/binding/sample.ts";
+import { medianGap } from "../../src/binding/support.ts";
+
+/** Fewer rows than this share, or narrower intervals than this many median gaps of the support, move a fit little. */
+const [LEAST_SHARE, LEAST_GAPS] = [0.1, 3];
+
+export interface Limit {
+  readonly rows: readonly number[];
+  readonly point: number;
+  readonly isUnbounded: boolean;
+  /** Whether no end is negative and every row admits a value above 0. */
+  readonly isPositive: boolean;
+}
+
+export function limitOf(bound: Bound, { leaf, points, starts, ends }: Latent): Limit | undefined {
+  const { model, logScale, scope, sample, kernel } = bound;
+  const { rows } = sample;
+  const declared = model.latents[leaf.value];
+  if (!["default", "grid"].includes(declared.support.kind) || points.length < 3) return undefined;
+  const isMany = (chosen: readonly number[]): boolean =>
+    chosen.reduce((total, row) => total + (rows.weights?.[row] ?? 1), 0) >= LEAST_SHARE * rows.totalWeight;
+  const usesIt = (row: number): boolean => {
+    const [cell] = cellsOf(sample, row, []);
+    return reached(logScale.log(kernel), cell.value).includes(leaf);
+  };
+
+  // An open end is a support point that no row may admit.
+  let [lowest, highest] = [points.length, 0];
+  for (let row = 0; row < rows.count; row++) {
+    lowest = Math.min(lowest, starts[row]);
+    highest = Math.max(highest, ends[row] - 1);
+  }
+  for (const point of new Set([lowest, highest])) {
+    const alone: number[] = [];
+    for (let row = 0; row < rows.count; row++) if (starts[row] === point && ends[row] === point + 1) alone.push(row);
+    if (!isMany(alone)) continue;
+    const { lower, upper } = scope.ends(rows, declared);
+    const least = LEAST_GAPS * medianGap(points);
+    // A point that is no end of the row was made up for it, and has a warning of its own.
+    const wide = alone.filter(
+      (row) => upper[row] - lower[row] > least && [lower[row], upper[row]].includes(points[point]),
+    );
+    if (!isMany(wide) || !wide.some(usesIt)) continue;
+    const isUnbounded = wide.some((row) => upper[row] - lower[row] === Infinity);
+    return {
+      rows: wide,
+      point: points[point],
+      isUnbounded,
+      isPositive: points[0] >= 0 && upper.every((end) => end > 0),
+    };
+  }
+  return undefined;
+}
