@@ -1,6 +1,8 @@
 /** Declares the interval columns that a formula uses, and the columns that have a law, as though the user had. */
 import { partsOf } from "../../src/data/intervals.ts";
 import type { Table } from "../../src/data/table.ts";
+import { doubtOf } from "../../src/data/text-column.ts";
+import { errorAt } from "../../src/language/place.ts";
 import { quoteName } from "../../src/language/print.ts";
 import { parseLaws } from "./laws.ts";
 import type { FormulaOptions } from "./request.ts";
@@ -25,6 +27,14 @@ export function withIntervalColumns(
   const laws = parseLaws(options.law);
   const covariates = [right, ...ofScale, ...laws.map((law) => law.right)].flatMap(quantitiesIn);
   const names = new Set([...(left ? quantitiesIn(left) : []), ...covariates, ...(origin ? [origin] : [])]);
+  for (const { name, left: typed } of laws) {
+    const column = Object.hasOwn(intervals, name) ? undefined : table.column(name);
+    if (column && !(column instanceof Float64Array) && !partsOf(column))
+      throw (
+        doubtOf(column) ??
+        errorAt(typed.at, `${name} is text, and a law is for a number. Code its levels as numbers, such as 0 and 1.`)
+      );
+  }
   const withLaw = laws.map(({ name }) => name);
   const found = [...new Set([...names, ...withLaw])].filter(
     (name) =>

@@ -1,4 +1,5 @@
 /** The terms of each law, and their columns in the data. */
+import { BUILT_IN } from "../../src/families/registry.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
@@ -70,6 +71,10 @@ export function lawPlanOf(
   counts: KnotCounts,
   weight: Expression | undefined,
 ): LawPlan {
+  const { kind, value, at } = law.right;
+  const isFamily = kind === "name" && [...BUILT_IN.map(({ name }) => name), "uniform"].includes(value);
+  if (isFamily && !frame.isColumn(value) && !frame.latents.some(({ name }) => name === value))
+    throw errorAt(at, `a family takes brackets, with any terms inside. Write "${law.left.typed} ~ ${value}()".`);
   const { predictor: whole, warnings } = independent(frame, predictorOf(frame, law.expanded, counts), law.source);
   if (law.family) return { ...law, predictor: whole, tilt: [], warnings };
   const predictor = { ...whole, terms: whole.terms.slice(1) };
