@@ -1,3 +1,4 @@
+import { parseModel } from "../src/language/parse.ts";
 import { residuals, residualTypes } from "../analysis/residuals/residuals.ts";
 import type { Data } from "../src/data/from.ts";
 import type { FitResult } from "../src/result/result.ts";
@@ -11,7 +12,7 @@ export async function residualsCsv(
 ): Promise<{ text: string; warnings: string[] }> {
   const randomised = await residuals(result, data, { seed });
   const { rows, censoring, fitted, priorFitted } = randomised;
-  const hasLatent = Object.keys(result.latents).length > 0;
+  const hasLatent = parseModel(result.model).latents.length > 0;
   const columns: Record<string, readonly (number | string | null)[]> = {
     row: rows,
     censoring,

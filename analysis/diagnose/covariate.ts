@@ -1,5 +1,7 @@
 /** What residuals are set against: an expression of columns and censored covariates, and the model's own terms in it. */
+import { Cells } from "../../models/fitted/cells.ts";
 import { latentValues } from "../../models/fitted/latent-values.ts";
+import { meanOfNode } from "../../models/fitted/mean.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
 import { parseFormula } from "../../models/formula/syntax.ts";
@@ -24,24 +26,36 @@ const leavesOf = (...nodes: Node[]): Node[] => walk(nodes).filter(({ op }) => op
 const nameOf = ({ fitted, rows }: Reopened, { op, value }: Node): string =>
   (op === "latent" ? fitted.model.latents : rows.columns.list)[value].name;
 
-/** Each latent's mean over the masses that a row admits. The response has no say in it, or it would make a trend. */
+/** As `meanOfNode`, and much faster, for masses that are the same in every row. */
+function meansOfMasses(reopened: Reopened, index: number, skip: Float64Array): Float64Array {
+  const { points, masses } = reopened.fitted.latents[index];
+  const { exact, starts, ends } = latentValues(reopened, index, "interval", skip);
+  return exact.map((value, row) => {
+    if (!Number.isNaN(value)) return value;
+    let [sum, mass] = [0, 0];
+    for (let j = starts[row]; j < ends[row]; j++) {
+      sum += masses[j] * points[j];
+      mass += masses[j];
+    }
+    return sum / mass;
+  });
+}
+
+const known = new WeakMap<Reopened, Map<Node, Float64Array>>();
+
+/** Each latent's mean within a row's intervals. The response has no say in it, or it would make a trend. */
 export function latentMeans(reopened: Reopened): Map<Node, Float64Array> {
-  const skip = reopened.weights()?.map((weight) => Number(weight === 0)) ?? new Float64Array(reopened.rows.count);
-  return new Map(
-    reopened.fitted.latents.map(({ points, masses }, k) => {
-      const { exact, starts, ends } = latentValues(reopened, k, "interval", skip);
-      const means = exact.map((value, row) => {
-        if (!Number.isNaN(value)) return value;
-        let [sum, mass] = [0, 0];
-        for (let j = starts[row]; j < ends[row]; j++) {
-          sum += masses[j] * points[j];
-          mass += masses[j];
-        }
-        return sum / mass;
-      });
-      return [reopened.latents[k], means];
-    }),
-  );
+  const { fitted, latents, priors, rows } = reopened;
+  const skip = reopened.weights()?.map((weight) => Number(weight === 0)) ?? new Float64Array(rows.count);
+  const meansOf = (leaf: Node, k: number): [Node, Float64Array] => {
+    if (!priors.some(Boolean) && !fitted.model.latents[k].law && !fitted.latents[k].bins)
+      return [leaf, meansOfMasses(reopened, k, skip)];
+    const cells = new Cells(reopened, [leaf], { prefer: "interval", skip });
+    return [leaf, skip.map((_, row) => (cells.of(row).length > 0 ? meanOfNode(cells) : NaN))];
+  };
+  const means = known.get(reopened) ?? new Map(latents.map(meansOf));
+  known.set(reopened, means);
+  return means;
 }
 
 function refuseUnknown({ source, names }: Table, text: string, name: string): never {
@@ -66,6 +80,13 @@ export function covariateOf(reopened: Reopened, text: string): Covariate {
     // Adding 0 turns −0 into 0, so that it does not matter which row stands for a tie.
     if (Number.isFinite(value)) return value + 0;
     if (weights?.[row] === 0) return NaN;
+    const meanless = leaves.find((leaf) => means?.has(leaf) && !Number.isFinite(means.get(leaf)?.[row]));
+    if (meanless) {
+      throw rows.error(
+        row,
+        `no finite mean of ${nameOf(reopened, meanless)} was found in its interval, as under a very heavy tail. Set the residuals against other covariates.`,
+      );
+    }
     throw rows.error(row, `${text} is ${value}. Set the residuals against something that is finite in every row.`);
   });
   return { text, x, leaves };
@@ -76,9 +97,9 @@ export function refuseResponse(reopened: Reopened, { text, leaves }: Covariate):
   const { fitted, scope } = reopened;
   const { lo, hi, parameters, origin } = responseOf(reopened, "diagnose");
   const given = fitted.model.given ? [scope.read(fitted.model.given, "kernel", "given")] : [];
-  const [inEnds, known] = [leavesOf(lo, hi), leavesOf(...parameters, ...given)];
+  const [inEnds, covariates] = [leavesOf(lo, hi), leavesOf(...parameters, ...given)];
   const leaf = leaves.find(
-    (each) => inEnds.includes(each) && !known.includes(each) && nameOf(reopened, each) !== origin,
+    (each) => inEnds.includes(each) && !covariates.includes(each) && nameOf(reopened, each) !== origin,
   );
   if (leaf) {
     throw new InputError(

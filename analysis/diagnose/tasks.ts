@@ -75,7 +75,7 @@ function withWritableEnds(
   ends[0].set(scheme.lo);
   ends[1].set(scheme.hi);
   const kernel = graph.family(families.indexOf(family), [...leaves, ...parameters]);
-  return { prepared: prepareLikelihood({ ...original, kernel }), ends };
+  return { prepared: prepareLikelihood({ ...original, kernel, numerator: kernel }), ends };
 }
 
 export const trendSimulation: TaskKind<SimulationPayload> = {

@@ -5,7 +5,7 @@ import type { Law } from "../../src/families/law.ts";
 import { DEEPEST, Means } from "../../src/families/means.ts";
 import { lawAt, quantile, type Distribution } from "../../src/families/quantile.ts";
 import { log1mexp } from "../../src/numerics/special/functions.ts";
-import { average, Terms, type Quantity } from "./quantity.ts";
+import { averager, logMeanOf, Terms, type Compute, type Quantity, type Weight } from "./quantity.ts";
 
 /** The nodes of the `Cells` are the law's parameters. */
 export type Forecast = (cells: Cells, law: Law) => Quantity;
@@ -13,13 +13,9 @@ export type Forecast = (cells: Cells, law: Law) => Quantity;
 type Tail = "logCdf" | "logSurvival" | "logDensity";
 
 export const linearPredictor: Forecast = (cells) => {
-  const terms = new Terms(1);
-  const location = (values: Float64Array, slopes: Float64Array): number => ((slopes[0] = 1), values[0]);
-  return (row) => ({
-    estimate: average(cells, row, sharesOf(row), () => terms.fill(row, location)),
-    least: -Infinity,
-    most: Infinity,
-  });
+  const average = averager(cells, 1);
+  const location: Compute = (values, slopes) => ((slopes[0] = 1), values[0]);
+  return (row) => ({ estimate: average(row, location), least: -Infinity, most: Infinity });
 };
 
 /** The logarithm of the mixture's tail at y. `times` gives the multiple of its gradient that is added to the `Cells`. */
@@ -28,7 +24,8 @@ function mixedTail(
   law: Law,
 ): (row: readonly Cell[], tail: Tail, y: number, times: (log: number) => number) => number {
   const terms = new Terms(law.size);
-  return (row, tail, y, times) => {
+  return (given, tail, y, times) => {
+    const row = cells.isIntegrated ? cells.refined(({ values }) => law[tail](y, values)) : given;
     terms.fill(row, (values, slopes) => law[tail](y, values, slopes));
     const [before, after] = [sharesOf(row), sharesOf(row, (_, c) => terms.values[c])];
     const isLevel = row.every((_, c) => terms.values[c] === terms.values[0]);
@@ -56,46 +53,40 @@ export const survival: Forecast = (cells, law) => {
   };
 };
 
-/** The mean of each cell's `value` among those who outlast `after`. */
-function amongSurvivors(
-  cells: Cells,
-  law: Law,
-): (row: readonly Cell[], after: number, value: Parameters<Terms["fill"]>[1]) => number {
-  const [alive, terms] = [new Terms(law.size), new Terms(law.size)];
-  return (row, after, value) => {
-    alive.fill(row, (values, slopes) => law.logSurvival(after, values, slopes));
-    const weights = sharesOf(row, (_, c) => alive.values[c]);
-    return average(
-      cells,
-      row,
-      weights,
-      () => terms.fill(row, value, weights),
-      (cell, c, by) => alive.add(cells, cell, c, by),
-    );
-  };
+/** Weights the cells by the chance to outlast `after`. */
+function survivors(cells: Cells, law: Law): (after: number) => Weight {
+  const slopes = new Float64Array(law.size);
+  return (after) => ({
+    log: ({ values }) => law.logSurvival(after, values),
+    add(cell, by) {
+      if (by === 0) return;
+      law.logSurvival(after, cell.values, slopes);
+      for (let k = 0; k < law.size; k++) cells.addNode(cell, k, by * slopes[k]);
+    },
+  });
 }
 
 /** For a discrete family it is P(Y = t | Y ≥ t). */
 export const hazard: Forecast = (cells, law) => {
-  const among = amongSurvivors(cells, law);
+  const [average, outlasting] = [averager(cells, law.size), survivors(cells, law)];
   const ofRisk = new Float64Array(law.size);
   return (row, time) => {
     const after = law.isDiscrete ? Math.ceil(time) - 1 : time;
-    const estimate = among(row, after, (values, slopes) => {
+    const rateIn: Compute = (values, slopes) => {
       const logRisk = law.logSurvival(after, values, ofRisk);
       if (logRisk < DEEPEST) return NaN;
       const rate = Math.exp(law.logDensity(time, values, slopes) - logRisk);
       for (let k = 0; k < law.size; k++) slopes[k] = rate * (slopes[k] - ofRisk[k]);
       return rate;
-    });
-    return { estimate, least: 0, most: law.isDiscrete ? 1 : Infinity };
+    };
+    return { estimate: average(row, rateIn, outlasting(after)), least: 0, most: law.isDiscrete ? 1 : Infinity };
   };
 };
 
 export const mean: Forecast = (cells, law) => {
-  const [means, terms] = [new Means(law), new Terms(law.size)];
+  const [means, average] = [new Means(law), averager(cells, law.size, logMeanOf(law))];
   return (row) => ({
-    estimate: average(cells, row, sharesOf(row), () => terms.fill(row, (values, slopes) => means.mean(values, slopes))),
+    estimate: average(row, (values, slopes) => means.mean(values, slopes)),
     least: law.least,
     most: law.most,
   });
@@ -103,18 +94,29 @@ export const mean: Forecast = (cells, law) => {
 
 /** E[Y − t | Y > t]. */
 export const remaining: Forecast = (cells, law) => {
-  const [means, among] = [new Means(law), amongSurvivors(cells, law)];
+  const [means, average, outlasting] = [
+    new Means(law),
+    averager(cells, law.size, logMeanOf(law)),
+    survivors(cells, law),
+  ];
   return (row, time) => ({
-    estimate: among(row, time, (values, slopes) => means.between(law.beyond(time), Infinity, values, slopes) - time),
+    estimate: average(
+      row,
+      (values, slopes) => means.between(law.beyond(time), Infinity, values, slopes) - time,
+      outlasting(time),
+    ),
     least: 0,
     most: law.most - time,
   });
 };
 
-function mixture(law: Law, row: readonly Cell[]): Distribution {
+function mixture(cells: Cells, law: Law, row: readonly Cell[]): Distribution {
   if (row.length === 1) return lawAt(law, row[0].values);
   const { shares, logTotal } = sharesOf(row);
-  const mixed = (tail: Tail) => (y: number) => sharesOf(row, ({ values }) => law[tail](y, values)).logTotal - logTotal;
+  const mixed = (tail: Tail) => (y: number) => {
+    const log = ({ values }: Cell): number => law[tail](y, values);
+    return sharesOf(cells.refined(log), log).logTotal - logTotal;
+  };
   return {
     support: law.support,
     location: row.reduce((sum, { values }, c) => sum + shares[c] * values[0], 0),
@@ -128,8 +130,12 @@ function mixture(law: Law, row: readonly Cell[]): Distribution {
 export const quantiles: Forecast = (cells, law) => {
   const mixed = mixedTail(cells, law);
   return (row, p) => {
-    const distribution = mixture(law, row);
+    const { isSettled } = cells;
+    const distribution = mixture(cells, law, row);
     const estimate = quantile(distribution, p);
+    // Only the sums at the answer must settle, and not those at each point that the search tried.
+    cells.isSettled = isSettled;
+    if (cells.isIntegrated) distribution.logDensity(estimate);
     if (!law.isDiscrete) {
       const [tail, sign] = p > 0.5 ? (["logSurvival", 1] as const) : (["logCdf", -1] as const);
       mixed(row, tail, estimate, (log) => sign * Math.exp(log - distribution.logDensity(estimate)));

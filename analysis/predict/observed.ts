@@ -1,25 +1,22 @@
 /** Predictions of what a row's own observation left unknown: means over its posterior cells. */
-import type { Cell } from "../../models/fitted/cells.ts";
+import type { Cell, LogWeight } from "../../models/fitted/cells.ts";
 import type { Posterior } from "../../models/fitted/posterior.ts";
 import type { Law } from "../../src/families/law.ts";
 import { Means } from "../../src/families/means.ts";
-import { average, Terms, type Quantity } from "./quantity.ts";
+import { averager, logMeanOf, type Compute, type Quantity, type Weight } from "./quantity.ts";
 
 function posteriorMean(
-  posterior: Posterior,
+  { cells, logKernel }: Posterior,
   size: number,
-  value: Parameters<Terms["fill"]>[1],
+  value: Compute,
+  logSize?: LogWeight,
 ): (row: readonly Cell[]) => number {
-  const { cells, logKernel } = posterior;
-  const terms = new Terms(size);
-  return (row) =>
-    average(
-      cells,
-      row,
-      posterior.shares(row),
-      (weights) => terms.fill(row, value, weights),
-      (cell, _, by) => cells.addNode(cell, logKernel, by),
-    );
+  const average = averager(cells, size, logSize);
+  const kernel: Weight = {
+    log: ({ values }) => values[logKernel],
+    add: (cell, by) => cells.addNode(cell, logKernel, by),
+  };
+  return (row) => average(row, value, kernel);
 }
 
 const lowest = (row: readonly Cell[], node: number): number =>
@@ -28,9 +25,12 @@ const highest = (row: readonly Cell[], node: number): number =>
   row.reduce((most, { values }) => Math.max(most, values[node]), -Infinity);
 
 /** The posterior's one node is the latent. */
-export function latentMean(posterior: Posterior): Quantity {
+export function latentMean(posterior: Posterior, index: number): Quantity {
   const mean = posteriorMean(posterior, 0, (values) => values[0]);
-  return (row) => ({ estimate: mean(row), least: lowest(row, 0), most: highest(row, 0) });
+  return (row) => {
+    const [least, most] = posterior.cells.rangeOf(index) ?? [lowest(row, 0), highest(row, 0)];
+    return { estimate: mean(row), least, most };
+  };
 }
 
 /** The posterior's one node is a mixing weight or a probability, which is at least 0 and at most `most`. */
@@ -43,8 +43,13 @@ export function nodeMean(posterior: Posterior, most: number): Quantity {
 export function conditionalMean(posterior: Posterior, law: Law): Quantity {
   const means = new Means(law);
   const [lo, hi] = [law.size, law.size + 1];
-  const mean = posteriorMean(posterior, law.size, (values, slopes) =>
-    means.between(values[lo], values[hi], values, slopes),
+  const logMean = logMeanOf(law);
+  const logOf = (end: number): number => Math.log(Math.max(end, 0));
+  const mean = posteriorMean(
+    posterior,
+    law.size,
+    (values, slopes) => means.between(values[lo], values[hi], values, slopes),
+    logMean && ((cell) => Math.min(Math.max(logMean(cell), logOf(cell.values[lo])), logOf(cell.values[hi]))),
   );
   return (row) => ({
     estimate: mean(row),

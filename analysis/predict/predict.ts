@@ -46,6 +46,7 @@ const REASONS = {
   endless: "The mean does not exist where the tail is too heavy",
   failed:
     "No prediction where it cannot be computed, as when a covariate is outside a function's domain, or an interval has all but no probability",
+  unsettled: "No prediction where the integral over a latent did not settle",
   steep: "No standard error where the prediction has no finite derivative",
 };
 
@@ -89,6 +90,7 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
     const value = quantity(own, at);
     const estimate = figure(value.estimate);
     if (estimate === null) return lacking(Number.isNaN(value.estimate) ? "failed" : "endless", row);
+    if (!cells.isSettled) return lacking("unsettled", row);
     if (noErrors) return { estimate, ...NO_INTERVAL };
     const gradient = cells.gradient();
     if (!allFinite(gradient)) return lacking("steep", row, estimate);
@@ -99,9 +101,12 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
   const predictions: Prediction[] = [];
   const skip = new Float64Array(rows.count);
   for (let index = 0; index < rows.count; index++) {
-    const [own, row] = [cells.of(index), rows.number(index)];
+    const row = rows.number(index);
+    let own = cells.of(index);
     skip[index] = Number(own.length === 0);
-    for (const at of points ?? [NaN]) {
+    for (const [k, at] of (points ?? [NaN]).entries()) {
+      // Nodes that were refined for one point would only slow the next.
+      if (k > 0 && cells.isIntegrated) own = cells.of(index);
       const { estimate, se, lower, upper } = figuresOf(index, own, at);
       predictions.push(
         Object.freeze(points ? { row, at, estimate, se, lower, upper } : { row, estimate, se, lower, upper }),

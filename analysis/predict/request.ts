@@ -1,7 +1,7 @@
 /** The options of `predict`, and how each type of prediction is set up on the data. */
-import type { Cells } from "../../models/fitted/cells.ts";
+import type { Cell, Cells } from "../../models/fitted/cells.ts";
 import { cellsOfNewRows } from "../../models/fitted/new-rows.ts";
-import { Posterior } from "../../models/fitted/posterior.ts";
+import { Posterior, sharesOf } from "../../models/fitted/posterior.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf, type Response } from "../../models/fitted/response.ts";
 import { InputError } from "../../src/base/errors.ts";
@@ -130,8 +130,9 @@ export function planOf(
   at: readonly number[] = [],
 ): PredictionPlan {
   if (type === "latent") {
-    const posterior = new Posterior(reopened, [reopened.latents[chosenLatent(reopened, latent)]]);
-    return { cells: posterior.cells, weights: posterior.weights, quantity: latentMean(posterior), origin: null };
+    const index = chosenLatent(reopened, latent);
+    const posterior = new Posterior(reopened, [reopened.latents[index]]);
+    return { cells: posterior.cells, weights: posterior.weights, quantity: latentMean(posterior, index), origin: null };
   }
   const remedy = reopened.latents.length > 0 ? " The type latent works for any likelihood." : "";
   const response = responseOf(reopened, `The type ${type}`, remedy);
@@ -148,8 +149,9 @@ export function planOf(
   const forecast = FORECASTS[type](cells, law);
   const used = type === "lp" ? 1 : law.size;
   // An infinite location, as from log(0), would give a confident 0 or 1.
+  const isFinite = ({ values }: Cell): boolean => values.every((value, k) => k >= used || Number.isFinite(value));
   const quantity: Quantity = (row, point) =>
-    row.every(({ values }) => values.every((value, k) => k >= used || Number.isFinite(value)))
+    row.every(isFinite) || sharesOf(row).shares.every((share, c) => share === 0 || isFinite(row[c]))
       ? forecast(row, point)
       : { estimate: NaN, least: -Infinity, most: Infinity };
   const isStep = type === "quantile" && law.isDiscrete;

@@ -1,7 +1,6 @@
 /** One pass over a fit's own data, for what every type of residual needs. */
 import type { Cell } from "../../models/fitted/cells.ts";
 import type { Fitted } from "../../models/fitted/fitted.ts";
-import { sharesOf } from "../../models/fitted/posterior.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { listed } from "../../src/base/wording.ts";
 import { bind, type Bound } from "../../src/binding/bind.ts";
@@ -44,8 +43,9 @@ function checkData({ result }: Fitted, bound: Bound, { source }: Table): string[
     : [];
 }
 
-const meanLocation = (cells: readonly Cell[], shares: readonly number[]): number =>
-  cells.reduce((sum, { values }, c) => (shares[c] === 0 ? sum : sum + shares[c] * values[0]), 0);
+/** The first cell may lie far out in the tail of a law. */
+const likeliest = (cells: readonly Cell[]): Cell =>
+  cells.reduce((best, cell) => (cell.logMass > best.logMass ? cell : best));
 
 export function contextOf(observed: Observed, table: Table): ResidualContext {
   const { fitted: fit, rows } = observed.reopened;
@@ -57,10 +57,10 @@ export function contextOf(observed: Observed, table: Table): ResidualContext {
   for (let row = 0; row < rows.count; row++) {
     const cells = observed.cells.of(row);
     if (cells.length === 0) continue;
-    linear ??= isLinear(observed.response.family, cells[0].values);
+    linear ??= isLinear(observed.response.family, likeliest(cells).values);
     censoring[row] = observed.censoring(cells);
-    fitted[row] = meanLocation(cells, observed.posterior(cells));
-    priorFitted[row] = cells.length > 1 ? meanLocation(cells, sharesOf(cells).shares) : fitted[row];
+    fitted[row] = observed.meanLocation(true);
+    priorFitted[row] = observed.meanLocation(false);
   }
   return { observed, bound, censoring, fitted, priorFitted, isLinear: linear ?? false, warnings };
 }

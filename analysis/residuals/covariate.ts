@@ -2,6 +2,7 @@
 import type { Cell } from "../../models/fitted/cells.ts";
 import { npmle } from "../../models/npmle/npmle.ts";
 import { resolveOpenEnds } from "../../src/binding/open-ends.ts";
+import type { Latent } from "../../src/binding/sample.ts";
 import { runsOn, type Ends } from "../../src/binding/support.ts";
 import { compileAtPoint } from "../../src/compile/at-point.ts";
 import { differentiator } from "../../src/expressions/differentiate.ts";
@@ -39,9 +40,10 @@ export function predictorOf(context: ResidualContext): (row: number, covariates:
   };
 }
 
-/** A latent's ends in the rows that took part in the fit. */
+/** A latent's ends in the rows that took part in the fit, within the range of its law. */
 function sampledEnds({ bound }: ResidualContext, index: number): Ends {
-  return bound.scope.ends(bound.sample.rows, bound.model.latents[index]);
+  const { rows, continuous } = bound.sample;
+  return continuous?.find(({ leaf }) => leaf.value === index) ?? bound.scope.ends(rows, bound.model.latents[index]);
 }
 
 /** From those rows to the rows of the table. */
@@ -129,7 +131,8 @@ async function turnbullMeans(context: ResidualContext, index: number): Promise<F
       weights: "count",
     },
   );
-  const places = Float64Array.from(latents.z, (mass) => placeOf(mass, sample.latents[index].points));
+  const { points } = sample.latents.find(({ leaf }) => leaf.value === index) as Latent;
+  const places = Float64Array.from(latents.z, (mass) => placeOf(mass, points));
   const { starts, ends } = runsOn(places, { lower, upper }, latent);
   const means = lower.map((end, row) => {
     if (end === upper[row]) return end;
@@ -143,8 +146,17 @@ async function turnbullMeans(context: ResidualContext, index: number): Promise<F
   return inTable(context, means);
 }
 
+function lawObstacle(context: ResidualContext): string | undefined {
+  for (const index of covariatesOf(context)) {
+    const { name, law, tilt, support } = context.bound.model.latents[index];
+    const instead = law ? `the law ${law.family}` : tilt ? "a tilt" : support.kind === "bins" ? "bins" : undefined;
+    if (instead) return `they rest on Turnbull's masses, the same in every row, and the fit gives ${name} ${instead}`;
+  }
+  return undefined;
+}
+
 export const GOMEZ_ESPINAL_LAGAKOS: Kind = {
-  obstacle: covariateObstacle,
+  obstacle: (context) => covariateObstacle(context) ?? lawObstacle(context),
   compute: async (context) => {
     const means = await Promise.all(covariatesOf(context).map((index) => turnbullMeans(context, index)));
     return around(context, means, "the covariate has no mean at which the model is defined");

@@ -4,13 +4,16 @@
  *
  * The pitfall: all three are kept, as logarithms. One minus the others would lose the outliers that residuals are for.
  */
-import { Cells, type Cell } from "../../models/fitted/cells.ts";
+import { Cells, type Cell, type LogWeight } from "../../models/fitted/cells.ts";
+import { meanOfNode } from "../../models/fitted/mean.ts";
 import { sharesOf } from "../../models/fitted/posterior.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf, windowOf, type Response } from "../../models/fitted/response.ts";
 import { InputError } from "../../src/base/errors.ts";
+import type { Node } from "../../src/expressions/node.ts";
 import { type Law, lawOf } from "../../src/families/law.ts";
 import { logAdd } from "../../src/families/quantile.ts";
+import { chooser, type Random } from "../../src/numerics/random.ts";
 
 /** "missing" is a response of which nothing is known. "right" reaches to the end of the sampling window. */
 export type Censoring = "none" | "right" | "left" | "interval" | "missing";
@@ -22,6 +25,12 @@ export interface Split {
   readonly above: number;
 }
 
+const PARTS = [
+  ["from", "lo"],
+  ["lo", "hi"],
+  ["hi", "to"],
+] as const;
+
 export class Observed {
   readonly reopened: Reopened;
   readonly response: Response;
@@ -29,6 +38,8 @@ export class Observed {
   readonly weights: Float64Array | undefined;
   /** The law's parameters, the response's ends and the window's ends. A row that takes no part has no cells. */
   readonly cells: Cells;
+  /** The rows in which an integral over a latent did not settle. What needed it is NaN. */
+  readonly unsettled = new Set<number>();
 
   constructor(reopened: Reopened) {
     const response = responseOf(reopened, "A residual");
@@ -46,7 +57,11 @@ export class Observed {
     this.response = response;
     this.law = lawOf(response.family);
     this.weights = weights;
-    this.cells = new Cells(reopened, nodes.map(reopened.logScale.plain), { prefer: "interval", skip });
+    const { graph, fitted, logScale } = reopened;
+    const callOn = (ends: readonly Node[]): Node =>
+      graph.family(fitted.families.indexOf(response.family), [...ends, ...response.parameters]);
+    const written = [callOn([response.lo, response.hi]), callOn(nodes.slice(-2))];
+    this.cells = new Cells(reopened, nodes.map(logScale.plain), { prefer: "interval", skip, written });
   }
 
   /** The response's interval (lo, hi] and the window (from, to] that holds it, within the law's range. */
@@ -75,8 +90,18 @@ export class Observed {
     return isFromLeast ? "left" : "interval";
   }
 
-  /** Under the mixture of the cells by their masses, which does not use the response. */
+  /** For the current row, under the mixture of its cells by their masses, which does not use the response. */
   split(cells: readonly Cell[]): Split {
+    if (!this.cells.isIntegrated) return this.splitOver(cells);
+    const parts = PARTS.map(([a, b]): LogWeight => (cell) => {
+      const ends = this.ends(cell);
+      return this.logBetween(ends[a], ends[b], cell);
+    });
+    const split = this.splitOver(this.cells.refined(...parts));
+    return this.hasSettled() ? split : { below: NaN, inside: NaN, above: NaN };
+  }
+
+  splitOver(cells: readonly Cell[]): Split {
     let [below, inside, above] = [-Infinity, -Infinity, -Infinity];
     for (const cell of cells) {
       const { lo, hi, from, to } = this.ends(cell);
@@ -88,11 +113,27 @@ export class Observed {
     return { below: below - whole, inside: inside - whole, above: above - whole };
   }
 
-  /** Each cell's probability given the response. */
-  posterior(cells: readonly Cell[]): readonly number[] {
-    if (cells.length === 1) return [1];
-    const { law } = this;
-    return sharesOf(cells, ({ values }) => law.logProbability(values[law.size], values[law.size + 1], values)).shares;
+  /** The current row's mean location: by its cells' masses alone, or given its response. */
+  meanLocation(isPosterior: boolean): number {
+    const mean = meanOfNode(this.cells, isPosterior ? this.logKernel : undefined);
+    return this.hasSettled() ? mean : NaN;
+  }
+
+  /** A cell of the current row, drawn given its response. */
+  draw(cells: readonly Cell[], random: Random): Cell | undefined {
+    if (!this.cells.isIntegrated)
+      return cells[cells.length > 1 ? chooser(sharesOf(cells, this.logKernel).shares)(random) : 0];
+    const cell = this.cells.draw(this.logKernel, random);
+    return this.hasSettled() ? cell : undefined;
+  }
+
+  private readonly logKernel: LogWeight = ({ values }) =>
+    this.law.logProbability(values[this.law.size], values[this.law.size + 1], values);
+
+  private hasSettled(): boolean {
+    const { isSettled, row } = this.cells;
+    if (!isSettled) this.unsettled.add(row);
+    return isSettled;
   }
 
   private logBetween(a: number, b: number, { values }: Cell): number {

@@ -4,7 +4,7 @@
  */
 import type { Cell } from "../../models/fitted/cells.ts";
 import { lawAt, quantile } from "../../src/families/quantile.ts";
-import { type Random, chooser } from "../../src/numerics/random.ts";
+import type { Random } from "../../src/numerics/random.ts";
 import { logPnorm, normalHazard, qnorm } from "../../src/numerics/special/functions.ts";
 import { linked, linkedLaw } from "./errors.ts";
 import { tailsAt, type Observed } from "./observed.ts";
@@ -23,7 +23,7 @@ type InCell = (cell: Cell, share: number) => number;
 
 function onNormalScale(observed: Observed): InCell {
   return (cell, share) => {
-    const [lower, upper] = tailsAt(observed.split([cell]), share);
+    const [lower, upper] = tailsAt(observed.splitOver([cell]), share);
     return lower < upper ? normalScore(lower) : -normalScore(upper);
   };
 }
@@ -36,12 +36,15 @@ function onErrorScale(observed: Observed): InCell {
     const { lo, hi, from, to } = observed.ends(cell);
     const [own, eta] = [lawAt(law, cell.values), cell.values[0]];
     if (from > observed.law.least || to < Infinity)
-      return quantile(own, Math.exp(tailsAt(observed.split([cell]), share)[0])) - eta;
+      return quantile(own, Math.exp(tailsAt(observed.splitOver([cell]), share)[0])) - eta;
     return (lo === hi ? linked(family, lo) : quantile(own, share, linked(family, lo), linked(family, hi))) - eta;
   };
 }
 
 export function randomised(observed: Observed, scale: Scale, random: Random): (cells: readonly Cell[]) => number {
   const inCell = (scale === "normal" ? onNormalScale : onErrorScale)(observed);
-  return (cells) => inCell(cells[cells.length > 1 ? chooser(observed.posterior(cells))(random) : 0], random.uniform());
+  return (cells) => {
+    const cell = observed.draw(cells, random);
+    return cell ? inCell(cell, random.uniform()) : NaN;
+  };
 }

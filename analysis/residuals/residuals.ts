@@ -131,8 +131,10 @@ function gapWarnings({ observed, censoring }: ResidualContext, { values, gap }: 
   const reasons = {
     "the row took no part in the fit": (row: number) => censoring[row] === null,
     "nothing is known of the response": (row: number) => censoring[row] === "missing",
+    "the integral over a latent did not settle": (row: number) =>
+      censoring[row] !== "missing" && observed.unsettled.has(row),
     [gap ?? "it is not finite, as when a response is at the very end of its window"]: (row: number) =>
-      censoring[row] !== null && censoring[row] !== "missing",
+      censoring[row] !== null && censoring[row] !== "missing" && !observed.unsettled.has(row),
   };
   const lacking = [...values.keys()].filter((row) => !Number.isFinite(values[row]));
   return Object.entries(reasons).flatMap(([reason, holds]) => {

@@ -5,6 +5,7 @@
 import { CELL } from "../../src/expressions/node.ts";
 import { Means } from "../../src/families/means.ts";
 import { BUILT_IN } from "../../src/families/registry.ts";
+import { distinctFinite } from "../../src/numerics/sorted.ts";
 import { log1mexp, logPnorm, normalHazard } from "../../src/numerics/special/functions.ts";
 import { eachRow, type Kind, type ResidualContext } from "./context.ts";
 import {
@@ -25,7 +26,8 @@ const STEPS = 16;
 function pathOf(context: ResidualContext, steps: number): (row: number) => number[] {
   const [index] = covariatesOf(context);
   const { lower, upper } = intervalsOf(context, index);
-  const { points } = context.bound.sample.latents[index];
+  const masses = context.bound.sample.latents.find(({ leaf, bins }) => leaf.value === index && !bins);
+  const points = masses?.points ?? distinctFinite([lower, upper]);
   const predictor = predictorOf(context);
   return (row) => {
     const [lo, hi] = [lower[row], upper[row]];

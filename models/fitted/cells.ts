@@ -60,6 +60,8 @@ const NO_PRIOR = new Float64Array(0);
 export const MASS_ALONE: LogWeight = () => 0;
 
 export class Cells {
+  /** The current row. */
+  row = 0;
   /** Whether every refinement of the current row has reached its tolerance. */
   isSettled = true;
   private readonly reopened: Reopened;
@@ -77,7 +79,6 @@ export class Cells {
   private readonly point: Float64Array;
   private readonly total: Float64Array;
   private taken = 0;
-  private row = 0;
   private layout: Layout = { summed: [] };
   private current: readonly Cell[] = [];
   /** One for each choice of the support points, with a typical point of it. */

@@ -12,6 +12,8 @@ import type { Cell, LogWeight } from "./cells.ts";
 export type CellAt = (coordinates: ArrayLike<number>, weight: number) => Cell;
 
 const TOLERANCE = 1e-8;
+/** A term is known no better than its logarithm, which has about this relative error. */
+const ROUNDING = 1e-13;
 const MOST_PASSES = 80;
 /** By the number of dimensions. */
 const MOST_NODES = [0, 20_000, 100_000, 500_000];
@@ -53,8 +55,9 @@ export class Integral {
       let total = 0;
       for (let j = 0; j < terms.length; j++) total += terms[j] = Math.exp(terms[j] - top);
       const ones = new Float64Array(terms.length).fill(1);
-      if (errorOf(rule, terms, ones, 0) <= TOLERANCE * total) return true;
-      const finer = refine(rule, terms, ones, 0, TOLERANCE * total, true);
+      const allowed = total * Math.max(TOLERANCE, ROUNDING * Math.abs(top));
+      if (errorOf(rule, terms, ones, 0) <= allowed) return true;
+      const finer = refine(rule, terms, ones, 0, allowed, true);
       if (!finer || nodeCount(finer) > MOST_NODES[Math.min(rule[0].length, MOST_NODES.length - 1)]) break;
       this.rule = finer;
     }

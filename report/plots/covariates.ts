@@ -42,7 +42,7 @@ function factorOf(name: string, column: readonly (string | null)[]): Covariate {
 
 /** `name` is a column, a latent, or an expression of them. */
 export function covariateOf(result: FitResult, data: Data, name: string): Covariate {
-  const isLatent = Object.hasOwn(result.latents, name);
+  const isLatent = readFitted(result, "plot").model.latents.some((latent) => latent.name === name);
   const column = isLatent ? undefined : toTable(data).column(name);
   const doubt = doubtOf(column);
   if (doubt) throw doubt;

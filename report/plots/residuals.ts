@@ -1,4 +1,5 @@
 /** Residuals against the fitted values and against covariates, and the functional form of a covariate. */
+import { readFitted } from "../../models/fitted/fitted.ts";
 import { binnedMeans } from "../../analysis/residuals/binned-means.ts";
 import type { Against, CovariateOrderCurve, Curve, Diagnosis } from "../../analysis/diagnose/diagnosis.ts";
 import type { Censoring } from "../../analysis/residuals/observed.ts";
@@ -77,7 +78,7 @@ async function scatter(source: Source, name?: string): Promise<Figure> {
   const [result, data] = fitAndData("residuals", source);
   const found = await residualsOf(source);
   const { type, values, censoring } = found;
-  const isAveraged = Object.keys(result.latents).length > 0;
+  const isAveraged = readFitted(result, "plot").latents.length > 0;
   const covariate: Covariate =
     name === undefined ? { values: found.priorFitted, isAveraged } : covariateOf(result, data, name);
   const { levels } = covariate;
@@ -111,7 +112,7 @@ async function scatter(source: Source, name?: string): Promise<Figure> {
     notes: [
       ...(type === "randomised" ? ["Under a true model they are standard normal everywhere."] : []),
       ...drawnNote(found),
-      ...(covariate.isAveraged ? ["A latent is averaged over the masses in the row's interval."] : []),
+      ...(covariate.isAveraged ? ["A latent is averaged over its fitted law in the row's interval."] : []),
       ...(weights ? ["A point stands for a row, whatever its weight."] : []),
       ...(rows.length < having.length ? [`No value to plot in ${counted(having.length - rows.length, "row")}.`] : []),
       ...dots.notes,
