@@ -4,6 +4,7 @@ import type { Fitted } from "../../models/fitted/fitted.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { listed } from "../../src/base/wording.ts";
 import { bind, type Bound } from "../../src/binding/bind.ts";
+import { listRows } from "../../src/binding/checks/wording.ts";
 import type { Table } from "../../src/data/table.ts";
 import type { Random } from "../../src/numerics/random.ts";
 import { fingerprint } from "../../src/result/fingerprint.ts";
@@ -61,6 +62,14 @@ export function contextOf(observed: Observed, table: Table): ResidualContext {
     censoring[row] = observed.censoring(cells);
     fitted[row] = observed.meanLocation(true);
     priorFitted[row] = observed.meanLocation(false);
+  }
+  const unfitted = [...fitted.keys()].filter(
+    (row) => censoring[row] !== null && !Number.isFinite(fitted[row] + priorFitted[row]),
+  );
+  if (unfitted.length > 0) {
+    warnings.push(
+      `No fitted value where no finite mean of the linear predictor was found: ${unfitted.length} of ${rows.count} rows (${listRows(rows, unfitted)}).`,
+    );
   }
   return { observed, bound, censoring, fitted, priorFitted, isLinear: linear ?? false, warnings };
 }

@@ -52,6 +52,8 @@ export function exposures(reopened: Reopened, random: Random): Exposures {
     const censoring = cells.length > 0 ? observed.censoring(cells) : "missing";
     if (censoring === "missing") continue;
     const split = observed.split(cells);
+    if (observed.unsettled.has(row))
+      throw reopened.rows.error(row, "the integral over its latents did not settle, so it has no Cox–Snell residual.");
     const isDrawn = censoring !== "right" && split.inside > -Infinity;
     const value = cumulativeHazard(split, isDrawn ? random.uniform() : 0);
     if (!Number.isFinite(value)) continue;

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { exposures } from "../../../analysis/residuals/cox-snell.ts";
-import { fit, residuals } from "../../../index.ts";
+import { diagnose, fit, residuals, residualTypes } from "../../../index.ts";
 import { readFitted } from "../../../models/fitted/fitted.ts";
 import { Reopened } from "../../../models/fitted/reopen.ts";
 import { toTable } from "../../../src/data/from.ts";
@@ -137,4 +137,80 @@ test("Topp–Gómez residuals reveal a missing quadratic term, and none where no
   };
   expect(await curvature(0.3)).toBeGreaterThan(5);
   expect(Math.abs(await curvature(0))).toBeLessThan(2.5);
+});
+
+/** A fit's result, moved to the true parameters. */
+async function atTruth(rows, model, truth) {
+  const result = await fit(rows, { model: model.replaceAll("; ", "\n") });
+  return { ...result, parameters: result.parameters.map((each) => ({ ...each, estimate: truth[each.name] })) };
+}
+
+const drawn = (count, row) => {
+  const random = new Random(5);
+  return Array.from({ length: count }, () => row(random)).filter(Boolean);
+};
+
+const WITH_LAWS = {
+  "a marker below a limit, or missing": [
+    "var b, k; var s > 0; latent z in (lo, hi] ~ lognormal(k * w, 1); likelihood normal(y, y, b * log(z), s)",
+    { b: 2, k: 1, s: 0.3 },
+    (random) => {
+      const w = random.normal();
+      const z = Math.exp(w + random.normal());
+      const [lo, hi] = random.uniform() < 0.3 ? [null, null] : z < 2 ? [0, 2] : [z, z];
+      return { w, lo, hi, y: 2 * Math.log(z) + 0.3 * random.normal() };
+    },
+  ],
+  "a uniform origin, truncated": [
+    "var m; var s > 0; latent e in (from, to] ~ uniform(); likelihood weibull(y - e, y - e, m, s); given weibull(0, 8 - e, m, s)",
+    { m: 1, s: 0.7 },
+    (random) => {
+      const y = 6 * random.uniform() + Math.E * random.exponential() ** 0.7;
+      return y < 8 && { from: 0, to: 6, y };
+    },
+  ],
+  bins: [
+    "var b; var s > 0; latent z in [lo, hi) on bins; likelihood normal(y, y, b * z, s)",
+    { b: 1, s: 0.5 },
+    (random) => {
+      const lo = 10 * random.below(3);
+      return { lo, hi: lo + 10, y: lo + 10 * random.uniform() + 0.5 * random.normal() };
+    },
+  ],
+};
+
+test.each(Object.keys(WITH_LAWS))("with %s, residuals have their law at the true parameters", async (name) => {
+  const [model, truth, row] = WITH_LAWS[name];
+  const rows = drawn(1500, row);
+  const result = await atTruth(rows, model, truth);
+  const [normal, exponential] = await Promise.all(
+    ["randomised", "cox-snell"].map((type) => residuals(result, rows, { type })),
+  );
+  expect(normal.warnings).toEqual([]);
+  expect(distance(normal.values.map(pnorm))).toBeLessThan(1.63);
+  expect(distance(exponential.values.map((r) => Math.exp(-r)))).toBeLessThan(1.63);
+});
+
+test("a latent is drawn from its posterior density, and not from the nodes", async () => {
+  const rows = drawn(4000, () => ({ lo: null, hi: null, y: 1 }));
+  const model = "var m; latent z in (lo, hi] ~ normal(m, 1); likelihood normal(y, y, z, 1)";
+  const { values } = await residuals(await atTruth(rows, model, { m: 0 }), rows);
+  // Given y = 1, the error y − z is normal, with mean and variance ½.
+  expect(distance(values.map((r) => pnorm((r - 0.5) * Math.SQRT2)))).toBeLessThan(1.63);
+  expect(new Set(values).size).toBe(rows.length);
+});
+
+test("under a law, Turnbull's residuals are refused, and diagnose takes the latent's mean from the law", async () => {
+  const [model, truth, row] = WITH_LAWS["a marker below a limit, or missing"];
+  const rows = drawn(150, row);
+  const result = await atTruth(rows, model, truth);
+  expect(residualTypes(result, rows).slice(5)).toEqual(["midpoint", "topp-gomez"]);
+  await expect(residuals(result, rows, { type: "gomez-espinal-lagakos" })).rejects.toThrow(/the law lognormal/);
+  const means = rows.map(({ w, lo, hi }) => {
+    if (lo !== null && lo === hi) return lo;
+    const top = Math.log(hi ?? Infinity) - w;
+    return (Math.exp(w + 0.5) * pnorm(top - 1)) / pnorm(top);
+  });
+  const { against } = await diagnose(result, rows, { replicates: 0 });
+  means.sort((a, b) => a - b).forEach((value, k) => expect(against.z.fitted.x[k] / value).toBeCloseTo(1, 7));
 });
