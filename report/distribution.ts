@@ -10,21 +10,23 @@ const QUANTILES = [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95];
 const ROUNDING = 1e-8;
 
 /** `masses` are in increasing order of their points. */
-export function distribution(name: string, masses: readonly Mass[]): string[] {
+export function distribution(name: string, masses: readonly Mass[], hasErrors = true): string[] {
   let sum = 0;
   const cumulative = masses.map(({ mass }) => (sum += mass));
   const heading = `Distribution of ${name}: ${counted(masses.length, "positive mass", "positive masses")}`;
-  if (masses.length <= MOST_LISTED) return [heading, ...massTable(name, masses, cumulative)];
+  if (masses.length <= MOST_LISTED) return [heading, ...massTable(name, masses, cumulative, hasErrors)];
   const range = `from ${plain(masses[0].lower ?? -Infinity)} to ${plain(masses[masses.length - 1].upper ?? Infinity)}`;
   return [`${heading}, ${range}`, ...quantileTable(name, masses, cumulative)];
 }
 
-function massTable(name: string, masses: readonly Mass[], cumulative: readonly number[]): string[] {
+function massTable(name: string, masses: readonly Mass[], cumulative: readonly number[], hasErrors: boolean): string[] {
   const points = masses.every(({ lower, upper }) => lower !== null && lower === upper);
   return table([
     { heading: name, align: points ? "point" : "right", cells: masses.map(place) },
     { heading: "Mass", align: "point", cells: masses.map(({ mass }) => probability(mass)) },
-    { heading: "Std. error", align: "point", cells: masses.map(({ se }) => probability(se)) },
+    ...(hasErrors
+      ? [{ heading: "Std. error", align: "point" as const, cells: masses.map(({ se }) => probability(se)) }]
+      : []),
     { heading: "Cumulative", align: "point", cells: cumulative.map(probability) },
   ]).map((line) => `  ${line}`);
 }

@@ -6,9 +6,9 @@ import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/r
 import { checkResult } from "../src/result/saved.ts";
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
 import { isDiagnosis, residualLine, trendColumns, trendNotes } from "./diagnosis.ts";
-import { distribution } from "./distribution.ts";
 import { estimateColumns, valueTable } from "./estimates.ts";
 import { STYLE } from "./html-style.ts";
+import { latentSections } from "./laws.ts";
 import type { TextColumn } from "./layout.ts";
 import { escaped } from "./markup.ts";
 import { npmleSections } from "./npmle.ts";
@@ -62,7 +62,7 @@ function fitEstimates(result: FitResult): string[] {
     prose([...inferenceLine(result), ...bootstrapLines(result)]),
     prose([`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`]),
     ...smoothSections(result).map(printed),
-    ...Object.entries(result.latents).map(([name, masses]) => printed(distribution(name, masses))),
+    ...latentSections(result).map(printed),
     ...bandSections(result).map(printed),
   ];
 }

@@ -3,8 +3,8 @@ import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/r
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
 import { checkWarnings, copyable } from "./checks.ts";
 import { diagnosisSections, isDiagnosis } from "./diagnosis.ts";
-import { distribution } from "./distribution.ts";
 import { estimateTable, valueTable } from "./estimates.ts";
+import { latentSections } from "./laws.ts";
 import { paragraph } from "./layout.ts";
 import { npmleSections } from "./npmle.ts";
 import { counted, fixed, plain, scientific } from "./numbers.ts";
@@ -51,7 +51,7 @@ function fitted(result: FitResult): Section[] {
     [...estimateTable(result), ...inferenceLine(result), ...bootstrapLines(result)],
     [`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`],
     ...smoothSections(result),
-    ...Object.entries(result.latents).map(([name, masses]) => distribution(name, masses)),
+    ...latentSections(result),
     ...bandSections(result),
   ];
 }

@@ -5,10 +5,11 @@
  * smaller model that lies inside the larger one and off its bounds. What can be seen of that is checked here.
  */
 import { InputError } from "../../src/base/errors.ts";
+import { ownField } from "../../src/base/own.ts";
 import { listed } from "../../src/base/wording.ts";
 import { HEAVY_TAILED } from "../../src/families/heavy-tailed.ts";
 import { gammaTails } from "../../src/numerics/special/gamma.ts";
-import { BY_HAND } from "../../src/result/fingerprint.ts";
+import { BY_HAND, SUPPORTS, TILT } from "../../src/result/fingerprint.ts";
 import { isNpmle, type Fingerprint, type FitResult, type Result } from "../../src/result/result.ts";
 import { checkResult } from "../../src/result/saved.ts";
 
@@ -48,6 +49,14 @@ export function comparable(value: Result, name: string): Compared {
   return { ...result, name, logLik, fingerprint };
 }
 
+const lawOf = ({ fingerprint }: Compared, name: string): string | undefined => ownField(fingerprint.laws, name);
+
+/** Likelihoods of different kinds are on different scales: a mass is a probability, and the others are densities. */
+function kindOf(support: string): string {
+  if (support.startsWith(SUPPORTS.bins)) return "bins";
+  return support === SUPPORTS.family ? "a family" : support === SUPPORTS.uniform ? "uniform()" : "masses on points";
+}
+
 function latentDifference(a: Compared, b: Compared): string | undefined {
   for (const [name, { support }] of Object.entries(a.fingerprint.latents)) {
     if (!Object.hasOwn(b.fingerprint.latents, name)) {
@@ -56,8 +65,22 @@ function latentDifference(a: Compared, b: Compared): string | undefined {
         `keep its --interval with a formula, or its "latent" line in model text`
       );
     }
-    if (b.fingerprint.latents[name].support !== support) {
-      return `supports for ${name}. Give both fits the same intervals and the same support`;
+    const other = b.fingerprint.latents[name].support;
+    if (kindOf(support) !== kindOf(other))
+      return `kinds of law for ${name}: ${kindOf(support)} and ${kindOf(other)}. Neither is nested in the other, so give both fits the same kind`;
+    if (other !== support) {
+      return kindOf(support) === "bins"
+        ? `bins for ${name}. Give both fits the same intervals and the same bins`
+        : `supports for ${name}. Give both fits the same intervals and the same support`;
+    }
+    const [own, others] = [a, b].map((fit) => lawOf(fit, name) ?? "");
+    const isNested = own === others || SPECIAL_CASES.get(own) === others || SPECIAL_CASES.get(others) === own;
+    if (support === SUPPORTS.family && !isNested && !a.families && !b.families) {
+      const isEdge = [own, others].includes("normal") && HEAVY_TAILED.some((each) => [own, others].includes(each.name));
+      const reason = isEdge
+        ? "The normal lies at the other's edge, where the chi-square law fails"
+        : "They are not nested";
+      return `laws for ${name}: ${own} and ${others}. ${reason}, so compare their AICs instead`;
     }
   }
   return undefined;
@@ -105,6 +128,18 @@ function familyWarnings(small: Compared, large: Compared): string[] {
   throw new InputError(
     `${small.name} and ${large.name} are not nested: the family ${inner.family} is no special case of ${outer.family}. Compare their AICs instead.`,
   );
+}
+
+/** Two families for one latent have passed `latentDifference`, so one holds the other, or is the user's own. */
+function lawWarnings(small: Compared, large: Compared): string[] {
+  return Object.entries(small.fingerprint.laws ?? {}).flatMap(([name, inner]) => {
+    const outer = lawOf(large, name) ?? "";
+    if (inner === outer || SPECIAL_CASES.get(outer) === inner) return [];
+    if (inner !== TILT && (small.families || large.families))
+      return [`The test holds only if this ${inner} law of ${name} is a special case of the ${outer} one.`];
+    const fact = inner === TILT ? `tilts ${name}` : `gives ${name} the wider family, ${inner}`;
+    return [`Only the smaller model ${fact}. The test holds only if the larger one can still match it.`];
+  });
 }
 
 /** A formula's terms, then its scale or shape and the coefficients of any model for it. */
@@ -171,7 +206,10 @@ function boundWarnings(small: Compared, large: Compared): string[] {
   if (large.design || SPECIAL_CASES.get(large.fingerprint.response?.family ?? "") === familyOf(small)) return reached;
   const shared = new Set(small.parameters.map(({ name }) => name));
   const bounded = large.parameters.filter(({ name, se, p }) => se !== null && p === null && !shared.has(name));
-  if (bounded.length === 0) return reached;
+  const widened = Object.entries(large.fingerprint.laws ?? {}).filter(
+    ([name, law]) => SPECIAL_CASES.has(law) && SPECIAL_CASES.get(law) === lawOf(small, name),
+  );
+  if (bounded.length <= widened.length) return reached;
   const names = listed(bounded.map(({ name }) => name));
   return [...reached, `If the smaller model is the larger with ${names} on a bound, the chi-square law is doubtful.`];
 }
@@ -189,6 +227,7 @@ export function compare(a: Compared, b: Compared): LikelihoodRatio {
   const [small, large] = a.df < b.df ? [a, b] : [b, a];
   const warnings = [
     ...familyWarnings(small, large),
+    ...lawWarnings(small, large),
     ...termWarnings(small, large),
     ...designWarnings(small, large),
     ...robustWarnings([a, b]),

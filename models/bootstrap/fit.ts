@@ -3,6 +3,7 @@ import { listed } from "../../src/base/wording.ts";
 import { clustersOf } from "../../src/binding/clusters.ts";
 import type { Table } from "../../src/data/table.ts";
 import type { Family } from "../../src/families/family.ts";
+import { ALL_ROWS, latentLaws } from "../../src/inference/latent-laws.ts";
 import { DEFAULT_SEED } from "../../src/numerics/random.ts";
 import { watched } from "../../src/parallel/plain-table.ts";
 import { runReplicates } from "../../src/parallel/run.ts";
@@ -57,13 +58,16 @@ function bcaWarnings(
 
 export async function bootstrapFit(
   table: Table,
-  result: FitResult,
+  fitted: FitResult,
   options: SolverChoice & FitBootstrapOptions & { readonly families?: readonly Family[]; readonly cluster?: string },
 ): Promise<FitResult> {
   const { replicates = DEFAULT_REPLICATES, seed = DEFAULT_SEED, families = [], bca, cluster } = options;
-  const { level, model } = result;
+  const { level, model } = fitted;
   const source = watched(table);
-  const { sample } = bindText(model, source.table, families);
+  const bound = bindText(model, source.table, families);
+  const { sample } = bound;
+  const point = pointOf(fitted, sample.latents);
+  const result = { ...fitted, ...latentLaws(bound, point, ALL_ROWS) };
   const plain = source.pack();
   const clusters = cluster === undefined ? undefined : clustersOf(sample.rows, cluster);
   const { deletions } = new Resampler(sample.rows, seed, clusters);
@@ -76,9 +80,9 @@ export async function bootstrapFit(
     seed,
     ...(clusters && { clusters }),
     replicates,
-    point: pointOf(result, sample.latents),
+    point,
     hasError: rows.map(({ se }) => se !== null),
-    latents: readingsOf(result, sample.latents),
+    ...readingsOf(result, bound, point),
   };
   const all = await runReplicates(fitBootstrap, payload, replicates + (bca ? deletions.length : 0), runningOf(options));
   const [resamples, jackknife] = [all.slice(0, replicates), all.slice(replicates)];
@@ -90,7 +94,7 @@ export async function bootstrapFit(
     return values ? infer(rows[k].estimate ?? NaN, values, level, acceleration) : NOTHING;
   });
   const ofParameters = draws.slice(0, result.parameters.length);
-  const latents = latentTables(result, sample.latents, payload, tallied, ofParameters);
+  const latents = latentTables(result, bound, payload, tallied, ofParameters);
   const gaps = gapsOf(result, resamples, tallied);
   const failed = replicates - tallied.counts.used;
   return {

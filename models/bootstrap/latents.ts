@@ -1,7 +1,11 @@
 /** What a fit's replicates say of its latents: bands for their distribution functions, and their masses' errors. */
+import { ownField } from "../../src/base/own.ts";
+import type { Bound } from "../../src/binding/bind.ts";
 import type { Latent } from "../../src/binding/sample.ts";
+import { averagedMasses } from "../../src/inference/latent-laws.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
+import { gather } from "../../src/numerics/vector.ts";
 import type { FitResult, Step } from "../../src/result/result.ts";
 import { bandedSteps, cumulated, MOST_BANDED } from "./bands.ts";
 import { covarianceOf, infer } from "./intervals.ts";
@@ -26,31 +30,42 @@ export function pointOf(result: FitResult, latents: readonly Latent[]): Float64A
   return point;
 }
 
-export function readingsOf(result: FitResult, latents: readonly Latent[]): FitPayload["latents"] {
-  return latents.map((latent) => {
+export function readingsOf(
+  result: FitResult,
+  bound: Bound,
+  point: Float64Array,
+): Pick<FitPayload, "latents" | "curves"> {
+  const latents = bound.sample.latents.map((latent) => {
     const places = placesOf(result, latent);
-    const steps = bandedSteps(cumulated(result.latents[latent.name].map(({ mass }) => mass)));
+    const steps = bandedSteps(cumulated(gather(averagedMasses(bound, point, latent), places)));
     return {
       banded: Int32Array.from(steps, (k) => places[k]),
       pooled: places.length <= MOST_BANDED ? places : new Int32Array(0),
     };
   });
+  const curves = Object.entries(result.laws ?? {}).flatMap(([name, { curve }]) =>
+    curve ? [{ name, at: Float64Array.from(curve, ({ at }) => at) }] : [],
+  );
+  return { latents, ...(curves.length > 0 && { curves }) };
 }
 
 export function latentTables(
   result: FitResult,
-  latents: readonly Latent[],
-  { point, latents: readings }: FitPayload,
+  bound: Bound,
+  { point, latents: readings, curves = [] }: FitPayload,
   { column }: Tally,
   parameters: readonly Draws[],
 ): Pick<FitResult, "latents" | "distribution" | "massCovariance" | "warnings"> {
+  const { latents } = bound.sample;
   let next = result.parameters.length + result.reports.length;
-  const bands = latents.map(({ points, offset }, k) => {
-    const below = cumulated(point.subarray(offset, offset + points.length));
-    return Array.from(readings[k].banded, (j): Step => {
-      const { se, lower, upper } = infer(below[j], column(next++), result.level);
-      return { at: figure(points[j]), estimate: below[j], se, lower, upper };
-    });
+  const stepAt = (at: number, estimate: number): Step => {
+    const { se, lower, upper } = infer(estimate, column(next++), result.level);
+    return { at: figure(at), estimate, se, lower, upper };
+  };
+  const bands = latents.map((latent, k) => {
+    const below = cumulated(averagedMasses(bound, point, latent));
+    const ends = latent.bins?.edges.subarray(1) ?? latent.points;
+    return [latent.name, Array.from(readings[k].banded, (j) => stepAt(ends[j], below[j]))] as const;
   });
   const draws = latents.map(({ name }, k) =>
     result.latents[name].map(({ se }): Draws => {
@@ -58,6 +73,8 @@ export function latentTables(
       return se === null ? undefined : values;
     }),
   );
+  for (const { name } of curves)
+    bands.push([name, (ownField(result.laws, name)?.curve ?? []).map(({ at, estimate }) => stepAt(at, estimate))]);
   const errorOf = (values: Draws): number | null => figure(Math.sqrt(between(values, values) ?? NaN));
   const all = draws.flat();
   return {
@@ -67,7 +84,7 @@ export function latentTables(
         result.latents[name].map((mass, j) => ({ ...mass, se: errorOf(draws[k][j]) })),
       ]),
     ),
-    ...(latents.length > 0 && { distribution: Object.fromEntries(latents.map(({ name }, k) => [name, bands[k]])) }),
+    ...(bands.length > 0 && { distribution: Object.fromEntries(bands) }),
     ...(result.massCovariance && {
       massCovariance: {
         withParameters: all.map((mass) => parameters.map((parameter) => between(mass, parameter))),

@@ -5,6 +5,8 @@ import type { Bound } from "../../src/binding/bind.ts";
 import { changed, shapesOf, heldAt } from "../../src/binding/family-bounds.ts";
 import type { Family } from "../../src/families/family.ts";
 import { covariance } from "../../src/inference/covariance.ts";
+import { ALL_ROWS, averagedMasses } from "../../src/inference/latent-laws.ts";
+import { mixtureOf } from "../../src/inference/mixture.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { gather, scatter } from "../../src/numerics/vector.ts";
@@ -19,7 +21,7 @@ import { Resampler, type Clusters } from "./resample.ts";
 /** The share of the start's mass that is spread over all points, for a solver that may never raise a mass from 0. */
 const SPREAD = 0.01;
 
-/** A replicate's values are the parameters, the reports, each latent's `banded` and then each latent's `pooled`. */
+/** A replicate's values are the parameters, the reports, each latent's `banded`, each one's `pooled`, and the `curves`. */
 export interface FitPayload {
   readonly table: PlainTable;
   readonly model: string;
@@ -35,6 +37,8 @@ export interface FitPayload {
   readonly hasError: readonly boolean[];
   /** For each latent, the support points at which to read its distribution function, and on which to pool its mass. */
   readonly latents: readonly { readonly banded: Int32Array; readonly pooled: Int32Array }[];
+  /** For each latent with a family or `uniform()`, the values at which to read its distribution function. */
+  readonly curves?: readonly { readonly name: string; readonly at: Float64Array }[];
 }
 
 /** Where the fit holds a family's shapes at an edge, so do the refits. Freed, they would chase repeated rows. */
@@ -67,14 +71,19 @@ function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { pos
     const gradient = body.gradient(y).map((slope) => (Number.isFinite(slope) ? slope : 0));
     return estimable(posed.inVariables(x, gradient)) && body.settles(y) ? figure(body.value(y)) : null;
   });
-  const latents = bound.sample.latents.map(({ points, offset }, k) => {
+  const latents = bound.sample.latents.map((latent, k) => {
+    const { points, offset } = latent;
     const masses = y.subarray(offset, offset + points.length);
-    const below = cumulated(masses);
+    const below = cumulated(averagedMasses(bound, y, latent));
     const targets = gather(points, payload.latents[k].pooled);
     return {
       band: Array.from(payload.latents[k].banded, (j) => below[j]),
       masses: targets.length > 0 ? [...pooled(points, masses, targets)] : [],
     };
+  });
+  const curves = (payload.curves ?? []).flatMap(({ name, at }) => {
+    const [latent] = (bound.sample.continuous ?? []).filter((each) => each.name === name);
+    return Array.from(at, mixtureOf(bound, bound.sample, y, latent, ALL_ROWS.draws).cdf).map(figure);
   });
   return {
     values: [
@@ -82,6 +91,7 @@ function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { pos
       ...reported,
       ...latents.flatMap(({ band }) => band),
       ...latents.flatMap(({ masses }) => masses),
+      ...curves,
     ],
   };
 }

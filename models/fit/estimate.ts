@@ -9,6 +9,7 @@ import type { Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
 import { covariance } from "../../src/inference/covariance.ts";
 import { estimates, massCovariance, positiveMasses, unsettledMeanWarnings } from "../../src/inference/estimates.ts";
+import { latentLaws } from "../../src/inference/latent-laws.ts";
 import { sandwich } from "../../src/inference/sandwich.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { movedStartWarnings } from "../../src/language/start.ts";
@@ -162,6 +163,7 @@ async function conclude(
     ...profiled,
     ...(spread && inference && { inference }),
     latents: masses,
+    ...(spread && latentLaws(bound, posed.point(solution.x))),
     ...(amongMasses && { massCovariance: amongMasses }),
     model: model.text,
     ...(design && { design }),

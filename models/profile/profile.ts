@@ -72,7 +72,9 @@ async function sidesOf(optimum: Optimum, node: Node, ends: readonly number[], is
     .map((slope) => (Number.isFinite(slope) ? slope : 0));
   const isFixed = covariance.fixed(gradient);
   const isHeld = isFixed && quantity.uses.length > 0 && hasOnlyEqualities(optimum) && norm(gradient) > 0;
-  if (!Number.isFinite(centre) || node.uses === 0 || isHeld) return undefined;
+  // A mean under `uniform()` is a function of the data alone.
+  const isConstant = node.uses === 0 || (quantity.uses.length === 0 && norm(gradient) === 0 && !quantity.isLinear);
+  if (!Number.isFinite(centre) || isConstant || isHeld) return undefined;
   const se = isFixed || !covariance.estimable(gradient) ? 0 : Math.sqrt(dot(gradient, covariance.times(gradient)));
   const unit = Math.min(se || norm(gradient) / Math.sqrt(-posed.factor) || 1e-3, isLinked ? 1 : Infinity);
 

@@ -8,10 +8,11 @@ import { checkResult } from "../../src/result/saved.ts";
 import { type Figure, type Figures, refusal, type Source } from "./figure.ts";
 import { convergenceFigures, profileFigures, smoothFigures } from "./fit.ts";
 import { jointFigures } from "./joint.ts";
+import { latentFigures } from "./latent.ts";
 import { coxSnellFigures, qqFigures } from "./probability.ts";
 import { asElement, asSvg } from "./render.ts";
 import { covariateFigures, fittedFigures, formFigures } from "./residuals.ts";
-import { latentFigures, npmleFigures } from "./steps.ts";
+import { npmleFigures } from "./steps.ts";
 import { survivalFigures } from "./survival.ts";
 
 const OPTIONAL = ["data", "name", "type", "seed"] as const;

@@ -72,7 +72,7 @@ function curveOf(
   return { line: [...line, [domain[1], height(1)]], boxes };
 }
 
-function stepFigure(
+export function stepFigure(
   name: string,
   estimates: readonly Estimate[],
   band: string,
@@ -105,28 +105,10 @@ function stepFigure(
   return { x: { label: name, domain: frame.domain }, layers, notes: notes.filter((note) => note !== false) };
 }
 
-const PROBABILITY = [-0.02, 1.02] as const;
+export const PROBABILITY = [-0.02, 1.02] as const;
 
-const bandName = ({ level, bootstrap }: FitResult | NpmleResult): string =>
+export const bandName = ({ level, bootstrap }: FitResult | NpmleResult): string =>
   `${percent(level)} ${bootstrap ? "bootstrap" : "confidence"} band`;
-
-export function latentFigures({ result }: Source): Figures {
-  if (isNpmle(result)) throw refusal("latent", 'it is a nonparametric estimate. Use the kind "npmle".');
-  if (!("latents" in result) || Object.keys(result.latents).length === 0)
-    throw refusal("latent", "its model has no latent.");
-  const figureOf = (name: string): Figure => {
-    const estimate = { masses: result.latents[name], steps: ownField(result.distribution, name) };
-    const figure = stepFigure(name, [estimate], bandName(result), (p) => p);
-    const notes = [...figure.notes, ...(estimate.steps ? [] : ["The bootstrap would give it a band."])];
-    return {
-      ...figure,
-      notes,
-      title: `Estimated distribution of ${name}`,
-      y: { label: "Cumulative probability", domain: PROBABILITY },
-    };
-  };
-  return new Map(Object.keys(result.latents).map((name) => [name, () => figureOf(name)]));
-}
 
 export function groupsOf(result: NpmleResult): [label: string | undefined, group: NpmleResult][] {
   if (!result.groups) return [[undefined, result]];

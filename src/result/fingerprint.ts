@@ -14,6 +14,11 @@ import type { Fingerprint } from "./result.ts";
 /** Stands for a `given` that is not a call to a family. */
 export const BY_HAND = "by hand";
 
+/** In `laws`, for a latent with tilted masses. */
+export const TILT = "tilt";
+/** In place of the hash of a support, for a latent that has none. A hash of bins starts with the last. */
+export const SUPPORTS = { family: "family", uniform: "uniform", bins: "bins:" };
+
 const hex = (hash: number): string => (hash >>> 0).toString(16).padStart(8, "0");
 
 function mix(hash: number): number {
@@ -91,7 +96,7 @@ function withEnds(bound: Bound, call: Node, keys: Int32Array): Int32Array | unde
 
 export function fingerprint(bound: Bound): Fingerprint {
   const { kernel, given, families } = bound;
-  const { rows, latents } = bound.sample;
+  const { rows, latents, continuous = [] } = bound.sample;
   const { table, list } = rows.columns;
   const weights = new Int32Array(rows.count);
   if (rows.weights) absorb(weights, rows.weights);
@@ -105,13 +110,22 @@ export function fingerprint(bound: Bound): Fingerprint {
     const values = asNumbers(table.column(name) as Column);
     return [name, columnHash(used ? gather(values, used) : values, keys)];
   });
-  const supports = latents.map(({ name, points, starts, ends: stops }) => {
-    const runs = runCodes(starts, stops, points.length);
-    return [
+  const hashOf = (points: Float64Array): string => hex(total(absorb(new Int32Array(points.length), points)));
+  const onPoints = latents
+    .filter(({ bins }) => !bins)
+    .map(({ name, points, starts, ends: stops }) => [
       name,
-      { intervals: columnHash(runs, keys), support: hex(total(absorb(new Int32Array(points.length), points))) },
-    ];
+      { intervals: columnHash(runCodes(starts, stops, points.length), keys), support: hashOf(points) },
+    ]);
+  const integrated = continuous.map(({ name, kind, lower, upper }) => {
+    const edges = latents.find((latent) => latent.name === name)?.bins?.edges;
+    const pairs = Float64Array.from(absorb(absorb(new Int32Array(rows.count), lower), upper));
+    const support = edges ? SUPPORTS.bins + hashOf(edges) : SUPPORTS[kind === "uniform" ? kind : "family"];
+    return [name, { intervals: columnHash(pairs, keys), support }];
   });
+  const laws = bound.priors.flatMap((prior, k) =>
+    prior ? [[bound.model.latents[k].name, prior.op === "family" ? families[prior.value].name : TILT]] : [],
+  );
   return {
     rows: hex(rows.weights ? total(weights) : Math.imul(rows.count, UNIT_WEIGHT)),
     columns: Object.fromEntries(columns),
@@ -122,6 +136,7 @@ export function fingerprint(bound: Bound): Fingerprint {
         ...(given && { window: window ? hex(total(window)) : BY_HAND }),
       },
     }),
-    latents: Object.fromEntries(supports),
+    latents: Object.fromEntries([...onPoints, ...integrated]),
+    ...(laws.length > 0 && { laws: Object.fromEntries(laws) }),
   };
 }

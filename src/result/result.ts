@@ -26,6 +26,21 @@ export interface Mass {
   readonly se: number | null;
 }
 
+/** A latent's law, where it is more than plain masses, and its distribution averaged over the rows. */
+export interface LatentLaw {
+  /** A family's name, "uniform", "bins" or "masses". */
+  readonly law: string;
+  /** The columns and other latents on which it depends. */
+  readonly given: readonly string[];
+  /** Under a tilt: the averaged masses, with no standard errors. */
+  readonly masses?: readonly Mass[];
+  /** With a family or `uniform()`: some quantiles, and points on the distribution function. */
+  readonly quantiles?: readonly { readonly p: number; readonly at: number | null }[];
+  readonly curve?: readonly { readonly at: number; readonly estimate: number }[];
+  /** Present where the average is over a sample of the rows, or over draws of earlier latents. */
+  readonly approximate?: true;
+}
+
 /** What every result says of its run. */
 export interface Outcome {
   readonly format: "censopt-fit/1";
@@ -118,6 +133,8 @@ export interface Fingerprint {
   /** Where the kernel is a call to a family: its name, its ends, and the ends in `given`. */
   readonly response?: { readonly family: string; readonly ends: string; readonly window?: string };
   readonly latents: Readonly<Record<string, { readonly intervals: string; readonly support: string }>>;
+  /** The family of each latent that has one, and "tilt" for each that has that. */
+  readonly laws?: Readonly<Record<string, string>>;
 }
 
 /** How the standard errors and intervals were found. */
@@ -193,6 +210,8 @@ export interface FitResult extends Outcome {
   readonly reports: readonly Estimate[];
   readonly covariance: readonly (readonly (number | null)[])[] | null;
   readonly latents: Readonly<Record<string, readonly Mass[]>>;
+  /** At an optimum, for each latent with a tilt, a family, `uniform()` or bins. */
+  readonly laws?: Readonly<Record<string, LatentLaw>>;
   readonly model: string;
   /** Present where there are latents, with at most 200 positive masses in all. */
   readonly massCovariance?: MassCovariance;

@@ -101,6 +101,7 @@ const FINGERPRINT = record({
   columns: dictionary(TEXT),
   response: optional(record({ family: TEXT, ends: TEXT, window: optional(TEXT) })),
   latents: dictionary(record({ intervals: TEXT, support: TEXT })),
+  laws: optional(dictionary(TEXT)),
 });
 
 const INFERENCE = record({
@@ -135,6 +136,15 @@ const CHECK = record({
   remedy: optional(list(TEXT)),
 });
 
+const LAW = record({
+  law: TEXT,
+  given: list(TEXT),
+  masses: optional(list(MASS)),
+  quantiles: optional(list(record({ p: LEVEL, at: FIGURE }))),
+  curve: optional(list(record({ at: NUMBER, estimate: SHARE }))),
+  approximate: optional([(value) => value === true, "true"]),
+});
+
 const FIT = record({
   ...OUTCOME,
   ...MODEL,
@@ -146,6 +156,7 @@ const FIT = record({
   level: LEVEL,
   covariance: orNull(list(list(FIGURE))),
   latents: dictionary(list(MASS)),
+  laws: optional(dictionary(LAW)),
   massCovariance: optional(record({ withParameters: list(list(FIGURE)), lower: list(FIGURE) })),
   design: optional(DESIGN),
   inference: optional(INFERENCE),
@@ -169,6 +180,14 @@ function sizeFault({ parameters, covariance, latents, massCovariance }: FitResul
   const { withParameters, lower } = massCovariance;
   const isWhole = fits(withParameters, masses) && lower.length === (masses * (masses + 1)) / 2;
   return isWhole ? undefined : `massCovariance does not match the ${masses} masses and ${parameters.length} parameters`;
+}
+
+function lawFault({ laws = {}, latents }: FitResult): string | undefined {
+  const name = Object.keys(laws).find((key) => {
+    const { masses = ownField(latents, key), quantiles, curve } = laws[key];
+    return !(quantiles && curve) && !masses?.length;
+  });
+  return name === undefined ? undefined : `laws.${name} must have masses, or quantiles and a curve`;
 }
 
 const NPMLE = record({
@@ -213,7 +232,7 @@ function npmleFault(value: unknown, at: string): Fault | undefined {
 const KINDS: readonly (readonly [mark: string, schema: Schema])[] = [
   ["objective", record({ ...OUTCOME, ...MODEL, objective: FIGURE })],
   ["gap", npmleFault],
-  ["logLik", (value, at) => faultOf(FIT, value, at) ?? sizeFault(value as FitResult)],
+  ["logLik", (value, at) => faultOf(FIT, value, at) ?? sizeFault(value as FitResult) ?? lawFault(value as FitResult)],
 ];
 
 /** Gives back `value` if it is a whole result, and otherwise throws an InputError that calls it `source`. */
