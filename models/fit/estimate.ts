@@ -164,6 +164,7 @@ async function conclude(
     ...(spread && inference && { inference }),
     latents: masses,
     ...(spread && latentLaws(bound, posed.point(solution.x))),
+    ...(bound.tiltOffsets && { tiltOffsets: bound.tiltOffsets }),
     ...(amongMasses && { massCovariance: amongMasses }),
     model: model.text,
     ...(design && { design }),

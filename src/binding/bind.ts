@@ -14,7 +14,7 @@ import { Scope, TableScope } from "./scope.ts";
 import { supportOf } from "./support.ts";
 import { binsOf } from "./bins.ts";
 import { continuousOf, kindOf, type Continuous } from "./continuous.ts";
-import { familyOf, priorsOf, withPriors } from "./laws.ts";
+import { familyOf, priorsOf, withPriors, tiltOffsetsOf, type TiltOffsets } from "./laws.ts";
 import type { Rows } from "./rows.ts";
 import { TINY } from "../expressions/operations.ts";
 import { ANYTHING, rangeOfValues, type Range } from "../expressions/range.ts";
@@ -34,6 +34,7 @@ export interface Bound extends Lowered {
   /** As written: calls to families are still whole. */
   readonly kernel: Node;
   readonly given: Node | undefined;
+  readonly tiltOffsets: TiltOffsets | undefined;
   /** By the index of a latent: its density, as a call to its family, or exp(tilt). */
   readonly priors: readonly (Node | undefined)[];
   /** What is summed over a row's cells, and what over the whole support: the two above, with their priors. */
@@ -94,17 +95,31 @@ export function bind(model: Model, table: Table, families: readonly Family[]): B
   scope.checkDefinitions();
   const kernel = scope.kernel(model.objective);
   const given = model.given && scope.read(model.given, "kernel", `"given"`);
-  const priors = priorsOf(scope);
+  const latents = all.flatMap(({ masses }) => masses ?? []);
+  const sample = { rows, latents, continuous: all.flatMap(({ continuous }) => continuous ?? []) };
+  const tiltOffsets = tiltOffsetsOf(scope, sample);
+  const priors = priorsOf(scope, tiltOffsets);
   const numerator = priors.reduce<Node>((product, prior) => (prior ? graph.mul(product, prior) : product), kernel);
   const below = withPriors(scope, priors, given ?? graph.one);
   const denominator = given || below !== graph.one ? below : undefined;
-  const latents = all.flatMap(({ masses }) => masses ?? []);
-  const sample = { rows, latents, continuous: all.flatMap(({ continuous }) => continuous ?? []) };
   checkSample(sample, model.parameters.length, denominator);
   refuseBadRows(graph, sample, numerator);
   if (denominator) refuseBadRows(graph, sample, denominator, true);
 
-  const bound = { model, graph, families, logScale, scope, sample, kernel, given, priors, numerator, denominator };
+  const bound = {
+    model,
+    graph,
+    families,
+    logScale,
+    scope,
+    sample,
+    kernel,
+    given,
+    tiltOffsets,
+    priors,
+    numerator,
+    denominator,
+  };
   refuseInfiniteCovariates(bound, numerator, false);
   if (denominator) refuseInfiniteCovariates(bound, denominator, true);
   const warnings = [

@@ -15,6 +15,9 @@ import { errorAt } from "../language/place.ts";
 import type { Expression, LatentDeclaration } from "../language/syntax.ts";
 import type { Sample } from "./sample.ts";
 import type { TableScope } from "./scope.ts";
+import { ownField } from "../base/own.ts";
+import type { Sample } from "./sample.ts";
+import { lessOffset, stretchesOf, type Stretches } from "./tilt-offset.ts";
 
 /** Undefined for a latent with masses, and "uniform" for `uniform()`. */
 export function familyOf(
@@ -92,9 +95,25 @@ function priorOf(scope: TableScope, index: number): Node | undefined {
   return scope.graph.family(scope.families.indexOf(family), [leaf, leaf, ...args]);
 }
 
-/** By the index of the latent. */
-export function priorsOf(scope: TableScope): (Node | undefined)[] {
-  return scope.declared.latents.map((_, index) => priorOf(scope, index));
+/** By the name of each tilted latent on points. Within a bin, an offset would change the law. */
+export type TiltOffsets = Readonly<Record<string, Stretches>>;
+
+export function tiltOffsetsOf(scope: TableScope, { rows, latents }: Sample): TiltOffsets | undefined {
+  const entries = latents.flatMap((latent) => {
+    const prior = latent.bins ? undefined : priorOf(scope, latent.leaf.value);
+    return prior ? [[latent.name, stretchesOf(prior.args[0], latent, rows)] as const] : [];
+  });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+/** By the index of the latent. The masses of a fit go with its own `offsets`, which its result keeps. */
+export function priorsOf(scope: TableScope, offsets: TiltOffsets | undefined): (Node | undefined)[] {
+  return scope.declared.latents.map(({ name }, index) => {
+    const [prior, stretches] = [priorOf(scope, index), ownField(offsets, name)];
+    return prior && stretches
+      ? scope.graph.apply("exp", lessOffset(scope, prior.args[0], scope.latents[index], stretches))
+      : prior;
+  });
 }
 
 /** `node` times the priors that its sum over the whole support needs. The other densities integrate to 1. */

@@ -213,6 +213,10 @@ export interface FitResult extends Outcome {
   /** At an optimum, for each latent with a tilt, a family, `uniform()` or bins. */
   readonly laws?: Readonly<Record<string, LatentLaw>>;
   readonly model: string;
+  /** For each tilted latent on points: the stretches and column means that fix the scale of its masses in `latents`. */
+  readonly tiltOffsets?: Readonly<
+    Record<string, readonly { readonly upper: number | null; readonly means: Readonly<Record<string, number>> }[]>
+  >;
   /** Present where there are latents, with at most 200 positive masses in all. */
   readonly massCovariance?: MassCovariance;
   readonly design?: Design;

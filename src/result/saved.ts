@@ -157,6 +157,7 @@ const FIT = record({
   covariance: orNull(list(list(FIGURE))),
   latents: dictionary(list(MASS)),
   laws: optional(dictionary(LAW)),
+  tiltOffsets: optional(dictionary(list(record({ upper: FIGURE, means: dictionary(NUMBER) })))),
   massCovariance: optional(record({ withParameters: list(list(FIGURE)), lower: list(FIGURE) })),
   design: optional(DESIGN),
   inference: optional(INFERENCE),
