@@ -71,7 +71,7 @@ export class Reopened {
     this.rows = scope.rows;
     this.latents = scope.latents;
     this.kernel = scope.kernel(model.objective);
-    this.priors = priorsOf(scope);
+    this.priors = priorsOf(scope, fitted.result.tiltOffsets);
   }
 
   /** The columns that the nodes use and the table lacks. */

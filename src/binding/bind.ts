@@ -18,6 +18,7 @@ import { familyOf, priorsOf, withPriors, tiltOffsetsOf, type TiltOffsets } from 
 import type { Rows } from "./rows.ts";
 import { TINY } from "../expressions/operations.ts";
 import { ANYTHING, rangeOfValues, type Range } from "../expressions/range.ts";
+import { refuseMovingJumps } from "./break-points.ts";
 
 /** What a likelihood and a plain program have in common. */
 export interface Lowered {
@@ -103,6 +104,8 @@ export function bind(model: Model, table: Table, families: readonly Family[]): B
   const below = withPriors(scope, priors, given ?? graph.one);
   const denominator = given || below !== graph.one ? below : undefined;
   checkSample(sample, model.parameters.length, denominator);
+  for (const root of [numerator, denominator ?? graph.one])
+    refuseMovingJumps(families, model.objective.at, root, sample.continuous);
   refuseBadRows(graph, sample, numerator);
   if (denominator) refuseBadRows(graph, sample, denominator, true);
 

@@ -4,7 +4,12 @@
  */
 import { CELL, isBranch, memoize, THETA, walk, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
-import type { Lowered } from "./bind.ts";
+import { errorAt } from "../language/place.ts";
+import type { Continuous } from "./continuous.ts";
+import type { Scope } from "./scope.ts";
+import type { Graph } from "../expressions/graph.ts";
+import type { Family } from "../families/family.ts";
+import type { Place } from "../language/syntax.ts";
 
 /** `at` depends on columns alone. In a row where it is not finite, there is no break. */
 export interface BreakNode {
@@ -17,7 +22,7 @@ type Line = readonly [intercept: Node, slope: Node];
 const MOST_LINES = 16;
 
 /** The lines in `variable` that a node follows on some stretch. Pieces that are curved or use more are left out. */
-function linesIn({ graph }: Pick<Lowered, "graph">, variable: Node): (node: Node) => readonly Line[] {
+function linesIn(graph: Graph, variable: Node): (node: Node) => readonly Line[] {
   const isData = ({ uses }: Node): boolean => !(uses & (THETA | CELL));
   return memoize<readonly Line[]>((node, self) => {
     const [x, y] = node.args;
@@ -41,12 +46,12 @@ function linesIn({ graph }: Pick<Lowered, "graph">, variable: Node): (node: Node
 
 /** `root` is as written, with its calls to families whole. */
 export function breakNodes(
-  lowered: Pick<Lowered, "graph" | "logScale" | "families">,
+  lowered: Pick<Scope, "graph" | "logScale" | "families">,
   root: Node,
   leaf: Node,
 ): BreakNode[] {
   const { graph, logScale, families } = lowered;
-  const [inValue, inLog] = [leaf, graph.apply("log", leaf)].map((variable) => linesIn(lowered, variable));
+  const [inValue, inLog] = [leaf, graph.apply("log", leaf)].map((variable) => linesIn(graph, variable));
   const found = new Map<Node, boolean>();
   const addZeros = (node: Node, isSingular: boolean): void => {
     for (const linesOf of [inValue, inLog]) {
@@ -69,4 +74,31 @@ export function breakNodes(
     else if (op === "family" && families[value].support === "positive") for (const end of [x, y]) addZeros(end, true);
   }
   return [...found].map(([at, isSingular]) => ({ at, isSingular }));
+}
+
+/**
+ * Refuses a jump at a place that a parameter moves. Derivatives are taken under the integral, so they would miss it.
+ * A kink that moves is fine: the gradient is exact, and what the Hessian lacks has mean 0.
+ */
+export function refuseMovingJumps(
+  families: readonly Family[],
+  at: Place,
+  root: Node,
+  latents: readonly Continuous[],
+): void {
+  for (const { op, args, value } of latents.length > 0 ? walk([root]) : []) {
+    const isLifetime = op === "family" && families[value].support === "positive";
+    const places = isLifetime ? args.slice(0, 2) : isComparison(op) || op === "floor" || op === "sign" ? args : [];
+    const uses = places.reduce((bits, place) => bits | place.uses, 0);
+    const name = latents.find(({ leaf }) => uses & THETA && uses & leaf.uses)?.name;
+    if (name === undefined) continue;
+    const fault = isLifetime
+      ? `the ends of ${families[value].name} use both ${name} and a parameter`
+      : `${name} is compared with a parameter`;
+    throw errorAt(
+      at,
+      `${fault}. The integral over ${name} may then have a jump that the parameter moves, which cannot be differentiated. ` +
+        `Write a bend as max(${name} - c, 0) and a step as plogis((${name} - c) / width), or give ${name} a support of points.`,
+    );
+  }
 }

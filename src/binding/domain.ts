@@ -13,7 +13,9 @@ export interface Dimension {
 }
 
 /** An unbounded interval is first searched this many spreads deep: by a rough rule, and by one that is to be exact. */
-const EXTENT = { rough: 3, exact: 8 };
+const EXTENT = { rough: 4, exact: 8 };
+/** Further out than this, a logarithm cancels from its own density with too few digits left. */
+const FARTHEST_LOG = 1e4;
 
 /** In each method, `bins` has the bin of each dimension that is on bins. Coordinates are on the scale of integration. */
 export class Domain {
@@ -67,7 +69,7 @@ export class Domain {
     // Two ends may differ and yet have one logarithm.
     if (!(from < to)) to = from + 2 * Number.EPSILON * Math.abs(from);
     const isRough = this.fineness === 0;
-    const rank = isRough ? 0 : spanned > 1 ? 1 : 2;
+    const rank = (isRough ? 1 : 2) - Number(spanned > 1);
     const order = ORDERS[edges ? 0 : rank];
     if (breaks.length === 0 && this.fineness < 2 && to - from < Infinity) return [panelOf(from, to, order)];
     const places = breaks.map(({ isSingular }, b) => ({ at: toScale(latent, this.breaks[k][b][row]), isSingular }));
@@ -75,8 +77,9 @@ export class Domain {
       centre: latent.centre,
       extent: latent.spread * (isRough ? EXTENT.rough : EXTENT.exact),
       order,
-      longOrder: ORDERS[isRough ? 0 : rank + 1],
-      pieces: this.fineness,
+      longOrder: ORDERS[rank + 1],
+      pieces: Math.max(1, this.fineness),
+      farthest: latent.kind === "positive" ? FARTHEST_LOG : Infinity,
     });
   }
 }

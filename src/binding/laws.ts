@@ -16,7 +16,6 @@ import type { Expression, LatentDeclaration } from "../language/syntax.ts";
 import type { Sample } from "./sample.ts";
 import type { TableScope } from "./scope.ts";
 import { ownField } from "../base/own.ts";
-import type { Sample } from "./sample.ts";
 import { lessOffset, stretchesOf, type Stretches } from "./tilt-offset.ts";
 
 /** Undefined for a latent with masses, and "uniform" for `uniform()`. */

@@ -112,7 +112,9 @@ export function refine(
     const box = rule[k];
     // A box that holds next to nothing keeps a few nodes, which will show if the integrand moves into it.
     if (!isShared && integralOf(values, weights, at, at + sizeOf(box)) < 1e-4 * share) {
-      next.push(box.map(({ from, to, crowded, reach }) => panelOf(from, to, ORDERS[0], crowded, reach)));
+      next.push(
+        box.map((panel) => (panel.order > ORDERS[0] ? panelOf(panel.from, panel.to, ORDERS[0], panel.crowded) : panel)),
+      );
       continue;
     }
     const panels = box.map((panel, axis) => {

@@ -8,8 +8,9 @@ export interface Panel {
   readonly order: number;
   /** The end at which the nodes crowd, as the cube of the distance, because the integrand may be singular there. */
   readonly crowded: "from" | "to" | "neither";
-  /** With an infinite end: the distance of the middle node from the other. */
+  /** With an infinite end: the distance of the middle node from the other, and the most that it may grow to. */
   readonly reach: number;
+  readonly farthest: number;
 }
 
 /** A place at which the integrand may jump or have a kink; or, if it `isSingular`, go as a power of the distance. */
@@ -25,14 +26,12 @@ const SMOOTH = 0.4;
 /** Where three neighbouring nodes hold this share of a panel's sum, the integrand is a spike between them. */
 const SPIKE = 0.95;
 
-export function panelOf(
-  from: number,
-  to: number,
-  order: number,
-  crowded: Panel["crowded"] = "neither",
-  reach = 0,
-): Panel {
-  return { from, to, order: from === to ? 1 : order, crowded, reach };
+export function panelOf(from: number, to: number, order: number, crowded: Panel["crowded"] = "neither"): Panel {
+  return { from, to, order: from === to ? 1 : order, crowded, reach: 0, farthest: 0 };
+}
+
+function tailOf(from: number, to: number, reach: number, farthest: number): Panel {
+  return { from, to, order: ORDERS[0], crowded: "neither", reach, farthest };
 }
 
 export const isTail = ({ reach }: Panel): boolean => reach > 0;
@@ -83,16 +82,17 @@ function placeEnd(nodes: Float64Array, weights: Float64Array, end: number, next:
 export interface Layout {
   readonly centre: number;
   readonly extent: number;
+  readonly farthest: number;
   /** The order of a finite stretch, and of one of length `extent`. */
   readonly order: number;
   readonly longOrder: number;
-  /** Each stretch is cut into this many panels. With 0 it is one, and the tails are left out. */
+  /** Each stretch is cut into this many panels. */
   readonly pieces: number;
 }
 
 /** The first panels over (from, to). `breaks` may be in any order, and outside the range. */
 export function cover(from: number, to: number, breaks: readonly BreakPoint[], layout: Layout): Panel[] {
-  const { centre, extent, order, longOrder, pieces } = layout;
+  const { centre, extent, order, longOrder, pieces, farthest } = layout;
   const inside = breaks.filter(({ at }) => at > from && at < to).map(({ at }) => at);
   const edges = [...new Set([from, ...inside.sort((a, b) => a - b), to])].filter(Number.isFinite);
   if (edges.length === 0) edges.push(centre);
@@ -102,7 +102,7 @@ export function cover(from: number, to: number, breaks: readonly BreakPoint[], l
 
   const isSingular = (edge: number): boolean => breaks.some(({ at, isSingular }) => isSingular && at === edge);
   const panels: Panel[] = [];
-  if (from === -Infinity && pieces > 0) panels.push(panelOf(from, edges[0], ORDERS[0], "neither", extent / 2));
+  if (from === -Infinity) panels.push(tailOf(from, edges[0], extent / 2, farthest));
   for (let k = 1; k < edges.length; k++) {
     const [a, b] = [edges[k - 1], edges[k]];
     const count = Math.max(pieces, isSingular(a) && isSingular(b) ? 2 : 1);
@@ -113,19 +113,19 @@ export function cover(from: number, to: number, breaks: readonly BreakPoint[], l
         panels.push(panelOf(cut(piece), cut(piece + 1), a < first || b > last ? longOrder : order, crowded));
     }
   }
-  if (to === Infinity && pieces > 0)
-    panels.push(panelOf(edges[edges.length - 1], to, ORDERS[0], "neither", extent / 2));
+  if (to === Infinity) panels.push(tailOf(edges[edges.length - 1], to, extent / 2, farthest));
   return panels;
 }
 
 /** Panels that take the place of one whose error is too large. `terms` are its weighted values. */
 export function refined(panel: Panel, terms: Float64Array, total: number, decay: number): Panel[] {
-  const { from, to, order, crowded, reach } = panel;
+  const { from, to, order, crowded, reach, farthest } = panel;
   if (reach > 0) {
+    if (reach > farthest) return [panel];
     const cut = to === Infinity ? from + 2 * reach : to - 2 * reach;
     return to === Infinity
-      ? [panelOf(from, cut, ORDERS[2]), panelOf(cut, to, order, crowded, 3 * reach)]
-      : [panelOf(from, cut, order, crowded, 3 * reach), panelOf(cut, to, ORDERS[2])];
+      ? [panelOf(from, cut, ORDERS[2]), tailOf(cut, to, 3 * reach, farthest)]
+      : [tailOf(from, cut, 3 * reach, farthest), panelOf(cut, to, ORDERS[2])];
   }
   let peak = 0;
   for (let i = 1; i < order; i++) if (terms[i] > terms[peak]) peak = i;

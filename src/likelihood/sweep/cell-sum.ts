@@ -82,13 +82,13 @@ export class CellSum {
     return mapped(this.places, (place) => visited[place]);
   }
 
-  /** `visit` must be done with the block when it returns: the next one is written over it. */
+  /** `visit` must be done with the block when it returns: the next one is written over it. If it answers true, the sweep ends. */
   sweep(
     y: Float64Array,
     visited: readonly VisitedPoints[],
     order: Order,
     careful: boolean,
-    visit: (block: Block) => void,
+    visit: (block: Block) => unknown,
     from = 0,
     to = this.sample.rows.count,
   ): void {
@@ -106,7 +106,7 @@ export class CellSum {
         this.kernel.includeRareBranches(order);
         code = this.load(own, order, careful);
       }
-      visit(block);
+      if (visit(block) === true) return;
     }
   }
 

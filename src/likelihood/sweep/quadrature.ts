@@ -15,12 +15,14 @@ import type { Kernel, Order } from "../kernel.ts";
 import { Nodes } from "./nodes.ts";
 
 /** A row's relative error: its share of what the log-likelihood may have, within limits. */
-const TOLERANCE = { total: 1e-6, most: 1e-9, least: 1e-12, finer: 30, margin: 10 };
+const TOLERANCE = { total: 1e-6, most: 1e-9, least: 1e-12, rough: 0.01, finer: 30, margin: 10 };
 /** Beyond this error, a row's rule was made for another place, and it starts again. */
 const STALE = 1e-3;
+/** A row that is left with an error beyond this has no value at all. A spike on a node would otherwise pass for a gain. */
+const UNKNOWN = 0.1;
 /** A row whose logarithm is far beyond this is at a wild point, where few digits will do. */
 const USUAL_LOG = 30;
-const MOST_PASSES = 60;
+const MOST_PASSES = 40;
 /** The most nodes of one cell's rule, by the dimensions that it spans. */
 const MOST_NODES = [0, 2000, 30_000, 500_000];
 
@@ -29,11 +31,12 @@ export class Quadrature {
   private readonly block: Block;
   private readonly kernel: Kernel;
   private readonly sample: Sample;
-  /** Undefined for a rough rule, which is never refined. */
-  private readonly tolerance: number | undefined;
+  private readonly tolerance: number;
   /** By row of the block: 1 while its rule is being refined, and how many times it has been. */
   private readonly pending = new Uint8Array(BLOCK_ROWS);
   private readonly passes = new Uint8Array(BLOCK_ROWS);
+  /** 1 where it could not be brought within `UNKNOWN`. */
+  private readonly lost = new Uint8Array(BLOCK_ROWS);
 
   constructor(kernel: Kernel, sample: Sample, block: Block) {
     const { rows, continuous = [], fineness = 1 } = sample;
@@ -46,7 +49,8 @@ export class Quadrature {
     this.block = block;
     this.kernel = kernel;
     this.sample = sample;
-    this.tolerance = fineness === 0 ? undefined : Math.max(TOLERANCE.least, usual / TOLERANCE.finer ** (fineness - 1));
+    this.tolerance =
+      fineness === 0 ? TOLERANCE.rough : Math.max(TOLERANCE.least, usual / TOLERANCE.finer ** (fineness - 1));
   }
 
   /** Fills the block as a sweep over its masses alone would. It may leave some of its rows for the next block. */
@@ -55,6 +59,7 @@ export class Quadrature {
     this.run(visited, block.count, order, careful);
     const { count } = nodes.flat;
     this.passes.fill(0);
+    this.lost.fill(0);
     pending.fill(0);
     if (this.review(true)) {
       while (pending.includes(1)) {
@@ -65,6 +70,7 @@ export class Quadrature {
       this.run(visited, count, order, careful);
     }
     block.count = nodes.flat.count;
+    for (let r = 0; r < block.count; r++) if (this.lost[r] === 1) block.logs[r] = NaN;
     if (visited.length > 0) this.gatherCells(order === 2 ? this.kernel.variables.length : 0);
   }
 
@@ -91,24 +97,30 @@ export class Quadrature {
   private review(isFirst: boolean): boolean {
     const { nodes, pending, passes, tolerance } = this;
     const { flat, cells, weights, rules } = nodes;
-    if (tolerance === undefined) return false;
     let isChanged = false;
     for (let r = 0; r < flat.count; r++) if (pending[r] === 1) [pending[r], passes[r]] = [0, passes[r] + 1];
     for (let c = 0; c < nodes.cellCount; c++) {
       const { r, key, rule, from, to } = cells[c];
-      if (to - from === 1 || passes[r] >= MOST_PASSES || !Number.isFinite(flat.logs[r])) continue;
+      if (to - from === 1 || !Number.isFinite(flat.logs[r])) continue;
       // A cell with no mass is held to its own size, since it decides whether that mass should grow.
       const size =
         this.kernel.latents.length === 0
           ? flat.sums[r]
           : Math.max(flat.sums[r], integralOf(flat.kernels, weights, from, to));
-      const allowed = size * Math.min(STALE, tolerance * Math.max(1, (flat.logs[r] / USUAL_LOG) ** 2));
+      const allowed = size * Math.min(TOLERANCE.rough, tolerance * Math.max(1, (flat.logs[r] / USUAL_LOG) ** 2));
       const error = errorOf(rule, flat.kernels, weights, from);
       if (!(error > (isFirst ? allowed : allowed / TOLERANCE.margin))) continue;
       if (!(isFirst && error > STALE * size && rules.delete(key))) {
         const finer = refine(rule, flat.kernels, weights, from, allowed / TOLERANCE.margin);
         const spanned = rule[0].filter((panel) => panel.order > 1).length;
-        if (!finer || nodeCount(finer) > MOST_NODES[Math.min(spanned, MOST_NODES.length - 1)]) continue;
+        if (
+          !finer ||
+          passes[r] >= MOST_PASSES ||
+          nodeCount(finer) > MOST_NODES[Math.min(spanned, MOST_NODES.length - 1)]
+        ) {
+          if (error > UNKNOWN * size) this.lost[r] = 1;
+          continue;
+        }
         rules.set(key, finer);
       }
       pending[r] = 1;

@@ -121,6 +121,8 @@ export class Sweeper {
         totals.value = value;
         if (order > 0) chain.add(block, totals.gradient, totals.second?.rows, totals.gradient.length);
         masses?.add(block, chain.weights);
+        // Nothing else is wanted of such a point, and a quadrature is dearest there.
+        return sum.kernel.dimensions.length > 0 && !Number.isFinite(value);
       };
       sum.sweep(y, visited, order, careful, visit, from, to);
       masses?.finish?.();
