@@ -42,7 +42,7 @@ function highest(subject: Subject, runs: readonly Run[], merit: (run: Run) => nu
   return equals.find((run) => equals.every((other) => merit(other) <= merit(run))) ?? runs[0];
 }
 
-/** With `keepsFirst`, the first run is shown if it reached a regular maximum. */
+/** With `keepsFirst`, the first run is shown. */
 export function judge(subject: Subject, runs: readonly Run[], keepsFirst: boolean): Judgement {
   const [reached, failures] = [runs.filter(isOptimal), runs.filter((run) => !isOptimal(run))];
   if (runs.length === 1) return { shown: runs[0], optima: reached, spikes: [], failures };
@@ -52,7 +52,7 @@ export function judge(subject: Subject, runs: readonly Run[], keepsFirst: boolea
   );
   const optima = reached.filter((run) => !spikes.includes(run));
   const judged = (shown: Run): Judgement => ({ shown, optima, spikes, failures });
-  if (keepsFirst && runs[0].isRegular) return judged(runs[0]);
+  if (keepsFirst) return judged(runs[0]);
 
   // Where a family is flat at its limit, a solver stops anywhere near it. The run that was held there is the exact one.
   const best = highest(subject, optima, ({ held = [], isRegular }) => 2 * held.length + Number(isRegular));

@@ -48,6 +48,10 @@ const MOST_CONFIRMED = { whole: 8, partial: 3 };
 /** For a start at which the objective is not finite. */
 const NOWHERE: Trial = { y: new Float64Array(0), height: -Infinity, isRegular: false, iterations: 0 };
 
+/** Whether the run's start singles out its end. A program's start that leads to a flat stretch does not. */
+const isPicked = (run: Run | undefined): boolean =>
+  !!run?.isRegular && !(run.posed.kind === "program" && run.solution.hasJumped);
+
 class Search {
   private readonly runs: Run[] = [];
   private readonly trials: Trial[] = [];
@@ -105,7 +109,7 @@ class Search {
 
   private judgement(): Judgement {
     const { subject, options, runs } = this;
-    return judge(subject, runs, subject.given === "all" && options.starts === undefined);
+    return judge(subject, runs, subject.given === "all" && options.starts === undefined && isPicked(runs[0]));
   }
 
   private async run(start: Start): Promise<Run> {
@@ -151,10 +155,10 @@ class Search {
     let isFirstDue = tries === "always" && isFree && subject.trials().isPartial;
     if (!isFirstDue) await this.run({ posed });
     await this.followUp();
-    if (tries === "never" || (tries === "after-failure" && this.judgement().shown.isRegular)) return;
+    if (tries === "never" || (tries === "after-failure" && isPicked(this.judgement().shown))) return;
 
     for (const round of posed.problem.parameters > MANY_PARAMETERS ? ROUNDS.slice(0, 1) : ROUNDS) {
-      // An optimum that is not isolated is an answer already, so only so much is spent on looking for a better one.
+      // An optimum that the start did not pick is still an answer, so only so much is spent on looking for a better one.
       const isDear = round.trials * (subject.work ?? 0) > SPARE_WORK;
       if (isDear && tries === "after-failure" && isOptimal(this.judgement().shown)) return;
       await this.tryUpTo(round.trials);

@@ -1,6 +1,5 @@
 /** What the search needs to know of a problem, and that knowledge for one with no data to draw starts from. */
 import type { Clock } from "../../src/driver/clock.ts";
-import type { ParameterDeclaration } from "../../src/language/syntax.ts";
 import { Random } from "../../src/numerics/random.ts";
 import type { Stated } from "../../src/problem/pose.ts";
 import type { End, Run, Start } from "./run.ts";
@@ -91,9 +90,7 @@ export function plainSubject(posed: Stated, tries: Subject["tries"], given: Subj
   return { posed, tries, given, trials: () => trials };
 }
 
-/** Starts that break a bound are no point of the problem, so the optimum beside them is not one that the user picked. */
-export function givenOf(parameters: readonly Pick<ParameterDeclaration, "start" | "movedFrom">[]): Subject["given"] {
-  const given = parameters.filter(({ start }) => start !== undefined);
-  if (given.length === 0) return "none";
-  return given.length === parameters.length && given.every(({ movedFrom }) => movedFrom === undefined) ? "all" : "some";
+export function givenOf(parameters: readonly { readonly start?: number }[]): Subject["given"] {
+  const count = parameters.filter(({ start }) => start !== undefined).length;
+  return count === 0 ? "none" : count < parameters.length ? "some" : "all";
 }

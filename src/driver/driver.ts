@@ -46,6 +46,8 @@ export interface Solution {
   readonly kkt: number;
   /** The second derivatives at an optimum, for the covariance. */
   readonly survey?: Survey;
+  /** Whether the solver stopped on a flat stretch, and this optimum was found far along it. */
+  readonly hasJumped?: boolean;
   /** If it is `unbounded`: what runs away, in words. */
   readonly path?: string;
 }
@@ -175,7 +177,7 @@ async function judge(job: Job, point: Point, mayRestart: boolean): Promise<Outco
   const { posed, clock, tolerance } = job;
   const converged = point.kkt <= tolerance;
   if (!converged && !worthExplaining(job, point)) return unfinished(job, point);
-  const { polished, runaways, idle } = await explore(posed, point, clock);
+  const { polished, runaways, idle, hasJumped } = await explore(posed, point, clock);
   const { survey, newton, state } = polished;
   if (runaways.length > 0) {
     const path = pathOf(posed, runaways);
@@ -186,7 +188,7 @@ async function judge(job: Job, point: Point, mayRestart: boolean): Promise<Outco
   const kkt = converged ? point.kkt : rescaledResidual(point, polished);
   const optimum = (): Solution => {
     const message = `Converged in ${counted(job.iterations, "iteration")}.`;
-    return merged(verdict(job, survey.point, "optimal", message), { kkt, survey });
+    return merged(verdict(job, survey.point, "optimal", message), { kkt, survey, hasJumped });
   };
   if (!(kkt <= tolerance)) return isAtLastDigit(point, polished) ? optimum() : unfinished(job, point);
 

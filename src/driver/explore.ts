@@ -17,6 +17,8 @@ export interface Explored {
   readonly runaways: readonly Runaway[];
   /** The parameters that have no effect, if the point is on a plateau. */
   readonly idle: readonly number[];
+  /** Whether the point was left for one far along a flat direction. */
+  readonly hasJumped?: boolean;
 }
 
 export async function explore(posed: Posed, from: Point, clock: Clock): Promise<Explored> {
@@ -37,7 +39,7 @@ export async function explore(posed: Posed, from: Point, clock: Clock): Promise<
       // On a plateau every way leads on for ever, so only a parameter that came that way has run away.
       const runaways = finding.runaways.filter((runaway) => idle.length === 0 || hasTravelled(polished, runaway));
       // Nor does a step off a plateau that ends at no optimum say anything of the model.
-      return plateau && runaways.length > 0 ? plateau : { polished, runaways, idle };
+      return plateau && runaways.length > 0 ? plateau : { polished, runaways, idle, hasJumped: point !== from };
     }
     if (lower && idle.length > 0) plateau ??= { polished, runaways: [], idle };
     if (left === 0) return plateau ?? unconfirmed;

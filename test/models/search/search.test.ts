@@ -109,9 +109,9 @@ describe("a program's starts", () => {
   // The minima are −0.8 at the bound −2, and −1 at 1.
   const wells = (start) => solve(`var x >= -2 := ${start}\nminimize min((x + 2)^2 - 0.8, (x - 1)^2 - 1)`);
 
-  test("pick their own strict optimum, unless they break a bound", async () => {
+  test("pick their own strict optimum", async () => {
     expectClose((await wells(-1.5)).objective, -0.8, 1e-8);
-    expectClose((await wells(-3)).objective, -1, 1e-8);
+    expectClose((await wells(0)).objective, -1, 1e-8);
   });
 
   test("do not pick an optimum that is not isolated", async () => {
