@@ -8,6 +8,7 @@ import { STUDY, studyKind } from "../../analysis/simulate/task.ts";
 import { runReplicates } from "../../src/parallel/run.ts";
 import { analyse, known } from "./analyse.js";
 import { ALTERNATIVES, SCENARIOS } from "./scenarios.js";
+import { line, percent } from "./table.js";
 
 const { values: flags } = parseArgs({
   options: {
@@ -49,10 +50,8 @@ async function runScenario(name, rows, width, seed) {
 }
 
 const of = (analysis, name) => analysis.parameters.find((row) => row.name === name);
-const percent = (value) => (value === null ? "NA" : (100 * value).toFixed(1).replace("-", "−"));
 const relative = (row, measure) => percent(row[measure].value === null ? null : row[measure].value / row.truth);
 const covers = (row) => percent(row.coverage.value);
-const line = (cells) => `| ${cells.join(" | ")} |`;
 
 function slopeCells({ ours, midpoint }) {
   const [z, shortcut] = [of(ours, "z"), of(midpoint, "z")];

@@ -1,6 +1,6 @@
 // The designs of the coverage study. In each, "z" is the coefficient that the tables follow.
 
-const COVARIATE = { points: "1:10", masses: [2, 3, 4, 5, 5, 4, 4, 3, 3, 2] };
+export const COVARIATE = { points: "1:10", masses: [2, 3, 4, 5, 5, 4, 4, 3, 3, 2] };
 const ORIGIN = { points: "1:6" };
 const ATTENDANCE = { narrow: 0.7, wide: 0.25 };
 const WIDTH = { narrow: 2, wide: 8 };

@@ -1,5 +1,5 @@
 export default {
-  entry: { coverage: "main.js" },
+  entry: { coverage: "main.js", laws: "laws.js" },
   outDir: "../../node_modules/.cache/coverage",
   platform: "node",
   dts: false,
