@@ -71,6 +71,13 @@ export function measureCensopt(args, runs) {
   return medians(samples);
 }
 
+/** The seconds of the checks of a model's latent, and of the fit that they follow in the same process. */
+export function measureChecks(data, model, runs) {
+  run(process.execPath, ["node_modules/.bin/tsdown", "-c", "bench/tsdown.config.js", "--log-level", "error"]);
+  const args = ["node_modules/.cache/bench/check-cost.mjs", data, model];
+  return medians(repeat(runs, () => JSON.parse(run(process.execPath, args).stdout)));
+}
+
 /** The cells of one sweep, for latents on whole numbers whose closed ends are the columns NAME_lo and NAME_hi. */
 export function countCells(data, latents) {
   const [header, ...lines] = readFileSync(data, "utf8").trimEnd().split("\n");

@@ -9,6 +9,7 @@ import {
   measureBootstrap,
   measureCells,
   measureCensopt,
+  measureChecks,
   measureExp,
   measureStartup,
   RunFailure,
@@ -69,7 +70,10 @@ function compare(workload, label, folder, runs, peersOf) {
     if (lead < -AGREEMENT * Math.abs(logLik)) fail(`our log-likelihood is below that of ${peer}`);
   }
   const [peer] = peers.toSorted((a, b) => a.seconds - b.seconds);
-  return { ...ours, rows: workload.rows, peer, cells: workload.latents && countCells(data, workload.latents) };
+  const checked = workload.checks && attempt("checks", () => measureChecks(data, workload.checks, runs));
+  if (checked) printRow("", "its checks", checked.checks.toFixed(3));
+  const cells = workload.latents && countCells(data, workload.latents);
+  return { ...ours, rows: workload.rows, peer, cells, checked };
 }
 
 function compareAll(workloads, found, runs, peersOf) {

@@ -26,8 +26,10 @@ const LATENTS = ["latents:40000", "latents:10000"];
 const TARGETS = [
   speedUp("covariate:10000", "times as fast as the faster TMB", atLeast(30)),
   speedUp(OURS, "times as fast as the faster TMB", atLeast(200)),
+  target([OURS], "checks over the rest of the fit", ({ checked }) => checked?.checks / checked?.fit, atMost(0.25)),
   overOurs("covariate:1000000", 12),
   memory("covariate:1000000", 1000),
+  overOurs("nondetects:100000", 4),
   overOurs("continuous:2000", 5),
   overOurs("mixed:5000", 15),
   ...[REGRESSION, "formula:1000000"].flatMap((label) => [

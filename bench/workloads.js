@@ -1,6 +1,7 @@
 // One row for each workload. `kind` is a data set of generate.js, `command` gives censopt's arguments for its file, and
 // `peer` is the function of peers/peers.R that fits the same model. `name` tells apart two fits of one
-// data set, and `latents` names those whose cells are counted. Paths are from the project's root.
+// data set, and `latents` names those whose cells are counted. `checks` is a model whose checks are timed apart.
+// Paths are from the project's root.
 const fit = (model) => (data) => ["fit", data, "--model", `bench/models/${model}.model`];
 
 const covariate = { kind: "covariate", command: fit("covariate"), latents: ["z"] };
@@ -9,8 +10,16 @@ const npmle = { kind: "npmle", command: (data) => ["npmle", data, "--interval", 
 
 export const WORKLOADS = [
   { ...covariate, rows: 10_000, peer: "covariate", isPeerSlow: true },
-  { ...covariate, rows: 100_000, peer: "covariate", isPeerSlow: true },
+  { ...covariate, rows: 100_000, peer: "covariate", isPeerSlow: true, checks: "bench/models/covariate.model" },
   { ...covariate, rows: 1_000_000 },
+  {
+    kind: "nondetects",
+    rows: 100_000,
+    command: (data) => [
+      ...["fit", data, "--formula", "Surv(time, status) ~ log(z) + x", "--family", "weibull"],
+      ...["--interval", "z=(z_lo,z_hi]", "--law", "z ~ lognormal(x)"],
+    ],
+  },
   // With thousands of support points, the peers do not finish in a useful time.
   { kind: "continuous", rows: 2_000, command: fit("covariate") },
   { kind: "mixed", rows: 5_000, command: fit("covariate") },
