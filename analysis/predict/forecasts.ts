@@ -114,6 +114,8 @@ function mixture(cells: Cells, law: Law, row: readonly Cell[]): Distribution {
   if (row.length === 1) return lawAt(law, row[0].values);
   const { shares, logTotal } = sharesOf(row);
   const mixed = (tail: Tail) => (y: number) => {
+    // Nodes for each point that the search tries would pile up.
+    if (cells.isIntegrated) cells.of(cells.row);
     const log = ({ values }: Cell): number => law[tail](y, values);
     return sharesOf(cells.refined(log), log).logTotal - logTotal;
   };
@@ -130,15 +132,12 @@ function mixture(cells: Cells, law: Law, row: readonly Cell[]): Distribution {
 export const quantiles: Forecast = (cells, law) => {
   const mixed = mixedTail(cells, law);
   return (row, p) => {
-    const { isSettled } = cells;
     const distribution = mixture(cells, law, row);
     const estimate = quantile(distribution, p);
-    // Only the sums at the answer must settle, and not those at each point that the search tried.
-    cells.isSettled = isSettled;
-    if (cells.isIntegrated) distribution.logDensity(estimate);
     if (!law.isDiscrete) {
       const [tail, sign] = p > 0.5 ? (["logSurvival", 1] as const) : (["logCdf", -1] as const);
-      mixed(row, tail, estimate, (log) => sign * Math.exp(log - distribution.logDensity(estimate)));
+      const logDensity = distribution.logDensity(estimate);
+      mixed(row, tail, estimate, (log) => sign * Math.exp(log - logDensity));
     }
     return { estimate: Number.isFinite(estimate) ? estimate : NaN, least: law.least, most: law.most };
   };

@@ -48,8 +48,4 @@ export class Posterior {
     this.weights = weights;
     this.logKernel = nodes.length;
   }
-
-  shares(cells: readonly Cell[]): Shares {
-    return sharesOf(cells, ({ values }) => values[this.logKernel]);
-  }
 }
