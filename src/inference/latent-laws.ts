@@ -63,7 +63,7 @@ export function averagedMasses(bound: Bound, y: Float64Array, latent: Latent, sa
 /** Halves the longest stretch of the curve until it has its points. */
 function curveOf({ cdf, quantile }: Mixture, tail: number): NonNullable<LatentLaw["curve"]> {
   const pointAt = (at: number): { at: number; estimate: number } => ({ at, estimate: cdf(at) });
-  const curve = [tail, 1 - tail].map(quantile).map(pointAt);
+  const curve = [tail, 1 - tail].map((p) => quantile(p)).map(pointAt);
   const range = curve[1].at - curve[0].at;
   while (range > 0 && curve.length < CURVE.points) {
     const lengths = curve.slice(1).map(({ at, estimate }, k) => {
@@ -74,6 +74,13 @@ function curveOf({ cdf, quantile }: Mixture, tail: number): NonNullable<LatentLa
     curve.splice(k + 1, 0, pointAt(curve[k].at / 2 + curve[k + 1].at / 2));
   }
   return curve.filter(({ at, estimate }) => Number.isFinite(at + estimate));
+}
+
+function interpolated(curve: NonNullable<LatentLaw["curve"]>, p: number): number | undefined {
+  const above = curve.findIndex(({ estimate }) => estimate >= p);
+  if (above < 1) return undefined;
+  const [from, to] = [curve[above - 1], curve[above]];
+  return from.at + ((to.at - from.at) * (p - from.estimate)) / (to.estimate - from.estimate);
 }
 
 /** The columns and other latents in the priors that use a latent, apart from the densities of later ones. */
@@ -109,11 +116,12 @@ export function latentLaws(bound: Bound, y: Float64Array, effort = SAMPLED): Pic
     const [continuous] = (sample.continuous ?? []).filter(isOwn);
     const isUniform = continuous.kind === "uniform";
     const mixture = mixtureOf(bound, sample, y, continuous, effort.draws);
+    const curve = curveOf(mixture, isUniform ? 0 : CURVE.tail);
     return {
       law: model.latents[index].law?.family ?? "",
       given,
-      quantiles: QUANTILES.map((p) => ({ p, at: figure(mixture.quantile(p)) })),
-      curve: curveOf(mixture, isUniform ? 0 : CURVE.tail),
+      quantiles: QUANTILES.map((p) => ({ p, at: figure(mixture.quantile(p, interpolated(curve, p))) })),
+      curve,
       ...((isSampled || !mixture.isExact || (isUniform && sample !== bound.sample)) && { approximate: true }),
     };
   };

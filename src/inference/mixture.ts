@@ -1,6 +1,6 @@
 /** A continuous latent's distribution, averaged over some rows: a mixture of one law for each. */
 import type { Bound } from "../binding/bind.ts";
-import type { Continuous } from "../binding/continuous.ts";
+import { toScale, type Continuous } from "../binding/continuous.ts";
 import { priorsFor, withPriors } from "../binding/laws.ts";
 import { usesLatent, type Sample } from "../binding/sample.ts";
 import { compileMap } from "../compile/compile.ts";
@@ -14,7 +14,8 @@ export interface Mixture {
   /** False where earlier latents are averaged over by quasi-random draws. */
   readonly isExact: boolean;
   cdf(at: number): number;
-  quantile(p: number): number;
+  /** `near` is a guess that saves steps. */
+  quantile(p: number, near?: number): number;
 }
 
 /** The least number of draws of the earlier latents: in all, and for each row. */
@@ -168,5 +169,9 @@ export function mixtureOf(bound: Bound, sample: Sample, y: Float64Array, latent:
     logCdf: (at) => Math.log(mean((law) => Math.exp(law.logCdf(at)))),
     logSurvival: (at) => Math.log(mean((law) => Math.exp(law.logSurvival(at)))),
   };
-  return { isExact, cdf: (at) => Math.min(1, Math.exp(mixed.logCdf(at))), quantile: (p) => quantile(mixed, p) };
+  return {
+    isExact,
+    cdf: (at) => Math.min(1, Math.exp(mixed.logCdf(at))),
+    quantile: (p, near) => quantile(near === undefined ? mixed : { ...mixed, location: toScale(latent, near) }, p),
+  };
 }
