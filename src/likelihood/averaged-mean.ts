@@ -25,8 +25,8 @@ import { Scores } from "./scores.ts";
 const LIFT = { least: 1e-150, share: 1e-8 };
 /** A mean has settled if a finer rule, and the far tails, each change it by less than this share of the mean of |f|. */
 const SETTLED = 1e-6;
-/** Where the far tails begin: in log z for a positive latent, and otherwise in spreads from the centre. */
-const FAR = { log: 200, spreads: 1e15 };
+/** Where the far tails begin: in log z for a positive latent, and otherwise in spreads. And the most that a factor counts there. */
+const FAR = { log: 100, spreads: 1e15, cap: 1e200 };
 
 interface Part {
   readonly sign: number;
@@ -94,21 +94,25 @@ function compile(bound: Bound, { leaf, integrand }: Mean): Compiled {
   const integrated = (sample.continuous ?? []).filter((latent) => usesLatent(root, latent));
   const isFar = integrated.flatMap(({ leaf: z, kind, centre, spread }) => {
     if (kind !== "positive" && kind !== "real") return [];
-    const distance = kind === "real" ? graph.sub(z, graph.constant(centre)) : graph.apply("log", z);
-    const limit = graph.constant(kind === "real" ? FAR.spreads * spread : FAR.log);
-    return [graph.apply("lt", limit, graph.apply("abs", distance))];
+    const [low, high] = [-1, 1].map((side) =>
+      graph.constant(kind === "real" ? centre + side * FAR.spreads * spread : Math.exp(side * FAR.log)),
+    );
+    // Plain comparisons become break points, without which no node would lie so far out.
+    return [graph.apply("lt", z, low), graph.apply("lt", high, z)];
   });
   let farTails: Kernels | undefined;
-  const inFarTails = (): Node =>
-    graph.apply("select", graph.apply("lt", graph.zero, graph.sum(isFar)), graph.apply("abs", f), graph.zero);
+  // Out there f may overflow, so what cannot be put on the log scale is capped.
+  const inFarTails = (): Node => {
+    const { factor, log } = bound.logScale.scaled(f);
+    const capped = graph.apply("min", graph.apply("abs", factor), graph.constant(FAR.cap));
+    return graph.mul(graph.mul(graph.sum(isFar), capped), graph.apply("exp", log));
+  };
   return {
     parameters: count + leaf.value + 1,
     parts,
     isSameInAllRows: !(root.uses & ROW) && integrated.every(({ kind }) => kind !== "uniform"),
     farTails: () =>
-      isFar.length > 0 && !Number.isFinite(f.high - f.low)
-        ? (farTails ??= [whole(graph.add(inFarTails(), lift)), below])
-        : undefined,
+      isFar.length > 0 && !Number.isFinite(f.high - f.low) ? (farTails ??= [whole(inFarTails()), below]) : undefined,
   };
 }
 

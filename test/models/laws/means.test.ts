@@ -103,6 +103,14 @@ describe("E() averages a law over the rows", () => {
     expect(result.warnings.join()).toMatch(/"mean" does not exist under the fitted law/);
   });
 
+  test("a mean that exists is given, although its integrand overflows in the tails", async () => {
+    const model = "var m; var t > 0; latent z in [y, y] ~ normal(m, t); likelihood 1";
+    const result = await fitted(model, "report plain = E(exp(z)); report moved = E(exp(z) - 2)", {}, few);
+    const { m, t } = valuesOf(result);
+    expectReport(result, "plain", Math.exp(m + t ** 2 / 2));
+    expectReport(result, "moved", Math.exp(m + t ** 2 / 2) - 2);
+  });
+
   test("a step at an estimated place is refused", async () => {
     expect(await refusal(fitted(MODELS.family, "report low = E(z <= E(z))"))).toMatch(/step in z/);
   });
