@@ -227,7 +227,8 @@ export class AveragedMean {
     if (!this.likelihoods.every((each, k) => Math.abs(meanOf(each.withFineness(2)) - means[k]) <= allowed))
       return false;
     const farTails = this.compiled.farTails();
-    return !farTails || meanOf(new Likelihood(farTails, sample, this.parameters)) <= allowed;
+    // A tail as light as the normal's may sum to NaN out there, which is no sign of a heavy one.
+    return !farTails || !(meanOf(new Likelihood(farTails, sample, this.parameters)) > allowed);
   }
 
   private lifted(y: Float64Array, lift = LIFT.least): Float64Array {
