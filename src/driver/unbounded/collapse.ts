@@ -46,7 +46,9 @@ export function collapsed({ survey, newton, state }: Polished): Runaway[] {
     [posed.parameters[j].lower, posed.parameters[j].upper].some(Number.isFinite) &&
     posed.problem.lower[j] === -Infinity &&
     posed.problem.upper[j] === Infinity;
-  const unresolved = curvatures.some((curvature, j) => !strict(j) && Math.abs(curvature) * lastDigit(j) ** 2 > UNRESOLVED ** 2);
+  const unresolved = curvatures.some(
+    (curvature, j) => !strict(j) && Math.abs(curvature) * lastDigit(j) ** 2 > UNRESOLVED ** 2,
+  );
   if (!unresolved && !(state !== "settled" && isExhausted(posed, point.x))) return [];
   return [...axes.keys()].filter(strict).flatMap((parameter) => {
     // f must have been falling steadily on the way here, while the parameter changed by a factor of e⁴ each time.
