@@ -74,7 +74,7 @@ async function checkLatent(
       rows,
       test: { against: columns, statistic, df: against.length, p },
       moves: all,
-      ...(remedy && { warning: dependenceWarning(name, terms, dependence.found, large, remedy), remedy: remedy.parts }),
+      ...(remedy && { warning: dependenceWarning(name, terms, p, large, remedy), remedy: remedy.parts }),
     });
   }
   const measured = {

@@ -19,12 +19,15 @@ import { addScaled, dot, scatter } from "../../src/numerics/vector.ts";
 import { reducedSupport } from "../../src/problem/objective.ts";
 import type { Move } from "../../src/result/result.ts";
 import type { Predictors } from "./covariates.ts";
+import { thatMatter } from "./findings.ts";
 import { CannotCheck, movesOf, newtonStep, type Optimum } from "./optimum.ts";
 import { cellsInRow, drawRows, onRows, type Drawn } from "./rows.ts";
 import { columnFactors, latentFactor, type Factor } from "./tilt-terms.ts";
 
-/** The sweep may have this many cells, or this share of those in one of the fit's own. */
-const CELLS = { least: 1_000_000, share: 0.5 };
+/** A sweep may have `least` cells, or `share` times those of one of the fit's own: in a first look, and in a closer one. */
+const CELLS = { first: { least: 300_000, share: 0.2 }, closer: { least: 3_000_000, share: 1 } };
+/** A first look settles it with a p-value so small that two looks raise hardly more false alarms than one. */
+const DECISIVE = 0.001;
 
 export interface Dependence {
   readonly own: Factor;
@@ -79,8 +82,12 @@ function overClusters(
   return Float64Array.from(totals.flatMap((a) => totals.map((b) => dot(a, b))));
 }
 
-/** Undefined if there is nothing that the latent could depend on. A tilt may use only the earlier latents. */
-export function checkDependence(optimum: Optimum, latent: Latent, predictors: Predictors): Dependence | undefined {
+function testTilt(
+  optimum: Optimum,
+  latent: Latent,
+  predictors: Predictors,
+  cells: typeof CELLS.first,
+): Dependence | undefined {
   const { bound, posed, x, likelihood: fitted, clusters } = optimum;
   const { sample, denominator } = bound;
   const y = posed.point(x);
@@ -92,7 +99,7 @@ export function checkDependence(optimum: Optimum, latent: Latent, predictors: Pr
   const isWhole = involved.some(isBelow);
 
   const cellsWith = (whole: readonly Latent[]): number => cellsInRow(sample, visited, whole);
-  const budget = Math.max(CELLS.least, CELLS.share * sample.rows.count * cellsWith(sample.latents.filter(isBelow)));
+  const budget = Math.max(cells.least, cells.share * sample.rows.count * cellsWith(sample.latents.filter(isBelow)));
   const below = sample.latents.filter((each) => isBelow(each) || (isWhole && involved.includes(each)));
   const drawn = drawRows(sample, budget / cellsWith(below));
   const part = onRows(sample, drawn);
@@ -144,4 +151,12 @@ export function checkDependence(optimum: Optimum, latent: Latent, predictors: Pr
   const moves = movesOf(optimum, move);
   const p = statistic > 0 ? Math.exp(gammaTails(statistic / 2, size / 2).upper.log) : 1;
   return { own, against, rows: part.rows.count, statistic, p, moves };
+}
+
+/** Undefined if there is nothing that the latent could depend on. A tilt may use only the earlier latents. */
+export function checkDependence(optimum: Optimum, latent: Latent, predictors: Predictors): Dependence | undefined {
+  const first = testTilt(optimum, latent, predictors, CELLS.first);
+  if (!first || first.rows === optimum.bound.sample.rows.count) return first;
+  const isOpen = first.p > DECISIVE && thatMatter(first.moves, "dependence").length > 0;
+  return isOpen ? testTilt(optimum, latent, predictors, CELLS.closer) : first;
 }

@@ -1,9 +1,8 @@
 /** Whether what a check has measured matters to the estimates, and the warning if it does. */
-import { listed, withCommas } from "../../src/base/wording.ts";
+import { counted, listed } from "../../src/base/wording.ts";
 import { listRows, showNumber } from "../../src/binding/checks/wording.ts";
 import type { Rows } from "../../src/binding/rows.ts";
 import type { Move } from "../../src/result/result.ts";
-import type { Dependence } from "./dependence.ts";
 import type { Limit } from "./limit.ts";
 import type { Remedy } from "./remedies.ts";
 
@@ -38,13 +37,13 @@ function wouldMove(moves: readonly Move[]): string {
       : `${name} by ${size} (${errors})`;
   });
   const more = moves.length - named.length;
-  return listed(more > 0 ? [...named, `${withCommas(more)} more by fewer standard errors`] : named);
+  return listed(more > 0 ? [...named, `${counted(more, "other")} by fewer standard errors`] : named);
 }
 
 export function dependenceWarning(
   name: string,
   terms: readonly string[],
-  { p }: Dependence,
+  p: number,
   moves: readonly Move[],
   remedy: Remedy,
 ): string {

@@ -19,7 +19,7 @@ import { cellsInRow, drawRows, onRows, type Drawn } from "./rows.ts";
 import { spreadOf, type Spread } from "./spread-masses.ts";
 
 /** A sweep may have this many nodes, or those of this share of the rows. */
-const NODES = { least: 100_000, share: 0.01 };
+const NODES = { least: 40_000, share: 0.005 };
 /** The steps end with one of less than this many standard errors, or this share of the way so far. */
 const SETTLED = { errors: 0.2, share: 0.1 };
 const [MOST_STEPS, MOST_HALVINGS] = [10, 12];
