@@ -8,7 +8,7 @@
 import type { Bound } from "../../src/binding/bind.ts";
 import { print } from "../../src/language/print.ts";
 import type { Expression, Model } from "../../src/language/syntax.ts";
-import { childrenOf, mapChildren, namesIn, nodesOf } from "../../src/language/tree.ts";
+import { childrenOf, mapChildren, nodesOf } from "../../src/language/tree.ts";
 import { binary, chain, isLogical, number } from "../formula/expression.ts";
 
 export interface Predictors {
@@ -92,7 +92,7 @@ export function predictorsOf({ model, families }: Bound): Predictors {
   const usedOtherwise = new Set<string>();
   const seen = [new Set<Expression>(), new Set<Expression>()];
   const hasParameter = (node: Expression): boolean => inliner.uses(node, model.parameters);
-  const isColumn = (node: Expression): boolean => inliner.isData(node) && namesIn(node).length > 0;
+  const isColumn = (node: Expression): boolean => inliner.isData(node) && inliner.names(node).size > 0;
   const factorsOf = (term: Expression): Expression[] => operandsOf(inliner.open(term), "*/");
   const isCoefficient = (node: Expression): boolean =>
     node.kind === "name" &&

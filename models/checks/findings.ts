@@ -33,7 +33,7 @@ function wouldMove(moves: readonly Move[]): string {
     const size = `${by > 0 ? "+" : ""}${short(by)}`;
     const errors = short(Math.abs(standardErrors));
     return k === 0
-      ? `${name} would move by about ${size} (${errors} standard errors)`
+      ? `${name} would move by about ${size} (${counted(Number(errors), "standard error")})`
       : `${name} by ${size} (${errors})`;
   });
   const more = moves.length - named.length;

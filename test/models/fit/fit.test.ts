@@ -3,7 +3,8 @@ import { fit } from "../../../index.ts";
 import { expectClose, expectEstimates, expectSameFit, load, named, seeded, text } from "../../helpers.ts";
 
 const ascites = await load("examples/ascites.csv");
-const model = text("examples/ascites.model");
+// The references are for the papers' estimator, with the masses on the ends.
+const model = text("examples/ascites.model").replace(/^(latent [^\]]*\]).*/m, "$1 on ends");
 const rowsOf = (data) =>
   Array.from(Object.values(data)[0], (_, i) =>
     Object.fromEntries(Object.entries(data).map(([name, values]) => [name, values[i]])),
