@@ -38,13 +38,15 @@ export function drawRows({ rows }: Sample, wanted: number): Drawn | undefined {
   if (rows.count <= 2 * draws) return undefined;
   const random = new Random(DEFAULT_SEED);
   const unit = rows.totalWeight / draws;
-  const weights = new Map<number, number>();
+  const [chosen, weights] = [new Int32Array(draws), new Float64Array(draws)];
+  let count = 0;
   for (let k = 0, row = -1, reached = 0; k < draws; k++) {
     const target = (k + random.uniform()) * unit;
     for (; reached < target && row < rows.count - 1; row++) reached += rows.weights?.[row + 1] ?? 1;
-    weights.set(row, (weights.get(row) ?? 0) + unit);
+    if (count === 0 || chosen[count - 1] !== row) chosen[count++] = row;
+    weights[count - 1] += unit;
   }
-  return { chosen: Int32Array.from(weights.keys()), weights: Float64Array.from(weights.values()), unit };
+  return { chosen: chosen.slice(0, count), weights: weights.slice(0, count), unit };
 }
 
 export const onRows = (sample: Sample, drawn: Drawn | undefined): Sample =>

@@ -20,8 +20,8 @@ import { spreadOf, type Spread } from "./spread-masses.ts";
 
 /** A sweep may have this many nodes, or those of this share of the rows. */
 const NODES = { least: 40_000, share: 0.005 };
-/** The steps end with one of less than this many standard errors, or this share of the way so far. */
-const SETTLED = { errors: 0.2, share: 0.1 };
+/** The steps end with one of less than this many standard errors, this share of the way so far, or this times a sample's noise. */
+const SETTLED = { errors: 0.75, share: 0.1, noise: 3.5 };
 const [MOST_STEPS, MOST_HALVINGS] = [10, 12];
 /** A step leaves a mass at least this share of itself. */
 const LEAST_KEPT = 0.1;
@@ -65,7 +65,13 @@ function advanced({ posed: { problem } }: Optimum, x: Float64Array, length: numb
 }
 
 /** Where the steps end, in the user's parameters and the masses. */
-function climb(optimum: Optimum, onPoints: Likelihood, onBins: Likelihood, spread: Spread): Float64Array {
+function climb(
+  optimum: Optimum,
+  onPoints: Likelihood,
+  onBins: Likelihood,
+  spread: Spread,
+  noise?: readonly number[],
+): Float64Array {
   const { posed, covariance } = optimum;
   const start = posed.point(optimum.x);
   const own = slopesOf(onPoints, start).gradient;
@@ -78,15 +84,24 @@ function climb(optimum: Optimum, onPoints: Likelihood, onBins: Likelihood, sprea
     const height = allFinite(slopes) ? value - dot(own, moved(y, -1, start)) : NaN;
     return { x, height, gradient: posed.inVariables(x, slopes) };
   };
-  const apart = (a: Float64Array, b: Float64Array): number =>
-    Math.max(...optimum.parameters.map(({ se }, j) => (se ? Math.abs(a[j] - b[j]) / se : 0)));
+  const isSettled = (from: Float64Array, to: Float64Array): boolean =>
+    optimum.parameters.every(
+      ({ se }, j) =>
+        !se ||
+        Math.abs(to[j] - from[j]) <
+          Math.max(
+            SETTLED.errors * se,
+            SETTLED.share * Math.abs(from[j] - start[j]),
+            SETTLED.noise * (noise?.[j] || 0),
+          ),
+    );
 
   let here = examine(optimum.x);
   if (!Number.isFinite(here.height)) throw new CannotCheck("on bins, some row is impossible at the estimates");
   for (let steps = 0; steps < MOST_STEPS; steps++) {
     const step = covariance.times(here.gradient);
     const [from, to] = [here.x, advanced(optimum, here.x, 1, step)].map((x) => posed.point(x));
-    if (apart(from, to) < Math.max(SETTLED.errors, SETTLED.share * apart(start, from))) return to;
+    if (isSettled(from, to)) return to;
     let next = here;
     for (let k = 0; k < MOST_HALVINGS && !(next.height > here.height); k++)
       next = examine(advanced(optimum, here.x, 2 ** -k, step));
@@ -122,7 +137,7 @@ export function checkSupport(optimum: Optimum, latent: Latent): Support {
     ? new Likelihood(likelihood.kernels, onRows(sample, drawn), likelihood.parameters)
     : likelihood;
 
-  const move = moved(climb(optimum, onPoints, onBins, spread), -1, y);
   const noise = drawn && noiseOf(optimum, onPoints, onBins, spread, drawn);
+  const move = moved(climb(optimum, onPoints, onBins, spread, noise), -1, y);
   return { rows: part.rows.count, moves: movesOf(optimum, move, noise) };
 }

@@ -33,7 +33,8 @@ export function binsOf(latent: LatentDeclaration, ends: Ends, rows: Rows): Suppo
   const inner = count === undefined ? distinct : byRank(distinct, count + 1);
   const { openLower, openUpper } = resolveOpenEnds(rows, latent, ends);
   const holdsLower = openUpper && !openLower;
-  const madeUpFor = emptyRows(runsOnBins(inner, ends, holdsLower));
+  const innerRuns = runsOnBins(inner, ends, holdsLower);
+  const madeUpFor = emptyRows(innerRuns);
   const gap = medianGap(inner);
   const [first, last] = [inner[0], inner[inner.length - 1]];
   const edges = Float64Array.from([
@@ -55,7 +56,7 @@ export function binsOf(latent: LatentDeclaration, ends: Ends, rows: Rows): Suppo
   return {
     points,
     bins: { edges, holdsLower },
-    ...runsOnBins(edges, ends, holdsLower),
+    ...(edges.length === inner.length ? innerRuns : runsOnBins(edges, ends, holdsLower)),
     madeUpFor: madeUpFor.filter(isHalfLine),
   };
 }

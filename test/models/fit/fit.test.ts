@@ -191,7 +191,7 @@ describe("supports", () => {
 test("support points that all but coincide cost the parameters no standard error", async () => {
   const points = [...new Set(rowsOf(ascites).flatMap(({ last_free, first_seen }) => [last_free, first_seen]))];
   const twins = `first_seen] on {${points.flatMap((point) => [point, point - 1e-6]).join(", ")}}`;
-  const result = await fit(ascites, { model: model.replace("first_seen]", twins) });
+  const result = await fit(ascites, { model: model.replace("first_seen] on ends", twins) });
   expectEstimates(result, { beta: [0.0030664410748, 0.0048495567812], mean_onset: [42.214376309, 3.8910945394] });
 });
 
