@@ -29,6 +29,7 @@ import { checkChoice, search } from "../search/search.ts";
 import { wantsSandwich, type InferenceOptions } from "./inference-options.ts";
 import { unstarted } from "./unstarted.ts";
 import { refine } from "./refine.ts";
+import { refuseUnidentifiedLaws, unidentifiedLawWarnings } from "../../src/binding/checks/unidentified-laws.ts";
 
 export interface EstimateOptions extends SolverChoice, InferenceOptions {
   /** The most threads that replicates, or the sweeps of a very large fit, may use. */
@@ -70,6 +71,7 @@ export async function estimate(
 ): Promise<FitResult> {
   checkChoice(options, options.ci === "bootstrap");
   const bound = withinLimits(bind(written.model, table, withBuiltIn(options.families)));
+  refuseUnidentifiedLaws(bound);
   const families = familiesCalled(written.model, options.families ?? []);
   return withSweepThreads(bound, families, options.threads, async (runShares) => {
     const prepared = await unlessOutOfTime(() => clock.limit(() => prepareLikelihood(bound, { runShares })));
@@ -147,6 +149,7 @@ async function conclude(
       [
         ...warningsOfInput(written, bound),
         ...ofIntegrals,
+        ...unidentifiedLawWarnings(bound, tables.parameters.flatMap(({ identified }, j) => (identified === false ? [j] : []))),
         ...withShapeWarnings(spread?.caveats ?? [], bound, searched, tables.parameters),
         ...unsettledMeanWarnings({ ...prepared, posed }, solution.x, tables.reports),
         ...ofProfiles,
