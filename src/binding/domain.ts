@@ -12,6 +12,9 @@ export interface Dimension {
   readonly edges?: Float64Array;
 }
 
+/** Where to look first in an unbounded interval, on the scale of integration. */
+export type Place = Pick<Continuous, "centre" | "spread">;
+
 /** An unbounded interval is first searched this many spreads deep: by a rough rule, and by one that is to be exact. */
 const EXTENT = { rough: 4, exact: 8 };
 /** Further out than this, a logarithm cancels from its own density with too few digits left. */
@@ -38,10 +41,11 @@ export class Domain {
     return lower[row] === upper[row] && (!this.isWhole || kind === "uniform");
   }
 
-  firstRule(row: number, bins: ArrayLike<number>): Rule {
+  /** Without `placeOf`, each dimension is placed by its finite ends in the data. */
+  firstRule(row: number, bins: ArrayLike<number>, placeOf?: (row: number, dimension: number) => Place): Rule {
     let spanned = 0;
     for (let k = 0; k < this.dimensions.length; k++) if (!this.isExact(row, k)) spanned++;
-    return boxesOf(this.dimensions.map((_, k) => this.panels(row, k, bins[k], spanned)));
+    return boxesOf(this.dimensions.map((_, k) => this.panels(row, k, bins[k], spanned, placeOf)));
   }
 
   /**
@@ -59,7 +63,13 @@ export class Domain {
     return product;
   }
 
-  private panels(row: number, k: number, bin: number, spanned: number): Panel[] {
+  private panels(
+    row: number,
+    k: number,
+    bin: number,
+    spanned: number,
+    placeOf?: (row: number, dimension: number) => Place,
+  ): Panel[] {
     const { latent, breaks, edges } = this.dimensions[k];
     const isOwn = !this.isWhole || latent.kind === "uniform";
     let from = isOwn ? toScale(latent, latent.lower[row]) : -Infinity;
@@ -73,9 +83,10 @@ export class Domain {
     const order = ORDERS[edges ? 0 : rank];
     if (breaks.length === 0 && this.fineness < 2 && to - from < Infinity) return [panelOf(from, to, order)];
     const places = breaks.map(({ isSingular }, b) => ({ at: toScale(latent, this.breaks[k][b][row]), isSingular }));
+    const { centre, spread } = to - from < Infinity || !placeOf ? latent : placeOf(row, k);
     return cover(from, to, places, {
-      centre: latent.centre,
-      extent: latent.spread * (isRough ? EXTENT.rough : EXTENT.exact),
+      centre,
+      extent: spread * (isRough ? EXTENT.rough : EXTENT.exact),
       order,
       longOrder: ORDERS[rank + 1],
       pieces: Math.max(1, this.fineness),

@@ -23,7 +23,7 @@ export interface Sample {
   readonly latents: readonly Latent[];
   /** A latent on bins is in both lists. */
   readonly continuous?: readonly Continuous[];
-  /** Of the quadrature: 0 is good to about 1%, 1 is the default, and each step above starts from more panels. */
+  /** Of the quadrature: 0 is good to a few digits, 1 is the default, and each step above starts from more panels. */
   readonly fineness?: number;
 }
 

@@ -11,6 +11,7 @@ import { isComparison } from "../expressions/operations.ts";
 import { inInnerVariables, withReciprocals, type InnerVariable } from "./inner-variables.ts";
 import { breakNodes } from "../binding/break-points.ts";
 import type { Dimension } from "../binding/domain.ts";
+import { placeOfLaw, type PlaceOfLaw } from "./law-place.ts";
 
 export type Order = 0 | 1 | 2;
 
@@ -44,7 +45,7 @@ export class Kernel {
   /** The latents that it is summed over, outermost loop first. */
   readonly latents: readonly Latent[];
   /** Those that it is integrated over. If there are any, a sweep has one loop, over the nodes. */
-  readonly dimensions: readonly Dimension[];
+  readonly dimensions: readonly (Dimension & { readonly place?: PlaceOfLaw })[];
   readonly isWhole: boolean;
   readonly backend: Backend;
   private readonly hasCells: boolean;
@@ -68,6 +69,7 @@ export class Kernel {
     this.isWhole = isWhole;
     this.dimensions = (sample.continuous ?? []).filter(isUsed).map((latent) => ({
       latent,
+      place: placeOfLaw(bound, latent),
       breaks: breakNodes(bound, root, latent.leaf),
       edges: latents.find(({ leaf }) => leaf === latent.leaf)?.bins?.edges,
     }));
@@ -77,7 +79,13 @@ export class Kernel {
     this.hasCells = latents.length + this.dimensions.length > 0;
     const { factor, log } = this.hasCells ? logScale.scaled(root) : { factor: graph.one, log: logScale.log(root) };
     // dz = z d(log z).
-    const { roots, variables } = inInnerVariables(graph, [factor, graph.sum([log, ...this.logs])]);
+    const parts = [factor, graph.sum([log, ...this.logs])];
+    // No node is infinite. A family asks, and that alone would cost an exp at each node of a positive latent.
+    const finite = new Map(this.dimensions.map(({ latent }) => [graph.is(latent.leaf, "eq", Infinity), graph.zero]));
+    const { roots, variables } = inInnerVariables(
+      graph,
+      finite.size > 0 ? parts.map((part) => graph.substitute(part, finite)) : parts,
+    );
     const remedy = "Gather parameters into linear predictors, which count as one each.";
     checkSize("The likelihood has", variables.length, "inner variables", SIZES.innerVariables, remedy);
     this.full = withReciprocals(graph, roots);

@@ -3,7 +3,7 @@
  * Each cell of the latents with masses has a rule of its own over the continuous ones.
  */
 import { fromLog } from "../../binding/continuous.ts";
-import type { Domain } from "../../binding/domain.ts";
+import type { Domain, Place } from "../../binding/domain.ts";
 import { SIZES, overLimit } from "../../base/limits.ts";
 import type { Latent } from "../../binding/sample.ts";
 import type { Rows } from "../../binding/rows.ts";
@@ -88,6 +88,17 @@ export class Nodes {
     flat.masses = [(visited.length > 0 ? this.masses : this.weights).subarray(0, this.count)];
   }
 
+  /** The cell starts again from a first rule, made where its laws now lie. */
+  forget({ r, key }: PlacedCell): void {
+    this.rules.delete(key);
+    if (this.firstRules) this.firstRules[this.block.from + r] = undefined;
+  }
+
+  private readonly placeOf = (row: number, k: number): Place => {
+    const { place, latent } = this.kernel.dimensions[k];
+    return place?.(this.rows, row, this.block.scalars) ?? latent;
+  };
+
   table({ leaf, isLog }: NodeTable): Float64Array {
     const k = this.domain.dimensions.findIndex(({ latent }) => latent.leaf === leaf);
     if (k < 0)
@@ -139,7 +150,9 @@ export class Nodes {
       const key = this.enter(row, visited);
       const rule =
         this.rules.get(key) ??
-        (firstRules ? (firstRules[row] ??= domain.firstRule(row, bins)) : domain.firstRule(row, bins));
+        (firstRules
+          ? (firstRules[row] ??= domain.firstRule(row, bins, this.placeOf))
+          : domain.firstRule(row, bins, this.placeOf));
       const cell = (this.cells[this.cellCount++] ??= { r, key, rule, from: 0, to: 0 });
       cell.r = r;
       cell.key = key;

@@ -14,8 +14,8 @@ import { errorOf, integralOf, nodeCount, refine } from "../../numerics/cubature.
 import type { Kernel, Order } from "../kernel.ts";
 import { Nodes } from "./nodes.ts";
 
-/** A row's relative error: its share of what the log-likelihood may have, within limits. */
-const TOLERANCE = { total: 1e-6, most: 1e-9, least: 1e-12, rough: 0.01, finer: 30, margin: 10 };
+/** A row's relative error: its share of what the log-likelihood may have, within limits. A rough rule is rougher in several dimensions. */
+const TOLERANCE = { total: 1e-6, most: 1e-9, least: 1e-12, rough: [1e-4, 0.01], wild: 0.01, finer: 30, margin: 10 };
 /** Beyond this error, a row's rule was made for another place, and it starts again. */
 const STALE = 1e-3;
 /** A row that is left with an error beyond this has no value at all. A spike on a node would otherwise pass for a gain. */
@@ -50,7 +50,9 @@ export class Quadrature {
     this.kernel = kernel;
     this.sample = sample;
     this.tolerance =
-      fineness === 0 ? TOLERANCE.rough : Math.max(TOLERANCE.least, usual / TOLERANCE.finer ** (fineness - 1));
+      fineness === 0
+        ? TOLERANCE.rough[Number(dimensions.length > 1)]
+        : Math.max(TOLERANCE.least, usual / TOLERANCE.finer ** (fineness - 1));
   }
 
   /** Fills the block as a sweep over its masses alone would. It may leave some of its rows for the next block. */
@@ -107,10 +109,11 @@ export class Quadrature {
         this.kernel.latents.length === 0
           ? flat.sums[r]
           : Math.max(flat.sums[r], integralOf(flat.kernels, weights, from, to));
-      const allowed = size * Math.min(TOLERANCE.rough, tolerance * Math.max(1, (flat.logs[r] / USUAL_LOG) ** 2));
+      const allowed = size * Math.min(TOLERANCE.wild, tolerance * Math.max(1, (flat.logs[r] / USUAL_LOG) ** 2));
       const error = errorOf(rule, flat.kernels, weights, from);
       if (!(error > (isFirst ? allowed : allowed / TOLERANCE.margin))) continue;
-      if (!(isFirst && error > STALE * size && rules.delete(key))) {
+      if (isFirst && error > Math.max(STALE, 10 * tolerance) * size) nodes.forget(cells[c]);
+      else {
         const finer = refine(rule, flat.kernels, weights, from, allowed / TOLERANCE.margin);
         const spanned = rule[0].filter((panel) => panel.order > 1).length;
         if (
