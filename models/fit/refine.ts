@@ -42,14 +42,16 @@ function changeOn(
     pull.map((slope, j) => (j >= finer.parameters && y[j] === 0 ? 0 : slope)),
   );
   const decrement = dot(slopes, covariance(posed, solution).times(slopes));
-  return { logLik: Math.abs(finer.value(y) - height), estimates: Math.sqrt(Math.abs(decrement)) };
+  // Two rules that stop at the same limit may agree, and both be off.
+  const shortfall = finer.sums.reduce((sum, { quadrature }) => sum + (quadrature?.shortfall ?? 0), 0);
+  return { logLik: Math.max(Math.abs(finer.value(y) - height), shortfall), estimates: Math.sqrt(Math.abs(decrement)) };
 }
 
 function unsettled(names: string, { logLik, estimates }: Change): string {
   const how = Number.isFinite(logLik + estimates)
-    ? `moves the log-likelihood by ${logLik.toPrecision(2)} and the estimates by up to ${estimates.toPrecision(2)} standard errors, and they may be off by more`
-    : "gives no finite log-likelihood";
-  return `The integral over ${names} did not settle: a finer quadrature ${how}. Look for a jump or a pole in the kernel, or a law with too heavy a tail.`;
+    ? `the log-likelihood may be off by ${logLik.toPrecision(2)} or more, and a finer quadrature moves the estimates by up to ${estimates.toPrecision(2)} standard errors`
+    : "a finer quadrature gives no finite log-likelihood";
+  return `The integral over ${names} did not settle: ${how}. Look for a jump or a pole in the kernel, or a law with too heavy a tail.`;
 }
 
 export async function refine(first: Omit<Refined, "warnings">, options: SolverChoice, clock: Clock): Promise<Refined> {

@@ -10,6 +10,8 @@ export interface Dimension {
   readonly latent: Continuous;
   readonly breaks: readonly BreakNode[];
   readonly edges?: Float64Array;
+  /** Each row's value from which its coordinates are measured, if that is not 0. */
+  readonly origins?: Float64Array;
 }
 
 /** Where to look first in an unbounded interval, on the scale of integration. */
@@ -70,27 +72,32 @@ export class Domain {
     spanned: number,
     placeOf?: (row: number, dimension: number) => Place,
   ): Panel[] {
-    const { latent, breaks, edges } = this.dimensions[k];
+    const { latent, breaks, edges, origins } = this.dimensions[k];
     const isOwn = !this.isWhole || latent.kind === "uniform";
-    let from = isOwn ? toScale(latent, latent.lower[row]) : -Infinity;
+    const origin = origins ? toScale(latent, origins[row]) : 0;
+    let from = isOwn ? toScale(latent, latent.lower[row]) - origin : -Infinity;
     if (this.isExact(row, k)) return [panelOf(from, from, 1)];
-    let to = isOwn ? toScale(latent, latent.upper[row]) : Infinity;
-    if (edges) [from, to] = [Math.max(from, edges[bin]), Math.min(to, edges[bin + 1])];
+    let to = isOwn ? toScale(latent, latent.upper[row]) - origin : Infinity;
+    if (edges) [from, to] = [Math.max(from, edges[bin] - origin), Math.min(to, edges[bin + 1] - origin)];
     // Two ends may differ and yet have one logarithm.
     if (!(from < to)) to = from + 2 * Number.EPSILON * Math.abs(from);
     const isRough = this.fineness === 0;
     const rank = (isRough ? 1 : 2) - Number(spanned > 1);
     const order = ORDERS[edges ? 0 : rank];
     if (breaks.length === 0 && this.fineness < 2 && to - from < Infinity) return [panelOf(from, to, order)];
-    const places = breaks.map(({ isSingular }, b) => ({ at: toScale(latent, this.breaks[k][b][row]), isSingular }));
+    const places = breaks.map(({ isSingular }, b) => ({
+      at: toScale(latent, this.breaks[k][b][row]) - origin,
+      isSingular,
+    }));
     const { centre, spread } = to - from < Infinity || !placeOf ? latent : placeOf(row, k);
+    const farthest = latent.kind === "positive" ? FARTHEST_LOG : Infinity;
     return cover(from, to, places, {
-      centre,
-      extent: spread * (isRough ? EXTENT.rough : EXTENT.exact),
+      centre: Math.max(-farthest, Math.min(farthest, centre)) - origin,
+      extent: Math.min(farthest, spread * (isRough ? EXTENT.rough : EXTENT.exact)),
       order,
       longOrder: ORDERS[rank + 1],
       pieces: Math.max(1, this.fineness),
-      farthest: latent.kind === "positive" ? FARTHEST_LOG : Infinity,
+      farthest,
     });
   }
 }

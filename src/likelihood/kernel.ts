@@ -12,6 +12,7 @@ import { inInnerVariables, withReciprocals, type InnerVariable } from "./inner-v
 import { breakNodes } from "../binding/break-points.ts";
 import type { Dimension } from "../binding/domain.ts";
 import { placeOfLaw, type PlaceOfLaw } from "./law-place.ts";
+import { fromPole, poleOf, type Pole } from "./pole.ts";
 
 export type Order = 0 | 1 | 2;
 
@@ -25,10 +26,10 @@ export interface Routine {
   readonly nodeTables: readonly NodeTable[];
 }
 
-/** A latent's value at each node, or its logarithm. */
+/** A latent's value at each node, its logarithm, or its distance from a pole. */
 export interface NodeTable {
   readonly leaf: Node;
-  readonly isLog: boolean;
+  readonly form: "value" | "log" | "distance";
 }
 
 export interface KernelOptions {
@@ -45,7 +46,7 @@ export class Kernel {
   /** The latents that it is summed over, outermost loop first. */
   readonly latents: readonly Latent[];
   /** Those that it is integrated over. If there are any, a sweep has one loop, over the nodes. */
-  readonly dimensions: readonly (Dimension & { readonly place?: PlaceOfLaw })[];
+  readonly dimensions: readonly (Dimension & { readonly place?: PlaceOfLaw; readonly pole?: Pole })[];
   readonly isWhole: boolean;
   readonly backend: Backend;
   private readonly hasCells: boolean;
@@ -69,6 +70,7 @@ export class Kernel {
     this.isWhole = isWhole;
     this.dimensions = (sample.continuous ?? []).filter(isUsed).map((latent) => ({
       latent,
+      pole: isWhole ? undefined : poleOf(bound, root, latent),
       place: placeOfLaw(bound, latent),
       breaks: breakNodes(bound, root, latent.leaf),
       edges: latents.find(({ leaf }) => leaf === latent.leaf)?.bins?.edges,
@@ -81,10 +83,15 @@ export class Kernel {
     // dz = z d(log z).
     const parts = [factor, graph.sum([log, ...this.logs])];
     // No node is infinite. A family asks, and that alone would cost an exp at each node of a positive latent.
-    const finite = new Map(this.dimensions.map(({ latent }) => [graph.is(latent.leaf, "eq", Infinity), graph.zero]));
+    const replaced = new Map(
+      this.dimensions.flatMap(({ latent: { leaf }, pole }) => [
+        [graph.is(leaf, "eq", Infinity), graph.zero] as const,
+        ...(pole ? fromPole(bound, parts, leaf, pole) : []),
+      ]),
+    );
     const { roots, variables } = inInnerVariables(
       graph,
-      finite.size > 0 ? parts.map((part) => graph.substitute(part, finite)) : parts,
+      replaced.size > 0 ? parts.map((part) => graph.substitute(part, replaced)) : parts,
     );
     const remedy = "Gather parameters into linear predictors, which count as one each.";
     checkSize("The likelihood has", variables.length, "inner variables", SIZES.innerVariables, remedy);
@@ -119,6 +126,12 @@ export class Kernel {
     return { first, second };
   }
 
+  private nodeTableOf(node: Node): NodeTable {
+    const fromItsPole = this.dimensions.find(({ pole }) => pole?.distance === node);
+    if (fromItsPole) return { leaf: fromItsPole.latent.leaf, form: "distance" };
+    return node.op === "log" ? { leaf: node.args[0], form: "log" } : { leaf: node, form: "value" };
+  }
+
   private compile([factor, log]: readonly Node[], order: Order, careful: boolean): Routine {
     const isFlat = this.dimensions.length > 0;
     const latents = isFlat ? [] : this.latents;
@@ -143,7 +156,7 @@ export class Kernel {
       if (node.op === "parameter") inputs.set(node, { from: "scalar", index: node.value });
       else if (node.op === "form") inputs.set(node, { from: "form", index: node.value });
       else if (isFlat && node.uses & CELL) {
-        const index = nodeTables.push({ leaf: node.args[0] ?? node, isLog: node.op === "log" }) - 1;
+        const index = nodeTables.push(this.nodeTableOf(node)) - 1;
         inputs.set(node, { from: "table", index, latent: 0 });
       } else if (latent < 0) inputs.set(node, { from: "column", index: columns.push(node) - 1 });
       else

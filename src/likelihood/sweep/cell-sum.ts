@@ -25,7 +25,7 @@ export class CellSum {
   private readonly block: Block;
   /** Where each of the kernel's latents stands among the sample's. */
   private readonly places: readonly number[];
-  private readonly quadrature: Quadrature | undefined;
+  readonly quadrature: Quadrature | undefined;
 
   constructor(kernel: Kernel, sample: Sample) {
     this.kernel = kernel;

@@ -13,6 +13,9 @@ import type { Kernel, NodeTable } from "../kernel.ts";
 
 const BLOCK_NODES = 8192;
 
+/** origin − origin · exp(v), which stays finite. */
+const distanceOf = (origin: number, v: number): number => -origin * Math.expm1(Math.min(v, 200));
+
 /** A cell that has been laid out. Its nodes run from `from` up to the next cell's. */
 export interface PlacedCell {
   r: number;
@@ -34,9 +37,9 @@ export class Nodes {
   weights = new Float64Array(0);
   private count = 0;
   private masses = new Float64Array(0);
-  /** By dimension: on the scale of integration, and for a positive latent as it is. */
+  /** By dimension: on the scale of integration, and in each form that the code loads. */
   private coordinates: Float64Array[] = [];
-  private values: Float64Array[] = [];
+  private tables: Partial<Record<NodeTable["form"], Float64Array>>[] = [];
   /** By latent with masses. */
   private points: Float64Array[] = [];
   private readonly block: Block;
@@ -99,20 +102,31 @@ export class Nodes {
     return place?.(this.rows, row, this.block.scalars) ?? latent;
   };
 
-  table({ leaf, isLog }: NodeTable): Float64Array {
+  table({ leaf, form }: NodeTable): Float64Array {
     const k = this.domain.dimensions.findIndex(({ latent }) => latent.leaf === leaf);
     if (k < 0)
       return this.points[this.kernel.latents.findIndex((latent) => latent.leaf === leaf)].subarray(0, this.count);
-    const { kind, lower } = this.domain.dimensions[k].latent;
-    const [logs, values] = [this.coordinates[k], this.values[k]];
-    if (isLog || kind !== "positive") return logs.subarray(0, this.count);
+    const { latent, origins } = this.domain.dimensions[k];
+    const isPositive = latent.kind === "positive";
+    const coordinates = this.coordinates[k];
+    if (!origins && (form === "log" || !isPositive)) return coordinates.subarray(0, this.count);
+    const table = (this.tables[k][form] ??= new Float64Array(this.weights.length));
     const { from, count, starts, ends } = this.flat;
     for (let r = 0; r < count; r++) {
+      const [first, end] = [starts[0][r], ends[0][r]];
+      const origin = origins?.[from + r] ?? Number(isPositive);
+      const shift = isPositive ? Math.log(origin) : origin;
+      const exact = latent.lower[from + r];
       // exp(log(z)) is not always z, and a comparison would tell.
-      if (this.domain.isExact(from + r, k)) values.fill(lower[from + r], starts[0][r], ends[0][r]);
-      else for (let j = starts[0][r]; j < ends[0][r]; j++) values[j] = fromLog(logs[j]);
+      if (this.domain.isExact(from + r, k))
+        table.fill(form === "value" ? exact : form === "log" ? Math.log(exact) : origin - exact, first, end);
+      else if (form === "distance")
+        for (let j = first; j < end; j++) table[j] = isPositive ? distanceOf(origin, coordinates[j]) : -coordinates[j];
+      else if (isPositive && form === "value")
+        for (let j = first; j < end; j++) table[j] = fromLog(shift + coordinates[j]);
+      else for (let j = first; j < end; j++) table[j] = shift + coordinates[j];
     }
-    return values.subarray(0, this.count);
+    return table.subarray(0, this.count);
   }
 
   /** Puts `at` on the row's first cell. False if it has none. */
@@ -194,7 +208,7 @@ export class Nodes {
     const array = (): Float64Array<ArrayBuffer> => new Float64Array(nodes);
     [this.weights, this.masses, this.flat.kernels] = [array(), array(), array()];
     this.coordinates = this.domain.dimensions.map(array);
-    this.values = this.domain.dimensions.map(array);
+    this.tables = this.domain.dimensions.map(() => ({}));
     this.points = this.kernel.latents.map(array);
     this.flat.slopes = new Float64Array(nodes * variables);
   }

@@ -22,11 +22,13 @@ const STALE = 1e-3;
 const UNKNOWN = 0.1;
 /** A row whose logarithm is far beyond this is at a wild point, where few digits will do. */
 const USUAL_LOG = 30;
-const MOST_PASSES = 40;
+const MOST_PASSES = 80;
 /** The most nodes of one cell's rule, by the dimensions that it spans. */
 const MOST_NODES = [0, 2000, 30_000, 500_000];
 
 export class Quadrature {
+  /** The estimated error of the log-likelihood in the rows that could not be refined enough, summed over all its sweeps. */
+  shortfall = 0;
   private readonly nodes: Nodes;
   private readonly block: Block;
   private readonly kernel: Kernel;
@@ -42,6 +44,7 @@ export class Quadrature {
     const { rows, continuous = [], fineness = 1 } = sample;
     const dimensions = kernel.dimensions.map((each) => ({
       ...each,
+      origins: each.pole && rows.values(each.pole.at),
       latent: continuous.find(({ leaf }) => leaf === each.latent.leaf) ?? each.latent,
     }));
     const usual = Math.max(TOLERANCE.least, Math.min(TOLERANCE.most, TOLERANCE.total / rows.totalWeight));
@@ -122,6 +125,7 @@ export class Quadrature {
           nodeCount(finer) > MOST_NODES[Math.min(spanned, MOST_NODES.length - 1)]
         ) {
           if (error > UNKNOWN * size) this.lost[r] = 1;
+          else if (error > allowed) this.shortfall += ((this.sample.rows.weights?.[flat.from + r] ?? 1) * error) / size;
           continue;
         }
         rules.set(key, finer);

@@ -66,7 +66,18 @@ const CASES = [
     closed: "var m; var s > 0; likelihood weibull(end - hi, end - lo, m, s) / (hi - lo)",
     points: [
       [1, 2],
+      [1, 4],
       [1, 0.4],
+    ],
+  },
+  {
+    name: "two gamma stages, each with a pole",
+    data: { lo: [0, 0], hi: [Infinity, 50], end: [0.7, 12] },
+    model: "var k > 0, j > 0; latent z in (lo, hi] ~ gamma(log(k), k); likelihood gamma(end - z, end - z, log(j), j)",
+    closed: "var k > 0, j > 0; likelihood gamma(end, end, log(k + j), k + j)",
+    points: [
+      [0.3, 0.4],
+      [4, 2],
     ],
   },
   {
@@ -173,7 +184,7 @@ describe("a fit", async () => {
   });
 
   test.each([
-    ["(-3, y - 2] ~ lognormal(m, t)", /row \d+: z lies in .* but its law, lognormal, has only values above 0/],
+    ["(-9, y - 2] ~ lognormal(m, t)", /row \d+: z lies in .* but its law, lognormal, has only values above 0/],
     ["(lo, Inf] ~ uniform()", /row 1: .*uniform\(\) needs two finite ends/],
     ["(lo, hi] on 1:3 ~ normal(m, t)", /both a support and a family/],
     ["(lo, hi] ~ normal(m, t) tilt m * z", /a tilt is for free masses/],
