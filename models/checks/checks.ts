@@ -18,11 +18,11 @@ import { columnFactors } from "./tilt-terms.ts";
 /** What a check found, or why it found nothing. */
 type Attempt<T> = { readonly found?: T; readonly skipped?: string };
 
-async function attempt<T>(optimum: Optimum, clock: Clock, check: () => T): Promise<Attempt<T>> {
+async function attempt<T>(optimum: Optimum, clock: Clock, check: () => T | Promise<T>): Promise<Attempt<T>> {
   await clock.breathe();
   if (!optimum.parameters.some(({ se }) => se)) return { skipped: "no parameter has a standard error" };
   try {
-    return { found: clock.limit(check) };
+    return { found: await clock.limit(check) };
   } catch (error) {
     if (error instanceof OutOfTime) return { skipped: "the time limit was reached" };
     if (error instanceof CannotCheck) return { skipped: error.message };
@@ -47,7 +47,7 @@ async function checkLatent(
 
   const dependence = tilt
     ? {}
-    : await attempt(optimum, clock, () => checkDependence(optimum, latent, predictorsOf(bound)));
+    : await attempt(optimum, clock, () => checkDependence(optimum, latent, predictorsOf(bound), clock));
   const onBins =
     support.kind === "default" ? await attempt(optimum, clock, () => checkSupport(optimum, latent)) : undefined;
   const moves = thatMatter(onBins?.found?.moves ?? [], "support");
@@ -62,7 +62,7 @@ async function checkLatent(
 
   if (dependence.skipped) checks.push({ kind: "dependence", latent: name, skipped: dependence.skipped });
   if (dependence.found) {
-    const { own, against, rows, statistic, p, moves: all } = dependence.found;
+    const { own, against, name: test, rows, statistic, p, moves: all } = dependence.found;
     const columns = against.map(({ expression }) => print(expression));
     const tests = model.latents.filter((each) => !each.tilt && !each.law).length;
     const large = p < LEVEL / tests ? thatMatter(all, "dependence") : [];
@@ -72,9 +72,12 @@ async function checkLatent(
       kind: "dependence",
       latent: name,
       rows,
-      test: { against: columns, statistic, df: against.length, p },
+      test: { name: test, against: columns, statistic, df: against.length, p },
       moves: all,
-      ...(remedy && { warning: dependenceWarning(name, terms, p, large, remedy), remedy: remedy.parts }),
+      ...(remedy && {
+        warning: dependenceWarning(name, terms, { name: test, p }, large, remedy),
+        remedy: remedy.parts,
+      }),
     });
   }
   const measured = {

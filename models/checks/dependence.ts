@@ -9,11 +9,12 @@
  * one of the same latents, and then the tilt goes into that.
  */
 import { usesLatent, type Latent, type Sample } from "../../src/binding/sample.ts";
+import type { Clock } from "../../src/driver/clock.ts";
 import { THETA, type Node } from "../../src/expressions/node.ts";
 import { compileKernels } from "../../src/likelihood/kernel.ts";
 import { Likelihood } from "../../src/likelihood/likelihood.ts";
 import { Scores } from "../../src/likelihood/scores.ts";
-import { cholesky, solveCholesky } from "../../src/numerics/cholesky.ts";
+import { cholesky, solveCholesky, type Cholesky } from "../../src/numerics/cholesky.ts";
 import { gammaTails } from "../../src/numerics/special/gamma.ts";
 import { addScaled, dot, scatter } from "../../src/numerics/vector.ts";
 import { reducedSupport } from "../../src/problem/objective.ts";
@@ -23,13 +24,34 @@ import { thatMatter } from "./findings.ts";
 import { CannotCheck, movesOf, newtonStep, type Optimum } from "./optimum.ts";
 import { cellsInRow, drawRows, onRows, type Drawn } from "./rows.ts";
 import { columnFactors, latentFactor, type Factor } from "./tilt-terms.ts";
+import { fitTilt } from "./tilted-fit.ts";
 
 /** A sweep may have `least` cells, or `share` times those of one of the fit's own: in a first look, and in a closer one. */
 const CELLS = { first: { least: 300_000, share: 0.2 }, closer: { least: 3_000_000, share: 1 } };
 /** A first look settles it with a p-value so small that two looks raise hardly more false alarms than one. */
 const DECISIVE = 0.001;
 
+/**
+ * The most of the information on γ that the fit's variables may take up. Beyond it, I is a small difference of noisy
+ * terms, and may be negative. That happens where masses are barely identified, as on a fine support below a limit.
+ */
+const MOST_LOST = 0.5;
+/**
+ * A step sees only the positive masses, and a strong tilt may want others. So beyond this statistic for each unit of
+ * weight, about a squared correlation, a step is not taken as proof that nothing would move.
+ */
+const STRONG = 0.05;
+/** For each unit of weight, where perfect data would give 1. */
+const NO_INFORMATION = 1e-9;
+
+/** What one sweep says. `robust` is the statistic over clusters, and `step` is absent if it cannot be trusted. */
+interface Look extends Pick<Dependence, "own" | "against" | "rows"> {
+  readonly robust: number | undefined;
+  readonly step?: Pick<Dependence, "statistic" | "moves">;
+}
+
 export interface Dependence {
+  readonly name: "score" | "likelihood-ratio";
   readonly own: Factor;
   readonly against: readonly Factor[];
   readonly rows: number;
@@ -82,12 +104,19 @@ function overClusters(
   return Float64Array.from(totals.flatMap((a) => totals.map((b) => dot(a, b))));
 }
 
+/** Whether some row admits a point that has no mass. */
+function hasEmptyPoints({ points, starts, ends, offset }: Latent, y: Float64Array): boolean {
+  const emptyBelow = new Int32Array(points.length + 1);
+  points.forEach((_, j) => (emptyBelow[j + 1] = emptyBelow[j] + Number(y[offset + j] === 0)));
+  return starts.some((start, row) => emptyBelow[ends[row]] > emptyBelow[start]);
+}
+
 function testTilt(
   optimum: Optimum,
   latent: Latent,
   predictors: Predictors,
   cells: typeof CELLS.first,
-): Dependence | undefined {
+): Look | undefined {
   const { bound, posed, x, likelihood: fitted, clusters } = optimum;
   const { sample, denominator } = bound;
   const y = posed.point(x);
@@ -130,33 +159,54 @@ function testTilt(
   const score = Float64Array.from(responses, (response, k) => gradient[count + k] + dot(response, slopes));
   const normalising = (a: number, b: number): number =>
     isWhole ? 0 : Math.max(a, b) < columns.factors.length ? columns.correlation(a, b) : Number(a === b);
-  const information = Float64Array.from({ length: size * size }, (_, entry) => {
-    const [a, b] = [Math.floor(entry / size), entry % size];
-    return part.rows.totalWeight * normalising(a, b) - rowOf(a)[count + b] - dot(cross[a], responses[b]);
-  });
-  const solve = (matrix: Float64Array, reason: string): Float64Array => {
-    const factored = cholesky(matrix, size, 1e-9 * part.rows.totalWeight);
-    if (!factored) throw new CannotCheck(reason);
-    return solveCholesky(factored, score);
+  /** The information on γ, with this share of what it would be if the fit's variables were known. */
+  const factored = (share: number): Cholesky | undefined => {
+    const information = Float64Array.from({ length: size * size }, (_, entry) => {
+      const [a, b] = [Math.floor(entry / size), entry % size];
+      const known = part.rows.totalWeight * normalising(a, b) - rowOf(a)[count + b];
+      return share * known - dot(cross[a], responses[b]);
+    });
+    return cholesky(information, size, NO_INFORMATION * part.rows.totalWeight);
   };
-  const gamma = solve(information, "the likelihood does not curve down in a tilt at the estimates");
-  const directions = (): Float64Array[] =>
-    responses.map((response, k) => widened(response, new Float64Array(size).fill(1, k, k + 1)));
-  const statistic = clusters
-    ? dot(score, solve(overClusters(likelihood, at, directions(), clusters, drawn), "there are too few clusters"))
-    : dot(score, gamma) / Math.max(1, drawn?.unit ?? 1);
+  const directions = responses.map((response, k) => widened(response, new Float64Array(size).fill(1, k, k + 1)));
+  const variance = clusters && overClusters(likelihood, at, directions, clusters, drawn);
+  const robust = variance && cholesky(variance, size, NO_INFORMATION * part.rows.totalWeight);
+  if (clusters && !robust) throw new CannotCheck("there are too few clusters");
+  const tested = { own, against, rows: part.rows.count, robust: robust && dot(score, solveCholesky(robust, score)) };
+  const information = factored(MOST_LOST) && factored(1);
+  if (!information) return tested;
 
+  const gamma = solveCholesky(information, score);
   const move = new Float64Array(y.length);
   responses.forEach((response, k) => addScaled(move, gamma[k], response));
+  const statistic = tested.robust ?? dot(score, gamma) / Math.max(1, drawn?.unit ?? 1);
   const moves = movesOf(optimum, move);
-  const p = statistic > 0 ? Math.exp(gammaTails(statistic / 2, size / 2).upper.log) : 1;
-  return { own, against, rows: part.rows.count, statistic, p, moves };
+  const isStrong = dot(score, gamma) > STRONG * part.rows.totalWeight && pValue(statistic, tested) < DECISIVE;
+  const mayMiss = isStrong && thatMatter(moves, "dependence").length === 0 && hasEmptyPoints(latent, y);
+  return mayMiss ? tested : { ...tested, step: { statistic, moves } };
 }
 
+const pValue = (statistic: number, { against }: Look): number =>
+  statistic > 0 ? Math.exp(gammaTails(statistic / 2, against.length / 2).upper.log) : 1;
+
 /** Undefined if there is nothing that the latent could depend on. A tilt may use only the earlier latents. */
-export function checkDependence(optimum: Optimum, latent: Latent, predictors: Predictors): Dependence | undefined {
+export async function checkDependence(
+  optimum: Optimum,
+  latent: Latent,
+  predictors: Predictors,
+  clock: Clock,
+): Promise<Dependence | undefined> {
   const first = testTilt(optimum, latent, predictors, CELLS.first);
-  if (!first || first.rows === optimum.bound.sample.rows.count) return first;
-  const isOpen = first.p > DECISIVE && thatMatter(first.moves, "dependence").length > 0;
-  return isOpen ? testTilt(optimum, latent, predictors, CELLS.closer) : first;
+  const isOpen =
+    first?.step &&
+    first.rows < optimum.bound.sample.rows.count &&
+    pValue(first.step.statistic, first) > DECISIVE &&
+    thatMatter(first.step.moves, "dependence").length > 0;
+  const look = isOpen ? testTilt(optimum, latent, predictors, CELLS.closer) : first;
+  if (!look) return undefined;
+  const { own, against, robust, step } = look;
+  const found = step ? { rows: look.rows, ...step } : await fitTilt(optimum, own, against, clock);
+  const statistic = robust ?? found.statistic;
+  const name = step || robust !== undefined ? "score" : "likelihood-ratio";
+  return { own, against, ...found, name, statistic, p: pValue(statistic, look) };
 }

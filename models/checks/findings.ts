@@ -43,13 +43,13 @@ function wouldMove(moves: readonly Move[]): string {
 export function dependenceWarning(
   name: string,
   terms: readonly string[],
-  p: number,
+  { name: kind, p }: { readonly name: string; readonly p: number },
   moves: readonly Move[],
   remedy: Remedy,
 ): string {
   const test = p < 1e-4 ? "p < 0.0001" : `p = ${short(p)}`;
   return (
-    `The fit takes ${name} to be independent of ${listed(terms)}, and the data say otherwise (score test, ${test}). ` +
+    `The fit takes ${name} to be independent of ${listed(terms)}, and the data say otherwise (${kind} test, ${test}). ` +
     `With a dependence allowed, ${wouldMove(moves)}. Add ${remedy.words}.`
   );
 }

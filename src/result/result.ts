@@ -183,8 +183,9 @@ export interface LatentCheck {
   readonly skipped?: string;
   /** The rows that it used: fewer than `n` for a sample. */
   readonly rows?: number;
-  /** The score test of a tilt in the expressions `against`. */
+  /** The test of a tilt in the expressions `against`. */
   readonly test?: {
+    readonly name: "score" | "likelihood-ratio";
     readonly against: readonly string[];
     readonly statistic: number;
     readonly df: number;

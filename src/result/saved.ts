@@ -130,7 +130,9 @@ const CHECK = record({
   latent: TEXT,
   skipped: optional(TEXT),
   rows: optional(COUNT),
-  test: optional(record({ against: list(TEXT), statistic: NUMBER, df: COUNT, p: SHARE })),
+  test: optional(
+    record({ name: oneOf("score", "likelihood-ratio"), against: list(TEXT), statistic: NUMBER, df: COUNT, p: SHARE }),
+  ),
   moves: optional(list(record({ name: TEXT, by: NUMBER, standardErrors: NUMBER, noise: optional(SHARE) }))),
   warning: optional(TEXT),
   remedy: optional(list(TEXT)),

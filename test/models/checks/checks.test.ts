@@ -72,6 +72,28 @@ describe("dependence", () => {
     expect([...byFlag.warnings, ...byText.warnings]).toEqual([]);
   });
 
+  test("where one step cannot be trusted, the moves are those of the fit with a tilt", async () => {
+    const data = rowsOf(600, (random) => {
+      const w = random.normal();
+      const log = 0.6 * w + 0.8 * random.normal();
+      const z = Math.min(20, Math.round(10 * Math.exp(log)) / 10);
+      return { w, lo: log < -0.2 ? 0 : z, hi: log < -0.2 ? 0.8 : z, y: 0.5 * log + random.normal() };
+    });
+    const options = {
+      formula: "y ~ log(z) + w",
+      family: "normal",
+      intervals: { z: "(lo, hi]" },
+      support: { z: "0.1:0.1:20" },
+    };
+    const [plain, tilted] = [await fit(data, options), await fit(data, { ...options, law: "log(z) ~ w" })];
+    const { test: found, moves, remedy } = checkOf(plain, "dependence");
+    expect(remedy).toEqual(["--law 'log(z) ~ w'"]);
+    expect(found.statistic).toBeCloseTo(2 * (tilted.logLik - plain.logLik), 3);
+    moves.forEach(({ by }, j) =>
+      expect(plain.parameters[j].estimate + by).toBeCloseTo(tilted.parameters[j].estimate, 3),
+    );
+  });
+
   test("copies of a row in one cluster add no evidence", async () => {
     const repeated = (times) => ({
       ...Object.fromEntries(
