@@ -41,6 +41,8 @@ const MOST_LOST = 0.5;
  * weight, about a squared correlation, a step is not taken as proof that nothing would move.
  */
 const STRONG = 0.05;
+/** Unless the intervals hide less than this share of the latent's variance. */
+const LEAST_ROOM = 0.02;
 /** For each unit of weight, where perfect data would give 1. */
 const NO_INFORMATION = 1e-9;
 
@@ -104,11 +106,18 @@ function overClusters(
   return Float64Array.from(totals.flatMap((a) => totals.map((b) => dot(a, b))));
 }
 
-/** Whether some row admits a point that has no mass. */
-function hasEmptyPoints({ points, starts, ends, offset }: Latent, y: Float64Array): boolean {
+/** Whether the rows that admit an empty point are wide enough for new masses to matter. */
+function hasRoom({ latent, expression, variance }: Factor, { rows }: Sample, y: Float64Array): boolean {
+  const { points, starts, ends, offset } = latent as Latent;
+  const values = expression.kind === "call" ? points.map(Math.log) : points;
   const emptyBelow = new Int32Array(points.length + 1);
   points.forEach((_, j) => (emptyBelow[j + 1] = emptyBelow[j] + Number(y[offset + j] === 0)));
-  return starts.some((start, row) => emptyBelow[ends[row]] > emptyBelow[start]);
+  let within = 0;
+  starts.forEach((start, row) => {
+    if (emptyBelow[ends[row]] > emptyBelow[start])
+      within += ((rows.weights?.[row] ?? 1) * (values[ends[row] - 1] - values[start]) ** 2) / 12;
+  });
+  return within > LEAST_ROOM * variance * rows.totalWeight;
 }
 
 function testTilt(
@@ -182,7 +191,7 @@ function testTilt(
   const statistic = tested.robust ?? dot(score, gamma) / Math.max(1, drawn?.unit ?? 1);
   const moves = movesOf(optimum, move);
   const isStrong = dot(score, gamma) > STRONG * part.rows.totalWeight && pValue(statistic, tested) < DECISIVE;
-  const mayMiss = isStrong && thatMatter(moves, "dependence").length === 0 && hasEmptyPoints(latent, y);
+  const mayMiss = isStrong && thatMatter(moves, "dependence").length === 0 && hasRoom(own, sample, y);
   return mayMiss ? tested : { ...tested, step: { statistic, moves } };
 }
 
