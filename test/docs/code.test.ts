@@ -52,12 +52,15 @@ const steady = (output) =>
     .trimEnd();
 
 test("the README shows the real model, command and output, and all its code runs", () => {
-  expect(blocksOf("README.md")[0].code).toBe(text("examples/ascites.model"));
+  expect(blocksOf("README.md")[0].code).toBe(text("examples/ascites-bins.model"));
   const [first, ...others] = stepsOf("README.md");
   expect(first.code).toContain(manifest.scripts.start.replace(`node ${manifest.bin.censopt}`, "# censopt"));
   expect(steady(run(first))).toBe(steady(first.shown));
   expect(others.map(({ language }) => language)).toEqual(["sh", "js"]);
-  for (const step of others) expect(run(step)).toContain("Log-likelihood -419.108");
+  for (const printed of others.map(run)) {
+    expect(printed).toContain("Log-likelihood -421.470");
+    expect(printed).not.toContain("Warning");
+  }
 });
 
 test("the tutorial's steps print the lines that it shows", { timeout: 180_000 }, () => {
@@ -65,7 +68,7 @@ test("the tutorial's steps print the lines that it shows", { timeout: 180_000 },
   expect(steps.length).toBeGreaterThan(8);
   for (const step of steps) {
     const printed = steady(run(step));
-    expect(printed, step.code).not.toContain("Warning");
+    expect(printed.includes("Warning"), step.code).toBe(step.shown.includes("Warning"));
     const shown = steady(step.shown).split("\n");
     expect(printed.split("\n"), `${step.code}\n${printed}`).toEqual(expect.arrayContaining(shown));
   }
