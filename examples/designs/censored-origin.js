@@ -8,5 +8,6 @@ export const result = await fit(data, {
   family: "weibull",
   intervals: { t: "[end_lo, end_hi]", z: "[z_lo, z_hi]", start: "[origin_lo, origin_hi]" },
   origin: "start",
+  support: { z: "ends" }, // Only whole values occur. For a continuous covariate, use "bins" or a law.
 });
 console.log(summary(result));

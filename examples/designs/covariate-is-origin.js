@@ -1,4 +1,5 @@
 // Survival after ascites, whose onset is both the origin and a covariate.
+// The default support puts each onset at a visit, and the fit warns of it. `support: { onset: "bins" }` spreads them out.
 import { fit, summary } from "censopt";
 import { readTable } from "censopt/node";
 

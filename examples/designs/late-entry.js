@@ -7,5 +7,6 @@ export const result = await fit(data, {
   formula: "Surv(entry, exit, status) ~ z",
   family: "weibull",
   intervals: { z: "[z_lo, z_hi]" },
+  support: { z: "ends" }, // Only whole values occur. For a continuous covariate, use "bins" or a law.
 });
 console.log(summary(result));

@@ -7,5 +7,6 @@ export const result = await fit(data, {
   formula: "y ~ z + v + x",
   family: "normal",
   intervals: { y: "[y_lo, y_hi]", z: "[z_lo, z_hi]", v: "[v_lo, v_hi]" },
+  support: { z: "ends", v: "ends" }, // Only whole values occur. For a continuous covariate, use "bins" or a law.
 });
 console.log(summary(result));

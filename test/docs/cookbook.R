@@ -84,10 +84,19 @@ pooled <- survreg(Surv(hours, failed) ~ 0 + factor(c(1, 2, 2, 3)[load]))
 keep("ordered", pooled$loglik[2], setNames(c(coef(pooled)[c(1, 2, 2, 3)], pooled$scale), c(paste0("mu", 1:4), "sigma")),
      sqrt(diag(vcov(pooled)))[c(1, 2, 2, 3, 4)] * c(1, 1, 1, 1, pooled$scale))
 
-# This one is held to its true values alone.
+# Below the limit the integral has a closed form, since y and log(marker) are jointly normal.
 set.seed(6)
-marker <- sample(1:40, 300, TRUE, prob = dlnorm(1:40 / 10, 0.2, 0.8)) / 10
+age <- sample(30:70, 300, TRUE)
+marker <- signif(rlnorm(300, 0.2 + 0.04 * (age - 50), 0.7), 3)
 y <- round(5 + 2 * log(marker) + rnorm(300, 0, 0.7), 2)
-save("detection-limit", lo = ifelse(marker < 1, 0, marker), hi = pmax(marker, 1), y)
+save("detection-limit", lo = ifelse(marker < 1, 0, marker), hi = pmax(marker, 1), age, y)
+maximise("detection-limit", c(a = 5, b = 2, c = 0, m = 0.2, k = 0.04, sigma = 0.7, s = 0.7), function(p) {
+  line <- p[1] + p[3] * (age - 50)
+  mu <- p[4] + p[5] * (age - 50)
+  spread <- sqrt(p[6]^2 + (p[2] * p[7])^2)
+  given_y <- mu + p[2] * (p[7] / spread)^2 * (y - line - p[2] * mu)
+  sum(log(ifelse(marker < 1, dnorm(y, line + p[2] * mu, spread) * pnorm(0, given_y, p[7] * p[6] / spread),
+                 dnorm(y, line + p[2] * log(marker), p[6]) * dlnorm(marker, mu, p[7]))))
+})
 
 jsonlite::write_json(reference, "test/docs/cookbook.json", auto_unbox = TRUE, digits = 9, pretty = TRUE)

@@ -7,7 +7,7 @@ import reference from "./cookbook.json";
 /** The values from which cookbook.R draws each data set. */
 const TRUTH = {
   cure: { a: -1, b: 1, mu: 2.5, sigma: 0.6 },
-  "detection-limit": { a: 5, b: 2, sigma: 0.7 },
+  "detection-limit": { a: 5, b: 2, c: 0, m: 0.2, k: 0.04, sigma: 0.7, s: 0.7 },
   "gamma-errors": { a: 10, b: 0.5, shape: 4, scale: 1.5 },
   incubation: { mu: 1.6, sigma: 0.5 },
   misclassified: { rate: 0.04, sensitivity: 0.85, specificity: 0.93 },

@@ -9,7 +9,7 @@ const DESIGNS = {
   tobit: [-717.36339928],
   "censored-covariate": [-836.81791023, /response is missing/],
   "censored-origin": [-1024.4375602],
-  "covariate-is-origin": [-417.11895355],
+  "covariate-is-origin": [-417.11895355, /puts onset only at the ends/],
   "linear-censored-covariate": [-290.87103967],
   "linear-all-censored": [-539.24163762],
   poisson: [-552.36380714],

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { fit, predict } from "../../../index.ts";
 import { Random } from "../../../src/numerics/random.ts";
 import { pnorm } from "../../../src/numerics/special/functions.ts";
+import { tiltOf } from "../../models/laws/cases.ts";
 
 const dnorm = (z) => Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI);
 
@@ -173,7 +174,7 @@ test("tilted masses are the row's own", async () => {
     "var a, b, g; var s > 0; latent z in (lo, hi] on 1:3 tilt g * w * z; likelihood normal(y, y, a + b * z, s)",
   );
   expectFormula(result, { lo: 1, hi: 3, w: -0.7 }, { type: "lp" }, ({ a, b, g, masses }) => {
-    const [two, three] = [2, 3].map((z) => masses[z - 1] * Math.exp(-0.7 * g * z));
+    const [two, three] = [2, 3].map((z) => masses[z - 1] * Math.exp(tiltOf(result, "z")(g, -0.7, z)));
     return a + (b * (2 * two + 3 * three)) / (two + three);
   });
 });

@@ -48,8 +48,17 @@ export const valuesOf = (result) => Object.fromEntries(result.parameters.map(({ 
 export const meanOver = (of, weight = (_row) => 1) =>
   rows.reduce((sum, row) => sum + weight(row) * of(row), 0) / rows.reduce((sum, row) => sum + weight(row), 0);
 
-/** Σ f(z) · mass · exp(g w z) over Σ mass · exp(g w z). */
-export function tilted(masses, g, w, f) {
-  const sum = (of) => masses.reduce((total, { lower, mass }) => total + of(lower) * mass * Math.exp(g * w * lower), 0);
+/** The tilt g · w · z of a latent on points, less the offset that goes with its masses. On bins there is none. */
+export const tiltOf = (result, name) => (g, w, z) =>
+  (result.tiltOffsets?.[name] ?? []).reduce(
+    (rest, { upper, means }, k, all) =>
+      rest - g * means.w * Math.min(Math.max(z, all[k - 1]?.upper ?? -Infinity), upper ?? Infinity),
+    g * w * z,
+  );
+
+/** Σ f(z) · mass · exp(tilt) over Σ mass · exp(tilt). */
+export function tilted(result, name, w, f) {
+  const weightOf = ({ lower, mass }) => mass * Math.exp(tiltOf(result, name)(valuesOf(result).g, w, lower));
+  const sum = (of) => result.latents[name].reduce((total, point) => total + of(point.lower) * weightOf(point), 0);
   return sum(f) / sum(() => 1);
 }

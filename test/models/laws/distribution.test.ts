@@ -46,7 +46,7 @@ describe("a latent's distribution is averaged over the rows", () => {
     for (const { lower, mass } of tilt.laws.z.masses)
       expectClose(
         mass,
-        meanOver(({ w }) => tilted(tilt.latents.z, valuesOf(tilt).g, w, (z) => Number(z === lower))),
+        meanOver(({ w }) => tilted(tilt, "z", w, (z) => Number(z === lower))),
         1e-10,
       );
     const { laws } = await fitted(MODELS.uniform);
@@ -62,7 +62,7 @@ describe("a latent's distribution is averaged over the rows", () => {
     const own = valuesOf(beside);
     expectCdf(
       beside.laws.z,
-      (at) => meanOver(({ w }) => tilted(beside.latents.j, own.g, w, (j) => lognormalAt(own, at, j))),
+      (at) => meanOver(({ w }) => tilted(beside, "j", w, (j) => lognormalAt(own, at, j))),
       0.005,
     );
   });

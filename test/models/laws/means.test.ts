@@ -36,7 +36,7 @@ describe("E() averages a law over the rows", () => {
     expectReport(
       tilt,
       "square",
-      meanOver(({ w }) => tilted(tilt.latents.z, valuesOf(tilt).g, w, (z) => z * z - 5)),
+      meanOver(({ w }) => tilted(tilt, "z", w, (z) => z * z - 5)),
     );
     const square = (a, b) => (a * a + a * b + b * b) / 3;
     const bins = await fitted(MODELS.bins, "report square = E(z^2)");
@@ -62,7 +62,7 @@ describe("E() averages a law over the rows", () => {
     expectReport(
       beside,
       "mean",
-      meanOver(({ w }) => tilted(beside.latents.j, at.g, w, (j) => at.m + at.k * j)),
+      meanOver(({ w }) => tilted(beside, "j", w, (j) => at.m + at.k * j)),
     );
   });
 
