@@ -43,10 +43,7 @@ export function limitOf(bound: Bound, { leaf, points, starts, ends }: Latent): L
     if (!isMany(alone)) continue;
     const { lower, upper } = scope.ends(rows, declared);
     const least = LEAST_GAPS * medianGap(points);
-    // A point that is no end of the row was made up for it, and has a warning of its own.
-    const wide = alone.filter(
-      (row) => upper[row] - lower[row] > least && [lower[row], upper[row]].includes(points[point]),
-    );
+    const wide = alone.filter((row) => upper[row] - lower[row] > least);
     if (!isMany(wide) || !wide.some(usesIt)) continue;
     const isUnbounded = wide.some((row) => upper[row] - lower[row] === Infinity);
     return {

@@ -36,7 +36,7 @@ export function madeUpWarning(
   }
   return [
     `The interval of ${latent.name} holds no endpoint in ${listRows(sample.rows, affected)}, so a support point was ` +
-      `placed in it. The estimates depend on where that point lies: give a support of your own to see by how much.${advice}`,
+      `placed in it. The estimates depend on where that point lies: give the latent a law, or a support if it is discrete.${advice}`,
   ];
 }
 

@@ -208,3 +208,12 @@ describe("reports", async () => {
     expect(() => parseResult(JSON.stringify({ ...result, checks: [{ kind: "other" }] }), "file")).toThrow(/checks/);
   });
 });
+
+test("a laboratory's column, whose nondetects hold no end at all, is told to take a law", async () => {
+  const rows = rowsOf(300, (random) => {
+    const z = Math.exp(random.normal());
+    return { z: z < 0.6 ? "<0.6" : z.toPrecision(3), y: Math.log(z) + random.normal() };
+  });
+  const result = await fit(rows, { formula: "y ~ log(z)", family: "normal" });
+  expect(checkOf(result, "support").remedy).toEqual(["--law 'z ~ lognormal(1)'"]);
+});
