@@ -5,6 +5,7 @@ import type { Data } from "../src/data/from.ts";
 import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/result/result.ts";
 import { checkResult } from "../src/result/saved.ts";
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
+import { rowLines } from "./censoring.ts";
 import { isDiagnosis, residualLine, trendColumns, trendNotes } from "./diagnosis.ts";
 import { estimateColumns, valueTable } from "./estimates.ts";
 import { STYLE } from "./html-style.ts";
@@ -144,7 +145,7 @@ export async function htmlReport(result: Result, options: HtmlReportOptions = {}
   const parts = [
     tag("h1", title ?? kindOf(result)),
     failed ? banner(result) : title === undefined ? "" : prose([kindOf(result)]),
-    printed(designLines(result)),
+    printed(isNpmle(result) ? [] : [...rowLines(result), ...designLines(result)]),
     section("Warnings", list(result.warnings, '<ul class="warnings">')),
     findings,
     estimates(result),

@@ -2,6 +2,7 @@
 import { ownField } from "../src/base/own.ts";
 import type { NpmleMass, NpmleResult, Quantile, Step } from "../src/result/result.ts";
 import { bootstrapLines } from "./bootstrap.ts";
+import { censoringLines, rowLines } from "./censoring.ts";
 import { place, probability } from "./distribution.ts";
 import { jointSections } from "./joint.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
@@ -62,7 +63,7 @@ function estimateSections(result: NpmleResult, heading: string): string[][] {
   const { n, latents, distribution = {}, quantiles = {}, level } = result;
   const caution = result.unique === false ? ", one of many that fit as well" : "";
   return [
-    [`${heading} from ${counted(n, "row")}${caution}`, ...bootstrapLines(result)],
+    [`${heading} from ${counted(n, "row")}${caution}`, ...censoringLines(result), ...bootstrapLines(result)],
     ...Object.entries(distribution).flatMap(([name, steps]) => [
       massTable(name, latents[name], steps, level),
       quantileTable(name, ownField(quantiles, name) ?? []),
@@ -73,9 +74,11 @@ function estimateSections(result: NpmleResult, heading: string): string[][] {
 }
 
 /** Leaves out all that would invite inference. */
-function failureSections({ status, message, logLik, gap }: NpmleResult, where: string): string[][] {
+function failureSections(result: NpmleResult, where: string): string[][] {
+  const { status, message, logLik, gap } = result;
   return [
     [`NO OPTIMUM WAS REACHED${where}: ${status}`, ...paragraph(message)],
+    rowLines(result),
     [`Last log-likelihood ${fixed(logLik, 3)}${gap === null ? "" : `, optimality gap ${scientific(gap)}`}`],
   ];
 }

@@ -1,4 +1,5 @@
 import type { Candidate, Comparison } from "../analysis/compare/compare.ts";
+import { censoringLines } from "./censoring.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed } from "./numbers.ts";
 
@@ -20,7 +21,7 @@ function notes(
 }
 
 /** A comparison of families and numbers of knots, as text. */
-export function ranking({ formula, n, fits, best }: Comparison): string {
+export function ranking({ formula, n, censoring, fits, best }: Comparison): string {
   const column = (
     heading: string,
     align: TextColumn["align"],
@@ -44,7 +45,11 @@ export function ranking({ formula, n, fits, best }: Comparison): string {
     column("", "left", mark),
   ]);
   return [
-    [`Comparison of ${counted(fits.length, "fit")} to ${counted(n, "row")}`, ...paragraph(`Formula: ${formula}`)],
+    [
+      `Comparison of ${counted(fits.length, "fit")} to ${counted(n, "row")}`,
+      ...censoringLines({ censoring }),
+      ...paragraph(`Formula: ${formula}`),
+    ],
     lines,
     notes(fits, "Failed", ({ status, message }) => (status === "optimal" ? [] : [message])),
     notes(fits, "Warning", ({ warnings }) => warnings),

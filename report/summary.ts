@@ -1,6 +1,7 @@
 import type { Comparison } from "../analysis/compare/compare.ts";
 import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/result/result.ts";
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
+import { censoringLines, rowLines } from "./censoring.ts";
 import { checkWarnings, copyable } from "./checks.ts";
 import { diagnosisSections, isDiagnosis } from "./diagnosis.ts";
 import { estimateTable, valueTable } from "./estimates.ts";
@@ -47,7 +48,7 @@ function body(result: Result): Section[] {
 function fitted(result: FitResult): Section[] {
   const { n, df, logLik, aic, bic } = result;
   return [
-    [`Maximum likelihood fit to ${counted(n, "row")}`, ...designLines(result)],
+    [`Maximum likelihood fit to ${counted(n, "row")}`, ...censoringLines(result), ...designLines(result)],
     [...estimateTable(result), ...inferenceLine(result), ...bootstrapLines(result)],
     [`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`],
     ...smoothSections(result),
@@ -73,6 +74,7 @@ export function designLines(result: Result): Section {
     ...paragraph(`Formula: ${design.formula}`),
     `Family:  ${design.family}${held.join("")}`,
     ...(design.laws ?? []).flatMap((law) => paragraph(`Law:     ${law}`)),
+    ...(design.baselines ?? []).map(({ factor, level }) => `Baseline of ${factor}: ${level}`),
   ];
 }
 
@@ -88,7 +90,7 @@ function failure(result: FitResult | SolveResult): Section[] {
       : `Last objective ${plain(result.objective, 10)}`;
   return [
     [`NO OPTIMUM WAS REACHED: ${result.status}`, ...paragraph(result.message)],
-    designLines(result),
+    [...rowLines(result), ...designLines(result)],
     ["The values below are only where the solver stopped. Do not report them."],
     valueTable(result, "Last value"),
     [objective],

@@ -14,7 +14,7 @@ import { startClock } from "../../src/driver/clock.ts";
 import type { Family } from "../../src/families/family.ts";
 import { parametersOf } from "../../src/families/registry.ts";
 import type { Status } from "../../src/problem/solver.ts";
-import { FitError, type FitResult } from "../../src/result/result.ts";
+import { type Censoring, FitError, type FitResult } from "../../src/result/result.ts";
 
 export interface CompareOptions
   extends Omit<FormulaOptions, "family" | "report">, Omit<EstimateOptions, keyof InferenceOptions | "trace"> {
@@ -40,6 +40,7 @@ export interface Candidate {
 export interface Comparison {
   readonly formula: string;
   readonly n: number;
+  readonly censoring?: Censoring;
   /** Family by family, in the order given. */
   readonly fits: readonly Candidate[];
   /** Indices into `fits`; null if none reached an optimum. */
@@ -141,10 +142,10 @@ export async function compareFits(
   const table = toTable(data);
   const fits: Candidate[] = [];
   const errors: Error[] = [];
-  let n: number | undefined;
+  let first: FitResult | undefined;
   for (const own of byFamily(rest)) {
     for (const count of knots ? distinct("knots", knots) : [null]) {
-      if (n !== undefined && clock.expired()) {
+      if (first && clock.expired()) {
         const message = clock.reached("before this fit began");
         fits.push({ family: own.family, knots: count, status: "time-limit", message, warnings: [], ...NO_FIGURES });
         continue;
@@ -153,14 +154,18 @@ export async function compareFits(
       const attempt = await attempted(fitTable(table, own, clock, counts));
       if (attempt instanceof Error) errors.push(attempt);
       if (!(attempt instanceof InputError))
-        n ??= (attempt instanceof FitError ? (attempt.result as FitResult) : attempt).n;
+        first ??= attempt instanceof FitError ? (attempt.result as FitResult) : attempt;
       fits.push({ family: own.family, knots: count, ...verdictOf(attempt) });
     }
   }
-  if (n === undefined) throw errors[0];
+  if (!first) throw errors[0];
+  const { n, censoring } = first;
   const best = { aic: bestBy(fits, "aic"), bic: bestBy(fits, "bic") };
   const failure = best.aic === null ? errors.find((error) => error instanceof FitError) : undefined;
-  return { comparison: deepFreeze({ formula: options.formula.trim().replace(/\s+/g, " "), n, fits, best }), failure };
+  return {
+    comparison: deepFreeze({ formula: options.formula.trim().replace(/\s+/g, " "), n, censoring, fits, best }),
+    failure,
+  };
 }
 
 /** A fit that fails is listed with its status, and is not ranked. Input that every fit refuses throws `InputError`. */

@@ -16,6 +16,7 @@ import { movedStartWarnings } from "../../src/language/start.ts";
 import type { Model } from "../../src/language/syntax.ts";
 import { prepareLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { withSweepThreads } from "../../src/parallel/shared-sweeps.ts";
+import { censoringOf } from "../../src/result/censoring.ts";
 import { fingerprint } from "../../src/result/fingerprint.ts";
 import type { FitResult, Inference } from "../../src/result/result.ts";
 import type { Optimum } from "../checks/optimum.ts";
@@ -80,6 +81,7 @@ export async function estimate(
     return deliver({
       ...unstarted(model, options, warningsOfInput(written, bound), clock),
       n: bound.sample.rows.count,
+      censoring: censoringOf(bound),
       df: model.parameters.length - model.simplices.length,
       logLik: null,
       aic: null,
@@ -149,7 +151,10 @@ async function conclude(
       [
         ...warningsOfInput(written, bound),
         ...ofIntegrals,
-        ...unidentifiedLawWarnings(bound, tables.parameters.flatMap(({ identified }, j) => (identified === false ? [j] : []))),
+        ...unidentifiedLawWarnings(
+          bound,
+          tables.parameters.flatMap(({ identified }, j) => (identified === false ? [j] : [])),
+        ),
         ...withShapeWarnings(spread?.caveats ?? [], bound, searched, tables.parameters),
         ...unsettledMeanWarnings({ ...prepared, posed }, solution.x, tables.reports),
         ...ofProfiles,
@@ -157,6 +162,7 @@ async function conclude(
       clock.started,
     ),
     n: rows.count,
+    censoring: censoringOf(bound),
     df,
     logLik: figure(logLik),
     aic: spread ? figure(2 * df - 2 * logLik) : null,

@@ -11,7 +11,7 @@ import { call, number } from "./expression.ts";
 import { withIntervalColumns } from "./interval-columns.ts";
 import { lawClause } from "./law-clause.ts";
 import { planOf, type FormulaPlan } from "./plan.ts";
-import { isSmooth, namesInTerm, type Predictor } from "./predictor.ts";
+import { isSmooth, namesInTerm, type Predictor, type PredictorTerm } from "./predictor.ts";
 import { ratiosOf } from "./ratios.ts";
 import { requestOf, type FormulaOptions, type Request } from "./request.ts";
 import type { KnotCounts } from "./splines/spline.ts";
@@ -60,14 +60,26 @@ function ratioStatements(
   );
 }
 
+/** A factor has a baseline where some term has no column for its first level. */
+function baselinesOf(terms: readonly PredictorTerm[]): NonNullable<Design["baselines"]> {
+  const all = terms.flatMap(({ variables, columns }) =>
+    variables
+      .filter(({ levels }, k) => levels && columns.length > 0 && columns.every(({ picks }) => picks?.[k] !== 0))
+      .map(({ typed, columns: [first] }) => ({ factor: typed, level: first.label.slice(typed.length) })),
+  );
+  return [...new Map(all.map((baseline) => [baseline.factor, baseline])).values()];
+}
+
 function designOf(formula: string, request: Request, { location, scale, laws }: FormulaPlan): Design {
   const { family } = request;
   const fixed = new Map(
     typeof request.scale === "number" ? [["sigma", request.scale], ...request.fixed] : request.fixed,
   );
-  const variables = [location, scale, ...laws.map(({ predictor }) => predictor)]
-    .flatMap((predictor) => predictor?.terms ?? [])
-    .flatMap((term) => term.variables);
+  const terms = [location, scale, ...laws.map(({ predictor }) => predictor)].flatMap(
+    (predictor) => predictor?.terms ?? [],
+  );
+  const variables = terms.flatMap((term) => term.variables);
+  const baselines = baselinesOf(terms);
   const factors = new Map(
     variables.flatMap(({ expression, levels }) => (levels ? [[print(expression), levels] as const] : [])),
   );
@@ -80,6 +92,7 @@ function designOf(formula: string, request: Request, { location, scale, laws }: 
     formula,
     family: family.name,
     factors: [...factors].map(([expression, levels]) => ({ expression, levels })),
+    ...(baselines.length > 0 && { baselines }),
     terms: location.terms.map((term) => ({
       name: term.name,
       coefficients: term.columns.map(({ label }) => label),

@@ -4,6 +4,7 @@ import { counted } from "../../src/base/wording.ts";
 import { toTable, type Data } from "../../src/data/from.ts";
 import { type Clock, startClock } from "../../src/driver/clock.ts";
 import { watched } from "../../src/parallel/plain-table.ts";
+import { countRows } from "../../src/result/censoring.ts";
 import type { NpmleResult } from "../../src/result/result.ts";
 import { BOOTSTRAP_RULES, wantsBootstrap } from "../bootstrap/options.ts";
 import { deliver } from "../search/outcome.ts";
@@ -29,8 +30,15 @@ const RULES = {
   ...RUN_RULES,
 } satisfies Record<string, Rule>;
 
-function estimateOf(sample: NpmleSample, options: EstimateOptions, clock: Clock, began: number): Promise<NpmleResult> {
-  return (sample.sides.length === 1 ? univariate : bivariate)(sample, options, clock, began);
+async function estimateOf(
+  sample: NpmleSample,
+  options: EstimateOptions,
+  clock: Clock,
+  began: number,
+): Promise<NpmleResult> {
+  const result = await (sample.sides.length === 1 ? univariate : bivariate)(sample, options, clock, began);
+  const latents = Object.fromEntries(sample.sides.map((side) => [side.name, countRows(side)]));
+  return { ...result, censoring: { latents } };
 }
 
 /** The groups' likelihoods multiply. The verdict is that of the first group to reach no optimum, if any. */

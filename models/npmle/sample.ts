@@ -1,6 +1,7 @@
 /** The rows that a nonparametric estimate uses: their intervals, windows and weights, group by group. */
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
+import { neverZeroWarnings } from "../../src/binding/checks/conditions.ts";
 import { resolveOpenEnds } from "../../src/binding/open-ends.ts";
 import type { Rows } from "../../src/binding/rows.ts";
 import { TableScope } from "../../src/binding/scope.ts";
@@ -83,8 +84,10 @@ export function readSamples(table: Table, options: SampleOptions): { samples: Np
   checkCount(options);
   const { intervals, weights, by, truncate } = options;
   const scope = new TableScope(table);
+  const written: Expression[] = [];
   const reader = (name: string, text: string, source: string): ((rows: Rows) => Side) => {
     const interval = parseInterval(text, source);
+    written.push(interval.lower, interval.upper);
     return (rows) => {
       const ends = scope.ends(rows, { ...interval, name }, { asWritten: true });
       return { name, ...resolveOpenEnds(rows, interval, ends) };
@@ -112,6 +115,10 @@ export function readSamples(table: Table, options: SampleOptions): { samples: Np
     ...(weightless > 0 ? [`${weightless} of ${table.rows} rows have weight 0, and take no part.`] : []),
     ...(ungrouped > 0 ? [`${ungrouped} of ${table.rows} rows have no value of ${by}, and take no part.`] : []),
     ...all.columns.warnings,
+    ...neverZeroWarnings(
+      all.columns,
+      written.map((end) => scope.read(end, "data", "an end")),
+    ),
   ];
   return { samples, warnings };
 }

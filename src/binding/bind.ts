@@ -6,6 +6,7 @@ import { FIRST_LATENT, type Node } from "../expressions/node.ts";
 import type { Family } from "../families/family.ts";
 import type { Model } from "../language/syntax.ts";
 import { refuseBadRows } from "./checks/bad-rows.ts";
+import { neverZeroWarnings } from "./checks/conditions.ts";
 import { refuseInfiniteCovariates } from "./checks/infinite-covariates.ts";
 import { checkSample } from "./checks/size.ts";
 import { madeUpWarning, noResponseWarning } from "./checks/warnings.ts";
@@ -125,8 +126,14 @@ export function bind(model: Model, table: Table, families: readonly Family[]): B
   };
   refuseInfiniteCovariates(bound, numerator, false);
   if (denominator) refuseInfiniteCovariates(bound, denominator, true);
+  const ofData = [
+    ...model.latents.flatMap(({ lower, upper }) => [lower, upper]),
+    ...(model.weight ? [model.weight] : []),
+  ];
+  const roots = [numerator, denominator ?? graph.one, ...ofData.map((part) => scope.read(part, "data", "the model"))];
   const warnings = [
     ...rows.columns.warnings,
+    ...neverZeroWarnings(rows.columns, roots),
     ...noResponseWarning(bound),
     ...all.flatMap(({ masses, madeUpFor }) => (masses ? madeUpWarning(bound, masses, madeUpFor) : [])),
   ];

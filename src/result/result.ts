@@ -41,6 +41,15 @@ export interface LatentLaw {
   readonly approximate?: true;
 }
 
+/** Numbers of rows, whatever their weights. A row is `missing` if neither end is finite. */
+export type RowCounts = Readonly<Record<"exact" | "left" | "right" | "interval" | "missing", number>>;
+
+export interface Censoring {
+  /** Absent where the likelihood does not show what the response's ends are. */
+  readonly response?: RowCounts;
+  readonly latents: Readonly<Record<string, RowCounts>>;
+}
+
 /** What every result says of its run. */
 export interface Outcome {
   readonly format: "censopt-fit/1";
@@ -80,6 +89,8 @@ export interface Design {
   readonly family: string;
   /** Each factor as an expression of the model language, with the levels that the fit saw. The first is the baseline. */
   readonly factors: readonly { readonly expression: string; readonly levels: readonly (string | number)[] }[];
+  /** Each factor as typed, with the level that its coefficients are measured from, if they are from one. */
+  readonly baselines?: readonly { readonly factor: string; readonly level: string }[];
   /** The location's terms as typed, each with the names of its coefficients and of the columns and latents that it uses. */
   readonly terms: readonly {
     readonly name: string;
@@ -201,6 +212,7 @@ export interface LatentCheck {
 /** Unless the status is `optimal`, the estimates are only the solver's last point, and have no standard errors. */
 export interface FitResult extends Outcome {
   readonly n: number;
+  readonly censoring?: Censoring;
   readonly df: number;
   readonly logLik: number | null;
   readonly aic: number | null;
@@ -278,6 +290,8 @@ export interface Quantile extends Span {
 /** A nonparametric estimate. With `by`, the estimates are in `groups`, and `n`, `logLik` and `gap` are their sums. */
 export interface NpmleResult extends Outcome {
   readonly n: number;
+  /** With `by`, each group has its own. */
+  readonly censoring?: Censoring;
   readonly logLik: number | null;
   /** No distribution has a log-likelihood above `logLik + gap`. Null where no such bound is known. */
   readonly gap: number | null;

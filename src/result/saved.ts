@@ -59,10 +59,14 @@ const MODEL = {
   model: TEXT,
 };
 
+const ROW_COUNTS = record({ exact: COUNT, left: COUNT, right: COUNT, interval: COUNT, missing: COUNT });
+const CENSORING = record({ response: optional(ROW_COUNTS), latents: dictionary(ROW_COUNTS) });
+
 const DESIGN = record({
   formula: TEXT,
   family: TEXT,
   factors: list(record({ expression: TEXT, levels: list(LABEL) })),
+  baselines: optional(list(record({ factor: TEXT, level: LABEL }))),
   terms: list(record({ name: TEXT, coefficients: list(TEXT), variables: list(TEXT) })),
   laws: optional(list(TEXT)),
   splines: optional(
@@ -151,6 +155,7 @@ const FIT = record({
   ...OUTCOME,
   ...MODEL,
   n: COUNT,
+  censoring: optional(CENSORING),
   df: COUNT,
   logLik: FIGURE,
   aic: FIGURE,
@@ -196,6 +201,7 @@ function lawFault({ laws = {}, latents }: FitResult): string | undefined {
 const NPMLE = record({
   ...OUTCOME,
   n: COUNT,
+  censoring: optional(CENSORING),
   logLik: FIGURE,
   gap: FIGURE,
   level: LEVEL,
