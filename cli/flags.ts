@@ -47,7 +47,7 @@ export function addRunFlags(command: Command): Command {
 
 /** Commander keeps the last of a repeated flag, ignoring the others. Only a flag that collects a list may repeat. */
 export function refuseRepeatedFlags(command: Command): void {
-  for (const option of command.options.filter(({ required }) => required)) {
+  for (const option of command.options.filter(({ required, optional }) => required || optional)) {
     let uses = 0;
     command.on(`option:${option.name()}`, () => {
       if (++uses > 1 && !Array.isArray(command.getOptionValue(option.attributeName()))) {

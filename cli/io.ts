@@ -6,4 +6,6 @@ export interface Io {
   readonly isTerminal?: boolean;
   /** Has the next Ctrl-C call `stop` and not kill the program. Returns the way to undo that. */
   readonly onInterrupt?: (stop: () => void) => () => void;
+  /** Likewise for SIGTERM, however often it comes: a wrapper may pass on the one that its whole group was sent. */
+  readonly onTerminate?: (stop: () => void) => () => void;
 }

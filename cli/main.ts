@@ -43,10 +43,16 @@ function onInterrupt(stop: () => void): () => void {
   return () => process.off("SIGINT", stop);
 }
 
+function onTerminate(stop: () => void): () => void {
+  process.on("SIGTERM", stop);
+  return () => process.off("SIGTERM", stop);
+}
+
 void main(process.argv.slice(2), {
   out,
   err,
   onInterrupt,
+  onTerminate,
   get isTerminal() {
     return mayBeTerminal(2) && process.stderr.isTTY;
   },

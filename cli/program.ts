@@ -9,6 +9,7 @@ import { refuseRepeatedFlags } from "./flags.ts";
 import { addLrtest } from "./lrtest.ts";
 import { addNpmle } from "./npmle.ts";
 import type { Io } from "./output.ts";
+import { passwordHider } from "./passwords.ts";
 import { addPredict } from "./predict.ts";
 import { Interrupted } from "./replicates.ts";
 import { addSimulate, addStudy } from "./simulate.ts";
@@ -38,7 +39,10 @@ Example:
 The exit code is 0 at an optimum, 1 for any other result, and 2 for bad input.`;
 
 /** Runs the command line on the arguments after the program's name, and returns the exit code. */
-export async function main(argv: readonly string[], io: Io): Promise<number> {
+export async function main(argv: readonly string[], streams: Io): Promise<number> {
+  const hide = passwordHider(argv);
+  // Not a copy, as `isTerminal` is worked out only when it is asked for.
+  const io = Object.create(streams, { err: { value: (text: string) => streams.err(hide(text)) } }) as Io;
   const program = new Command("censopt")
     .description("Write a censored likelihood, pick a solver, get standard errors.")
     .version(version)

@@ -1,5 +1,6 @@
 /** What the commands that run replicates share: their flags, the progress bar and Ctrl-C. */
 import { type Command, InvalidArgumentError } from "commander";
+import { InputError } from "../src/base/errors.ts";
 import type { Checkpoint, ReplicateOptions, ReplicateProgress } from "../src/parallel/task.ts";
 import type { Io } from "./io.ts";
 import { ReplicateBar } from "./progress.ts";
@@ -18,6 +19,15 @@ export function threadCount(text: string): number {
   return Number(text);
 }
 
+/** Unlike an argument, the environment is not shown to the machine's other users, or kept in a shell's history. */
+export const URL_VARIABLE = "CENSOPT_REDIS_URL";
+
+export function urlFromEnvironment(flag: string): string {
+  const url = process.env[URL_VARIABLE];
+  if (url) return url;
+  throw new InputError(`No Redis server is named. Give ${flag} redis://HOST:PORT, or set ${URL_VARIABLE}.`);
+}
+
 export function addReplicateFlags(command: Command): Command {
   return command
     .option(
@@ -25,7 +35,13 @@ export function addReplicateFlags(command: Command): Command {
       "the most threads for replicates, or for a very large fit (default: by the cores)",
       threadCount,
     )
-    .option("--queue <url>", 'send replicates through this Redis server to "censopt worker" processes');
+    .option(
+      "--queue [url]",
+      `send replicates to "censopt worker" processes through this Redis server, or that in ${URL_VARIABLE}`,
+    )
+    .hook("preAction", () => {
+      if (command.getOptionValue("queue") === true) command.setOptionValue("queue", urlFromEnvironment("--queue"));
+    });
 }
 
 export function addCheckpointFlag(command: Command): Command {

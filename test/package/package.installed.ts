@@ -2,8 +2,10 @@ import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { Rolldown } from "tsdown";
 import { beforeAll, describe, expect, test } from "vitest";
 import { scratch } from "../cli/run.ts";
+import { freePort } from "../queue/processes.ts";
 
 const { folder } = scratch();
 
@@ -36,6 +38,15 @@ const LIBRARY = `import { fit } from "censopt";
   const one = await fit(data, { ...options, threads: 1 });
   const two = await fit(data, { ...options, threads: 2 });
   console.log(JSON.stringify({ one: one.parameters, two: two.parameters, started, checker: typeof checkSolver }));`;
+
+const BUNDLED = `import { fit } from "censopt";
+  import { readTable } from "censopt/node";
+  readTable(process.argv[2]).then(async (data) => {
+    const options = { formula: "Surv(end, died) ~ age", family: "weibull", ci: "bootstrap", replicates: 100 };
+    const { parameters } = await fit(data, options);
+    const refusal = await fit(data, { ...options, queue: process.argv[3] }).catch((error) => error.message);
+    console.log(JSON.stringify({ parameters, refusal }));
+  });`;
 
 const PROJECTS = {
   Node: { module: "nodenext", lib: ["es2022"], types: ["node"], typeRoots: [resolve("node_modules/@types")] },
@@ -82,6 +93,27 @@ describe.each([
     expect(started).toBeGreaterThan(0);
     expect(checker).toBe("function");
   });
+
+  test.each(["esm", "cjs"] as const)(
+    "a Node program bundles as %s, and runs with no package beside it",
+    async (format) => {
+      write("program.js", BUNDLED);
+      const unresolved: string[] = [];
+      const bundle = await Rolldown.rolldown({
+        input: join(home, "program.js"),
+        platform: "node",
+        // Other bundlers stop at what this one only warns of.
+        onLog: (_, { code, message }) => void (code === "UNRESOLVED_IMPORT" && unresolved.push(message)),
+      });
+      const file = join(folder, `${way}-bundle`, format === "esm" ? "program.mjs" : "program.cjs");
+      await bundle.write({ file, format, codeSplitting: false });
+      expect(unresolved).toEqual([]);
+      const args = `examples/ascites.csv redis://127.0.0.1:${await freePort()}`;
+      const bundled = JSON.parse(run(`node '${file}' ${args}`));
+      expect(bundled).toEqual(JSON.parse(run(`node program.js ${args}`)));
+      expect(bundled.refusal).toContain("npm install bullmq ioredis");
+    },
+  );
 
   test("--ranges works with glpk.js, and asks for it without", () => {
     // Four rectangles in a ring leave the masses free, so their ranges are linear programs.

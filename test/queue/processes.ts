@@ -8,8 +8,8 @@ afterAll(() => children.forEach((child) => child.kill("SIGKILL")));
 
 export const until = (check: () => unknown) => vi.waitUntil(check, { timeout: 60_000, interval: 20 });
 
-export function start(program: string, args: string[]) {
-  const child = spawn(program, args);
+export function start(program: string, args: string[], env: Record<string, string> = {}) {
+  const child = spawn(program, args, { env: { ...process.env, ...env } });
   children.push(child);
   const seen = { stdout: "", stderr: "" };
   child.stdout.on("data", (text) => (seen.stdout += text));
@@ -34,10 +34,10 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-export async function startRedis(password: string) {
+export async function startRedis(password: string, ...more: string[]) {
   const port = await freePort();
   const flags = ["--bind", "127.0.0.1", "--port", String(port), "--save", "", "--requirepass", password];
-  const server = start("redis-server", flags);
+  const server = start("redis-server", [...flags, ...more]);
   await Promise.race([server.says("Ready to accept connections"), server.ended]);
   return { ...server, url: `redis://:${password}@127.0.0.1:${port}` };
 }

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Redis } from "ioredis";
@@ -59,6 +60,38 @@ test("two workers, one killed midway, give the local result", async () => {
   expect(await leftovers()).toEqual([]);
 });
 
+test("the URL comes from the environment, and at SIGTERM a worker hands in its jobs and ends", async () => {
+  const env = { CENSOPT_REDIS_URL: url.replace("redis", "REDIS") };
+  const run = (...args: string[]) => start(process.execPath, [join(folder, "cli.js"), ...args], env);
+  const queued = run(...FIT, "--queue", "--replicates", "10000");
+  await queued.says("No worker is connected");
+  const [key] = await redis.keys("censopt:run:*");
+  const serving = run("worker", "--threads", "1");
+  await serving.says("Working on run");
+  serving.child.kill("SIGTERM");
+  await serving.says("Stopping once");
+  serving.child.kill("SIGTERM");
+  expect((await serving.ended).status).toBe(0);
+  expect(await redis.llen("censopt:replicates:active")).toBe(0);
+  // The list holds the task, and then whole jobs of 50 replicates.
+  const handedIn = (await redis.llen(key)) - 1;
+  expect([handedIn > 0, handedIn % 50]).toEqual([true, 0]);
+  queued.child.kill("SIGINT");
+  await queued.ended;
+});
+
+test.each(["rediss", "REDISS", " Rediss"])("%j begins with a TLS handshake", async (scheme) => {
+  const { server, port } = await listen();
+  const { ended } = censopt("worker", "--redis", `${scheme}://:${PASSWORD}@127.0.0.1:${port}`);
+  const [socket] = await once(server, "connection");
+  const [bytes] = (await once(socket, "data")) as Buffer[];
+  socket.destroy();
+  expect([...bytes.subarray(0, 2)]).toEqual([0x16, 3]);
+  expect(bytes.includes(PASSWORD)).toBe(false);
+  expect((await ended).status).toBe(2);
+  server.close();
+});
+
 test("Ctrl-C takes the run off the queue", async () => {
   const queued = bootstrap("--queue", url);
   await queued.says("No worker is connected");
@@ -92,7 +125,9 @@ test("a run and a worker both end when Redis has gone", async () => {
 
 test("a closed port, a silent one and a wrong password are errors that keep the password secret", async () => {
   const silent = await listen();
+  const quoting = await startRedis(PASSWORD, "--rename-command", "HELLO", "", "--rename-command", "AUTH", "");
   const cases = [
+    [quoting.url, "Cannot use Redis"],
     [`redis://:${PASSWORD}@127.0.0.1:${await freePort()}`, "ECONNREFUSED"],
     [`redis://:${PASSWORD}@127.0.0.1:${silent.port}`, "no answer"],
     [url.replace(PASSWORD, `${PASSWORD}-not`), "WRONGPASS"],

@@ -25,10 +25,14 @@ export interface Server {
 const WAIT = { connection: 3000, retry: 500, reply: 60_000 };
 const RETRIES = 10;
 
-export const reasonOf = (error: unknown): string =>
-  error instanceof Error ? error.message || ((error as NodeJS.ErrnoException).code ?? error.name) : String(error);
+export function reasonOf(error: unknown): string {
+  const reason =
+    error instanceof Error ? error.message || ((error as NodeJS.ErrnoException).code ?? error.name) : String(error);
+  // A server that does not know a command quotes its arguments, and those of AUTH and HELLO hold the password.
+  return reason.replace(/,? with args beginning with.*/s, "");
+}
 
-function addressOf(url: string): string {
+function parse(url: string): URL {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
   // A "/", "?" or "#" in a password would make its start pass for the host, and so be printed.
   const isSplit = parsed && `${parsed.pathname}${parsed.search}${parsed.hash}`.includes("@");
@@ -38,12 +42,19 @@ function addressOf(url: string): string {
         "any punctuation in the password percent-encoded. For TLS, begin with rediss://.",
     );
   }
-  return `${parsed.protocol}//${parsed.host}${parsed.pathname}`;
+  return parsed;
 }
+
+/** A name that is not written in the import is not looked for by a user's bundler, which would fail without the package. */
+const optional = <T>(name: string): Promise<T> =>
+  import(/* @vite-ignore */ /* webpackIgnore: true */ name) as Promise<T>;
 
 async function loadLibraries(): Promise<[typeof import("bullmq"), typeof import("ioredis")]> {
   try {
-    return await Promise.all([import("bullmq"), import("ioredis")]);
+    return await Promise.all([
+      optional<typeof import("bullmq")>("bullmq"),
+      optional<typeof import("ioredis")>("ioredis"),
+    ]);
   } catch (cause) {
     throw new InputError("A queue needs two more packages. Install them beside censopt: npm install bullmq ioredis", {
       cause,
@@ -53,14 +64,16 @@ async function loadLibraries(): Promise<[typeof import("bullmq"), typeof import(
 
 /** The first attempt is the only one. A connection that breaks later is retried: by a worker for ever, by a run briefly. */
 export async function connect(url: string, role: "run" | "worker"): Promise<Server> {
-  const address = addressOf(url);
+  const { href, protocol, host, pathname } = parse(url);
+  const address = `${protocol}//${host}${pathname}`;
   const [bullmq, { Redis }] = await loadLibraries();
   let wasReady = false;
   let redis: Redis | undefined;
   let timer: NodeJS.Timeout | undefined;
   try {
     await new Promise((resolve, reject) => {
-      redis = new Redis(url, {
+      // ioredis uses TLS only if the text begins with "rediss://" in lower case, as `href` does.
+      redis = new Redis(href, {
         maxRetriesPerRequest: null,
         disconnectTimeout: 100,
         commandTimeout: role === "run" ? WAIT.reply : undefined,
