@@ -59,7 +59,9 @@ export class ResponseColumns {
     const given = new Set(walk(target.given));
     this.reopened = reopened;
     this.target = target;
-    this.leaves = walk(target.ends).filter((node) => node.op === "column" && !given.has(node));
+    this.leaves = walk(target.ends).filter(
+      (node) => node.op === "column" && !given.has(node) && list[node.value].name !== "NA",
+    );
     this.names = this.leaves.map(({ value }) => list[value].name);
     if (this.leaves.length > MOST_COLUMNS || this.leaves.some(({ value }) => list[value].isTest)) return;
     let best = 0;

@@ -78,7 +78,7 @@ export class Reopened {
   absent(nodes: readonly Node[]): string[] {
     const { list, names } = this.rows.columns;
     const used = walk(nodes).flatMap(({ op, value }) => (op === "column" ? [list[value].name] : []));
-    return [...new Set(used)].filter((name) => !isAmong(names, name));
+    return [...new Set(used)].filter((name) => name !== "NA" && !isAmong(names, name));
   }
 
   refuseAbsent(nodes: readonly Node[]): void {

@@ -4,10 +4,10 @@ import type { Table } from "../../src/data/table.ts";
 import { doubtOf } from "../../src/data/text-column.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { quoteName } from "../../src/language/print.ts";
+import { isFactorCall } from "./factors.ts";
 import { parseLaws } from "./laws.ts";
 import type { FormulaOptions } from "./request.ts";
 import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
-import { isFactorCall } from "./variables.ts";
 
 /** The names that stand for quantities: not those made a factor, or compared with text. */
 function quantitiesIn(syntax: Syntax): string[] {

@@ -9,7 +9,7 @@ import type { LawRequest } from "./laws.ts";
 import type { ModelFrame } from "./model-frame.ts";
 import { inputsOf, predictorOf, type Predictor } from "./predictor.ts";
 import type { Request } from "./request.ts";
-import { isSurv } from "./response.ts";
+import { isCbind, isSurv, SURV_FORMALS } from "./response.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import { argumentsOf } from "./syntax.ts";
 import { expandTerms, type Terms } from "./terms.ts";
@@ -30,13 +30,17 @@ export interface LawPlan extends LawRequest {
 }
 
 /** The names that are the response, or one of its ends. A time of entry is not, and nor is either name in `y - base`. */
-function responseNames({ left, intervals }: Request): string[] {
-  const declared = left.kind === "name" ? intervals.get(left.value) : undefined;
-  const [time, time2, event, type] = isSurv(left) ? argumentsOf(left, ["time", "time2", "event", "type"]) : [left];
+function responseNames({ left, intervals, responseInterval }: Request): string[] {
+  const declared = responseInterval === undefined ? undefined : intervals.get(responseInterval);
+  const [time, time2, event, type] = isSurv(left)
+    ? argumentsOf(left, SURV_FORMALS)
+    : isCbind(left)
+      ? left.args
+      : [left];
   const isEntry = time2 && event && type?.value !== "interval";
   const parts = [isEntry ? undefined : time, time2, event].flatMap((part) => (part ? [toExpression(part)] : []));
   return [...parts, ...(declared ? [declared.lower, declared.upper] : [])]
-    .map((part) => namesIn(part))
+    .map((part) => namesIn(part).filter((name) => name !== "NA"))
     .flatMap((names) => (names.length === 1 ? names : []));
 }
 

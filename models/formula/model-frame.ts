@@ -7,14 +7,15 @@ import { isAmong } from "../../src/data/intervals.ts";
 import type { Table } from "../../src/data/table.ts";
 import { CELL, walk, type Node } from "../../src/expressions/node.ts";
 import type { Expression, LatentDeclaration } from "../../src/language/syntax.ts";
-import { namesIn, nodesOf } from "../../src/language/tree.ts";
-import { call, named } from "./expression.ts";
+import { childrenOf } from "../../src/language/tree.ts";
+import { call, isNA } from "./expression.ts";
 import type { LawRequest } from "./laws.ts";
 import { trialValuesOf, type TrialValues } from "./trial-values.ts";
 
 export class ModelFrame {
   readonly table: Table;
   readonly latents: readonly LatentDeclaration[];
+  readonly all: Rows;
   /** The rows that are kept so far. */
   rows: Rows;
   private readonly scope: TableScope;
@@ -25,7 +26,8 @@ export class ModelFrame {
     this.table = table;
     this.latents = latents;
     this.scope = new TableScope(table, { latents });
-    this.rows = this.scope.rows;
+    this.all = this.scope.rows;
+    this.rows = this.all;
   }
 
   /** Refuses an expression that cannot be computed, and says whether it uses a latent. */
@@ -34,41 +36,62 @@ export class ModelFrame {
   }
 
   /** For each kept row. `what` names the expression if it uses a latent. */
-  values(expression: Expression, what: string): Float64Array {
-    return this.rows.values(this.scope.read(expression, "data", what));
+  values(expression: Expression, what: string, rows = this.rows): Float64Array {
+    return rows.values(this.scope.read(expression, "data", what));
   }
 
-  /** The cells of a text column in the kept rows; undefined for anything else. */
-  text(expression: Expression): readonly (string | null)[] | undefined {
+  /** A new array of the values that are not NA. */
+  presentValues(expression: Expression, rows = this.all): Float64Array {
+    const gaps = this.values(call("missing", expression), "a term", rows);
+    const values = this.values(expression, "a term", rows);
+    return gaps.includes(1) ? values.filter((_, row) => gaps[row] === 0) : values.slice();
+  }
+
+  /** The cells of a text column; undefined for anything else. */
+  text(expression: Expression, rows = this.rows): readonly (string | null)[] | undefined {
     const column = expression.kind === "name" && this.isColumn(expression.name) && this.table.column(expression.name);
     if (!column || column instanceof Float64Array) return undefined;
-    return Array.from({ length: this.rows.count }, (_, row) => column[this.rows.indexInTable(row)]);
+    return rows === this.all ? column : Array.from({ length: rows.count }, (_, row) => column[rows.indexInTable(row)]);
   }
 
   isColumn(name: string): boolean {
     return isAmong(this.table.names, name) && !this.latents.some((latent) => latent.name === name);
   }
 
-  /** A test of the form `missing(x)` for each way in which some row of the table lacks the expressions' values. */
-  gapsIn(expressions: readonly Expression[]): Expression[] {
-    const handlesGaps = (expression: Expression): boolean =>
-      nodesOf(expression).some((node) => node.kind === "call" && node.name === "missing");
-    const columns = namesIn(...expressions.filter((expression) => !handlesGaps(expression))).filter((name) =>
-      this.isColumn(name),
-    );
-    const tests = [...columns.map(named), ...expressions.filter(handlesGaps)].map((part) => call("missing", part));
-    return tests.filter((test) => {
-      const node = this.scope.read(test, "kernel", "a term");
-      return node !== this.scope.graph.zero && !(node.uses & CELL);
-    });
+  /**
+   * A test of the form `missing(x)` for each way in which some row of the table lacks the expressions' values, but for
+   * those `seen` before. Where a latent decides whether a column is needed, it is needed.
+   */
+  gapsIn(expressions: readonly Expression[], seen = new Set<unknown>()): Expression[] {
+    const tests: Expression[] = [];
+    for (let pending = expressions.toReversed(), part; (part = pending.pop());) {
+      if (part.kind === "call" && part.name === "missing") continue;
+      const isChoice = part.kind === "conditional" || (part.kind === "binary" && ["and", "or"].includes(part.operator));
+      const test = call("missing", part);
+      const isWhole = isChoice || (part.kind === "name" && (isNA(part) || this.isColumn(part.name)));
+      const node = isWhole ? this.scope.read(test, "kernel", "a term") : undefined;
+      if (!node || node.uses & CELL) {
+        pending.push(
+          ...childrenOf(part)
+            .filter((child) => !(isChoice && isNA(child)))
+            .toReversed(),
+        );
+      } else if (node !== this.scope.graph.zero && !seen.has(node)) {
+        seen.add(node);
+        if (this.all.values(node).includes(1)) tests.push(test);
+      }
+    }
+    return tests;
   }
 
-  /** Drops the rows in which a test holds, and counts them. */
-  drop(test: Expression): number {
-    const dropped = this.values(test, "a test");
-    const kept = Int32Array.from(dropped.keys()).filter((row) => dropped[row] === 0);
-    if (kept.length < dropped.length) this.rows = this.rows.select(kept);
-    return dropped.length - kept.length;
+  /** Drops the rows in which a test holds, and gives them. */
+  drop(test: Expression): Rows {
+    const { rows } = this;
+    const holds = this.values(test, "a test");
+    const indices = Int32Array.from(holds.keys());
+    const dropped = indices.filter((row) => holds[row] !== 0);
+    if (dropped.length > 0) this.rows = rows.select(indices.filter((row) => holds[row] === 0));
+    return rows.select(dropped);
   }
 
   error(row: number, message: string): InputError {

@@ -1,22 +1,21 @@
 /** Meets a formula with the data: which rows are kept, the response's ends, and the columns of each predictor. */
-import { InputError } from "../../src/base/errors.ts";
-import { counted, listed } from "../../src/base/wording.ts";
 import type { Table } from "../../src/data/table.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { print } from "../../src/language/print.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
-import { binary, chain, choose, isInfinite, number, toExpression } from "./expression.ts";
+import { dropRows } from "./dropped-rows.ts";
+import { binary, choose, isInfinite, number } from "./expression.ts";
 import { independent } from "./independent.ts";
 import { lawPlanOf, lawTermsOf, type LawPlan } from "./law-terms.ts";
 import { inOrderOfLaws } from "./laws.ts";
 import { ModelFrame } from "./model-frame.ts";
-import { inputsOf, predictorOf, type Predictor } from "./predictor.ts";
+import { inputsOf, neededBy, predictorOf, type Predictor } from "./predictor.ts";
 import type { FormulaOptions, Request } from "./request.ts";
-import { closed, isSurv, responseOf, type Response } from "./response.ts";
+import { closed, partsOfResponse, responseOf, type Response } from "./response.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import { expandTerms, type Terms } from "./terms.ts";
-import { lookalikeWarnings } from "./variables.ts";
+import { refuseUndefinedTests } from "./undefined-tests.ts";
 import { windowOf, withinWindow } from "./window.ts";
 
 export interface FormulaPlan {
@@ -45,7 +44,7 @@ function otherNames(
 ): string[] {
   const ends = [...intervals.values(), ...(truncate ? [truncate] : [])].flatMap(({ lower, upper }) => [lower, upper]);
   const taken = new Set([
-    ...namesIn(...(isSurv(left) ? left.args : [left]).map(toExpression), ...ends),
+    ...namesIn(...partsOfResponse(left), ...ends),
     ...intervals.keys(),
     ...[...intervals.values()].map(({ column }) => column),
     origin,
@@ -55,43 +54,6 @@ function otherNames(
     ...latents.map(({ name }) => name).filter((name) => name !== origin),
     ...table.names.filter((name) => !taken.has(name)),
   ];
-}
-
-/** Drops rows from the frame, and gives the weight that drops the same rows from the model. */
-function dropRows(
-  frame: ModelFrame,
-  lacking: readonly Expression[],
-  absent: Expression | undefined,
-  weights: Expression | undefined,
-): Pick<FormulaPlan, "weight" | "warnings"> {
-  const all = frame.table.rows;
-  const causes = lacking.map((test) => ({
-    test,
-    cause: `with no ${print(test.kind === "call" ? test.args[0] : test)}`,
-  }));
-  const dropped = [...causes, ...(absent ? [{ test: absent, cause: "with no response" }] : [])];
-  const counts = [...dropped, ...(weights ? [{ test: binary(weights, "==", number(0)), cause: "with weight 0" }] : [])]
-    .map(({ test, cause }) => ({ count: frame.drop(test), cause }))
-    .filter(({ count }) => count > 0);
-  const reasons = listed(counts.map(({ count, cause }) => `${count} ${cause}`));
-  if (frame.rows.count === 0)
-    throw new InputError(`${frame.table.source}: no row is left to fit, after dropping ${reasons}.`);
-  const total = all - frame.rows.count;
-  return {
-    weight:
-      dropped.length > 0
-        ? choose(
-            chain(
-              "or",
-              dropped.map(({ test }) => test),
-            ),
-            number(0),
-            weights ?? number(1),
-          )
-        : weights,
-    warnings:
-      total > 0 ? [`${total} of ${counted(all, "row")} ${total === 1 ? "was" : "were"} dropped: ${reasons}.`] : [],
-  };
 }
 
 /** With a latent, a row with no response stays in: it still informs the masses. */
@@ -141,14 +103,22 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
       stray.left.at,
       `${stray.name} is not in the model. Use it in a term or as the origin, or leave its law out.`,
     );
-  if (left.kind === "name" && used.includes(left.value))
-    throw errorAt(left.at, `${left.typed} is the response, so it cannot be a covariate or the origin too.`);
+  const written = responseOf(frame, left, request.intervals);
+  const outcome = left.kind === "name" ? left.value : request.responseInterval;
+  if (outcome !== undefined && used.includes(outcome))
+    throw errorAt(left.at, `${outcome} is the response, so it cannot be a covariate or the origin too.`);
   if (origin) frame.isCensored(origin);
   if (weights) frame.values(weights, "the weight");
 
-  const written = responseOf(frame, left, request.intervals);
-  const lacking = frame.gapsIn(written.entry ? [...inputs, written.entry] : inputs);
-  const { weight, warnings } = dropRows(frame, lacking, latents.length === 0 ? written.absent : undefined, weights);
+  const needed = [
+    ...[location, scale].flatMap((terms) => (terms ? neededBy(frame, terms) : [])),
+    ...[origin, written.entry].flatMap((expression) => (expression ? [{ typed: print(expression), expression }] : [])),
+    ...lawTerms.flatMap(({ expanded }) => neededBy(frame, expanded)),
+  ];
+  const absent = latents.length === 0 ? written.absent : undefined;
+  const { weight, warnings } = dropRows(frame, needed, absent, weights, request.sides);
+  for (const part of [...needed.map(({ expression }) => expression), written.lower, written.upper])
+    refuseUndefinedTests(frame, part);
 
   const isDiscrete = family.support === "count" || family.support === "binary";
   const open = {
@@ -167,7 +137,7 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
     .map((law) => lawPlanOf(frame, law, counts, weights));
   const ofTerms = [ofLocation, ofScale, ...laws].flatMap((part) => [
     ...(part?.predictor.terms ?? []).flatMap(({ variables }) =>
-      variables.flatMap((variable) => variable.spline?.warnings ?? lookalikeWarnings(variable)),
+      variables.flatMap((variable) => variable.warnings ?? []),
     ),
     ...(part?.warnings ?? []),
   ]);
@@ -185,6 +155,6 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
     response: measuredFrom(origin, response),
     window: window && measuredFrom(origin, window),
     weight,
-    warnings: [...warnings, ...new Set(ofTerms), ...idle],
+    warnings: [...warnings, ...request.warnings, ...new Set(ofTerms), ...idle],
   };
 }

@@ -1,12 +1,14 @@
 /** A linear predictor: the columns of its design, with R's treatment contrasts. */
 import { checkDesignSize } from "../../src/base/limits.ts";
 import { errorAt } from "../../src/language/place.ts";
+import { print } from "../../src/language/print.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
+import type { Needed } from "./dropped-rows.ts";
 import type { ModelFrame } from "./model-frame.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import type { Terms } from "./terms.ts";
-import { expressionOf, variableOf, type DesignColumn, type Variable } from "./variables.ts";
+import { codedExpressionOf, expressionOf, variableOf, type DesignColumn, type Variable } from "./variables.ts";
 
 export interface PredictorTerm {
   readonly name: string;
@@ -27,12 +29,23 @@ export interface Predictor {
 const MOST_COLUMNS = 2000;
 
 /** What a row must have for the predictor to have a value. */
+export function neededBy(frame: ModelFrame, { variables, terms, offsets }: Terms): Needed[] {
+  return [
+    ...[...new Set(terms.flat())].map((index) => ({
+      typed: variables[index].typed,
+      expression: codedExpressionOf(frame, variables[index]),
+    })),
+    ...offsets.map((expression) => ({ typed: print(expression), expression })),
+  ];
+}
+
+/** What the predictor is a function of. */
 export function inputsOf({ variables, terms, offsets }: Terms): Expression[] {
   return [...[...new Set(terms.flat())].map((index) => expressionOf(variables[index])), ...offsets];
 }
 
 export const namesInTerm = ({ variables }: PredictorTerm): string[] =>
-  namesIn(...variables.map(({ expression }) => expression));
+  namesIn(...variables.map(({ expression }) => expression)).filter((name) => name !== "NA");
 
 export const isSmooth = ({ variables }: PredictorTerm): boolean => variables.some(({ spline }) => spline);
 

@@ -10,7 +10,8 @@ import { namesIn } from "../../src/language/tree.ts";
 import type { Additions } from "./additions.ts";
 import { familyOf } from "./families.ts";
 import { lawRequestOf, parseLaws, type LawRequest } from "./laws.ts";
-import { isSurv } from "./response.ts";
+import { checkFunctions } from "./r-functions.ts";
+import { isCbind, isSurv } from "./response.ts";
 import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
 
 export interface FormulaOptions extends Additions {
@@ -41,6 +42,11 @@ export interface Request {
   readonly right: Syntax;
   readonly family: Family;
   readonly intervals: ReadonlyMap<string, IntervalExpression>;
+  /** The interval that the left side is, or is a function of. */
+  readonly responseInterval: string | undefined;
+  /** Both sides, and the terms of the scale and of the laws. */
+  readonly sides: readonly Syntax[];
+  readonly warnings: readonly string[];
   /** Every interval but the response, with its support as typed. */
   readonly latents: readonly (LatentDeclaration & { readonly on: string | undefined })[];
   readonly laws: readonly LawRequest[];
@@ -93,8 +99,14 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
     Object.entries(options.intervals ?? {}).map(([name, text]) => [name, parseInterval(text, `interval ${name}`)]),
   );
   const supports = new Map(Object.entries(options.support ?? {}));
+  if (isCbind(left) && (family.support === "count" || family.support === "binary"))
+    throw errorAt(
+      left.at,
+      `cbind() gives the two ends of a continuous response. For successes and failures, give each a row, and their counts to --weights. For a count between two ends, declare it, as in --interval 'y=[lo,hi]'.`,
+    );
+  const responseInterval = subtrees(left).find(({ kind, value }) => kind === "name" && intervals.has(value))?.value;
   const latents = [...intervals]
-    .filter(([name]) => !(left.kind === "name" && left.value === name))
+    .filter(([name]) => name !== responseInterval)
     .map(([name, interval]) => {
       const on = supports.get(name);
       const support = on === undefined ? ({ kind: "default" } as const) : parseSupport(on, `support ${name}`);
@@ -130,14 +142,19 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
       );
   }
   const truncate = options.truncate === undefined ? undefined : parseInterval(options.truncate, "truncate");
+  const scale = scaleOf(options.scale, family);
+  const sides = [left, right, scale, ...laws.map(({ terms }) => terms)].filter((side) => typeof side === "object");
   return {
+    responseInterval,
+    sides,
+    warnings: [...new Set(sides.flatMap(checkFunctions))],
     left,
     right,
     family,
     intervals,
     latents,
     laws,
-    scale: scaleOf(options.scale, family),
+    scale,
     fixed: fixedOf(options, family),
     truncate,
   };

@@ -3,8 +3,10 @@ import { showNumber } from "../../src/binding/checks/wording.ts";
 import { partName } from "../../src/data/intervals.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
-import { namesIn } from "../../src/language/tree.ts";
-import { binary, call, chain, choose, isInfinite, named, number, toExpression } from "./expression.ts";
+import { namesIn, nodesOf } from "../../src/language/tree.ts";
+import { binary, call, chain, choose, isInfinite, isLogical, named, number, toExpression } from "./expression.ts";
+import { isFactorCall } from "./factors.ts";
+import { transformed } from "./increasing.ts";
 import type { ModelFrame } from "./model-frame.ts";
 import { argumentsOf, type Syntax } from "./syntax.ts";
 
@@ -19,6 +21,20 @@ const [BOTTOM, TOP] = [number(-Infinity), number(Infinity)];
 const TYPES = ["right", "left", "interval2", "counting", "interval"];
 
 export const isSurv = ({ kind, value }: Syntax): boolean => kind === "call" && value === "Surv";
+export const isCbind = ({ kind, value }: Syntax): boolean => kind === "call" && value === "cbind";
+export const SURV_FORMALS = ["time", "time2", "event", "type", "origin"];
+
+/** The values that the left side is made of. */
+export function partsOfResponse(left: Syntax): Expression[] {
+  const parts = isSurv(left) || isCbind(left) ? left.args : [left];
+  const factor = parts.find(isFactorCall);
+  if (factor)
+    throw errorAt(
+      factor.at,
+      `a response cannot have a factor, nor several kinds of event. Say which level is the event, as in status == "dead".`,
+    );
+  return parts.map(toExpression);
+}
 
 const anyOf = (tests: readonly Expression[]): Expression | undefined =>
   tests.length > 0 ? chain("or", tests) : undefined;
@@ -34,13 +50,23 @@ function fromInterval(frame: ModelFrame, interval: IntervalExpression): Response
     [interval.lower, -Infinity],
     [interval.upper, Infinity],
   ] as const;
-  const [lo, hi] = sides.map(([end]) => frame.values(end, "the response"));
+  const [lo, hi] = sides.map(([end, value]) => frame.values(filled(frame, end, value), "the response"));
   if (!lo.some((value, row) => !(value > -Infinity) && !(hi[row] < Infinity))) return interval;
-  const unbounded = sides.flatMap(([end, value], side) => {
-    const isInfinity = [lo, hi][side].includes(value) ? [binary(end, "==", number(value))] : [];
+  const unbounded = sides.flatMap(([end, value]) => {
+    const isInfinity = frame.values(end, "the response").includes(value) ? [binary(end, "==", number(value))] : [];
     return isInfinite(end) ? [] : [anyOf([...frame.gapsIn([end]), ...isInfinity]) ?? number(0)];
   });
   return { ...interval, absent: unbounded.length > 0 ? chain("and", unbounded) : number(1) };
+}
+
+/** As in R an end is unbounded where it is NA, even for want of a condition, which the engine would refuse. */
+function fromEnds(frame: ModelFrame, lower: Expression, upper: Expression): Response {
+  const end = (value: Expression, unbounded: number): Expression =>
+    nodesOf(value).some((node) => node.kind === "conditional" || isLogical(node))
+      ? filled(frame, value, unbounded)
+      : value;
+  const { absent } = fromInterval(frame, { lower, upper, openLower: true, openUpper: false });
+  return { lower: end(lower, -Infinity), upper: end(upper, Infinity), openLower: true, openUpper: false, absent };
 }
 
 /** Refuses a status that is not among the `codes`, which are consecutive whole numbers. */
@@ -76,7 +102,7 @@ function eventOf(frame: ModelFrame, status: Syntax): Expression {
 }
 
 function fromSurv(frame: ModelFrame, surv: Syntax): Response {
-  const [time, time2, event, written] = argumentsOf(surv, ["time", "time2", "event", "type"]);
+  const [time, time2, event, written, origin] = argumentsOf(surv, SURV_FORMALS);
   const given = [time, time2, event].filter((arg) => arg !== undefined);
   const type = written ? written.value : given.length === 3 ? "counting" : "right";
   if (written && !(written.kind === "text" && TYPES.includes(type))) {
@@ -88,12 +114,15 @@ function fromSurv(frame: ModelFrame, surv: Syntax): Response {
   const wanted = type === "counting" || type === "interval" ? 3 : type === "right" ? Math.min(given.length, 2) : 2;
   if (given.length !== wanted)
     throw errorAt(surv.at, `Surv of type "${type}" takes ${wanted} values, not ${given.length}.`);
-  const [first, second, third] = given.map(toExpression);
+  const times = type === "interval2" ? 2 : Math.max(1, given.length - 1);
+  const [first, second, third] = given.map((arg, k) =>
+    origin && k < times ? binary(toExpression(arg), "-", toExpression(origin)) : toExpression(arg),
+  );
   const brackets = { openLower: true, openUpper: false };
   const lacking = (...parts: Expression[]): Expression | undefined => anyOf(frame.gapsIn(parts));
   frame.values(first, "the response");
   if (!second) return { lower: first, upper: first, ...brackets, absent: lacking(first) };
-  if (type === "interval2") return fromInterval(frame, { lower: first, upper: second, ...brackets });
+  if (type === "interval2") return fromEnds(frame, first, second);
   if (type === "interval") {
     checkStatus(
       frame,
@@ -107,7 +136,7 @@ function fromSurv(frame: ModelFrame, surv: Syntax): Response {
       lower: choose(is(2), BOTTOM, first),
       upper: choose(is(0), TOP, choose(is(3), second, first)),
       ...brackets,
-      absent: lacking(first, third),
+      absent: lacking(first, third, choose(is(3), second, first)),
     };
   }
   const [end, status] = third ? [second, third] : [first, second];
@@ -125,15 +154,24 @@ export function responseOf(
 ): Response {
   const declared = left.kind === "name" && intervals.get(left.value);
   if (declared) return fromInterval(frame, declared);
-  const parts = isSurv(left) ? left.args.map(toExpression) : [toExpression(left)];
-  const censored = namesIn(...parts).find((name) => intervals.has(name));
-  if (censored) {
+  const parts = partsOfResponse(left);
+  const [censored, ...more] = namesIn(...parts).filter((name) => intervals.has(name));
+  if (censored !== undefined) {
+    if (!isSurv(left) && !isCbind(left) && more.length === 0)
+      return fromInterval(frame, transformed(frame, left, censored, intervals.get(censored) as IntervalExpression));
     throw errorAt(
       left.at,
       `${censored} is an interval, so as the response it must stand alone. Transform its ends where it is declared, or make it the origin.`,
     );
   }
   if (isSurv(left)) return fromSurv(frame, left);
+  if (isCbind(left)) {
+    if (parts.length === 2) return fromEnds(frame, parts[0], parts[1]);
+    throw errorAt(
+      left.at,
+      `cbind() takes the two ends of an interval, not ${parts.length} values. Write cbind(lo, hi).`,
+    );
+  }
   frame.values(parts[0], "the response");
   return { lower: parts[0], upper: parts[0], openLower: false, openUpper: false, absent: anyOf(frame.gapsIn(parts)) };
 }

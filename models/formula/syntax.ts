@@ -90,6 +90,9 @@ class Reader {
     const isName = kind === "name" || cursor.sees("in", "on", "as");
     if (!isName && kind !== "number" && kind !== "text") throw cursor.expected('a column, a number or "("', "");
     cursor.next();
+    // R's whole numbers, as in 2L, and its packages, as in survival::Surv.
+    if (kind === "number" && !cursor.peek().spaced) cursor.accept("L");
+    if (isName && this.acceptsPackage()) return this.nested(LEVELS.length);
     if (!isName || !cursor.accept("("))
       return this.node(isName ? "name" : (kind as "number" | "text"), value, [], start, at);
     const args: Syntax[] = [];
@@ -102,6 +105,14 @@ class Reader {
       args.push(isNamed ? this.nested(0) : first);
     }
     return Object.assign(this.node("call", value, args, start, at), { names });
+  }
+
+  private acceptsPackage(): boolean {
+    const { cursor } = this;
+    const start = cursor.position;
+    if (cursor.accept(":") && cursor.accept(":")) return true;
+    cursor.position = start;
+    return false;
   }
 
   private node(kind: Syntax["kind"], value: string, args: readonly Syntax[], start: number, at: Place): Syntax {
@@ -165,7 +176,3 @@ export function argumentsOf(call: Syntax, formals: readonly string[]): (Syntax |
   if (!matched[0]) throw errorAt(call.at, `the argument "${formals[0]}" is missing. Write ${usage}.`);
   return matched;
 }
-
-/** The members of `c(…)`, or a single value. */
-export const membersOf = (list: Syntax): readonly Syntax[] =>
-  list.kind === "call" && list.value === "c" ? list.args : [list];

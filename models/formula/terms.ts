@@ -20,6 +20,8 @@ type Other = string | readonly Syntax[];
 
 const MOST_TERMS = 2000;
 const JOINS = ["+", "-", "^", "*", ":", "/", "%in%"];
+/** In brackets these make a variable. A bare "|" is more likely to be meant for a random effect. */
+const TESTS = ["<", "<=", ">", ">=", "==", "!=", "&", "!"];
 
 const distinct = (terms: readonly Term[]): Term[] => [...new Map(terms.map((term) => [term.join(), term])).values()];
 const joined = (...terms: readonly Term[]): Term => [...new Set(terms.flat())].sort((a, b) => a - b);
@@ -40,7 +42,10 @@ class Expansion {
   /** `sign` is 1 where terms are added, −1 where they are taken away, and 0 inside an interaction. */
   expand(syntax: Syntax, sign: number): Term[] {
     const { kind, value, args, at } = syntax;
-    if (kind === "group") return this.expand(args[0], sign);
+    if (kind === "group") {
+      const isTest = args[0].kind === "operator" && TESTS.includes(args[0].value);
+      return isTest ? [this.variable(args[0])] : this.expand(args[0], sign);
+    }
     if (kind === "operator") return this.chain(syntax, sign);
     if (kind === "name" && value === ".") {
       return this.others.map((other) =>
@@ -75,6 +80,11 @@ class Expansion {
     let [first, sign]: [Syntax | undefined, number] = [syntax, outer];
     while (first?.kind === "operator") {
       const { value, args }: Syntax = first;
+      if (value === "|" || value === "||")
+        throw errorAt(
+          first.at,
+          `a formula has no random effects. For standard errors that allow for clusters, give --cluster their column. For "or", write I(a | b).`,
+        );
       if (!JOINS.includes(value)) throw errorAt(first.at, `"${value}" does not join terms. Write I(${first.typed}).`);
       links.push([first, sign]);
       if (value !== "+" && value !== "-") sign = 0;

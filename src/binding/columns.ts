@@ -8,6 +8,7 @@ import type { Surroundings, Text } from "../expressions/lower.ts";
 import { isBranch, memoize, ROW, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
 import { rangeOfValues } from "../expressions/range.ts";
+import { MissingLogic } from "./missing-logic.ts";
 
 export interface DataColumn {
   readonly name: string;
@@ -36,6 +37,7 @@ export class Columns implements NonNullable<Surroundings["data"]> {
   /** By the index of a `column` leaf. */
   readonly list: DataColumn[] = [];
   readonly warnings: string[] = [];
+  readonly logic: MissingLogic;
   private readonly graph: Graph;
   private readonly leaves = new Map<string, Node>();
 
@@ -43,10 +45,12 @@ export class Columns implements NonNullable<Surroundings["data"]> {
     this.graph = graph;
     this.table = table;
     this.names = table.names;
+    this.logic = new MissingLogic(graph, ({ value }) => this.list[value].hasMissing);
   }
 
   column(name: string, at: Text["at"]): Node | Text | undefined {
-    const values = this.table.column(name);
+    // NA is a column with no values, so whatever holds for a missing cell holds for it.
+    const values = this.table.column(name) ?? (name === "NA" ? new Float64Array(this.table.rows).fill(NaN) : undefined);
     if (values === undefined) return undefined;
     return values instanceof Float64Array
       ? this.leaf([name], false, () => values)
@@ -95,7 +99,7 @@ export class Columns implements NonNullable<Surroundings["data"]> {
     );
   }
 
-  /** 1 where a node has no value because a column has none. A test of a missing value is a fault, not a missing value. */
+  /** 1 where an end has no value because a column has none. A test of a missing value is a fault, not a missing value. */
   readonly missing = memoize<Node>((node, missing) => {
     const { graph } = this;
     if (node.op === "column") {
@@ -109,7 +113,7 @@ export class Columns implements NonNullable<Surroundings["data"]> {
   });
 
   lacks(value: Node | Text): Node {
-    if (!("text" in value)) return this.missing(value);
+    if (!("text" in value)) return this.logic.isNA(value);
     const hasGaps = value.text === "column" && this.text(value).includes(null);
     return hasGaps ? this.graph.apply("isMissing", this.equal(value, value)) : this.graph.zero;
   }

@@ -45,17 +45,19 @@ export class Scope {
   readonly means: Mean[] = [];
   private readonly columns: Columns | undefined;
   private readonly hasLabels: boolean;
+  private readonly isFragment: boolean;
   protected lowering: Lowering;
 
   constructor(
     graph: Graph,
-    { parameters = [], simplices = [], latents = [], definitions = [] }: Partial<Declarations>,
+    { parameters = [], simplices = [], latents = [], definitions }: Partial<Declarations>,
     families: readonly Family[],
     columns?: Columns,
     latentLeaves: readonly Node[] = [],
   ) {
     this.graph = graph;
-    this.declared = { parameters, simplices, latents, definitions };
+    this.declared = { parameters, simplices, latents, definitions: definitions ?? [] };
+    this.isFragment = definitions === undefined;
     this.families = families;
     this.logScale = logScaleWith(graph, families);
     this.columns = columns;
@@ -103,6 +105,7 @@ export class Scope {
     return new Lowering(this.graph, {
       leaves,
       definitions: declared.definitions,
+      isFragment: this.isFragment,
       functions: { names, find },
       data: this.columns,
     });

@@ -27,6 +27,8 @@ export interface Surroundings {
   /** Parameters and latents. */
   readonly leaves: ReadonlyMap<string, Node>;
   readonly definitions: readonly Definition[];
+  /** The expressions come from a formula or an option, where nothing can be declared. */
+  readonly isFragment?: boolean;
   readonly functions?: { readonly names: readonly string[]; find(name: string): Callable | undefined };
   readonly data?: {
     readonly names: readonly string[];
@@ -35,6 +37,7 @@ export interface Surroundings {
     equal(a: Text, b: Text): Node;
     /** 1 where a value is missing. */
     lacks(value: Node | Text): Node;
+    readonly logic: { connect(operator: "and" | "or", left: Node, right: Node): Node };
     /** The error for a text column that stands where a number must. */
     notNumeric(column: Text): Error;
   };
@@ -130,7 +133,10 @@ export class Lowering {
         const { operator, left, right } = expression;
         if (operator === "+" || operator === "-") return this.sum(expression, scope);
         if (operator === "==" || operator === "!=") return this.equality(expression, scope);
-        return applyOperator(graph, operator, this.lower(left, scope), this.lower(right, scope));
+        const [a, b] = [this.lower(left, scope), this.lower(right, scope)];
+        const logic = this.around.data?.logic;
+        if (logic && (operator === "and" || operator === "or")) return logic.connect(operator, a, b);
+        return applyOperator(graph, operator, a, b);
       }
     }
   }
@@ -176,7 +182,9 @@ export class Lowering {
     const listed = columns.slice(0, 20).join(", ") + (columns.length > 20 ? ", …" : "");
     const remedy = match
       ? `Did you mean ${columns.includes(match) ? "the column " : ""}"${match}"?`
-      : `Declare it with var or let${data ? `, or use a column: ${listed}` : ""}.`;
+      : this.around.isFragment
+        ? `The columns are ${listed}.`
+        : `Declare it with var or let${data ? `, or use a column: ${listed}` : ""}.`;
     throw errorAt(at, `unknown name "${name}". ${remedy}`);
   }
 
@@ -199,7 +207,8 @@ export class Lowering {
         ...(this.around.functions?.names ?? []),
         ...FUNCTIONS.keys(),
       ]);
-      const remedy = HINTS.get(name) ?? (match ? `Did you mean "${match}"?` : `Define it with let ${name}(x) = …`);
+      const own = this.around.isFragment ? "Compute it as a column beforehand." : `Define it with let ${name}(x) = …`;
+      const remedy = HINTS.get(name) ?? (match ? `Did you mean "${match}"?` : own);
       throw errorAt(at, `unknown function "${name}". ${remedy}`);
     }
     checkArity(call, callable);

@@ -92,7 +92,7 @@ function givenOf({ priors, model, sample }: Bound, leaf: Node): string[] {
     if (node.op === "column") return [sample.rows.columns.list[node.value].name];
     return node.op === "latent" && node !== leaf ? [model.latents[node.value].name] : [];
   });
-  return [...new Set(names)];
+  return [...new Set(names)].filter((name) => name !== "NA");
 }
 
 export function latentLaws(bound: Bound, y: Float64Array, effort = SAMPLED): Pick<FitResult, "laws"> {

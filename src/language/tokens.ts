@@ -48,6 +48,7 @@ const ADVICE: readonly (readonly [symbols: string, advice: string])[] = [
   ["× ·", 'Write "*".'],
   ["“ ” ‘ ’", "Use straight quotes."],
   ["%in%", 'Write "x == a or x == b".'],
+  ["%", "For x %/% n write floor(x / n), and for x %% n write x - n * floor(x / n)."],
   ["$", "Write a column's name alone, in backticks if it has such a character."],
   [";", "Write one statement to a line."],
   ["//", 'A comment starts with "#".'],

@@ -106,7 +106,9 @@ export function fingerprint(bound: Bound): Fingerprint {
   const keys = ends ?? weights;
   const window = ends && given && withEnds(bound, given, ends);
   const used = rows.count < table.rows ? weights.map((_, row) => rows.indexInTable(row)) : undefined;
-  const columns = [...new Set(list.map(({ name }) => name))].map((name) => {
+  // The constant NA is listed as a column, but is not in the table.
+  const names = [...new Set(list.map(({ name }) => name))].filter((name) => table.column(name));
+  const columns = names.map((name) => {
     const values = asNumbers(table.column(name) as Column);
     return [name, columnHash(used ? gather(values, used) : values, keys)];
   });

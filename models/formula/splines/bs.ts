@@ -1,13 +1,11 @@
 /** The arguments of `bs()`, read and checked. Nothing here looks at the data. */
 import { MOST_DEGREE } from "../../../src/expressions/bspline.ts";
-import { Graph } from "../../../src/expressions/graph.ts";
-import { Lowering } from "../../../src/expressions/lower.ts";
 import { errorAt } from "../../../src/language/place.ts";
-import { namesIn } from "../../../src/language/tree.ts";
-import { toExpression } from "../expression.ts";
+import { membersOf, toExpression } from "../expression.ts";
 import { parseLaws } from "../laws.ts";
-import { argumentsOf, membersOf, parseFormula, subtrees, type Syntax } from "../syntax.ts";
+import { argumentsOf, parseFormula, subtrees, type Syntax } from "../syntax.ts";
 import { expandTerms } from "../terms.ts";
+import { valueOf } from "../vectors.ts";
 import type { Spacing } from "./knots.ts";
 
 export const MOST_KNOTS = 200;
@@ -28,11 +26,7 @@ export interface SplineCall {
 export const isSplineCall = ({ kind, value }: Syntax): boolean => kind === "call" && value === "bs";
 
 function constant(syntax: Syntax, what: string): number {
-  const expression = toExpression(syntax);
-  const isPlain = syntax.kind !== "text" && namesIn(expression).every((name) => name === "pi");
-  const value = isPlain
-    ? new Lowering(new Graph(), { leaves: new Map(), definitions: [] }).lower(expression).value
-    : NaN;
+  const value = valueOf(toExpression(syntax));
   if (Number.isFinite(value)) return value;
   throw errorAt(syntax.at, `${what} is ${syntax.typed}. Write a finite number.`);
 }

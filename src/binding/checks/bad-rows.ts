@@ -36,7 +36,10 @@ function faultFinder(graph: Graph, rows: Rows, reasons: Reason[], undecided: num
     if (node.op === "isMissing") return graph.zero;
     if (node.op === "column") {
       const { name, hasMissing } = rows.columns.list[node.value];
-      const reason = (): string => `${name} is missing, and the model needs it there. Fill it in, or remove the row.`;
+      const reason = (): string =>
+        name === "NA"
+          ? "an expression is NA, and the model needs its value there. Give it one, as by widening the breaks of a cut(), or remove the row."
+          : `${name} is missing, and the model needs it there. Fill it in, or remove the row.`;
       return hasMissing ? when(graph.apply("isMissing", node), reason) : graph.zero;
     }
     if (isBranch(node))

@@ -59,10 +59,12 @@ export function brokenOperation(nodes: readonly Node[], value: (node: Node) => n
 /** "age = 50" for each column among the nodes. */
 export function columnValues(rows: Rows, row: number, nodes: readonly Node[]): string[] {
   const names = nodes.filter(({ op }) => op === "column").map(({ value }) => rows.columns.list[value].name);
-  return [...new Set(names)].map((name) => {
-    const value = rows.columns.table.column(name)?.[rows.indexInTable(row)] ?? NaN;
-    return `${name} = ${typeof value === "string" ? `"${value}"` : Number.isNaN(value) ? "missing" : showNumber(value)}`;
-  });
+  return [...new Set(names)]
+    .filter((name) => name !== "NA")
+    .map((name) => {
+      const value = rows.columns.table.column(name)?.[rows.indexInTable(row)] ?? NaN;
+      return `${name} = ${typeof value === "string" ? `"${value}"` : Number.isNaN(value) ? "missing" : showNumber(value)}`;
+    });
 }
 
 /** `root` is the kernel, or with `isGiven`, the probability of being sampled. */

@@ -22,7 +22,7 @@ test("dropped rows are counted by cause", async () => {
   const result = await fit(data, { formula: "Surv(time, seen) ~ gappy + group" });
   expect(result.n).toBe(116);
   expect(result.warnings).toEqual([
-    "4 of 120 rows were dropped: 2 with no gappy, 1 with no group and 1 with no response.",
+    "4 of 120 rows were dropped: 2 with no gappy, 1 with no group and 1 with no response (no seen).",
   ]);
 });
 
@@ -181,7 +181,7 @@ test.each([
   [{ formula: "time ~ x" }, /needs a family/],
   [{ formula: "time ~ x", family: "gaussian" }, /Did you mean "normal"/],
   [{ formula: "time ~ x", family: "poisson" }, /row 1: .*whole numbers/],
-  [{ formula: "log(t) ~ x", family: "normal", intervals: { t: "[lo, hi]" } }, /must stand alone/],
+  [{ formula: "abs(t) ~ x", family: "normal", intervals: { t: "[lo, hi]" } }, /must stand alone/],
   [{ ...base, family: "exponential", scale: 2 }, /has no scale/],
   [{ ...base, support: { x: "1:3" } }, /not a censored covariate/],
   [{ ...base, intervals: { u: "[u, u + 1]" } }, /would hide the column "u"/],

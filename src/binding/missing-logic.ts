@@ -1,0 +1,47 @@
+/** R's logic of missing values: where an expression is NA, and an `and` and an `or` that either side can settle. */
+import { applyOperator } from "../expressions/functions.ts";
+import type { Graph } from "../expressions/graph.ts";
+import { isBranch, type Node } from "../expressions/node.ts";
+
+export class MissingLogic {
+  private readonly graph: Graph;
+  private readonly hasMissing: (column: Node) => boolean;
+  private readonly tests = new Map<Node, Node>();
+
+  constructor(graph: Graph, hasMissing: (column: Node) => boolean) {
+    this.graph = graph;
+    this.hasMissing = hasMissing;
+  }
+
+  /** 1 where the node is NA. The test reads no value that is missing, so it is never NA itself. */
+  isNA(node: Node): Node {
+    const test = this.tests.get(node) ?? this.build(node);
+    this.tests.set(node, test).set(test, this.graph.zero);
+    return test;
+  }
+
+  /** `NA or 1` is 1 and `NA and 0` is 0, so where the left side is missing the right is read first. */
+  connect(operator: "and" | "or", left: Node, right: Node): Node {
+    const { graph } = this;
+    const inOrder = applyOperator(graph, operator, left, right);
+    const lacksLeft = this.isNA(left);
+    if (lacksLeft === graph.zero) return inOrder;
+    if (lacksLeft !== this.isNA(right))
+      return graph.select(lacksLeft, applyOperator(graph, operator, right, left), inOrder);
+    this.tests.set(inOrder, lacksLeft);
+    return inOrder;
+  }
+
+  private build(node: Node): Node {
+    const { graph } = this;
+    if (node.op === "column") return this.hasMissing(node) ? graph.apply("isMissing", node) : graph.zero;
+    if (node.op === "isMissing" || node.op === "family") return graph.zero;
+    const parts = node.args.map((arg) => this.isNA(arg));
+    if (isBranch(node)) {
+      const taken = graph.select(node.args[0], parts[1], parts[2]);
+      return taken === graph.zero ? parts[0] : graph.select(parts[0], graph.one, taken);
+    }
+    const some = [...new Set(parts)].filter((part) => part !== graph.zero);
+    return some.length === 0 ? graph.zero : some.reduce((a, b) => graph.apply("max", a, b));
+  }
+}
