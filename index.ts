@@ -14,8 +14,7 @@ export { predict, type Prediction, type Predictions } from "./analysis/predict/p
 export type { PredictOptions } from "./analysis/predict/request.ts";
 export { solve, type SolveOptions } from "./models/fit/solve.ts";
 export { summary } from "./report/summary.ts";
-export type { FileColumn } from "./src/data/column-builder.ts";
-export type { Column } from "./src/data/table.ts";
+export type { Column, FileColumn } from "./src/data/table.ts";
 export type { Data } from "./src/data/from.ts";
 export { parseTable, type TableOptions } from "./src/data/parse.ts";
 export { InputError } from "./src/base/errors.ts";

@@ -1,6 +1,7 @@
 /** The flags that several commands share. Each has its library option's name, so it is passed on as it is. */
 import { type Command, InvalidArgumentError } from "commander";
 import { SOLVERS } from "../solvers/registry.ts";
+import { isRepeatable } from "./data-flags.ts";
 
 export interface RunFlags {
   readonly solver?: string;
@@ -47,7 +48,7 @@ export function addRunFlags(command: Command): Command {
 
 /** Commander keeps the last of a repeated flag, ignoring the others. Only a flag that collects a list may repeat. */
 export function refuseRepeatedFlags(command: Command): void {
-  for (const option of command.options.filter(({ required, optional }) => required || optional)) {
+  for (const option of command.options.filter((flag) => (flag.required || flag.optional) && !isRepeatable(flag))) {
     let uses = 0;
     command.on(`option:${option.name()}`, () => {
       if (++uses > 1 && !Array.isArray(command.getOptionValue(option.attributeName()))) {

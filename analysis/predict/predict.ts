@@ -114,7 +114,12 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
     }
   }
   const outside = outsideKnots(reopened, nodes ?? [reopened.kernel], { prefer: nodes ? "exact" : "interval", skip });
-  const warnings = [...warningsOf(rows, faults, delta), ...outside, ...(noErrors ? [noErrors] : [])];
+  const warnings = [
+    ...(table.warnings ?? []),
+    ...warningsOf(rows, faults, delta),
+    ...outside,
+    ...(noErrors ? [noErrors] : []),
+  ];
   return Object.freeze({
     type: options.type,
     level,

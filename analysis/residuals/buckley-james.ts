@@ -67,6 +67,6 @@ export function buckleyJames(data: Data, options: BuckleyJamesOptions): BuckleyJ
     n: sample.weights.reduce((sum, weight) => sum + weight, 0),
     events: sample.weights.reduce((sum, weight, row) => sum + weight * sample.event[row], 0),
     coefficients,
-    warnings: [...warnings, ...ofRun],
+    warnings: [...(table.warnings ?? []), ...warnings, ...ofRun],
   });
 }

@@ -59,7 +59,12 @@ function warningsOfInput(written: Written, bound: Bound): string[] {
   const { rows } = bound.sample;
   const all = rows.columns.table.rows;
   const weightless = rows.count < all ? [`${all - rows.count} of ${all} rows have weight 0, and take no part.`] : [];
-  return [...(written.warnings ?? weightless), ...bound.warnings, ...movedStartWarnings(bound.model.parameters)];
+  return [
+    ...(rows.columns.table.warnings ?? []),
+    ...(written.warnings ?? weightless),
+    ...bound.warnings,
+    ...movedStartWarnings(bound.model.parameters),
+  ];
 }
 
 /** `onOptimum` is given what the checks of the latents need. They are left to the caller, who may not keep this fit. */

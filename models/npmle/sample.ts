@@ -112,6 +112,7 @@ export function readSamples(table: Table, options: SampleOptions): { samples: Np
   const weightless = table.rows - all.count;
   const ungrouped = groups.reduce((left, [, rows]) => left - rows.count, all.count);
   const warnings = [
+    ...(table.warnings ?? []),
     ...(weightless > 0 ? [`${weightless} of ${table.rows} rows have weight 0, and take no part.`] : []),
     ...(ungrouped > 0 ? [`${ungrouped} of ${table.rows} rows have no value of ${by}, and take no part.`] : []),
     ...all.columns.warnings,

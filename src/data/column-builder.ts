@@ -2,36 +2,22 @@
  * Gathers a file's cells into columns, and settles each column's decimal mark. What cannot be settled stays text, to be
  * refused only if a model uses it.
  */
-import { daysOf, isoOf, type DateFormat } from "./dates.ts";
+import { endsOf, isQuantity, meaningOf } from "./cells.ts";
+import { centuryNotes, daysOf, isoOf, type DateFormat } from "./dates.ts";
 import { splitInterval } from "./intervals.ts";
-import { COMMA, EITHER, POINT, readInfinity, readNumeral, spell, valueUnder, type Numeral } from "./numerals.ts";
-import { markLogical } from "./table.ts";
-
-/** A column as read from a file: all numbers (NaN where missing), or with some text (null where missing). */
-export type FileColumn = Float64Array | (number | string | null)[];
+import * as codes from "./missing.ts";
+import { isNondetect, withOwnLimit } from "./nondetects.ts";
+import { withNotes } from "./notes.ts";
+import { COMMA, EITHER, POINT, readNumeral, spell, valueUnder } from "./numerals.ts";
+import { markLogical, type FileColumn } from "./table.ts";
 
 export interface CellOptions {
   /** The decimal mark, for where the numbers do not show it. */
   readonly decimal?: "point" | "comma";
   /** The order of dates such as 01/02/2024. */
   readonly dateFormat?: DateFormat;
-}
-
-const MISSING = new Set(["", ".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "null", "NULL"]);
-
-/** These are numbers unless the column has other words and no numerals: "Inf" or "Na" may be a category's name. */
-function meaningOf(word: string): number | undefined {
-  if (/^(?:true|false)$/i.test(word)) return Number(word.length === 4);
-  return /^(?:na|n\/a|nan|null)$/i.test(word) ? NaN : readInfinity(word);
-}
-
-/** The ends of a word that is an interval, an unbounded one being undefined. */
-function endsOf(word: string): (Numeral | undefined)[] | undefined {
-  const interval = splitInterval(word);
-  if (!interval) return undefined;
-  const written = [interval.lower, interval.upper];
-  const ends = written.map((end) => (end === undefined ? undefined : readNumeral(end)));
-  return written.every((end, k) => end === undefined || ends[k] || readInfinity(end)) ? ends : undefined;
+  /** Further codes for a missing value, in any column. */
+  readonly missing?: codes.MissingCodes;
 }
 
 /** An interval with its numbers as the rest of the toolkit reads them. */
@@ -75,12 +61,12 @@ export class ColumnBuilder {
 
   setText(row: number, text: string): void {
     this.numbers[row] = NaN;
-    if (MISSING.has(text)) return;
+    if (codes.MISSING.has(text)) return;
     let code = this.codes.get(text);
     if (code === undefined) {
       const numeral = readNumeral(text);
       if (numeral) return this.setNumber(row, numeral.value, numeral.form);
-      for (const end of endsOf(text) ?? []) if (end) this.counts[end.form]++;
+      for (const end of endsOf(withOwnLimit(text)) ?? []) if (end) this.counts[end.form]++;
       this.codes.set(text, (code = this.codes.size + 1));
     }
     (this.words ??= new Uint32Array(this.numbers.length))[row] = code;
@@ -98,7 +84,26 @@ export class ColumnBuilder {
     return this.ownMark || (this.counts[POINT + COMMA - fileMark + 1] > 0 ? EITHER : fileMark);
   }
 
-  finish(rows: number, fileMark: number, options: CellOptions): FileColumn {
+  /** Which of the column's words stand for a missing value, and what the user should know of that. */
+  private missingWords(name: string, hasNumerals: boolean, options: CellOptions): [Set<string>, notes: string[]] {
+    const all = [...this.codes.keys()];
+    const found = all.filter((word) => codes.isMissingCode(word, options.missing));
+    const unstated = found.filter((word) => !codes.isStated(word, options.missing));
+    if (unstated.length === 0) return [new Set(found), []];
+    const others = all.filter((word) => !found.includes(word));
+    const isNumeric =
+      (hasNumerals || others.length > 0) && others.every((word) => isQuantity(word) || isNondetect(word));
+    const kept = isNumeric ? [] : unstated.filter(codes.mayBeMissing);
+    const taken = unstated.filter((word) => !kept.includes(word));
+    const indices = new Set(taken.map((word) => this.codes.get(word)));
+    const rows = this.words?.filter((index) => indices.has(index)).length ?? 0;
+    return [
+      new Set(found.filter((word) => !kept.includes(word))),
+      [...codes.takenAsMissing(name, taken, rows), ...codes.keptAsCategories(name, kept)],
+    ];
+  }
+
+  finish(name: string, rows: number, fileMark: number, options: CellOptions): FileColumn {
     const numbers = this.numbers.subarray(0, rows);
     const { words, forms, counts } = this;
     const mark = this.markOf(fileMark, options);
@@ -110,27 +115,37 @@ export class ColumnBuilder {
         numbers[row] = value;
       }
     }
-    if (words === undefined && unread.size === 0) return numbers;
+    codes.blankStated(numbers, options.missing);
+    const ofNumbers = codes.keptAsNumber(name, numbers);
+    if (words === undefined && unread.size === 0) return withNotes(numbers, ofNumbers);
 
-    const texts = [...this.codes.keys()].map((word) => {
-      const days = options.dateFormat && daysOf(word, options.dateFormat);
-      if (days === undefined) return withPoints(word, mark);
-      // Left as it is, a date in the other order would be read in that order.
-      return Number.isNaN(days) ? `${word} (not ${options.dateFormat})` : isoOf(days);
-    });
-    const meanings = texts.map((text) => meaningOf(text) ?? text);
     const hasNumerals = !numbers.every(Number.isNaN);
+    const [absent, ofWords] = this.missingWords(name, hasNumerals, options);
+    const written = [...this.codes.keys()];
+    const { dateFormat } = options;
+    const dates = dateFormat && written.map((word) => (absent.has(word) ? undefined : daysOf(word, dateFormat)));
+    const notes = [...ofNumbers, ...ofWords, ...(dates ? centuryNotes(name, written, dates) : [])];
+    const texts = written.map((word, k) => {
+      if (absent.has(word)) return NaN;
+      const days = dates?.[k];
+      if (days === undefined) return withPoints(withOwnLimit(word), mark);
+      // Left as it is, a date in the other order would be read in that order.
+      return Number.isNaN(days) ? `${word} (not ${dateFormat})` : isoOf(days);
+    });
+    const meanings = texts.map((text) => (typeof text === "string" ? (meaningOf(text) ?? text) : text));
     if (words && unread.size === 0 && meanings.every((meaning) => typeof meaning === "number")) {
       for (let row = 0; row < rows; row++) if (words[row] > 0) numbers[row] = meanings[words[row] - 1];
+      withNotes(numbers, notes);
       return !hasNumerals && meanings.some(Number.isFinite) && !meanings.some((x) => Math.abs(x) === Infinity)
         ? markLogical(numbers)
         : numbers;
     }
     const values = hasNumerals ? meanings : texts;
-    return Array.from(numbers, (number, row) => {
+    const cells = Array.from(numbers, (number, row) => {
       const value = words?.[row] ? values[words[row] - 1] : (unread.get(row) ?? number);
       return Number.isNaN(value) ? null : value;
     });
+    return withNotes(cells, notes);
   }
 }
 
@@ -144,5 +159,5 @@ export function finishColumns(
 ): [name: string, values: FileColumn][] {
   const marks = new Set(builders.map(({ ownMark }) => ownMark).filter((mark) => mark !== EITHER));
   const fileMark = marks.size > 1 ? EITHER : ([...marks][0] ?? usual);
-  return builders.map((builder, index) => [names[index], builder.finish(rows, fileMark, options)]);
+  return builders.map((builder, index) => [names[index], builder.finish(names[index], rows, fileMark, options)]);
 }

@@ -30,7 +30,8 @@ export class CsvScanner {
   line = 1;
   /** The form of the last plain number. */
   form: number = forms.EITHER;
-  private position = 0;
+  /** The byte that it is at. */
+  position = 0;
   private readonly delimiter: number;
   private readonly bytes: Uint8Array;
   private readonly source: string;

@@ -4,9 +4,11 @@
  */
 import { InputError } from "../base/errors.ts";
 import { DAY } from "./dates.ts";
+import { refuseRepeated } from "./header.ts";
 import { partOf, splitPartName } from "./intervals.ts";
+import { notesOf, quoted } from "./notes.ts";
 import { markLogical, type Column, type Table } from "./table.ts";
-import { quoted, textColumn } from "./text-column.ts";
+import { gradeNotes, textColumn } from "./text-column.ts";
 
 /** Null, undefined and NaN are missing. True and false count as 1 and 0, and a date as its days since 1970. */
 export type Value = number | boolean | string | Date | null | undefined;
@@ -34,12 +36,20 @@ export function toTable(data: Data): Table {
   const { rows, names, values } = Array.isArray(data) ? byRows(data, source) : byColumns(data, source);
   if (rows === 0) throw new InputError(`${source} has no rows. At least one is needed.`);
   const known = new Set(names);
+  const warnings = new Set<string>();
   const column: Table["column"] = once((name) => {
-    if (known.has(name)) return toColumn(values(name), name, source);
-    const [whole = "", part] = splitPartName(name) ?? [];
-    return part && known.has(whole) ? partOf(column(whole) as Column, part) : undefined;
+    if (known.has(name)) {
+      const given = values(name);
+      const made = toColumn(given, name, source);
+      for (const note of [...notesOf(given), ...notesOf(made)]) warnings.add(note);
+      return made;
+    }
+    const [whole = name, part] = splitPartName(name) ?? [];
+    if (!part || !known.has(whole)) return refuseRepeated(names, whole, source);
+    for (const note of gradeNotes(whole, column(whole) as Column)) warnings.add(note);
+    return partOf(column(whole) as Column, part);
   });
-  return { source, rows, names, column, rowNumber: (index) => index + 1 };
+  return { source, rows, names, column, warnings, rowNumber: (index) => index + 1 };
 }
 
 /** The rows at `indices`, in that order and with any repeats, under the row numbers that the user knows. */
@@ -48,6 +58,7 @@ export function selectRows(table: Table, indices: Int32Array): Table {
     source: table.source,
     rows: indices.length,
     names: table.names,
+    warnings: table.warnings,
     column: once((name) => gather(table.column(name), indices)),
     rowNumber: (index) => table.rowNumber(indices[index]),
   };

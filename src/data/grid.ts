@@ -1,9 +1,10 @@
 /** Columns from cells that a workbook or JSON has already told apart. Text among them is read as in a CSV file. */
 import { InputError } from "../base/errors.ts";
 import { checkShape } from "../base/limits.ts";
-import { ColumnBuilder, finishColumns, type CellOptions, type FileColumn } from "./column-builder.ts";
+import { ColumnBuilder, finishColumns, type CellOptions } from "./column-builder.ts";
 import { DAY, isoOf } from "./dates.ts";
 import { EITHER } from "./numerals.ts";
+import type { FileColumn } from "./table.ts";
 
 export interface Grid {
   readonly names: readonly string[];
@@ -15,7 +16,7 @@ export function textOf(cell: unknown): string {
   if (cell === null || cell === undefined) return "";
   // A workbook keeps a time as a fraction of a day, which misses the second by a little.
   if (cell instanceof Date) return Number.isNaN(+cell) ? "#DATE" : isoOf((Math.round(+cell / 1000) * 1000) / DAY);
-  if (typeof cell !== "object") return `${cell as string | number | boolean}`.trim();
+  if (typeof cell !== "object") return `${cell as string | number | boolean}`.trim().normalize();
   const isPair = Array.isArray(cell) && cell.length === 2 && cell.every((end) => typeof end === "number");
   return isPair ? `[${cell.join(", ")}]` : "(nested values)";
 }

@@ -1,10 +1,11 @@
 /** JSON as an array of rows or an object of columns, perhaps under one key, and JSON Lines. */
 import { InputError } from "../base/errors.ts";
 import { checkLimit } from "../base/limits.ts";
-import type { CellOptions, FileColumn } from "./column-builder.ts";
+import type { CellOptions } from "./column-builder.ts";
 import { gridColumns, type Grid } from "./grid.ts";
 import { byName, checkNames } from "./header.ts";
 import { POINT } from "./numerals.ts";
+import type { FileColumn } from "./table.ts";
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
@@ -74,7 +75,7 @@ function gridOf(value: unknown, source: string): Grid {
 
 export function parseJson(text: string, source: string, options: CellOptions): Record<string, FileColumn> {
   const grid = gridOf(valueOf(text, source), source);
-  const names = grid.names.map((name) => name.trim());
+  const names = grid.names.map((name) => name.trim().normalize());
   checkNames(names, source);
   return byName(gridColumns({ ...grid, names }, source, POINT, options), source);
 }

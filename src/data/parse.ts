@@ -2,11 +2,13 @@
 import { InputError } from "../base/errors.ts";
 import { checkLimit } from "../base/limits.ts";
 import { nearest } from "../base/suggest.ts";
-import type { CellOptions, FileColumn } from "./column-builder.ts";
+import type { CellOptions } from "./column-builder.ts";
 import { parseCsv } from "./csv.ts";
 import { decode, startsWith, toUtf8 } from "./encoding.ts";
 import { withSource } from "./from.ts";
 import { parseJson } from "./json.ts";
+import { withDetectionLimits, type DetectionLimits } from "./nondetects.ts";
+import type { FileColumn } from "./table.ts";
 
 export interface TableOptions extends CellOptions {
   /** What messages call the data, such as its file's name. */
@@ -17,28 +19,45 @@ export interface TableOptions extends CellOptions {
   readonly encoding?: string;
   /** A workbook's sheet, by name or by number from 1. */
   readonly sheet?: string | number;
+  /** In each of these columns, ND, <LOQ and their like mean below this number, or the column of this name. */
+  readonly detectionLimits?: DetectionLimits;
 }
 
-const RULES = new Map<string, readonly [RegExp, string]>([
-  ["name", [/^/, "text"]],
-  ["delimiter", [/^(?:tab|\\t|[\t ,;|:~^!#@&])$/, `one character, such as ";", or "tab"`]],
-  ["decimal", [/^(?:point|comma)$/, `"point" or "comma"`]],
-  ["dateFormat", [/^(?:dmy|mdy)$/, `"dmy" or "mdy"`]],
-  ["encoding", [/./, `a name such as "windows-1250"`]],
-  ["sheet", [/./, "a name, or a number from 1"]],
+const matches =
+  (pattern: RegExp) =>
+  (value: unknown): boolean =>
+    typeof value === "string" && pattern.test(value);
+const isTextOrNumber = (value: unknown): boolean => matches(/\S/)(value) || Number.isFinite(value);
+
+const RULES = new Map<string, readonly [accepts: (value: unknown) => boolean, wanted: string]>([
+  ["name", [matches(/^/), "text"]],
+  ["delimiter", [matches(/^(?:tab|\\t|[\t ,;|:~^!#@&])$/), `one character, such as ";", or "tab"`]],
+  ["decimal", [matches(/^(?:point|comma)$/), `"point" or "comma"`]],
+  ["dateFormat", [matches(/^(?:dmy|mdy|ymd)$/), `"dmy", "mdy" or "ymd"`]],
+  ["encoding", [matches(/./), `a name such as "windows-1250"`]],
+  ["sheet", [isTextOrNumber, "a name, or a number from 1"]],
+  ["missing", [(codes) => Array.isArray(codes) && codes.every(isTextOrNumber), `a list, such as [-999, "unknown"]`]],
+  [
+    "detectionLimits",
+    [
+      (limits) =>
+        Object.prototype.toString.call(limits) === "[object Object]" &&
+        Object.values(limits as object).every(isTextOrNumber),
+      `a number or a column's name for each column, such as { conc: 0.08 }`,
+    ],
+  ],
 ]);
 
 function checkOptions(options: TableOptions): void {
   for (const [name, value] of Object.entries(options) as [string, unknown][]) {
-    const [pattern, wanted] = RULES.get(name) ?? [];
-    if (!pattern) {
+    const [accepts, wanted] = RULES.get(name) ?? [];
+    if (!accepts) {
       const match = nearest(name, RULES.keys());
       const remedy = match ? `Did you mean "${match}"?` : `The options are: ${[...RULES.keys()].join(", ")}.`;
       throw new InputError(`There is no option "${name}" for reading a table. ${remedy}`);
     }
-    const text = name === "sheet" && typeof value === "number" ? String(value) : value;
-    if (text !== undefined && !(typeof text === "string" && pattern.test(text)))
-      throw new InputError(`The option "${name}" is ${JSON.stringify(text)}. Give ${wanted}.`);
+    if (value !== undefined && !accepts(value))
+      throw new InputError(`The option "${name}" is ${JSON.stringify(value)}. Give ${wanted}.`);
   }
 }
 
@@ -55,7 +74,7 @@ const ZIP = [0x50, 0x4b, 0x03, 0x04];
 const JSON_START = /^\s*(?:\{\s*["}]|\[\s*(?:[[{]|\]\s*$))/;
 
 /**
- * Reads CSV, TSV, JSON, JSON Lines or an .xlsx workbook as an object of columns. A numeric column is a Float64Array
+ * Reads CSV, TSV, columns between spaces, JSON, JSON Lines or an .xlsx workbook as an object of columns. A numeric column is a Float64Array
  * with NaN where a value is missing; any other is an array with null there.
  */
 export async function parseTable(
@@ -64,6 +83,11 @@ export async function parseTable(
 ): Promise<Record<string, FileColumn>> {
   checkOptions(options);
   const { name: source = "data" } = options;
+  const columns = await readColumns(input, source, options);
+  return withSource(withDetectionLimits(columns, options.detectionLimits, source), source);
+}
+
+async function readColumns(input: unknown, source: string, options: TableOptions): Promise<Record<string, FileColumn>> {
   const refuse = (kind: string, ...names: (keyof TableOptions)[]): void => {
     const idle = names.find((name) => options[name] !== undefined);
     if (idle) throw new InputError(`${source} is ${kind}, so "${idle}" does not apply. Leave it out.`);
@@ -74,12 +98,12 @@ export async function parseTable(
   if (startsWith(bytes, ZIP)) {
     refuse("a workbook", "delimiter", "encoding");
     const { parseWorkbook } = await import("./workbook.ts");
-    return withSource(await parseWorkbook(bytes, source, options), source);
+    return parseWorkbook(bytes, source, options);
   }
   refuse("no workbook", "sheet");
   const body = toUtf8(bytes, source, options.encoding);
   if (!JSON_START.test(new TextDecoder().decode(body.subarray(0, 1000)))) return parseCsv(body, source, options);
   refuse("JSON", "delimiter");
   checkLimit("textBytes", body.length, source);
-  return withSource(parseJson(decode(body), source, options), source);
+  return parseJson(decode(body), source, options);
 }

@@ -1,6 +1,9 @@
 /** A missing number is NaN; a missing text is null. TRUE and FALSE are the numbers 1 and 0. */
 export type Column = Float64Array | readonly (string | null)[];
 
+/** A column as read from a file: all numbers (NaN where missing), or with some text (null where missing). */
+export type FileColumn = Float64Array | (number | string | null)[];
+
 /** Data as the engine holds it. The columns may be the caller's own arrays, so they are never written to. */
 export interface Table {
   /** What messages call the data: a file's name, or "data". */
@@ -8,6 +11,8 @@ export interface Table {
   readonly rows: number;
   readonly names: readonly string[];
   column(name: string): Column | undefined;
+  /** What the reading passed over or assumed. It grows as columns are first asked for. */
+  readonly warnings?: ReadonlySet<string>;
   /** The number, from 1, that the user knows a row by. It differs from `index + 1` once rows have been dropped. */
   rowNumber(index: number): number;
 }

@@ -3,10 +3,14 @@ import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import readWorkbook from "read-excel-file/universal";
 import { InputError } from "../base/errors.ts";
 import { checkLimit, checkShape } from "../base/limits.ts";
-import type { CellOptions, FileColumn } from "./column-builder.ts";
+import type { CellOptions } from "./column-builder.ts";
+import { durationNote, durationOf, durationStyles, withDurationsAsText } from "./durations.ts";
 import { gridColumns, textOf } from "./grid.ts";
 import { byName, checkNames, headerIndex, SAMPLE } from "./header.ts";
+import { areDistinct, countUnits, isNote, MOST_NOTES, notesWarning, unitsWarning } from "./margins.ts";
+import { withNotes } from "./notes.ts";
 import { EITHER } from "./numerals.ts";
+import type { FileColumn } from "./table.ts";
 
 interface Sheet {
   readonly sheet: string;
@@ -60,10 +64,17 @@ function prepared(bytes: Uint8Array, source: string): ArrayBuffer {
       return true;
     },
   });
-  for (const name of Object.keys(parts).filter((path) => /worksheets\/[^/]+$/i.test(path))) {
+  const paths = (pattern: RegExp): string[] => Object.keys(parts).filter((path) => pattern.test(path));
+  // The library knows only the one spelling of true.
+  for (const name of paths(/workbook[^/]*\.xml$/i))
+    parts[name] = strToU8(
+      strFromU8(parts[name]).replace(/(\sdate1904\s*=\s*["'])true/, (_, start: string) => `${start}1`),
+    );
+  const styles = paths(/(?:^|\/)styles\.xml$/i).flatMap((name) => durationStyles(strFromU8(parts[name])));
+  for (const name of paths(/worksheets\/[^/]+$/i)) {
     const xml = strFromU8(parts[name]);
     checkExtent(xml, source);
-    parts[name] = strToU8(withFaultsAsText(xml));
+    parts[name] = strToU8(withDurationsAsText(withFaultsAsText(xml), styles));
   }
   return new Uint8Array(zipSync(parts, { level: 0 })).buffer;
 }
@@ -73,7 +84,9 @@ const hasValue = (row: readonly unknown[]): boolean => row.some((cell) => textOf
 function choose(sheets: readonly Sheet[], wanted: string | number | undefined, source: string): Sheet {
   const names = sheets.map(({ sheet }) => `"${sheet}"`).join(", ");
   if (wanted !== undefined) {
-    const found = sheets.find(({ sheet }) => sheet === wanted) ?? (sheets[Number(wanted) - 1] as Sheet | undefined);
+    const found =
+      sheets.find(({ sheet }) => typeof wanted === "string" && sheet.normalize() === wanted.normalize()) ??
+      (sheets[Number(wanted) - 1] as Sheet | undefined);
     if (!found) throw new InputError(`${source} has no sheet "${wanted}". Its sheets are ${names}.`);
     return found;
   }
@@ -105,10 +118,28 @@ export async function parseWorkbook(
   if (filled.length === 0) throw new InputError(`${place} is empty. Choose another with --sheet.`);
   const width = filled[0].length;
   const used = Array.from({ length: width }, (_, k) => k).filter((k) => filled.some((row) => textOf(row[k])));
-  const sample = filled.slice(0, SAMPLE).map((row) => used.map((k) => textOf(row[k])));
+  const valueOf = (cell: unknown): unknown => durationOf(cell) ?? cell;
+  const textsOf = (row: readonly unknown[]): string[] => used.map((k) => textOf(valueOf(row[k])));
+  const sample = filled.slice(0, SAMPLE).map(textsOf);
   const header = headerIndex(sample, used.length);
   const names = sample[header] ?? [];
   checkNames(names, place);
-  const cell = (row: number, column: number): unknown => filled[header + 1 + row][used[column]];
-  return byName(gridColumns({ names, rows: filled.length - header - 1, cell }, place, EITHER, options), place);
+
+  let end = filled.length;
+  const isNoteAt = (k: number): boolean =>
+    isNote(textsOf(filled[k]), sample.slice(header + 1, k), used.length, options.missing);
+  while (filled.length - end < MOST_NOTES && isNoteAt(end - 1)) end--;
+  if (!areDistinct(filled.slice(end).map(textsOf))) end = filled.length;
+  const start = header + 1 + countUnits(sample.slice(header + 1, end), options.missing);
+  const placeOf = (k: number): string => `${place}, row ${data.indexOf(filled[k]) + 1}`;
+  const warnings = [
+    ...sample.slice(header + 1, start).map((row, k) => unitsWarning(placeOf(header + 1 + k), row)),
+    ...(end < filled.length ? [notesWarning(placeOf(end), filled.slice(end).map(textsOf))] : []),
+  ];
+  const rows = filled.slice(start, end);
+  const cell = (row: number, column: number): unknown => valueOf(rows[row][used[column]]);
+  const columns = gridColumns({ names, rows: rows.length, cell }, place, EITHER, options);
+  for (const [k, [name, values]] of columns.entries())
+    if (rows.some((row) => durationOf(row[used[k]]) !== undefined)) withNotes(values, [durationNote(name)]);
+  return byName(columns, place, warnings);
 }

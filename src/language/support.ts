@@ -6,6 +6,7 @@
  */
 import { TEXT_LIMITS } from "../base/limits.ts";
 import { withCommas } from "../base/wording.ts";
+import { daysOf } from "../data/dates.ts";
 import { readConstant } from "./constant.ts";
 import type { Cursor } from "./cursor.ts";
 import { errorAt } from "./place.ts";
@@ -49,13 +50,32 @@ function rangePoints(from: number, step: number, to: number, at: Place): number[
   return Array.from({ length }, (_, i) => (first + i * stride) / denominator);
 }
 
+/** A date is its days, as in the data. Bare, 2024-01-31 would be a subtraction and 31/01/2024 a division. */
+function readPoint(cursor: Cursor): number {
+  const { position } = cursor;
+  const { at, kind, value } = cursor.next();
+  while (kind === "number" && !cursor.peek().spaced && !cursor.sees(":", ",", "}", "")) cursor.next();
+  const text = kind === "text" ? value : cursor.typedSince(position);
+  const days = daysOf(text, "dmy");
+  if (days === undefined || (kind !== "text" && !/\d{4}/.test(text))) {
+    cursor.position = position;
+    return readConstant(cursor, "support point");
+  }
+  if (Number.isNaN(days) || !/^\d{4}|[a-z].*\d{4}/i.test(text))
+    throw errorAt(
+      at,
+      `${text} is no date that a support can take. Write a day that exists, year first, as in 2024-01-31.`,
+    );
+  return days;
+}
+
 function readRange(cursor: Cursor): number[] {
   const { at } = cursor.peek();
-  const from = readConstant(cursor, "support point");
+  const from = readPoint(cursor);
   cursor.expect([":"], FORMS);
-  const second = readConstant(cursor, "support point");
+  const second = readPoint(cursor);
   if (!cursor.accept(":")) return rangePoints(from, 1, second, at);
-  const to = readConstant(cursor, "support point");
+  const to = readPoint(cursor);
   const points = rangePoints(from, second, to, at);
   // from:to:step, as in R's seq(), would otherwise pass as a support of one point.
   if (points.length === 1 && from < to) {
@@ -69,7 +89,7 @@ function readRange(cursor: Cursor): number[] {
 
 function readList(cursor: Cursor): number[] {
   const points: number[] = [];
-  do points.push(readConstant(cursor, "support point"));
+  do points.push(readPoint(cursor));
   while (cursor.accept(","));
   cursor.expect(["}"], FORMS);
   return points;

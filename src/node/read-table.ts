@@ -1,8 +1,8 @@
 import { stat } from "node:fs/promises";
 import { InputError } from "../base/errors.ts";
 import { checkLimit } from "../base/limits.ts";
-import type { FileColumn } from "../data/column-builder.ts";
 import { parseTable, type TableOptions } from "../data/parse.ts";
+import type { FileColumn } from "../data/table.ts";
 import { readBytes } from "./files.ts";
 
 const STANDARD_INPUT = "standard input";

@@ -82,8 +82,6 @@ describe("refusals", () => {
     ["x,y\n", "d.csv has a header but no rows"],
     ["x,y\n1,2\n3\n", "d.csv, line 3: 1 field, but the header on line 1 has 2"],
     ['x,y\r\n"a\r\nb",2\r\n3,4,5\r\n', "d.csv, line 4: 3 fields"],
-    ["x,y,x\n1,2,3\n", 'line 1: columns 1 and 3 are both named "x"'],
-    ["x,,z\n1,2,3\n4,5,6\n", "line 1: column 2 has no name"],
     ['x,y\n1,"a\n2,b\n', 'line 2: a quote (") opens here and is never closed'],
     ['x,y\n"1"2,3\n', "line 2: a quoted field is followed by"],
     ["1,2\n3,4\n", "these are numbers, not a header"],

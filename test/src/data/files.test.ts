@@ -101,7 +101,7 @@ describe("dates", () => {
     expect(await doubt(lone("3/13/2024"), { dateFormat: "dmy" })).toContain("not dmy");
   });
 
-  test.each(["2023-02-29", "13/03/24", "unknown"])("%s is refused", async (cell) => {
+  test.each(["2023-02-29", "13/13/24", "unknown"])("%s is refused", async (cell) => {
     expect(await doubt(lone("2024-03-01", cell, "2024-03-02"))).toContain("row 2");
   });
 });
