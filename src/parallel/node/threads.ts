@@ -29,7 +29,10 @@ export const untaken = ({ indices, taken }: WorkList): number => Math.max(0, ind
 
 const MOST_THREADS = 256;
 
-export const threadFile = (): URL => new URL("./censopt-thread.js", import.meta.url);
+/** Given `new URL("./name", import.meta.url)`, webpack would copy that file without those that it imports. */
+const beside = (name: string, module: string): URL => new URL(name, module);
+
+export const threadFile = (): URL => beside("./censopt-thread.js", import.meta.url);
 
 /** The threads' files are absent where censopt runs from its source, or inside another program's bundle. */
 export function hasThreads(): boolean {
