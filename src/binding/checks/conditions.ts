@@ -12,7 +12,8 @@ const isCode = (value: number): boolean => Number.isInteger(value) && Math.abs(v
 
 /**
  * Warns of each column that the roots take as true or false, and that is 0 in no row of the table. A comparison with 0,
- * which `not` is too, counts only for a column of codes: in `lo == 0 ? -Inf : lo` it is a precaution.
+ * which `not` is too, counts only for a column of codes: in `lo == 0 ? -Inf : lo` it is a precaution. A column of
+ * 1s alone is an ordinary status with no censored row.
  */
 export function neverZeroWarnings({ list, names }: Columns, roots: readonly Node[]): string[] {
   const nodes = walk(roots);
@@ -26,7 +27,7 @@ export function neverZeroWarnings({ list, names }: Columns, roots: readonly Node
     // The parts of an interval column, such as x.lower_open, are not the user's coding.
     if (isTest || !names.includes(name) || values.includes(0)) return [];
     const seen = [...distinctFinite([values])];
-    if (seen.length === 0 || !(tested.has(node) || seen.every(isCode))) return [];
+    if (seen.every((value) => value === 1) || !(tested.has(node) || seen.every(isCode))) return [];
     const [least, most] = [seen[0], seen[seen.length - 1]].map(showNumber);
     const found =
       seen.length > MOST_LISTED ? `runs from ${least} to ${most}` : `holds only ${listed(seen.map(showNumber))}`;

@@ -176,10 +176,7 @@ describe("truncation that does not identify the distribution", () => {
 
   test("says that the estimate is conditional on the first entry", async () => {
     const { warnings } = await npmle({ entry: [2, 2], time: [3, 4], status: [1, 1] }, LATE);
-    expect(warnings).toEqual([
-      expect.stringContaining("status is never 0"),
-      expect.stringMatching(/given that it lies in \(2, Inf\)/),
-    ]);
+    expect(warnings).toEqual([expect.stringMatching(/given that it lies in \(2, Inf\)/)]);
   });
 });
 
