@@ -86,11 +86,11 @@ export class ColumnBuilder {
 
   /** Which of the column's words stand for a missing value, and what the user should know of that. */
   private missingWords(name: string, hasNumerals: boolean, options: CellOptions): [Set<string>, notes: string[]] {
-    const all = [...this.codes.keys()];
-    const found = all.filter((word) => codes.isMissingCode(word, options.missing));
+    const candidates = new Set([...codes.REPORTED, ...(options.missing ?? []).map(String)]);
+    const found = [...candidates].filter((word) => this.codes.has(word));
     const unstated = found.filter((word) => !codes.isStated(word, options.missing));
     if (unstated.length === 0) return [new Set(found), []];
-    const others = all.filter((word) => !found.includes(word));
+    const others = [...this.codes.keys()].filter((word) => !candidates.has(word));
     const isNumeric =
       (hasNumerals || others.length > 0) && others.every((word) => isQuantity(word) || isNondetect(word));
     const kept = isNumeric ? [] : unstated.filter(codes.mayBeMissing);
@@ -116,17 +116,16 @@ export class ColumnBuilder {
       }
     }
     codes.blankStated(numbers, options.missing);
-    const ofNumbers = codes.keptAsNumber(name, numbers);
-    if (words === undefined && unread.size === 0) return withNotes(numbers, ofNumbers);
+    if (words === undefined && unread.size === 0) return numbers;
 
     const hasNumerals = !numbers.every(Number.isNaN);
     const [absent, ofWords] = this.missingWords(name, hasNumerals, options);
     const written = [...this.codes.keys()];
     const { dateFormat } = options;
     const dates = dateFormat && written.map((word) => (absent.has(word) ? undefined : daysOf(word, dateFormat)));
-    const notes = [...ofNumbers, ...ofWords, ...(dates ? centuryNotes(name, written, dates) : [])];
+    const notes = [...ofWords, ...(dates ? centuryNotes(name, written, dates) : [])];
     const texts = written.map((word, k) => {
-      if (absent.has(word)) return NaN;
+      if (absent.size > 0 && absent.has(word)) return NaN;
       const days = dates?.[k];
       if (days === undefined) return withPoints(withOwnLimit(word), mark);
       // Left as it is, a date in the other order would be read in that order.

@@ -6,6 +6,7 @@ import { InputError } from "../base/errors.ts";
 import { DAY } from "./dates.ts";
 import { refuseRepeated } from "./header.ts";
 import { partOf, splitPartName } from "./intervals.ts";
+import { keptAsNumber } from "./missing.ts";
 import { notesOf, quoted } from "./notes.ts";
 import { markLogical, type Column, type Table } from "./table.ts";
 import { gradeNotes, textColumn } from "./text-column.ts";
@@ -41,7 +42,8 @@ export function toTable(data: Data): Table {
     if (known.has(name)) {
       const given = values(name);
       const made = toColumn(given, name, source);
-      for (const note of [...notesOf(given), ...notesOf(made)]) warnings.add(note);
+      const ofCode = made instanceof Float64Array ? keptAsNumber(name, made) : [];
+      for (const note of [...notesOf(given), ...notesOf(made), ...ofCode]) warnings.add(note);
       return made;
     }
     const [whole = name, part] = splitPartName(name) ?? [];

@@ -15,6 +15,8 @@ export const MOST_NOTES = 50;
 
 const UNIT =
   /^(?:[([<].*[)\]>]|%|°.|[^\s/]{1,8}\/[^\s/]{1,8}|(?:year|month|week|day|hour|minute|second|yr|hr|min|sec|unit|cycle)s?|[kmµμnc]?[gml]|[dhsy]|pp[mb]|mmHg|[kM]?Pa|date)$/i;
+/** Such as >ULOQ, 0.5 U or #DIV/0!, but not a tibble's <dbl>. */
+const FLAGGED_VALUE = /^(?:[<>≤≥](?!.*>$)|#[A-Z]|\d*[.,]?\d+ ?[A-Za-z*%]{1,2}$)/;
 const SUMMARY = /^(?:(?:grand )?totals?|sum|mean|average|median):?$/i;
 
 /** It starts as a comment, a footnote or "Source: …" does. */
@@ -37,6 +39,8 @@ function isUnits(row: Row, below: readonly Row[], missing: MissingCodes | undefi
   const filled = filledOf(row).filter((k) => !isMissingCode(row[k], missing));
   if (!filled.every((k) => isWord(row[k], missing) && !recurs(row, k, below))) return false;
   const overNumbers = filled.filter((k) => holdsQuantities(below, k, missing)).map((k) => row[k]);
+  if (overNumbers.some((cell) => FLAGGED_VALUE.test(cell))) return false;
+  if (filled.length > 1 && filled.every((k) => /^[-–—:]+$/.test(row[k]))) return true;
   // One word, even if repeated, is as likely a slip in the first row of data.
   return new Set(overNumbers).size > 1 || overNumbers.some((cell) => UNIT.test(cell));
 }

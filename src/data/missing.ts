@@ -13,7 +13,7 @@ export const MISSING: ReadonlySet<string> = new Set([
 ]);
 
 /** The special missing values of Stata and SAS. */
-export const isSpecialMissing = (word: string): boolean => word.length === 2 && /^\.[a-z_]$/i.test(word);
+const SPECIAL = [..."abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"].map((letter) => `.${letter}`);
 
 const REDCAP = new Set(["NI", "UNK", "NASK", "ASKU", "NAV", "NAVU", "MSK", "INV", "NP"]);
 const WORDS = new Set(["None", "missing", "Missing", "MISSING", "n.a.", "N.A."]);
@@ -21,10 +21,13 @@ const WORDS = new Set(["None", "missing", "Missing", "MISSING", "n.a.", "N.A."])
 /** Missing among numbers or dates. Among categories it may be one of them: NI is also Northern Ireland. */
 export const mayBeMissing = (word: string): boolean => REDCAP.has(word) || WORDS.has(word);
 
+/** The codes whose reading is reported. */
+export const REPORTED: ReadonlySet<string> = new Set([...SPECIAL, ...REDCAP, ...WORDS]);
+
 export const isStated = (word: string, stated: MissingCodes = []): boolean => stated.includes(word);
 
 export const isMissingCode = (word: string, stated?: MissingCodes): boolean =>
-  MISSING.has(word) || isSpecialMissing(word) || mayBeMissing(word) || isStated(word, stated);
+  MISSING.has(word) || REPORTED.has(word) || isStated(word, stated);
 
 /** A code that is a number matches by value, so -999 is also -999.00. */
 export function blankStated(numbers: Float64Array, stated: MissingCodes = []): void {
@@ -50,9 +53,11 @@ export function keptAsCategories(name: string, words: readonly string[]): string
 export function keptAsNumber(name: string, numbers: Float64Array): string[] {
   let code = 0;
   for (let row = 0; row < numbers.length; row++) {
-    if (!(numbers[row] < 0) || numbers[row] === code) continue;
-    if (code !== 0 || !/^-99+$/.test(String(numbers[row]))) return [];
-    code = numbers[row];
+    const value = numbers[row];
+    if (value < 0 && value !== code) {
+      if (code !== 0 || !/^-99+$/.test(String(value))) return [];
+      code = value;
+    }
   }
   const advice = `If it stands for a missing value, give --missing=${code} (missing in readTable).`;
   return code === 0 ? [] : [`The only negative value of ${name} is ${code}, which is read as a number. ${advice}`];

@@ -74,6 +74,7 @@ describe("lines that are not data", () => {
 
   test.each([
     [`${HEAD},,years,mg/L\n${ROWS}`, 'line 2: "years, mg/L" is taken for units'],
+    [`${HEAD}-,-,-,-\n${ROWS}`, 'line 2: "-, -, -, -"'],
     [`${HEAD},,(kg),\n${ROWS}`, 'line 2: "(kg)"'],
     [`${HEAD}Record ID,Arm,Age at entry,Lead\n${ROWS}`, 'line 2: "Record ID, Arm'],
     [
@@ -95,6 +96,7 @@ describe("lines that are not data", () => {
   test.each([
     `${HEAD}P0,a,refused,unsure\n${ROWS}`,
     `${HEAD}P0,c,ND,<LOQ\n${ROWS}`,
+    `${HEAD}P0,c,0.5 U,>ULOQ\n${ROWS}`,
     `${HEAD}P0,c,dead,\n${ROWS}`,
     `${HEAD}P0,,,\n${ROWS}`,
     `${HEAD}${ROWS}P4,,,\n`,
