@@ -37,9 +37,15 @@ function blankAdvice(written: readonly Syntax[], columns: ReadonlySet<string>): 
       const [name, text] = ["name", "text"].map((wanted) => args.find((arg) => arg.kind === wanted));
       if (kind !== "operator" || !["==", "!="].includes(value) || !name || !text || !columns.has(name.value)) return [];
       const among = `${name.typed} %in% c(${text.typed})`;
-      return ` Where ${name.typed} is blank, ${typed} is missing. To keep those rows, write ${value === "==" ? among : `!(${among})`}.`;
+      return `Where ${name.typed} is blank, ${typed} is missing. To keep those rows, write ${value === "==" ? among : `!(${among})`}.`;
     });
   return [...new Set(advice)];
+}
+
+/** With a latent such rows stay in, and the engine lists them. It cannot know that a blank was compared with text. */
+export function blankResponseWarnings(frame: ModelFrame, absent: Expression, left: Syntax): string[] {
+  const rows = frame.where(absent);
+  return blankAdvice([left], new Set(faultsIn(frame, absent, rows).columns));
 }
 
 /** Drops rows from the frame, and gives the weight that drops the same rows from the model. */
@@ -75,7 +81,7 @@ export function dropRows(
   if (weightless > 0) reasons.push(`${weightless} with weight 0`);
 
   const { source, rows: all } = frame.table;
-  const account = `${listed(reasons)}.${blankAdvice(written, atFault).join("")}`;
+  const account = [`${listed(reasons)}.`, ...blankAdvice(written, atFault)].join(" ");
   if (frame.rows.count === 0) throw new InputError(`${source}: no row is left to fit, after dropping ${account}`);
   const total = all - frame.rows.count;
   return {

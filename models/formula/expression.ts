@@ -20,8 +20,8 @@ const REFUSED: ReadonlyMap<string, string> = new Map([
   ]),
   ["Surv", "It must be the whole left side."],
   ["cbind", "It can only be the whole left side, as the two ends of an interval. Join terms with +."],
-  ["c", "A vector goes after %in%, or gives levels, breaks or knots."],
-  ["seq", "A vector goes after %in%, or gives levels, breaks or knots."],
+  ["c", "A vector goes in a test, as in I(x %in% c(1, 2)), or gives levels, breaks or knots."],
+  ["seq", "A vector goes in a test, as in I(x %in% seq(1, 5)), or gives levels, breaks or knots."],
   ["quantile", "It can give the breaks of cut(). Elsewhere, write the number itself."],
 ]);
 
@@ -57,6 +57,13 @@ const not = (operand: Expression): Expression => ({ kind: "unary", operator: "no
 /** A blank cell is read as missing, so that is what "" can match. */
 const isBlank = (part: Expression): boolean => part.kind === "text" && part.value === "";
 
+/** A long list is joined in halves, which keeps its conditions shallow. */
+function anyAmong(tests: readonly Expression[]): Expression {
+  if (tests.length <= 8) return chain("or", tests);
+  const half = tests.length >> 1;
+  return binary(anyAmong(tests.slice(0, half)), "or", anyAmong(tests.slice(half)));
+}
+
 /** As in R it is never NA: a missing value is among the members only if they list it. */
 function among(x: Expression, list: Syntax): Expression {
   const members = membersOf(list).map(toExpression);
@@ -67,7 +74,7 @@ function among(x: Expression, list: Syntax): Expression {
       `%in% takes a list of values, and ${column} is a name. Quote text; to compare columns within a row, use ==.`,
     );
   const tests = members.filter((member) => !isNA(member) && !isBlank(member)).map((member) => binary(x, "==", member));
-  const isListed = tests.length > 0 ? chain("or", tests) : number(0);
+  const isListed = tests.length > 0 ? anyAmong(tests) : number(0);
   const isMissing = call("missing", x);
   return tests.length < members.length ? binary(isMissing, "or", isListed) : binary(not(isMissing), "and", isListed);
 }

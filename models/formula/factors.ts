@@ -30,11 +30,15 @@ const AS_NUMBER = ["as.numeric", "as.double", "as.integer"];
 
 const isCall = ({ kind, value }: Syntax, ...names: string[]): boolean => kind === "call" && names.includes(value);
 
+const isWrapper = (syntax: Syntax): boolean =>
+  syntax.kind === "group" || (isCall(syntax, "I") && syntax.args.length === 1);
+
 /** Whether it takes its argument's values as categories, as `cut` does not. */
 export const isFactorCall = (syntax: Syntax): boolean => isCall(syntax, "factor", "as.factor", "relevel");
 
 /** What a call that makes a factor, or numbers its levels, is applied to. Undefined for anything else. */
 export function codedArgument(syntax: Syntax): Syntax | undefined {
+  if (isWrapper(syntax)) return codedArgument(syntax.args[0]);
   if (isCall(syntax, ...AS_NUMBER)) return syntax.args.length === 1 ? codedArgument(syntax.args[0]) : undefined;
   const formals = syntax.kind === "call" ? FORMALS.get(syntax.value) : undefined;
   return formals && argumentsOf(syntax, formals)[0];
@@ -65,7 +69,7 @@ const recoded = ({ expression, levels }: Factor, codeOf: (label: string, k: numb
 /** Whether R would give TRUE or FALSE. */
 function isTruth(frame: ModelFrame, syntax: Syntax): boolean {
   const { kind, value, args } = syntax;
-  if (kind === "group" || (isCall(syntax, "I") && args.length === 1)) return isTruth(frame, args[0]);
+  if (isWrapper(syntax)) return isTruth(frame, args[0]);
   if (kind === "name")
     return frame.isColumn(value) ? isLogicalColumn(frame.table.column(value)) : ["TRUE", "FALSE", "NA"].includes(value);
   if (isCall(syntax, "ifelse"))
@@ -121,9 +125,13 @@ function labelOf(member: Syntax): string {
   return showNumber(valueOf(toExpression(member)));
 }
 
-const findLevel = ({ levels }: Factor, label: string): Factor["levels"][number] | undefined =>
-  levels.find((level) => level.label === label) ??
-  levels.find((level) => label.trim() !== "" && level.label === showNumber(Number(label)));
+const TRUTHS: ReadonlyMap<string, string> = new Map(Object.entries({ 0: "FALSE", F: "FALSE", 1: "TRUE", T: "TRUE" }));
+
+/** By its name, or failing that by another spelling of the same number or truth value. */
+function findLevel({ levels }: Factor, label: string): Factor["levels"][number] | undefined {
+  const spellings = [label, label.trim() === "" ? undefined : showNumber(Number(label)), TRUTHS.get(label)];
+  return spellings.flatMap((spelling) => levels.filter((level) => level.label === spelling)).at(0);
+}
 
 /** A number is a position among the levels. One that cannot be, which R refuses, is taken for a level's name. */
 function releveled(factor: Factor, call: Syntax, ref: Syntax | undefined): Factor {
@@ -190,6 +198,7 @@ const isNumberedCut = (syntax: Syntax): boolean =>
 
 /** Undefined for a variable that is a number. */
 export function factorOf(frame: ModelFrame, syntax: Syntax): Factor | undefined {
+  if (isWrapper(syntax)) return factorOf(frame, syntax.args[0]);
   if (isCall(syntax, ...AS_NUMBER) || isNumberedCut(syntax)) return undefined;
   if (isCall(syntax, "cut")) {
     const [, , written, , , , ordered] = argumentsOf(syntax, CUT_FORMALS);
@@ -214,6 +223,7 @@ export function factorOf(frame: ModelFrame, syntax: Syntax): Factor | undefined 
 
 /** A variable that is no factor. A factor under `as.numeric` gives the positions of its levels. */
 export function numberOf(frame: ModelFrame, syntax: Syntax): Expression {
+  if (isWrapper(syntax)) return numberOf(frame, syntax.args[0]);
   if (isNumberedCut(syntax)) return cutOf(frame, syntax).expression;
   if (!isCall(syntax, ...AS_NUMBER) || syntax.args.length !== 1) return toExpression(syntax);
   const [x] = syntax.args;

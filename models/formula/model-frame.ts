@@ -84,14 +84,17 @@ export class ModelFrame {
     return tests;
   }
 
+  /** Those of the rows in which a test holds, or in which it fails. */
+  where(test: Expression, holds = true, rows = this.rows): Rows {
+    const values = this.values(test, "a test", rows);
+    return rows.select(Int32Array.from(values.keys()).filter((row) => (values[row] !== 0) === holds));
+  }
+
   /** Drops the rows in which a test holds, and gives them. */
   drop(test: Expression): Rows {
-    const { rows } = this;
-    const holds = this.values(test, "a test");
-    const indices = Int32Array.from(holds.keys());
-    const dropped = indices.filter((row) => holds[row] !== 0);
-    if (dropped.length > 0) this.rows = rows.select(indices.filter((row) => holds[row] === 0));
-    return rows.select(dropped);
+    const dropped = this.where(test);
+    if (dropped.count > 0) this.rows = this.where(test, false);
+    return dropped;
   }
 
   error(row: number, message: string): InputError {

@@ -4,7 +4,7 @@ import { errorAt } from "../../src/language/place.ts";
 import { print } from "../../src/language/print.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
-import { dropRows } from "./dropped-rows.ts";
+import { blankResponseWarnings, dropRows } from "./dropped-rows.ts";
 import { binary, choose, isInfinite, number } from "./expression.ts";
 import { independent } from "./independent.ts";
 import { lawPlanOf, lawTermsOf, type LawPlan } from "./law-terms.ts";
@@ -117,6 +117,7 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   ];
   const absent = latents.length === 0 ? written.absent : undefined;
   const { weight, warnings } = dropRows(frame, needed, absent, weights, request.sides);
+  if (written.absent && !absent) warnings.push(...blankResponseWarnings(frame, written.absent, left));
   for (const part of [...needed.map(({ expression }) => expression), written.lower, written.upper])
     refuseUndefinedTests(frame, part);
 

@@ -14,11 +14,7 @@ const hasTest = (part: Expression): boolean =>
 export function refuseUndefinedTests(frame: ModelFrame, part: Expression, rows: Rows = frame.rows): void {
   if (!hasTest(part)) return;
   const [first, ...rest] = childrenOf(part);
-  const where = (holds: boolean): Rows => {
-    if (frame.isCensored(first)) return rows;
-    const values = frame.values(first, "a test", rows);
-    return rows.select(Int32Array.from(values.keys()).filter((row) => (values[row] !== 0) === holds));
-  };
+  const where = (holds: boolean): Rows => (frame.isCensored(first) ? rows : frame.where(first, holds, rows));
   const isConnective = part.kind === "binary" && (part.operator === "and" || part.operator === "or");
   refuseUndefinedTests(frame, first, rows);
   if (isConnective) return refuseUndefinedTests(frame, rest[0], where(part.operator === "and"));

@@ -20,16 +20,22 @@ export class MissingLogic {
     return test;
   }
 
-  /** `NA or 1` is 1 and `NA and 0` is 0, so where the left side is missing the right is read first. */
+  /**
+   * `NA or 1` is 1 and `NA and 0` is 0, so a right side that settles the matter spares the left. The left stands in one
+   * branch only: in two, the code of a chain would double with each link.
+   */
   connect(operator: "and" | "or", left: Node, right: Node): Node {
     const { graph } = this;
     const inOrder = applyOperator(graph, operator, left, right);
-    const lacksLeft = this.isNA(left);
+    const [lacksLeft, lacksRight] = [this.isNA(left), this.isNA(right)];
     if (lacksLeft === graph.zero) return inOrder;
-    if (lacksLeft !== this.isNA(right))
-      return graph.select(lacksLeft, applyOperator(graph, operator, right, left), inOrder);
-    this.tests.set(inOrder, lacksLeft);
-    return inOrder;
+    if (lacksLeft === lacksRight) {
+      this.tests.set(inOrder, lacksLeft);
+      return inOrder;
+    }
+    const settles = graph.select(lacksRight, graph.zero, graph.is(right, operator === "or" ? "ne" : "eq", 0));
+    this.tests.set(settles, graph.zero);
+    return graph.select(settles, operator === "or" ? graph.one : graph.zero, inOrder);
   }
 
   private build(node: Node): Node {

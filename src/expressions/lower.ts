@@ -185,7 +185,8 @@ export class Lowering {
       : this.around.isFragment
         ? `The columns are ${listed}.`
         : `Declare it with var or let${data ? `, or use a column: ${listed}` : ""}.`;
-    throw errorAt(at, `unknown name "${name}". ${remedy}`);
+    const truth = name === "T" ? "For TRUE, write 1. " : name === "F" ? "For FALSE, write 0. " : "";
+    throw errorAt(at, `unknown name "${name}". ${truth}${remedy}`);
   }
 
   private call(call: Call, scope: Scope): Node | Text {

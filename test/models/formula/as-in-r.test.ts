@@ -34,6 +34,8 @@ test("the warning names the columns at fault", async () => {
 test("a comparison with blank text shows the form that keeps its rows", async () => {
   const left = (status) => fit(data, { formula: `Surv(t, ${status}, type = "left") ~ 1` });
   expect((await left(`flag != "<"`)).warnings[0]).toMatch(/\(no flag\).* write !\(flag %in% c\("<"\)\)\.$/);
+  const withLatent = { formula: `Surv(t, flag != "<", type = "left") ~ z`, intervals: { z: "[dose, dose]" } };
+  expect((await fit(data, withLatent)).warnings).toContainEqual(expect.stringMatching(/write !\(flag %in%/));
   const { logLik } = await left("d");
   for (const status of [`flag %in% c("", "=")`, `flag == "" | flag == "="`])
     expect(await left(status)).toMatchObject({ logLik: expect.closeTo(logLik, 9), warnings: [] });
@@ -78,6 +80,9 @@ test.each([
   [`factor(g, labels = c("A", "B"))`, /each of the 3 levels/],
   ["relevel(factor(g), ref = 4)", /The levels are a, b, c/],
   ["as.numeric(g)", /as.numeric\(factor\(g\)\)/],
+  ["I(as.numeric(g))", /as.numeric\(factor\(g\)\)/],
+  ["dose %in% c(1, 2)", /I\(x %in%/],
+  ["I(ok == T)", /For TRUE, write 1/],
   ["I(dose %in% age)", /list of values/],
   ["cut(x)", /needs breaks/],
   ["cut(x, c(0, 5, 5, 10))", /5 is repeated/],
