@@ -10,6 +10,7 @@ import { InputError } from "../../src/base/errors.ts";
 import { checkOptions, COUNT, TEXTS, type Rule } from "../../src/base/options.ts";
 import { listed } from "../../src/base/wording.ts";
 import { toTable, type Data } from "../../src/data/from.ts";
+import type { ValueCodes } from "../../src/data/value-codes.ts";
 import { startClock } from "../../src/driver/clock.ts";
 import type { Family } from "../../src/families/family.ts";
 import { parametersOf } from "../../src/families/registry.ts";
@@ -17,7 +18,10 @@ import type { Status } from "../../src/problem/solver.ts";
 import { type Censoring, FitError, type FitResult } from "../../src/result/result.ts";
 
 export interface CompareOptions
-  extends Omit<FormulaOptions, "family" | "report">, Omit<EstimateOptions, keyof InferenceOptions | "trace"> {
+  extends
+    ValueCodes,
+    Omit<FormulaOptions, "family" | "report">,
+    Omit<EstimateOptions, keyof InferenceOptions | "trace"> {
   readonly family?: string | readonly string[];
   /** Numbers of interior knots, for every `bs()` that has no `df` or `knots` of its own. */
   readonly knots?: readonly number[];
@@ -139,7 +143,7 @@ export async function compareFits(
     throw new InputError(
       `"knots" needs a term such as bs(z), with no df or knots of its own. Add one, or leave "knots" out.`,
     );
-  const table = toTable(data);
+  const table = toTable(data, options);
   const fits: Candidate[] = [];
   const errors: Error[] = [];
   let first: FitResult | undefined;

@@ -4,7 +4,7 @@ import { deepFreeze } from "../../models/search/outcome.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { SIZES } from "../../src/base/limits.ts";
 import { between, checkOptions, SEED, TEXTS, type Rule } from "../../src/base/options.ts";
-import { toTable, type Data } from "../../src/data/from.ts";
+import { tableFor, type Data } from "../../src/data/from.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 import { REPLICATE_RULES } from "../../src/parallel/run.ts";
 import type { ReplicateOptions } from "../../src/parallel/task.ts";
@@ -93,7 +93,7 @@ export async function diagnose(result: FitResult, data: Data, options: DiagnoseO
     signal,
     onReplicate,
   } = options;
-  const whole = new Reopened(readFitted(result, "diagnose"), toTable(data));
+  const whole = new Reopened(readFitted(result, "diagnose"), tableFor(result, data));
   // This also refuses a model with no law for its response, and data that are not the fit's.
   const given = await residuals(result, data, { seed });
   const texts = [...new Set(options.against === undefined ? defaultCovariates(whole) : [options.against].flat())];

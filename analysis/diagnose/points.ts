@@ -1,7 +1,7 @@
 /** Values for each row, which plots need and a diagnosis is too small to hold. */
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
-import { toTable, type Data } from "../../src/data/from.ts";
+import { tableFor, type Data } from "../../src/data/from.ts";
 import { DEFAULT_SEED } from "../../src/numerics/random.ts";
 import type { FitResult } from "../../src/result/result.ts";
 import { covariateOf, ownTerms } from "./covariate.ts";
@@ -11,7 +11,7 @@ import { sampleOf } from "./sample.ts";
 
 /** An expression's value in each row of the data, and NaN where it has none. A latent stands at its mean in the row. */
 export function expressionValues(result: FitResult, data: Data, expression: string): Float64Array {
-  return covariateOf(new Reopened(readFitted(result, "A plot"), toTable(data)), expression).x;
+  return covariateOf(new Reopened(readFitted(result, "A plot"), tableFor(result, data)), expression).x;
 }
 
 export interface TransformationPoint {
@@ -30,7 +30,7 @@ export function transformationPoints(
   expression: string,
   seed = DEFAULT_SEED,
 ): TransformationPoint[] {
-  const whole = new Reopened(readFitted(result, "A plot"), toTable(data));
+  const whole = new Reopened(readFitted(result, "A plot"), tableFor(result, data));
   covariateOf(whole, expression);
   const sample = sampleOf(whole, seed);
   const { reopened, exposures } = sample;

@@ -7,7 +7,7 @@ import { checkSize, SIZES } from "../../src/base/limits.ts";
 import { listed } from "../../src/base/wording.ts";
 import { listRows } from "../../src/binding/checks/wording.ts";
 import type { Rows } from "../../src/binding/rows.ts";
-import { toTable, type Data } from "../../src/data/from.ts";
+import { tableFor, type Data } from "../../src/data/from.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { allFinite } from "../../src/numerics/vector.ts";
 import type { FitResult } from "../../src/result/result.ts";
@@ -71,7 +71,7 @@ function warningsOf(rows: Rows, faults: ReadonlyMap<keyof typeof REASONS, Set<nu
 export function predict(result: FitResult, data: Data, options: PredictOptions): Predictions {
   const points = pointsOf(options);
   const fitted = readFitted(result, "predict");
-  const table = toTable(data);
+  const table = tableFor(result, data);
   const remedy = "Give fewer values with --at, or predict for part of the rows at a time.";
   checkSize("That asks for", table.rows * (points?.length ?? 1), "predictions", SIZES.predictions, remedy);
   const reopened = new Reopened(fitted, table);

@@ -5,7 +5,7 @@ import { checkOptions, SEED, TEXT, type Rule } from "../../src/base/options.ts";
 import { nearest } from "../../src/base/suggest.ts";
 import { listed } from "../../src/base/wording.ts";
 import { listRows } from "../../src/binding/checks/wording.ts";
-import { toTable, type Data } from "../../src/data/from.ts";
+import { tableFor, type Data } from "../../src/data/from.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 import type { FitResult } from "../../src/result/result.ts";
@@ -146,7 +146,7 @@ function gapWarnings({ observed, censoring }: ResidualContext, { values, gap }: 
 
 /** The types that apply to a fit, the default first. There are none unless its likelihood is one call to a family. */
 export function residualTypes(result: FitResult, data: Data): ResidualType[] {
-  const table = toTable(data);
+  const table = tableFor(result, data);
   const reopened = new Reopened(readFitted(result, "residualTypes"), table);
   reopened.refuseAbsent([reopened.kernel]);
   return hasLaw(reopened) ? applicable(contextOf(new Observed(reopened), table)) : [];
@@ -156,7 +156,7 @@ export function residualTypes(result: FitResult, data: Data): ResidualType[] {
 export async function residuals(result: FitResult, data: Data, options: ResidualOptions = {}): Promise<Residuals> {
   const type = checkRequest(options);
   const { seed = DEFAULT_SEED, scale = "normal" } = options;
-  const table = toTable(data);
+  const table = tableFor(result, data);
   const observed = new Observed(new Reopened(readFitted(result, "residuals"), table));
   const context = contextOf(observed, table);
   const kind = KINDS[type];

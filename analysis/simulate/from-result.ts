@@ -6,7 +6,7 @@ import { InputError } from "../../src/base/errors.ts";
 import { SIZES } from "../../src/base/limits.ts";
 import { checkOptions } from "../../src/base/options.ts";
 import { ownField } from "../../src/base/own.ts";
-import { selectRows, toTable, type Data } from "../../src/data/from.ts";
+import { selectRows, tableFor, type Data } from "../../src/data/from.ts";
 import type { Column, Table } from "../../src/data/table.ts";
 import { walk, type Node } from "../../src/expressions/node.ts";
 import { lawOf } from "../../src/families/law.ts";
@@ -169,7 +169,7 @@ export function fromResult(design: ResultDesign): Simulator {
   } as const;
   checkOptions("a design from a result", design, rules);
   const fitted = readFitted(design.result, "Simulation");
-  const table = unweighted(fitted, toTable(design.data));
+  const table = unweighted(fitted, tableFor(design.result, design.data));
   const reopened = opened(fitted, table);
   const responses = responsesOf(reopened);
   const shown = responses.laws.filter((law) => !isUniform(law));

@@ -3,7 +3,7 @@ import { fit, FIT_RULES, type FitOptions } from "../../models/fit/fit.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { SIZES } from "../../src/base/limits.ts";
 import { between, checkOptions, SEED, TEXT } from "../../src/base/options.ts";
-import { toTable } from "../../src/data/from.ts";
+import { tableFor } from "../../src/data/from.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 import { REPLICATE_RULES, runReplicates } from "../../src/parallel/run.ts";
 import type { Checkpoint, Replicate, ReplicateOptions } from "../../src/parallel/task.ts";
@@ -112,7 +112,7 @@ function defaultsOf(design: Simulation): Pick<StudyOptions, "analyses" | "truth"
 /** The data as plain columns, and the result without its timings, which would keep a checkpoint from matching. */
 function portable(design: Simulation): Simulation {
   if (!isFromResult(design)) return design;
-  const table = toTable(design.data);
+  const table = tableFor(design.result, design.data);
   const data = Object.fromEntries(table.names.map((name) => [name, table.column(name) ?? []]));
   return { ...design, data, result: { ...design.result, seconds: 0 } };
 }

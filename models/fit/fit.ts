@@ -1,5 +1,6 @@
 import { checkOptions, LIST, RUN_RULES } from "../../src/base/options.ts";
 import { toTable, type Data } from "../../src/data/from.ts";
+import { CODE_RULES, codesIn, type ValueCodes } from "../../src/data/value-codes.ts";
 import type { Table } from "../../src/data/table.ts";
 import { type Clock, startClock } from "../../src/driver/clock.ts";
 import type { FitResult } from "../../src/result/result.ts";
@@ -17,9 +18,9 @@ import { estimate, type EstimateOptions } from "./estimate.ts";
 import { INFERENCE_RULES } from "./inference-options.ts";
 import { MODEL_RULES, specify, type ModelChoice } from "./specify.ts";
 
-export type FitOptions = ModelChoice & EstimateOptions & FitBootstrapOptions;
+export type FitOptions = ModelChoice & ValueCodes & EstimateOptions & FitBootstrapOptions;
 
-export const FIT_RULES = { ...MODEL_RULES, ...INFERENCE_RULES, families: LIST, ...RUN_RULES };
+export const FIT_RULES = { ...MODEL_RULES, ...CODE_RULES, ...INFERENCE_RULES, families: LIST, ...RUN_RULES };
 const RULES = { ...FIT_RULES, ...FIT_BOOTSTRAP_RULES };
 
 /** As `fit`, with options that are checked already. */
@@ -48,18 +49,19 @@ export async function fitTable(
   const optimum = best ?? latest;
   const fitted = optimum ? await withChecks(chosen, optimum, plans.get(chosen.model), clock) : chosen;
   const result = isBootstrap ? withSmooths(await bootstrapFit(table, fitted, options)) : fitted;
-  return deliver({ ...result, seconds: clock.seconds() });
+  const valueCodes = codesIn(options);
+  return deliver({ ...result, ...(valueCodes && { valueCodes }), seconds: clock.seconds() });
 }
 
 /** Maximises a likelihood. Bad input throws `InputError`; a run that reaches no optimum throws `FitError`. */
 export async function fit(data: Data, options: FitOptions): Promise<FitResult> {
   const began = performance.now();
   checkOptions("fit", options, RULES);
-  return fitTable(toTable(data), options, startClock(options, began));
+  return fitTable(toTable(data, options), options, startClock(options, began));
 }
 
 /** The model text that `fit` would use with these options. */
 export function showModel(data: Data, options: FitOptions): string {
   checkOptions("showModel", options, RULES);
-  return specify(toTable(data), options).model.text;
+  return specify(toTable(data, options), options).model.text;
 }

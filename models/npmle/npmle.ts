@@ -2,6 +2,7 @@ import { InputError } from "../../src/base/errors.ts";
 import { checkOptions, LEVEL, type Rule, RUN_RULES, TEXT, TEXT_BY_NAME, YES_OR_NO } from "../../src/base/options.ts";
 import { counted } from "../../src/base/wording.ts";
 import { toTable, type Data } from "../../src/data/from.ts";
+import { CODE_RULES, type ValueCodes } from "../../src/data/value-codes.ts";
 import { type Clock, startClock } from "../../src/driver/clock.ts";
 import { watched } from "../../src/parallel/plain-table.ts";
 import { countRows } from "../../src/result/censoring.ts";
@@ -15,7 +16,7 @@ import type { EstimateOptions } from "./maximise.ts";
 import { readSamples, type NpmleSample, type SampleOptions } from "./sample.ts";
 import { univariate } from "./univariate.ts";
 
-export type NpmleOptions = SampleOptions & EstimateOptions & BandOptions;
+export type NpmleOptions = SampleOptions & ValueCodes & EstimateOptions & BandOptions;
 
 const RULES = {
   intervals: TEXT_BY_NAME,
@@ -26,6 +27,7 @@ const RULES = {
   level: LEVEL,
   ci: [(value) => value === "wald" || value === "bootstrap", `"wald" or "bootstrap"`],
   cluster: TEXT,
+  ...CODE_RULES,
   ...BOOTSTRAP_RULES,
   ...RUN_RULES,
 } satisfies Record<string, Rule>;
@@ -81,7 +83,7 @@ export async function npmle(data: Data, options: NpmleOptions): Promise<NpmleRes
   const clock = startClock(options, began);
   const isBootstrap = wantsBootstrap(options, "threads", "cluster");
   checkChoice(options, isBootstrap);
-  const source = watched(toTable(data));
+  const source = watched(toTable(data, options));
   const { samples, warnings } = readSamples(source.table, options);
   if (isBootstrap && samples[0].sides.length > 1) {
     throw new InputError(`A bivariate estimate has no bootstrap. Leave "ci" out, or give one interval.`);

@@ -4,7 +4,7 @@ import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
 import { InputError } from "../../src/base/errors.ts";
-import { type Data, toTable } from "../../src/data/from.ts";
+import { type Data, tableFor } from "../../src/data/from.ts";
 import { doubtOf } from "../../src/data/text-column.ts";
 import { walk } from "../../src/expressions/node.ts";
 import { quoteName } from "../../src/language/print.ts";
@@ -19,7 +19,8 @@ export interface Covariate {
 
 const MOST_LEVELS = 12;
 
-const reopen = (result: FitResult, data: Data): Reopened => new Reopened(readFitted(result, "plot"), toTable(data));
+const reopen = (result: FitResult, data: Data): Reopened =>
+  new Reopened(readFitted(result, "plot"), tableFor(result, data));
 
 export const weightsOf = (result: FitResult, data: Data): Float64Array | undefined => reopen(result, data).weights();
 
@@ -43,7 +44,7 @@ function factorOf(name: string, column: readonly (string | null)[]): Covariate {
 /** `name` is a column, a latent, or an expression of them. */
 export function covariateOf(result: FitResult, data: Data, name: string): Covariate {
   const isLatent = readFitted(result, "plot").model.latents.some((latent) => latent.name === name);
-  const column = isLatent ? undefined : toTable(data).column(name);
+  const column = isLatent ? undefined : tableFor(result, data).column(name);
   const doubt = doubtOf(column);
   if (doubt) throw doubt;
   if (column) return column instanceof Float64Array ? { values: column } : factorOf(name, column);

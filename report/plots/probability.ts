@@ -3,7 +3,7 @@ import { exposures } from "../../analysis/residuals/cox-snell.ts";
 import { cumulativeHazards, normalScores, orderQuantile } from "../../analysis/residuals/plotting-positions.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
-import { toTable } from "../../src/data/from.ts";
+import { tableFor } from "../../src/data/from.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 import { pnorm, qnorm } from "../../src/numerics/special/functions.ts";
 import { counted } from "../numbers.ts";
@@ -70,7 +70,7 @@ async function coxSnellFigure(source: Source): Promise<Figure> {
   const [result, data] = fitAndData("cox-snell", source);
   const { censoring, warnings } = await residualsOf(source);
   const seed = source.seed ?? DEFAULT_SEED;
-  const reopened = new Reopened(readFitted(result, "A Cox–Snell plot"), toTable(data));
+  const reopened = new Reopened(readFitted(result, "A Cox–Snell plot"), tableFor(result, data));
   const { r, event, weights, isRandom } = exposures(reopened, new Random(seed, STREAM));
   const { sorted, hazards } = cumulativeHazards(r, event, weights);
   const all = sorted.map((row, k): PlotPoint => [Math.log(r[row]), Math.log(hazards[k])]);

@@ -3,7 +3,7 @@ import { predict } from "../../analysis/predict/predict.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
-import { type Columns, type Data, toTable } from "../../src/data/from.ts";
+import { type Columns, type Data, tableFor } from "../../src/data/from.ts";
 import type { Table } from "../../src/data/table.ts";
 import { Law } from "../../src/families/law.ts";
 import type { FitResult } from "../../src/result/result.ts";
@@ -61,7 +61,7 @@ function timesOf(result: FitResult, rows: Columns, law: Law): { at: number[]; lo
 }
 
 function survivalFigure(result: FitResult, data: Data): Figure {
-  const table = toTable(data);
+  const table = tableFor(result, data);
   const reopened = new Reopened(readFitted(result, "A survival plot"), table);
   const { family, origin } = responseOf(reopened, "A survival plot");
   const names = covariateNames(result, data);

@@ -10,6 +10,7 @@ import { keptAsNumber } from "./missing.ts";
 import { notesOf, quoted } from "./notes.ts";
 import { markLogical, type Column, type Table } from "./table.ts";
 import { gradeNotes, textColumn } from "./text-column.ts";
+import { codesIn, recoded, type ValueCodes } from "./value-codes.ts";
 
 /** Null, undefined and NaN are missing. True and false count as 1 and 0, and a date as its days since 1970. */
 export type Value = number | boolean | string | Date | null | undefined;
@@ -28,13 +29,20 @@ export function withSource<D extends Data>(data: D, source: string): D {
   return data;
 }
 
-export function toTable(data: Data): Table {
+export const toTable = (data: Data, codes: ValueCodes = {}): Table => tableOf(data, codesIn(codes), false);
+
+/** Data for use with a fit, whose codes hold for them too. */
+export const tableFor = (result: { readonly valueCodes?: ValueCodes }, data: Data): Table =>
+  tableOf(data, result?.valueCodes, true);
+
+function tableOf(data: Data, codes: ValueCodes | undefined, areInherited: boolean): Table {
   if (!isObject(data) || !(Array.isArray(data) || isRecord(data))) {
     const remedy = data instanceof Promise ? "Await it first." : "Pass an array of rows or an object of columns.";
     throw new InputError(`The data is ${describe(data)}. ${remedy}`);
   }
   const source = sources.get(data) ?? "data";
-  const { rows, names, values } = Array.isArray(data) ? byRows(data, source) : byColumns(data, source);
+  const layout = Array.isArray(data) ? byRows(data, source) : byColumns(data, source);
+  const { rows, names, values } = codes ? withCodes(layout, codes, source, areInherited) : layout;
   if (rows === 0) throw new InputError(`${source} has no rows. At least one is needed.`);
   const known = new Set(names);
   const warnings = new Set<string>();
@@ -70,6 +78,12 @@ interface Layout {
   readonly rows: number;
   readonly names: readonly string[];
   readonly values: (name: string) => ArrayLike<unknown>;
+}
+
+function withCodes(layout: Layout, codes: ValueCodes, source: string, areInherited: boolean): Layout {
+  const given = Object.fromEntries(layout.names.map((name) => [name, layout.values(name)]));
+  const columns = recoded(given, codes, source, areInherited);
+  return { ...layout, values: (name) => columns[name] };
 }
 
 function byRows(rows: readonly unknown[], source: string): Layout {

@@ -46,7 +46,7 @@ export function keptAsCategories(name: string, words: readonly string[]): string
   const codes = words.filter((word) => mayBeMissing(word) && word !== "None");
   if (codes.length === 0) return [];
   const which = `${listed(codes.map(quoted))} ${codes.length > 1 ? "are read as categories" : "is read as a category"}`;
-  return [`In ${name}, ${which}. For a missing value, give --missing=${codes.join()} (missing in readTable).`];
+  return [`In ${name}, ${which}. For a missing value, give --missing=${codes.join()} (the option missing).`];
 }
 
 /** Of a column whose only negative value is -99, -999 or the like. */
@@ -59,6 +59,6 @@ export function keptAsNumber(name: string, numbers: Float64Array): string[] {
       code = value;
     }
   }
-  const advice = `If it stands for a missing value, give --missing=${code} (missing in readTable).`;
+  const advice = `If it stands for a missing value, give --missing=${code} (the option missing).`;
   return code === 0 ? [] : [`The only negative value of ${name} is ${code}, which is read as a number. ${advice}`];
 }

@@ -25,7 +25,7 @@ export function withOwnLimit(word: string): string {
 }
 
 export const limitAdvice = (name: string): string =>
-  `If the word means below a limit, give --detection-limit '${name}=LIMIT', with a number or a column (detectionLimits in readTable), ` +
+  `If the word means below a limit, give --detection-limit '${name}=LIMIT', with a number or a column (the option detectionLimits), ` +
   `or write the limit in the cell, as in <0.05. Leaving such rows out would bias the fit`;
 
 function columnOf(columns: Record<string, FileColumn>, name: string, role: string, source: string): FileColumn {

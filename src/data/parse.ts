@@ -7,10 +7,11 @@ import { parseCsv } from "./csv.ts";
 import { decode, startsWith, toUtf8 } from "./encoding.ts";
 import { withSource } from "./from.ts";
 import { parseJson } from "./json.ts";
-import { withDetectionLimits, type DetectionLimits } from "./nondetects.ts";
+import { withDetectionLimits } from "./nondetects.ts";
 import type { FileColumn } from "./table.ts";
+import { CODE_RULES, isTextOrNumber, type ValueCodes } from "./value-codes.ts";
 
-export interface TableOptions extends CellOptions {
+export interface TableOptions extends CellOptions, ValueCodes {
   /** What messages call the data, such as its file's name. */
   readonly name?: string;
   /** The character between fields, or "tab". By default it is found from the first lines. */
@@ -19,15 +20,12 @@ export interface TableOptions extends CellOptions {
   readonly encoding?: string;
   /** A workbook's sheet, by name or by number from 1. */
   readonly sheet?: string | number;
-  /** In each of these columns, ND, <LOQ and their like mean below this number, or the column of this name. */
-  readonly detectionLimits?: DetectionLimits;
 }
 
 const matches =
   (pattern: RegExp) =>
   (value: unknown): boolean =>
     typeof value === "string" && pattern.test(value);
-const isTextOrNumber = (value: unknown): boolean => matches(/\S/)(value) || Number.isFinite(value);
 
 const RULES = new Map<string, readonly [accepts: (value: unknown) => boolean, wanted: string]>([
   ["name", [matches(/^/), "text"]],
@@ -36,16 +34,7 @@ const RULES = new Map<string, readonly [accepts: (value: unknown) => boolean, wa
   ["dateFormat", [matches(/^(?:dmy|mdy|ymd)$/), `"dmy", "mdy" or "ymd"`]],
   ["encoding", [matches(/./), `a name such as "windows-1250"`]],
   ["sheet", [isTextOrNumber, "a name, or a number from 1"]],
-  ["missing", [(codes) => Array.isArray(codes) && codes.every(isTextOrNumber), `a list, such as [-999, "unknown"]`]],
-  [
-    "detectionLimits",
-    [
-      (limits) =>
-        Object.prototype.toString.call(limits) === "[object Object]" &&
-        Object.values(limits as object).every(isTextOrNumber),
-      `a number or a column's name for each column, such as { conc: 0.08 }`,
-    ],
-  ],
+  ...Object.entries(CODE_RULES),
 ]);
 
 function checkOptions(options: TableOptions): void {

@@ -35,7 +35,7 @@ function remedyFor(word: string, name: string, source: string): string {
   if (isNondetect(word)) return limitAdvice(name);
   if (/^[<>≤≥]|\d ?[A-Z]{1,2}$|^(?:tntc|a?u?loq|alq|trace|trc|neg|below|above|less|more|over|under)/i.test(word))
     return "Write a plain number, or for a value beyond a limit write that limit, as in <0.05 or >200";
-  const flag = `give --missing='${word.slice(0, 60)}' (missing in readTable)`;
+  const flag = `give --missing='${word.slice(0, 60)}' (the option missing)`;
   return `Correct the value, or if it stands for a missing one, ${source === "data" ? `make it null or ${flag}` : flag}`;
 }
 

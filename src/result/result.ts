@@ -1,3 +1,4 @@
+import type { ValueCodes } from "../data/value-codes.ts";
 import type { Family } from "../families/family.ts";
 import type { Status } from "../problem/solver.ts";
 
@@ -226,6 +227,8 @@ export interface FitResult extends Outcome {
   /** At an optimum, for each latent with a tilt, a family, `uniform()` or bins. */
   readonly laws?: Readonly<Record<string, LatentLaw>>;
   readonly model: string;
+  /** The options `missing` and `detectionLimits`, if the fit was given them. They hold for any data used with it. */
+  readonly valueCodes?: ValueCodes;
   /** For each tilted latent on points: the stretches and column means that fix the scale of its masses in `latents`. */
   readonly tiltOffsets?: Readonly<
     Record<string, readonly { readonly upper: number | null; readonly means: Readonly<Record<string, number>> }[]>

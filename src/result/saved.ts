@@ -17,6 +17,7 @@ import {
   type Schema,
   showField,
 } from "../base/schema.ts";
+import { CODE_RULES } from "../data/value-codes.ts";
 import type { FitResult, JointMass, NpmleResult, Result } from "./result.ts";
 
 const FORMAT = "censopt-fit/1";
@@ -68,6 +69,9 @@ const DESIGN = record({
   factors: list(record({ expression: TEXT, levels: list(LABEL) })),
   baselines: optional(list(record({ factor: TEXT, level: LABEL }))),
   terms: list(record({ name: TEXT, coefficients: list(TEXT), variables: list(TEXT) })),
+  valueCodes: optional(
+    record({ missing: optional(CODE_RULES.missing), detectionLimits: optional(CODE_RULES.detectionLimits) }),
+  ),
   laws: optional(list(TEXT)),
   splines: optional(
     list(
