@@ -121,6 +121,12 @@ export class Lowering {
         return scope.get(expression.name) ?? this.name(expression.name, expression.at, scope);
       case "call":
         return this.call(expression, scope);
+      case "index":
+        throw errorAt(expression.at, `"${expression.name}" takes no index. A column's name is its value in the row.`);
+      case "sum":
+      case "prod":
+      case "integral":
+        throw errorAt(expression.at, `unknown function "${expression.kind}".`);
       case "unary": {
         const operand = this.lower(expression.operand, scope);
         return expression.operator === "-" ? graph.apply("neg", operand) : graph.is(operand, "eq", 0);

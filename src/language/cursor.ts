@@ -1,7 +1,7 @@
 import type { InputError } from "../base/errors.ts";
 import { errorAt } from "./place.ts";
 import type { Place } from "./syntax.ts";
-import { RESERVED, type Token } from "./tokens.ts";
+import { CLOSERS, OPENERS, RESERVED, type Token } from "./tokens.ts";
 
 /** A token as a message shows it. */
 export function describe(token: Token): string {
@@ -20,6 +20,9 @@ export class Cursor {
   /** A word that may follow a value here, and so ends an expression. It is not reserved anywhere else. */
   nextWord: string | undefined;
 
+  /** How deep the expression being read lies within others: in their indexes, sums and integrals. */
+  nesting = 0;
+
   constructor(tokens: readonly Token[]) {
     this.#tokens = tokens;
   }
@@ -37,6 +40,22 @@ export class Cursor {
   /** Whether the next token is one of these symbols or unquoted words. */
   sees(...options: string[]): boolean {
     return options.includes(this.peek().typed);
+  }
+
+  /** `for` is a word only before a name and `in`, which nothing else in the language has. */
+  seesLoop(position: number = this.position): boolean {
+    return this.#tokens[position].typed === "for" && this.#tokens.at(position + 2)?.typed === "in";
+  }
+
+  /** Whether the bracket that comes next has a `for` of its own. */
+  opensLoop(): boolean {
+    for (let position = this.position, depth = 0; this.#tokens[position].kind !== "end"; position++) {
+      const { typed } = this.#tokens[position];
+      depth += Number(OPENERS.has(typed)) - Number(CLOSERS.has(typed));
+      if (depth === 0) break;
+      if (depth === 1 && this.seesLoop(position)) return true;
+    }
+    return false;
   }
 
   accept(...options: string[]): Token | undefined {

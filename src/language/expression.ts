@@ -5,26 +5,38 @@
 import type { ConditionalNode, FunctionNode, MathNode, OperatorNode, ParenthesisNode } from "mathjs/number";
 import { TEXT_LIMITS } from "../base/limits.ts";
 import { withCommas } from "../base/wording.ts";
+import { readCompound } from "./compound.ts";
 import type { Cursor } from "./cursor.ts";
-import { toMathjsText, type Extent } from "./mathjs-text.ts";
+import { toMathjsText, type Extent, type MathjsText } from "./mathjs-text.ts";
 import { parse } from "./mathjs.ts";
 import { errorAt } from "./place.ts";
 import type { BinaryOperator, Expression } from "./syntax.ts";
 import type { Token } from "./tokens.ts";
+import { childrenOf } from "./tree.ts";
 
 function leaf({ kind, value, at }: Token): Expression {
   if (kind === "number") return { kind, value: Number(value), at };
   return kind === "text" ? { kind, value, at } : { kind: "name", name: value, at };
 }
 
-function restore(root: MathNode, tokens: readonly Token[]): Expression {
+function heightOf(root: Expression): number {
+  let height = 0;
+  for (let level: readonly Expression[] = [root]; level.length > 0; level = level.flatMap(childrenOf)) height++;
+  return height;
+}
+
+function restore(root: MathNode, { tokens, compounds }: MathjsText): Expression {
   let next = 0;
   function visit(node: MathNode, depth: number): Expression {
-    if (depth > TEXT_LIMITS.height) {
+    const compound = node.type === "SymbolNode" ? compounds.get(tokens[next]) : undefined;
+    if (depth + (compound ? heightOf(compound) - 1 : 0) > TEXT_LIMITS.height) {
       const limit = withCommas(TEXT_LIMITS.height);
       throw errorAt(tokens[next].at, `the expression has more than ${limit} operations in a row. Shorten it.`);
     }
-    if (node.type === "SymbolNode") return leaf(tokens[next++]);
+    if (node.type === "SymbolNode") {
+      const token = tokens[next++];
+      return compound ?? leaf(token);
+    }
     if (node.type === "ParenthesisNode") return visit((node as ParenthesisNode).content, depth);
     if (node.type === "ConditionalNode") {
       const { condition, trueExpr, falseExpr } = node as ConditionalNode;
@@ -45,6 +57,7 @@ function restore(root: MathNode, tokens: readonly Token[]): Expression {
 }
 
 export function readExpression(cursor: Cursor, extent: Extent = "whole"): Expression {
-  const { text, tokens } = toMathjsText(cursor, extent);
-  return text === "x" ? leaf(tokens[0]) : restore(parse(text), tokens);
+  const written = toMathjsText(cursor, extent, (name) => readCompound(cursor, name, readExpression));
+  const { text, tokens, compounds } = written;
+  return text === "x" && compounds.size === 0 ? leaf(tokens[0]) : restore(parse(text), written);
 }

@@ -9,13 +9,19 @@ import { TEXT_LIMITS } from "../base/limits.ts";
 import { withCommas } from "../base/wording.ts";
 import { type Cursor, describe } from "./cursor.ts";
 import { errorAt } from "./place.ts";
+import type { Expression } from "./syntax.ts";
 import { RESERVED, type Token } from "./tokens.ts";
 
 export interface MathjsText {
   readonly text: string;
   /** One for each node of the tree, in reading order: operands, called names, operators and `?`. */
   readonly tokens: readonly Token[];
+  /** The operands that mathjs has no syntax for, by their first token. */
+  readonly compounds: ReadonlyMap<Token, Expression>;
 }
+
+/** Reads the rest of such an operand, if the name that was just read starts one. */
+export type CompoundReader = (name: Token) => Expression | undefined;
 
 /** "arithmetic" stops before a comparison, `and`, `or` or `?` outside brackets, as a bound must. */
 export type Extent = "whole" | "arithmetic";
@@ -37,11 +43,16 @@ class MathjsWriter {
   readonly pieces: string[] = [];
   readonly tokens: Token[] = [];
   readonly #outer: Group[] = [];
-  #group: Group = { kind: "whole", nesting: 0, branches: 0, run: 0, compared: false };
+  readonly compounds = new Map<Token, Expression>();
+  #group: Group;
+  readonly #readCompound: CompoundReader;
   readonly #cursor: Cursor;
   readonly #extent: Extent;
 
-  constructor(cursor: Cursor, extent: Extent) {
+  constructor(cursor: Cursor, extent: Extent, readCompound: CompoundReader) {
+    this.#group = { kind: "whole", nesting: cursor.nesting, branches: 0, run: 0, compared: false };
+    this.#checkNesting(cursor.nesting, cursor);
+    this.#readCompound = readCompound;
     this.#cursor = cursor;
     this.#extent = extent;
   }
@@ -53,7 +64,7 @@ class MathjsWriter {
       const token = cursor.peek();
       if (token.kind !== "symbol" && token.kind !== "end") {
         this.#take("x");
-        if (token.kind !== "name" || !cursor.accept("(")) return token;
+        if (token.kind !== "name" || this.#takeCompound(token) || !cursor.accept("(")) return token;
         this.#open("call");
         if (cursor.sees(")")) return token;
       } else if (cursor.accept("(")) this.#open("bracket");
@@ -82,9 +93,19 @@ class MathjsWriter {
         this.#open("call", "");
         return true;
       }
+      if (cursor.seesLoop()) throw cursor.expected('")"', 'Only sum(…), prod(…) and integral(…) take a "for".');
       if (!cursor.sees(")")) throw cursor.expected(kind === "call" ? '"," or ")"' : '")"', "");
       this.#close();
     }
+  }
+
+  #takeCompound(name: Token): boolean {
+    const outer = this.#cursor.nesting;
+    this.#cursor.nesting = this.#group.nesting + this.#group.run + 1;
+    const compound = this.#readCompound(name);
+    this.#cursor.nesting = outer;
+    if (compound) this.compounds.set(name, compound);
+    return compound !== undefined;
   }
 
   #stopsAtLogic(): boolean {
@@ -162,10 +183,10 @@ class MathjsWriter {
     this.pieces.push(piece);
   }
 
-  #checkNesting(nesting: number): void {
+  #checkNesting(nesting: number, cursor: Cursor = this.#cursor): void {
     if (nesting <= TEXT_LIMITS.nesting) return;
     const message = `the expression is nested more than ${TEXT_LIMITS.nesting} deep. Name its parts with "let".`;
-    throw errorAt(this.#cursor.peek().at, message);
+    throw errorAt(cursor.peek().at, message);
   }
 
   #refuseOperand(): never {
@@ -184,8 +205,8 @@ class MathjsWriter {
       const named = this.#group.kind === "call" ? " Arguments go by position, not by name." : "";
       throw errorAt(token.at, `"=" does not compare. Write "==".${named}`);
     }
-    if (token.typed === "[") throw errorAt(token.at, "there is no indexing. A column's name is its value in the row.");
-    if (token.typed === this.#cursor.nextWord) return;
+    if (token.typed === "[") throw errorAt(token.at, 'only a name takes an index, as in "x[1]" or "x[i, j]".');
+    if (token.typed === this.#cursor.nextWord || this.#cursor.seesLoop()) return;
     if (token.typed !== "(" && (token.kind === "symbol" || token.kind === "end")) return;
     const advice =
       token.at.line > last.at.line
@@ -196,8 +217,8 @@ class MathjsWriter {
 }
 
 /** Reads as far as the expression goes, and leaves the cursor at the first token that is not part of it. */
-export function toMathjsText(cursor: Cursor, extent: Extent): MathjsText {
-  const writer = new MathjsWriter(cursor, extent);
+export function toMathjsText(cursor: Cursor, extent: Extent, readCompound: CompoundReader): MathjsText {
+  const writer = new MathjsWriter(cursor, extent, readCompound);
   while (writer.readOperator(writer.readOperand()));
-  return { text: writer.pieces.join(" "), tokens: writer.tokens };
+  return { text: writer.pieces.join(" "), tokens: writer.tokens, compounds: writer.compounds };
 }

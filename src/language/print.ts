@@ -1,5 +1,5 @@
 /** Trees back to model text, with brackets only where the precedence needs them. */
-import type { BinaryOperator, Expression } from "./syntax.ts";
+import type { BinaryOperator, Expression, IndexSet } from "./syntax.ts";
 import { ESCAPES, isPlainName } from "./tokens.ts";
 
 // Precedence, from the loosest.
@@ -45,6 +45,10 @@ function precedence(node: Expression): number {
   return node.kind === "number" && node.value < 0 ? SIGN : ATOM;
 }
 
+function writeSet({ kind, parts }: IndexSet): string {
+  return kind === "list" ? `{${parts.map(print).join(", ")}}` : parts.map((part) => write(part, SUM)).join(":");
+}
+
 /** The node's text, in brackets if it binds more loosely than `least`. */
 function write(node: Expression, least: number): string {
   const level = precedence(node);
@@ -58,6 +62,13 @@ function write(node: Expression, least: number): string {
       return quoteName(node.name);
     case "call":
       return `${quoteName(node.name)}(${node.args.map(print).join(", ")})`;
+    case "index":
+      return `${quoteName(node.name)}[${node.indices.map(print).join(", ")}]`;
+    case "sum":
+    case "prod":
+      return `${node.kind}(${print(node.body)} for ${quoteName(node.variable)} in ${writeSet(node.set)})`;
+    case "integral":
+      return `integral(${print(node.body)} for ${quoteName(node.variable)} in [${print(node.lower)}, ${print(node.upper)}])`;
     case "unary":
       return (node.operator === "not" ? "not " : "-") + write(node.operand, level);
     case "conditional":

@@ -23,7 +23,29 @@ export type Expression = { readonly at: Place } & (
       readonly right: Expression;
     }
   | { readonly kind: "conditional"; readonly test: Expression; readonly yes: Expression; readonly no: Expression }
+  | { readonly kind: "index"; readonly name: string; readonly indices: readonly Expression[] }
+  | ({ readonly kind: "sum" | "prod"; readonly body: Expression } & Loop)
+  | {
+      readonly kind: "integral";
+      readonly variable: string;
+      readonly body: Expression;
+      readonly lower: Expression;
+      readonly upper: Expression;
+    }
 );
+
+/** A range has the parts (from, to) or (from, step, to). A list has its members. */
+export interface IndexSet {
+  readonly kind: "range" | "list";
+  readonly parts: readonly Expression[];
+  readonly at: Place;
+}
+
+/** `for variable in set`. */
+export interface Loop {
+  readonly variable: string;
+  readonly set: IndexSet;
+}
 
 /** A side with no bound is infinite. A strict bound is never reached. */
 export interface Bounds {

@@ -26,8 +26,8 @@ const NAME = /(?!\.\d)[\p{ID_Start}_.][\p{ID_Continue}.]*/uy;
 const SYMBOL = /[<>=!:]=|&&|\|\||\*\*|<-|=[<>]|<>|%in%|\/\/|[^]/uy;
 const SYMBOLS = new Set("+ - * / ^ < <= > >= == != = := ? : , ( ) [ ] { } ~".split(" "));
 const FORMULA_SYMBOLS = new Set("& && | || ! ** %in%".split(" "));
-const OPENERS = new Set(["(", "[", "{"]);
-const CLOSERS = new Set([")", "]", "}"]);
+export const OPENERS: ReadonlySet<string> = new Set(["(", "[", "{"]);
+export const CLOSERS: ReadonlySet<string> = new Set([")", "]", "}"]);
 
 /** What follows a backslash, and what it stands for. */
 export const ESCAPES: ReadonlyMap<string, string> = new Map(
