@@ -5,7 +5,7 @@ import { clustersOf } from "../../src/binding/clusters.ts";
 import { withinLimits } from "../../src/binding/family-bounds.ts";
 import type { Table } from "../../src/data/table.ts";
 import type { Clock } from "../../src/driver/clock.ts";
-import type { Family } from "../../src/families/family.ts";
+import { FORMULAS, type Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
 import { covariance } from "../../src/inference/covariance.ts";
 import { estimates, massCovariance, positiveMasses, unsettledMeanWarnings } from "../../src/inference/estimates.ts";
@@ -44,14 +44,12 @@ function familiesCalled({ text }: Model, own: readonly Family[]): Family[] {
   const code = text.replace(/("[^"\n]*"|'[^'\n]*'|`[^`\n]*`)|#.*/g, "$1").replace(/[\s`]/g, "");
   return own
     .filter(({ name }) => code.includes(`${name.replace(/\s/g, "")}(`))
-    .map(({ name, support, parameters, let: lets, density, cdf, survival }) => ({
-      name,
-      support,
-      parameters: [...parameters],
-      ...(lets && { let: { ...lets } }),
-      density,
-      cdf,
-      ...(survival && { survival }),
+    .map((family) => ({
+      name: family.name,
+      support: family.support,
+      parameters: [...family.parameters],
+      ...(family.let && { let: { ...family.let } }),
+      ...Object.fromEntries(FORMULAS.flatMap((field) => (family[field] ? [[field, family[field]]] : []))),
     }));
 }
 

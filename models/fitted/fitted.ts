@@ -2,6 +2,7 @@ import { InputError } from "../../src/base/errors.ts";
 import type { Ends } from "../../src/binding/support.ts";
 import type { Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
+import { withStated } from "../../src/families/stated.ts";
 import { parseModel } from "../../src/language/parse.ts";
 import type { Model } from "../../src/language/syntax.ts";
 import type { FitResult } from "../../src/result/result.ts";
@@ -75,5 +76,5 @@ export function readFitted(value: unknown, caller: string): Fitted {
     if (law || !masses?.points.length) throw damaged("masses");
     return masses;
   });
-  return { result, model, families: withBuiltIn(result.families), theta, latents, size };
+  return { result, model, families: withStated(model, withBuiltIn(result.families)), theta, latents, size };
 }

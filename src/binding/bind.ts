@@ -49,7 +49,7 @@ export function bindProgram(model: Model, families: readonly Family[]): Lowered 
   const graph = new Graph();
   const scope = new Scope(graph, model, families);
   scope.checkDefinitions();
-  return { model, graph, families, logScale: scope.logScale, scope };
+  return { model, graph, families: scope.families, logScale: scope.logScale, scope };
 }
 
 /** One latent with its leaf. Its masses, if it has any, start at `offset` among the variables. */
@@ -81,10 +81,10 @@ function bindLatent(
   return { leaf, masses: { name, leaf, ...support, offset }, continuous, madeUpFor };
 }
 
-export function bind(model: Model, table: Table, families: readonly Family[]): Bound {
+export function bind(model: Model, table: Table, others: readonly Family[]): Bound {
   // The weight and the ends come first, as the latents' leaves need their supports.
-  const scope = new TableScope(table, model, families, { awaitsSupports: true });
-  const { graph, logScale } = scope;
+  const scope = new TableScope(table, model, others, { awaitsSupports: true });
+  const { graph, families, logScale } = scope;
   const rows = scope.weighted(model.weight);
   let size = model.parameters.length;
   const all = model.latents.map((_, index) => {

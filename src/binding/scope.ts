@@ -8,7 +8,8 @@ import { CELL, FIRST_LATENT, MAX_LATENTS, ROW, THETA, walk, type Node } from "..
 import { rangeOfBounds } from "../expressions/range.ts";
 import { logScaleWith } from "../families/expand.ts";
 import type { Family } from "../families/family.ts";
-import { parametersOf } from "../families/registry.ts";
+import { argumentsOf } from "../families/formulas.ts";
+import { withStated } from "../families/stated.ts";
 import { errorAt } from "../language/place.ts";
 import type { Expression, LatentDeclaration, Model, Place } from "../language/syntax.ts";
 import { mapChildren } from "../language/tree.ts";
@@ -20,7 +21,7 @@ import { cellsOf } from "./sample.ts";
 import type { Ends } from "./support.ts";
 
 /** The statements of a model that introduce names. */
-export type Declarations = Pick<Model, "parameters" | "simplices" | "latents" | "definitions">;
+export type Declarations = Pick<Model, "parameters" | "simplices" | "latents" | "definitions" | "families">;
 
 /** `E(integrand)`: its leaf stands for the mean of the integrand under one latent's masses. */
 export interface Mean {
@@ -50,16 +51,16 @@ export class Scope {
 
   constructor(
     graph: Graph,
-    { parameters = [], simplices = [], latents = [], definitions }: Partial<Declarations>,
-    families: readonly Family[],
+    { parameters = [], simplices = [], latents = [], definitions, families: stated = [] }: Partial<Declarations>,
+    others: readonly Family[],
     columns?: Columns,
     latentLeaves: readonly Node[] = [],
   ) {
     this.graph = graph;
-    this.declared = { parameters, simplices, latents, definitions: definitions ?? [] };
+    this.declared = { parameters, simplices, latents, definitions: definitions ?? [], families: stated };
     this.isFragment = definitions === undefined;
-    this.families = families;
-    this.logScale = logScaleWith(graph, families);
+    this.families = withStated(this.declared, others);
+    this.logScale = logScaleWith(graph, this.families);
     this.columns = columns;
     this.hasLabels = parameters.some(({ name, label }) => name !== label);
     this.parameters = parameters.map((bounds, k) => graph.leaf("parameter", k, THETA, rangeOfBounds(bounds)));
@@ -123,7 +124,7 @@ export class Scope {
   }
 
   private family(family: Family, index: number): Callable {
-    const names = ["lo", "hi", "eta", ...parametersOf(family).map(({ name }) => name)];
+    const names = ["lo", "hi", ...argumentsOf(family)];
     return {
       arity: names.length,
       usage: `${family.name}(${names.join(", ")})`,

@@ -29,6 +29,8 @@ export interface Surroundings {
   readonly definitions: readonly Definition[];
   /** The expressions come from a formula or an option, where nothing can be declared. */
   readonly isFragment?: boolean;
+  /** The error for a name that is none of these, where the usual advice would mislead. */
+  readonly unknown?: (name: string, at: Place) => Error;
   readonly functions?: { readonly names: readonly string[]; find(name: string): Callable | undefined };
   readonly data?: {
     readonly names: readonly string[];
@@ -180,6 +182,7 @@ export class Lowering {
     if (found) return found;
     if (name === "pi") return this.graph.constant(Math.PI);
     if (name === "TRUE" || name === "FALSE") throw errorAt(at, `write ${Number(name === "TRUE")} for ${name}.`);
+    if (this.around.unknown) throw this.around.unknown(name, at);
     const columns = data?.names ?? [];
     const whole = splitPartName(name)?.[0];
     const match =

@@ -32,6 +32,8 @@ export interface Operation {
   readonly log?: string;
   /** One minus its value, without cancellation. */
   readonly complement?: string;
+  /** For a distribution function that is `twiceOnly`: its derivative in x, as a formula that has two more. */
+  readonly density?: string;
   /** Model text may call it by this name. */
   readonly callable?: boolean;
   readonly increasing?: boolean;
@@ -85,7 +87,7 @@ const symmetric = <Name extends string>(
   { density, cdf }: SymmetricLaw,
 ): Record<Shaped<`d${Name}`>, Operation> & Record<Shaped<`p${Name}`>, Operation> => ({
   ...shaped(`d${name}`, density, { callable: true, range: [0, Infinity] }),
-  ...shaped(`p${name}`, cdf, { callable: true, complement: `p${name}(-x, y)` }),
+  ...shaped(`p${name}`, cdf, { callable: true, complement: `p${name}(-x, y)`, density: `d${name}(x, y)` }),
 });
 
 /** Keeps the names as a type. */
@@ -147,8 +149,12 @@ export const OPERATIONS = table({
     partials: ["-normalHazardSlope(x) * (x + 2 * normalHazard(x)) - normalHazard(x)"],
   },
 
-  ...shaped("pgamma", (x, y) => gammaTails(x, y).lower, { complement: "upperGamma(x, y)", callable: true }),
-  ...shaped("upperGamma", (x, y) => gammaTails(x, y).upper, { complement: "pgamma(x, y)" }),
+  ...shaped("pgamma", (x, y) => gammaTails(x, y).lower, {
+    complement: "upperGamma(x, y)",
+    density: "dgamma(x, y)",
+    callable: true,
+  }),
+  ...shaped("upperGamma", (x, y) => gammaTails(x, y).upper, { complement: "pgamma(x, y)", density: "-dgamma(x, y)" }),
   dgamma: {
     compute: (x, y) => Math.exp(logGammaDensity(x, y)),
     partials: DGAMMA_SLOPES.map((slope) => `dgamma(x, y) * (${slope})`),

@@ -1,13 +1,12 @@
 /** Writes out calls to families, from the formulas in their records. */
 import type { Graph } from "../expressions/graph.ts";
 import { LogScale } from "../expressions/log-scale.ts";
-import { Lowering } from "../expressions/lower.ts";
 import { ROW, THETA, type Node } from "../expressions/node.ts";
 import { TINY } from "../expressions/operations.ts";
 import { ANYTHING, rangeOfBounds, type Range } from "../expressions/range.ts";
-import { parseExpression } from "../language/parse.ts";
-import type { Definition } from "../language/syntax.ts";
+import { complete, type Logarithms } from "./complete.ts";
 import type { Family } from "./family.ts";
+import { callableFrom, formulasOf } from "./formulas.ts";
 import { logProbability, type Law } from "./interval.ts";
 import { parametersOf } from "./registry.ts";
 
@@ -19,28 +18,15 @@ const VALUES: Readonly<Record<Family["support"], Range>> = {
 };
 
 /** A family's logarithms in terms of placeholders: y, then eta and its other parameters. */
-interface Template {
+interface Template extends Logarithms {
   readonly formals: readonly Node[];
-  readonly density: Node;
-  readonly cdf: Node;
-  readonly survival: Node;
 }
 
-function templateOf(graph: Graph, family: Family, logScale: LogScale): Template {
-  const declared = parametersOf(family);
-  const names = ["y", "eta", ...declared.map(({ name }) => name)];
-  const ranges = [VALUES[family.support], ANYTHING, ...declared.map(rangeOfBounds)];
+function templateOf(graph: Graph, family: Family): Template {
+  const ranges = [VALUES[family.support], ANYTHING, ...parametersOf(family).map(rangeOfBounds)];
   const formals = ranges.map((range) => graph.formal(THETA | ROW, range));
-  const definitions = Object.entries(family.let ?? {}).map(([name, text]): Definition => {
-    const body = parseExpression(text, `${family.name}.let.${name}`);
-    return { name, body, at: body.at };
-  });
-  const lowering = new Lowering(graph, { leaves: new Map(names.map((name, k) => [name, formals[k]])), definitions });
-  const read = (field: string, text: string): Node => lowering.lower(parseExpression(text, `${family.name}.${field}`));
-  const cdf = read("cdf", family.cdf);
-  const survival = family.survival === undefined ? graph.sub(graph.one, cdf) : read("survival", family.survival);
-  const density = read("density", family.density);
-  return { formals, density: logScale.log(density), cdf: logScale.log(cdf), survival: logScale.log(survival) };
+  const logScale = logScaleWith(graph, callableFrom(family));
+  return { formals, ...complete(graph, logScale, formals[0], formulasOf(graph, family, formals)) };
 }
 
 /** Outside its parameters' bounds a family is not a number, even where its formulas would give one. */
@@ -53,9 +39,9 @@ function withinBounds(graph: Graph, value: Node, given: Node, { low, high }: Nod
 /** The log scale of a graph whose `family` nodes index `families`. */
 export function logScaleWith(graph: Graph, families: readonly Family[]): LogScale {
   const templates = new Map<Family, Template>();
-  const logScale: LogScale = new LogScale(graph, (call) => {
+  return new LogScale(graph, (call) => {
     const family = families[call.value];
-    const template = templates.get(family) ?? templateOf(graph, family, logScale);
+    const template = templates.get(family) ?? templateOf(graph, family);
     templates.set(family, template);
     const [lo, hi, ...given] = call.args;
     const at =
@@ -67,5 +53,4 @@ export function logScaleWith(graph: Graph, families: readonly Family[]): LogScal
     const value = logProbability(graph, law, lo, hi);
     return given.reduce((inner, node, k) => withinBounds(graph, inner, node, formals[k + 1]), value);
   });
-  return logScale;
 }

@@ -1,6 +1,8 @@
 /**
  * A distribution, written in the expressions of the model language. `y` is the value and `eta` the linear predictor.
  * Write plain probabilities: the engine moves them to the log scale and differentiates them.
+ * A continuous family needs just one of `survival`, `cdf`, `cumhazard` and `hazard`; a discrete one, `density` and `cdf`.
+ * Formulas may call the built-in families.
  */
 export interface Family {
   /** Model text calls it as `name(lo, hi, eta, …parameters)`. */
@@ -12,9 +14,16 @@ export interface Family {
   /** Named expressions for use in those below. */
   readonly let?: Readonly<Record<string, string>>;
   /** The density of y itself, or for a discrete family its probability. */
-  readonly density: string;
+  readonly density?: string;
   /** P(Y ≤ y). */
-  readonly cdf: string;
+  readonly cdf?: string;
   /** P(Y > y). Give it where 1 − cdf would cancel. */
   readonly survival?: string;
+  /** −log P(Y > y). */
+  readonly cumhazard?: string;
+  /** The density over P(Y > y). */
+  readonly hazard?: string;
 }
+
+export const FORMULAS = ["survival", "cdf", "cumhazard", "hazard", "density"] as const;
+export type FormulaName = (typeof FORMULAS)[number];

@@ -2,7 +2,7 @@ import { InputError } from "../base/errors.ts";
 import { parseModel } from "../language/parse.ts";
 import { errorAt } from "../language/place.ts";
 import type { ParameterDeclaration } from "../language/syntax.ts";
-import type { Family } from "./family.ts";
+import { FORMULAS, type Family } from "./family.ts";
 import { GENERALISED_LINEAR } from "./generalised-linear.ts";
 import { HEAVY_TAILED } from "./heavy-tailed.ts";
 import { LOCATION_SCALE } from "./location-scale.ts";
@@ -19,8 +19,12 @@ function faultOf(family: Partial<Family> | null): string | undefined {
   if (!Array.isArray(family.parameters) || !family.parameters.every(isText)) {
     return `needs a list of parameters, such as ["sigma > 0"]`;
   }
-  const formulas = [family.density, family.cdf, family.survival ?? family.cdf, ...Object.values(family.let ?? {})];
-  return formulas.every(isText) ? undefined : "needs a density and a cdf, and each formula must be text";
+  const given = FORMULAS.filter((field) => family[field] !== undefined);
+  if (family.support === "count" || family.support === "binary") {
+    if (!given.includes("density") || !given.includes("cdf")) return "is discrete, so it needs a density and a cdf";
+  } else if (given.every((field) => field === "density")) return "needs one of survival, cdf, cumhazard and hazard";
+  const formulas = [...given.map((field) => family[field]), ...Object.values(family.let ?? {})];
+  return formulas.every(isText) ? undefined : "must have each formula as text";
 }
 
 /** The user's families come first, so that one of theirs still wins when a later release has its name. */

@@ -78,7 +78,7 @@ export function readParameter(cursor: Cursor): ParameterDeclaration {
   if (cursor.sees("=", "==")) {
     throw errorAt(cursor.peek().at, `give "${name}" a start with ":=", or fix its value with "let" in place of "var".`);
   }
-  if (!cursor.sees(",", "")) throw cursor.expected('a bound, ":=", "as" or ","', VAR_FORM);
+  if (!cursor.sees(",", ")", "")) throw cursor.expected('a bound, ":=", "as" or ","', VAR_FORM);
   const moved = withStartInBounds(parameter);
   checkBounds(moved);
   return moved;

@@ -11,6 +11,7 @@ import {
   readSimplexMember,
 } from "./declarations.ts";
 import { readExpression } from "./expression.ts";
+import { readFamily } from "./family.ts";
 import { readInterval } from "./interval.ts";
 import { errorAt } from "./place.ts";
 import { checkSupportSize, readSupport } from "./support.ts";
@@ -25,7 +26,7 @@ import type {
 } from "./syntax.ts";
 import { type Token, tokenise } from "./tokens.ts";
 
-type List = "parameters" | "simplices" | "latents" | "definitions" | "constraints" | "reports";
+type List = "parameters" | "simplices" | "latents" | "definitions" | "families" | "constraints" | "reports";
 
 /** The model so far, and where each thing that may appear only once did appear. */
 interface Draft {
@@ -77,6 +78,12 @@ function addDefinition(cursor: Cursor, draft: Draft): void {
   draft.model.definitions.push(definition);
 }
 
+function addFamily(cursor: Cursor, draft: Draft): void {
+  const family = readFamily(cursor);
+  claim(draft, "function", family.name, family.at);
+  draft.model.families.push(family);
+}
+
 function addReport(cursor: Cursor, draft: Draft): void {
   const report = readReport(cursor);
   claim(draft, "result name", report.name, report.at);
@@ -102,6 +109,7 @@ const STATEMENTS = new Map<string, (cursor: Cursor, draft: Draft, keyword: Token
   ["simplex", addSimplex],
   ["latent", addLatent],
   ["let", addDefinition],
+  ["family", addFamily],
   ["likelihood", addObjective],
   ["loglikelihood", addObjective],
   ["maximize", addObjective],
@@ -145,7 +153,7 @@ export function parseModel(text: string, source = "model"): Model {
   const tokens = tokenise(text, source, "statements");
   const cursor = new Cursor(tokens);
   const draft: Draft = {
-    model: { parameters: [], simplices: [], latents: [], definitions: [], constraints: [], reports: [] },
+    model: { parameters: [], simplices: [], latents: [], definitions: [], families: [], constraints: [], reports: [] },
     taken: { name: new Map(), function: new Map(), "result name": new Map(), statement: new Map() },
     supportSize: 0,
   };

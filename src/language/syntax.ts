@@ -102,6 +102,19 @@ export interface Definition {
   readonly at: Place;
 }
 
+/** `family name(value, location, …parameters) kind body`. */
+export interface FamilyDeclaration {
+  readonly name: string;
+  readonly value: string;
+  readonly isPositive: boolean;
+  readonly location: string;
+  /** As typed: "sigma > 0". */
+  readonly parameters: readonly string[];
+  readonly kind: "survival" | "cdf" | "cumhazard" | "hazard";
+  readonly body: Expression;
+  readonly at: Place;
+}
+
 export interface ConstraintDeclaration {
   readonly left: Expression;
   readonly relation: "<=" | ">=" | "==";
@@ -131,6 +144,7 @@ export interface Model {
   readonly simplices: readonly { readonly start: number; readonly end: number }[];
   readonly latents: readonly LatentDeclaration[];
   readonly definitions: readonly Definition[];
+  readonly families: readonly FamilyDeclaration[];
   readonly objective: Objective;
   readonly given?: Expression;
   readonly weight?: Expression;

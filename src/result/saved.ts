@@ -99,8 +99,10 @@ const FAMILY = record({
   support: oneOf("real", "positive", "count", "binary"),
   parameters: list(TEXT),
   let: optional(dictionary(TEXT)),
-  density: TEXT,
-  cdf: TEXT,
+  density: optional(TEXT),
+  cdf: optional(TEXT),
+  cumhazard: optional(TEXT),
+  hazard: optional(TEXT),
   survival: optional(TEXT),
 });
 

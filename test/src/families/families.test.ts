@@ -153,8 +153,8 @@ describe("a family of the user's", () => {
     expect(await refusal(fit(data, { model, families: [{ ...rayleigh, cdf: "1 - exp(-etta)" }] }))).toMatch(
       /rayleigh.cdf:1:10: unknown name "etta".*"eta"/,
     );
-    expect(await refusal(fit(data, { model, families: [{ ...rayleigh, density: undefined }] }))).toMatch(
-      /needs a density/,
+    expect(await refusal(fit(data, { model, families: [{ ...rayleigh, cdf: undefined }] }))).toMatch(
+      /needs one of survival/,
     );
   });
 });

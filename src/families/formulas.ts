@@ -1,0 +1,70 @@
+/** Reads a family's formulas into a graph, as they are written. */
+import type { Graph } from "../expressions/graph.ts";
+import { Lowering, type Callable, type Surroundings } from "../expressions/lower.ts";
+import type { Node } from "../expressions/node.ts";
+import { parseExpression } from "../language/parse.ts";
+import { errorAt } from "../language/place.ts";
+import type { Definition, Place } from "../language/syntax.ts";
+import { FORMULAS, type Family, type FormulaName } from "./family.ts";
+import { BUILT_IN, parametersOf } from "./registry.ts";
+import { statementOf, type Statement } from "./stated.ts";
+
+export interface Formulas extends Partial<Record<FormulaName, Node>> {
+  /** Where the first of them stands. */
+  readonly at: Place;
+}
+
+/** What the `family` nodes in its formulas index. */
+export const callableFrom = (family: Family): readonly Family[] => statementOf(family)?.callable ?? BUILT_IN;
+
+/** The names of a call's arguments after its two ends. */
+export const argumentsOf = (family: Family): string[] => [
+  statementOf(family)?.declaration.location ?? "eta",
+  ...parametersOf(family).map(({ name }) => name),
+];
+
+function functionsOf(caller: Family): Surroundings["functions"] {
+  const families = callableFrom(caller);
+  const find = (name: string): Callable | undefined => {
+    const index = families.findIndex((family) => family.name === name && family !== caller);
+    if (index < 0) return undefined;
+    const names = ["lo", "hi", ...argumentsOf(families[index])];
+    const usage = `${name}(${names.join(", ")})`;
+    return { arity: names.length, usage, build: (graph, args) => graph.family(index, args) };
+  };
+  return { names: families.map(({ name }) => name), find };
+}
+
+function ofStatement(graph: Graph, family: Family, statement: Statement, formals: readonly Node[]): Formulas {
+  const { name, value, kind, body, at } = statement.declaration;
+  const names = [value, ...argumentsOf(family)];
+  const unknown: Surroundings["unknown"] = (stray, place) =>
+    errorAt(
+      place,
+      `the family ${name} uses "${stray}", which is not among its arguments (${names.join(", ")}). ` +
+        `A family cannot see the model's columns, parameters or latents: make it an argument, and pass it in the call.`,
+    );
+  const { definitions } = statement;
+  const lowering = new Lowering(graph, { leaves: new Map(), definitions, functions: functionsOf(family), unknown });
+  return { [kind]: lowering.lower(body, new Map(names.map((each, k) => [each, formals[k]]))), at };
+}
+
+function ofRecord(graph: Graph, family: Family, formals: readonly Node[]): Formulas {
+  const definitions = Object.entries(family.let ?? {}).map(([name, text]): Definition => {
+    const body = parseExpression(text, `${family.name}.let.${name}`);
+    return { name, body, at: body.at };
+  });
+  const leaves = new Map(["y", ...argumentsOf(family)].map((name, k) => [name, formals[k]]));
+  const lowering = new Lowering(graph, { leaves, definitions, functions: functionsOf(family) });
+  const given = FORMULAS.flatMap((field) => {
+    const text = family[field];
+    return text === undefined ? [] : [{ field, body: parseExpression(text, `${family.name}.${field}`) }];
+  });
+  return { ...Object.fromEntries(given.map(({ field, body }) => [field, lowering.lower(body)])), at: given[0].body.at };
+}
+
+/** `formals` stand for the value, the location and the further parameters. */
+export function formulasOf(graph: Graph, family: Family, formals: readonly Node[]): Formulas {
+  const statement = statementOf(family);
+  return statement ? ofStatement(graph, family, statement, formals) : ofRecord(graph, family, formals);
+}
