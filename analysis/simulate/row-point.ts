@@ -1,8 +1,7 @@
 /** One row's columns, the fitted parameters and a value for each latent, at which nodes are computed. */
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { compileAtPoint } from "../../src/compile/at-point.ts";
-import { isBranch, memoize, walk, type Node } from "../../src/expressions/node.ts";
-import { operationOf } from "../../src/expressions/operations.ts";
+import { isBranch, memoize, walk, type Node, computeOf } from "../../src/expressions/node.ts";
 import { rangeOfOperation, type Range } from "../../src/expressions/range.ts";
 
 /** The range of an operation on arguments whose `low` and `high` are those of one row. */
@@ -13,7 +12,7 @@ function rangeIn(node: Node, args: readonly Node[]): Range {
     return [low, high];
   }
   if (args.every(({ low, high }) => low === high)) {
-    const value = operationOf(node.op).compute(...args.map(({ low }) => low));
+    const value = computeOf(node)(...args.map(({ low }) => low));
     return [value, value];
   }
   if (node.op !== "pow" || y.low !== y.high) return rangeOfOperation(node.op, args);

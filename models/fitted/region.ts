@@ -1,5 +1,5 @@
 /** Where a row's continuous latents are integrated: the first rule, laid about where each one's law lies in that row. */
-import { breakNodes } from "../../src/binding/break-points.ts";
+import { breakNodes } from "../../src/families/break-points.ts";
 import { fromLog, toScale, typicalValue, type Continuous } from "../../src/binding/continuous.ts";
 import { Domain } from "../../src/binding/domain.ts";
 import type { Node } from "../../src/expressions/node.ts";

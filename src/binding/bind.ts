@@ -19,7 +19,7 @@ import { familyOf, priorsOf, withPriors, tiltOffsetsOf, type TiltOffsets } from 
 import type { Rows } from "./rows.ts";
 import { TINY } from "../expressions/operations.ts";
 import { ANYTHING, rangeOfValues, type Range } from "../expressions/range.ts";
-import { refuseMovingJumps } from "./break-points.ts";
+import { refuseMovingJumps } from "./checks/moving-jumps.ts";
 
 /** What a likelihood and a plain program have in common. */
 export interface Lowered {

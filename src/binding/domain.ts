@@ -1,7 +1,7 @@
 /** The region over which a row's continuous latents are integrated, as the first boxes of an adaptive rule. */
 import { boxesOf, type Rule } from "../numerics/cubature.ts";
 import { cover, ORDERS, panelOf, type Panel } from "../numerics/panels.ts";
-import type { BreakNode } from "./break-points.ts";
+import type { BreakNode } from "../families/break-points.ts";
 import { toScale, type Continuous } from "./continuous.ts";
 import type { Rows } from "./rows.ts";
 

@@ -1,6 +1,6 @@
 /** The JavaScript back end: straight-line code over typed arrays. */
 import { InputError } from "../base/errors.ts";
-import type { Node } from "../expressions/node.ts";
+import { computeOf, type Node } from "../expressions/node.ts";
 import { operationOf } from "../expressions/operations.ts";
 import {
   HIGHEST,
@@ -13,7 +13,7 @@ import {
 } from "./backend.ts";
 import { ChainRule } from "./chain-rule.ts";
 import { MassTerms } from "./mass-derivatives.ts";
-import type { Step } from "./schedule.ts";
+import { proceduresIn, type Step } from "./schedule.ts";
 import { type Run, Tape } from "./tape.ts";
 
 const INFIX: Readonly<Record<string, string>> = { add: "+", sub: "-", mul: "*", div: "/" };
@@ -54,6 +54,7 @@ function expression(node: Node, { inputs, careful }: MapPlan | SweepPlan): strin
   if (node.op === "neg") return `-${x}`;
   if (INFIX[node.op]) return `${x} ${INFIX[node.op]} ${y}`;
   if (TESTS[node.op]) return `${x} ${TESTS[node.op]} ${y} ? 1 : 0`;
+  if (node.op === "procedure") return `procedure${node.value}(${node.args.map(variable).join(", ")})`;
   const isMath = operationOf(node.op).compute === Reflect.get(Math, node.op);
   return `${isMath ? "Math." : "op_"}${node.op}(${node.args.map(variable).join(", ")})`;
 }
@@ -93,24 +94,31 @@ function functionOf(...parts: string[]): (...given: unknown[]) => unknown {
   }
 }
 
-function link<Code>(text: string): Code {
+function link<Code>(text: string, procedures: readonly Node[]): Code {
   // Variables are numbered in order of appearance, so that the text does not depend on what else is in the graph.
   const numbers = new Map<string, string>();
   const source = text.replace(
     /\bv\d+/g,
     (old) => numbers.get(old) ?? (numbers.set(old, `v${numbers.size}`).get(old) as string),
   );
-  if (!linked.has(source)) {
-    const called = [...new Set(Array.from(source.matchAll(/\bop_(\w+)/g), (match) => match[1]))];
-    const make = functionOf("pinned", ...called.map((op) => `op_${op}`), `"use strict"; return (${source});`);
-    if (linked.size >= MOST_LINKED) linked.clear();
-    linked.set(source, make(PINNED, ...called.map((op) => operationOf(op).compute)));
-  }
-  return linked.get(source) as Code;
+  if (linked.has(source) && procedures.length === 0) return linked.get(source) as Code;
+  const called = new Map([
+    ...Array.from(source.matchAll(/\bop_(\w+)/g), ([name, op]) => [name, operationOf(op).compute] as const),
+    ...procedures.map((node) => [`procedure${node.value}`, computeOf(node)] as const),
+  ]);
+  const code = functionOf("pinned", ...called.keys(), `"use strict"; return (${source});`)(PINNED, ...called.values());
+  if (linked.size >= MOST_LINKED) linked.clear();
+  // A procedure belongs to one model.
+  if (procedures.length === 0) linked.set(source, code);
+  return code as Code;
 }
 
 function writtenOut(plan: MapPlan | SweepPlan): Writer {
-  return { name: variable, steps: (depth, isOuter) => (isOuter ? hoisted : statements)(plan.steps[depth], plan), link };
+  return {
+    name: variable,
+    steps: (depth, isOuter) => (isOuter ? hoisted : statements)(plan.steps[depth], plan),
+    link: (text) => link(text, proceduresIn(plan.steps.flat())),
+  };
 }
 
 function taped(plan: MapPlan | SweepPlan): Writer {

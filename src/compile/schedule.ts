@@ -14,6 +14,15 @@ export type Step =
       readonly no: readonly Step[];
     };
 
+export const proceduresIn = (steps: readonly Step[]): Node[] =>
+  steps.flatMap((step) =>
+    step.kind === "branch"
+      ? [...proceduresIn(step.yes), ...proceduresIn(step.no)]
+      : step.kind === "compute" && !step.isInput && step.node.op === "procedure"
+        ? [step.node]
+        : [],
+  );
+
 const MAX_STEPS = 600_000;
 
 export class Schedule {

@@ -3,8 +3,7 @@
  * function's variables on the call stack, takes seconds to compile a very long one, and never optimises it.
  */
 import { checkDeadline } from "../base/deadline.ts";
-import type { Node } from "../expressions/node.ts";
-import { operationOf } from "../expressions/operations.ts";
+import { computeOf, type Node } from "../expressions/node.ts";
 import type { Step } from "./schedule.ts";
 
 /** Computes its steps in `values`, where the inputs lie already. It answers whether an omitted branch was taken. */
@@ -89,7 +88,7 @@ export class Tape {
         const result = this.place(step.node);
         const places = args.map((node) => this.place(node));
         const kind = op === "chain" ? (this.careful ? CAREFUL : MUL) : CODES[op];
-        const to = kind === undefined ? calls.push({ compute: operationOf(op).compute, places, result }) - 1 : result;
+        const to = kind === undefined ? calls.push({ compute: computeOf(step.node), places, result }) - 1 : result;
         code.push(kind ?? CALL, to, places[0], places[1] ?? 0);
       }
     };

@@ -6,12 +6,14 @@ import { MOST_WASM_LOADINGS, WasmChainRule } from "./wasm/chain-rule.ts";
 import { WasmMassTerms } from "./wasm/mass-derivatives.ts";
 import { suitsWasm } from "./wasm/steps.ts";
 import { WasmSweep } from "./wasm/sweep.ts";
+import { proceduresIn } from "./schedule.ts";
 
 export const wasm: Backend = {
   map: javascript.map,
   sweep(plan) {
     const memory = heap();
-    if (!memory || !suitsWasm(plan.steps[plan.steps.length - 1])) return javascript.sweep(plan);
+    if (!memory || proceduresIn(plan.steps.flat()).length > 0 || !suitsWasm(plan.steps[plan.steps.length - 1]))
+      return javascript.sweep(plan);
     let fallback: SweepCode | undefined;
     const sweep = new WasmSweep(plan);
     try {

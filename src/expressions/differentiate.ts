@@ -1,7 +1,6 @@
 import type { Graph } from "./graph.ts";
 import { isBranch, memoize, type Node } from "./node.ts";
-import { operationOf } from "./operations.ts";
-import { partial } from "./rules.ts";
+import { isPiecewiseConstant, partial } from "./rules.ts";
 
 /**
  * The chain rule over the graph: a function from a node to its exact derivative in `variable`. Apply it to a
@@ -16,9 +15,8 @@ export function differentiator(graph: Graph, variable: Node): (node: Node) => No
     if (node.args.length === 0 || node.op === "omitted" || (node.uses & variable.uses) !== variable.uses)
       return graph.zero;
     if (isBranch(node)) return graph.apply(node.op, node.args[0], derive(node.args[1]), derive(node.args[2]));
-    const { ask, partials } = operationOf(node.op);
     let total = graph.zero;
-    if (!ask && !partials) return total;
+    if (isPiecewiseConstant(node)) return total;
     node.args.forEach((arg, k) => {
       const inner = derive(arg);
       if (inner !== graph.zero) total = graph.add(total, graph.apply("chain", partial(graph, node, k), inner));

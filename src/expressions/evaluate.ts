@@ -1,5 +1,4 @@
-import { isBranch, memoize, type Node } from "./node.ts";
-import { operationOf } from "./operations.ts";
+import { computeOf, isBranch, memoize, type Node } from "./node.ts";
 
 /** Values of nodes at one point, without compiling: for explaining a single row, not for sweeps. */
 export function evaluator(leaf: (node: Node) => number): (node: Node) => number {
@@ -7,6 +6,6 @@ export function evaluator(leaf: (node: Node) => number): (node: Node) => number 
     if (node.op === "constant") return node.value;
     if (node.args.length === 0) return leaf(node);
     if (isBranch(node)) return value(node.args[value(node.args[0]) === 0 ? 2 : 1]);
-    return operationOf(node.op).compute(...node.args.map(value));
+    return computeOf(node)(...node.args.map(value));
   });
 }

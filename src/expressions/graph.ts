@@ -1,7 +1,16 @@
 import { InputError } from "../base/errors.ts";
 import { SIZES } from "../base/limits.ts";
 import { withCommas } from "../base/wording.ts";
-import { isBranch, isConstant, memoize, type Node, type Leaf, type Op } from "./node.ts";
+import {
+  isBranch,
+  isConstant,
+  memoize,
+  type Integrand,
+  type Node,
+  type Leaf,
+  type Op,
+  type Procedure,
+} from "./node.ts";
 import { operationOf } from "./operations.ts";
 import { ANYTHING, rangeOfOperation, type Range } from "./range.ts";
 
@@ -20,6 +29,7 @@ function tooLarge(isDeep: boolean): InputError {
  */
 export class Graph {
   private readonly nodes = new Map<string, Node>();
+  private readonly owned = new Map<Integrand | Procedure, number>();
   private formals = 0;
   readonly zero = this.constant(0);
   readonly one = this.constant(1);
@@ -40,6 +50,16 @@ export class Graph {
 
   family(index: number, args: readonly Node[]): Node {
     return this.intern("family", args, index, 0);
+  }
+
+  integral(integrand: Integrand, args: readonly Node[]): Node {
+    const range: Range = integrand.body.low >= 0 && args[0].high <= args[1].low ? [0, Infinity] : ANYTHING;
+    return this.intern("integral", args, this.numberOf(integrand), 0, range, integrand);
+  }
+
+  procedure(procedure: Procedure, args: readonly Node[]): Node {
+    if (args.every((arg) => isConstant(arg))) return this.constant(procedure.compute(...args.map((a) => a.value)));
+    return this.intern("procedure", args, this.numberOf(procedure), 0, ANYTHING, procedure);
   }
 
   apply(op: Op, ...args: Node[]): Node {
@@ -89,6 +109,8 @@ export class Graph {
   /** The same operation on other arguments. */
   rebuild(node: Node, args: readonly Node[]): Node {
     if (args.every((arg, k) => arg === node.args[k])) return node;
+    if (node.op === "integral") return this.integral(node.own as Integrand, args);
+    if (node.op === "procedure") return this.procedure(node.own as Procedure, args);
     return node.op === "family" ? this.family(node.value, args) : this.apply(node.op, ...args);
   }
 
@@ -133,20 +155,32 @@ export class Graph {
     }
   }
 
-  private intern(op: Op, args: readonly Node[], value: number, own: number, range?: Range): Node {
+  private numberOf(own: Integrand | Procedure): number {
+    if (!this.owned.has(own)) this.owned.set(own, this.owned.size);
+    return this.owned.get(own) as number;
+  }
+
+  private intern(
+    op: Op,
+    args: readonly Node[],
+    value: number,
+    ownUses: number,
+    range?: Range,
+    own?: Node["own"],
+  ): Node {
     let key = `${op} ${value}`;
     for (const arg of args) key += ` ${arg.id}`;
     let node = this.nodes.get(key);
     if (!node) {
       const [low, high] = range ?? rangeOfOperation(op, args);
-      const uses = args.reduce((bits, arg) => bits | arg.uses, own);
+      const uses = args.reduce((bits, arg) => bits | arg.uses, ownUses);
       const depth = args.reduce((most, arg) => Math.max(most, arg.depth + 1), 0);
       if (depth > SIZES.depth || this.nodes.size >= SIZES.nodes) throw tooLarge(depth > SIZES.depth);
       const id = this.nodes.size;
       const isLeaf = args.length === 0 && op !== "constant";
       const firstLeaf = args.reduce((least, arg) => Math.min(least, arg.firstLeaf), isLeaf ? id : SIZES.nodes);
       const lastLeaf = args.reduce((most, arg) => Math.max(most, arg.lastLeaf), isLeaf ? id : -1);
-      node = { id, op, args, value, uses, depth, firstLeaf, lastLeaf, low, high };
+      node = { id, op, args, value, uses, depth, firstLeaf, lastLeaf, low, high, own };
       this.nodes.set(key, node);
     }
     return node;

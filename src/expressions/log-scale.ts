@@ -22,9 +22,11 @@ const hazardOf = ({ op, args }: Node): Node | undefined =>
 export class LogScale {
   private readonly graph: Graph;
   private readonly logFamily: (call: Node) => Node;
+  private readonly integral: (call: Node) => Scaled;
 
-  /** `logFamily` gives the logarithm of a call to a family. */
-  constructor(graph: Graph, logFamily: (call: Node) => Node) {
+  /** `logFamily` gives the logarithm of a call to a family, and `integral` writes out a call to that. */
+  constructor(graph: Graph, logFamily: (call: Node) => Node, integral: (call: Node) => Scaled) {
+    this.integral = integral;
     this.graph = graph;
     this.logFamily = logFamily;
   }
@@ -34,6 +36,7 @@ export class LogScale {
     const { graph } = this;
     const [x] = node.args;
     if (node.op === "family") return graph.apply("exp", this.log(node));
+    if (node.op === "integral") return graph.mul(this.scaled(node).factor, graph.apply("exp", this.scaled(node).log));
     if (node.op === "log" && this.mayUnderflow(x)) return this.log(x);
     if (node.op === "log1p" && x.op === "exp") return graph.apply("log1pexp", plain(x.args[0]));
     if (node.op === "log1p" && x.op === "neg" && this.mayUnderflow(x)) return this.log(graph.add(graph.one, x));
@@ -54,6 +57,8 @@ export class LogScale {
     switch (node.op) {
       case "family":
         return scaled.fromLog(graph, this.logFamily(graph.rebuild(node, node.args.map(this.plain))));
+      case "integral":
+        return this.integral(graph.rebuild(node, node.args.map(this.plain)));
       case "neg":
         return x.op === "expm1" ? this.oneMinus(graph.apply("exp", x.args[0])) : scaled.negated(graph, self(x));
       case "expm1":
@@ -80,7 +85,8 @@ export class LogScale {
   });
 
   private readonly mayUnderflow: (node: Node) => boolean = memoize<boolean>((node, self) => {
-    if (node.op === "family" || node.op === "expm1" || findOperation(node.op)?.log) return true;
+    if (node.op === "family" || node.op === "integral" || node.op === "expm1" || findOperation(node.op)?.log)
+      return true;
     if (node.op === "pow") return !isConstant(node.args[1]) || Math.abs(node.args[1].value) > 4 || self(node.args[0]);
     return isBranch(node) ? self(node.args[1]) || self(node.args[2]) : ARITHMETIC.has(node.op) && node.args.some(self);
   });

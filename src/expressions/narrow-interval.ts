@@ -61,7 +61,7 @@ function isSmoothIn(body: Node, variable: Node): boolean {
   const varying = new Set([variable]);
   for (const node of walk([body])) {
     if (!node.args.some((arg) => varying.has(arg))) continue;
-    if (isBranch(node) || node.op === "family") return false;
+    if (isBranch(node) || node.op === "family" || node.own) return false;
     const { twiceOnly, ask, partials } = operationOf(node.op);
     if (twiceOnly || !(ask ?? partials)) return false;
     varying.add(node);

@@ -1,5 +1,6 @@
 import { checkDeadline } from "../base/deadline.ts";
-import type { OperationName } from "./operations.ts";
+import type { Place } from "../language/syntax.ts";
+import { operationOf, type Operation, type OperationName } from "./operations.ts";
 
 /** What a node's value varies with, as bits of `Node.uses`. */
 export const THETA = 1;
@@ -10,7 +11,8 @@ export const MAX_LATENTS = 24;
 export const CELL = ~(THETA | ROW);
 
 export type Leaf = "parameter" | "column" | "latent" | "form" | "mean" | "formal";
-export type Op = OperationName | Leaf | "constant" | "select" | "rarely" | "omitted" | "family";
+export type Op =
+  OperationName | Leaf | "constant" | "select" | "rarely" | "omitted" | "family" | "integral" | "procedure";
 
 /**
  * One subexpression. Equal subexpressions are the same object.
@@ -21,7 +23,9 @@ export type Op = OperationName | Leaf | "constant" | "select" | "rarely" | "omit
  * - `select` or `rarely`, with the arguments (test, yes, no), of which only the branch that is taken is computed.
  *   Nothing in the first branch of `rarely` is worth computing ahead of time;
  * - `omitted`, with the argument (test): it stands for such a first branch in code that was compiled without it;
- * - `family`, with the arguments (lo, hi, location, …) and the family's index as `value`.
+ * - `family`, with the arguments (lo, hi, location, …) and the family's index as `value`;
+ * - `integral`, with the arguments (lower, upper, …), of which the rest stand for the formals of its `own` integrand;
+ * - `procedure`, an operation that one model has made for itself, and is its `own`.
  */
 export interface Node {
   readonly id: number;
@@ -36,7 +40,25 @@ export interface Node {
   /** Limits on the value, wherever it is a number. */
   readonly low: number;
   readonly high: number;
+  readonly own: Integrand | Procedure | undefined;
 }
+
+/** The body uses the variable and the formals, and no other leaf. */
+export interface Integrand {
+  readonly variable: Node;
+  readonly formals: readonly Node[];
+  readonly body: Node;
+  readonly at: Place;
+}
+
+export interface Procedure extends Pick<Operation, "compute"> {
+  /** The derivative in argument k. Without it, the procedure is held constant. */
+  readonly partial?: (args: readonly Node[], k: number) => Node;
+}
+
+/** Not for a leaf, a branch, a family or an integral. */
+export const computeOf = ({ op, own }: Node): Operation["compute"] =>
+  (op === "procedure" ? (own as Procedure) : operationOf(op)).compute;
 
 export const isConstant = (node: Node, value: number = node.value): boolean =>
   node.op === "constant" && Object.is(node.value, value);

@@ -81,6 +81,8 @@ function spread(op: Op, [x, y, z]: readonly Node[]): Range {
       // "Positive" says nothing of how negative the logarithm can be.
       return [x.low > 1e-300 ? operationOf(op).compute(x.low) : -Infinity, operationOf(op).compute(x.high)];
     case "omitted":
+    case "integral":
+    case "procedure":
       return ANYTHING;
     case "family":
       return [0, x === y ? Infinity : y.low === Infinity || x.high <= 0 ? 1 : Infinity];

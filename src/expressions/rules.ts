@@ -2,7 +2,7 @@
 import type { MathNode } from "mathjs";
 import { derivative, parse } from "../language/mathjs.ts";
 import type { Graph } from "./graph.ts";
-import type { Node, Op } from "./node.ts";
+import type { Node, Op, Procedure } from "./node.ts";
 import { isOperation, operationOf } from "./operations.ts";
 
 const ARGUMENTS = ["x", "y", "z"];
@@ -47,8 +47,13 @@ export function applyFormula(graph: Graph, formula: string, args: readonly Node[
   return build(graph, tree, args);
 }
 
+export function isPiecewiseConstant({ op, own }: Node): boolean {
+  return op === "procedure" ? !(own as Procedure).partial : !(operationOf(op).ask ?? operationOf(op).partials);
+}
+
 /** The derivative of a node's operation in its argument k. */
 export function partial(graph: Graph, node: Node, k: number): Node {
+  if (node.op === "procedure") return (node.own as Procedure).partial?.(node.args, k) ?? graph.zero;
   const { ask, partials } = operationOf(node.op);
   if (ask === undefined) return partials ? applyFormula(graph, partials[k], node.args) : graph.zero;
   const rule = remember(`${ask} by ${k}`, () => derivative(parse(ask), ARGUMENTS[k]));

@@ -9,6 +9,7 @@ import type { Family } from "./family.ts";
 import { callableFrom, formulasOf } from "./formulas.ts";
 import { logProbability, type Law } from "./interval.ts";
 import { parametersOf } from "./registry.ts";
+import { integralExpander } from "./expand-integral.ts";
 
 const VALUES: Readonly<Record<Family["support"], Range>> = {
   real: ANYTHING,
@@ -39,18 +40,22 @@ function withinBounds(graph: Graph, value: Node, given: Node, { low, high }: Nod
 /** The log scale of a graph whose `family` nodes index `families`. */
 export function logScaleWith(graph: Graph, families: readonly Family[]): LogScale {
   const templates = new Map<Family, Template>();
-  return new LogScale(graph, (call) => {
-    const family = families[call.value];
-    const template = templates.get(family) ?? templateOf(graph, family);
-    templates.set(family, template);
-    const [lo, hi, ...given] = call.args;
-    const at =
-      (formula: Node) =>
-      (y: Node): Node =>
-        graph.substitute(formula, new Map([y, ...given].map((node, k) => [template.formals[k], node])));
-    const { density, cdf, survival, formals } = template;
-    const law: Law = { support: family.support, density: at(density), cdf: at(cdf), survival: at(survival) };
-    const value = logProbability(graph, law, lo, hi);
-    return given.reduce((inner, node, k) => withinBounds(graph, inner, node, formals[k + 1]), value);
-  });
+  return new LogScale(
+    graph,
+    (call) => {
+      const family = families[call.value];
+      const template = templates.get(family) ?? templateOf(graph, family);
+      templates.set(family, template);
+      const [lo, hi, ...given] = call.args;
+      const at =
+        (formula: Node) =>
+        (y: Node): Node =>
+          graph.substitute(formula, new Map([y, ...given].map((node, k) => [template.formals[k], node])));
+      const { density, cdf, survival, formals } = template;
+      const law: Law = { support: family.support, density: at(density), cdf: at(cdf), survival: at(survival) };
+      const value = logProbability(graph, law, lo, hi);
+      return given.reduce((inner, node, k) => withinBounds(graph, inner, node, formals[k + 1]), value);
+    },
+    integralExpander(() => ({ graph, logScale, families })),
+  );
 }

@@ -9,7 +9,7 @@ import type { Graph } from "../expressions/graph.ts";
 import { isBranch, memoize, ROW, THETA, walk, type Node, CELL } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
 import { inInnerVariables, withReciprocals, type InnerVariable } from "./inner-variables.ts";
-import { breakNodes } from "../binding/break-points.ts";
+import { breakNodes } from "../families/break-points.ts";
 import type { Dimension } from "../binding/domain.ts";
 import { placeOfLaw, type PlaceOfLaw } from "./law-place.ts";
 import { fromPole, poleOf, type Pole } from "./pole.ts";

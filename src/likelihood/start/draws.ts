@@ -14,6 +14,7 @@ import type { Random } from "../../numerics/random.ts";
 import { coefficient, placeAmong, randomFactor, randomSign } from "./magnitudes.ts";
 import { typicalValue } from "../../binding/continuous.ts";
 import type { Latent } from "../../binding/sample.ts";
+import { typicalIntegrand } from "../../expressions/integral.ts";
 
 /** A value for each row; "unit" for any of about 1; or nothing, where the node's own parts must say. */
 type Wanted = Float64Array | "unit" | undefined;
@@ -84,7 +85,7 @@ export class StartDraws {
   private compute(node: Node): Float64Array | undefined {
     const { sample } = this.bound;
     const each = (at: (row: number, k: number) => number): Float64Array => Float64Array.from(this.rows, at);
-    if (node.op === "family") return undefined;
+    if (node.op === "family" || node.op === "integral") return undefined;
     if (node.op === "constant") return this.constant(node.value);
     if (node.op === "parameter")
       return Number.isNaN(this.theta[node.value]) ? undefined : this.constant(this.theta[node.value]);
@@ -136,6 +137,7 @@ export class StartDraws {
     else if (node.op === "pow") this.fillPower(x, y, wanted);
     else if (node.op === "sqrt") this.fillPower(x, this.bound.graph.constant(0.5), wanted);
     else if (node.op === "family") this.fillFamily(node);
+    else if (node.op === "integral") this.fillIntegral(node, wanted);
     else if (node.op === "exp") this.fill(x, (!isCentred && through((value) => Math.log(Math.abs(value)))) || "unit");
     else if (node.op === "log") this.fill(x, through(Math.exp));
     else if (node.op === "log10")
@@ -158,6 +160,15 @@ export class StartDraws {
       for (const [side, other] of [node.args, node.args.toReversed()])
         this.fill(side, varies(other) ? this.valueOf(other) : undefined);
     } else for (const arg of node.args) this.fill(arg, "unit");
+  }
+
+  private fillIntegral(call: Node, wanted: Wanted): void {
+    const { graph } = this.bound;
+    const [lower, upper] = call.args;
+    for (const end of [lower, upper]) this.fill(end, "unit");
+    const integrand = typicalIntegrand(graph, call);
+    const width = graph.sub(upper, lower);
+    this.fill(this.valueOf(width)?.every(Number.isFinite) ? graph.mul(width, integrand) : integrand, wanted);
   }
 
   private fillSum(terms: Parts, wanted: Wanted): void {

@@ -2,16 +2,20 @@
  * Where an integrand is not smooth in a latent: where a lifetime's end meets its origin, at a spline's knots, at a
  * comparison. Quadrature would find these by bisection, but slowly, and could miss a narrow step between two nodes.
  */
-import { CELL, isBranch, memoize, THETA, walk, type Node } from "../expressions/node.ts";
+import { CELL, isBranch, memoize, THETA, walk, type Integrand, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
-import { errorAt } from "../language/place.ts";
-import type { Continuous } from "./continuous.ts";
-import type { Scope } from "./scope.ts";
 import type { Graph } from "../expressions/graph.ts";
-import type { Family } from "../families/family.ts";
-import type { Place } from "../language/syntax.ts";
+import { outside } from "../expressions/integral.ts";
+import type { LogScale } from "../expressions/log-scale.ts";
+import type { Family } from "./family.ts";
 
-/** `at` depends on columns alone. In a row where it is not finite, there is no break. */
+export interface Expanding {
+  readonly graph: Graph;
+  readonly logScale: LogScale;
+  readonly families: readonly Family[];
+}
+
+/** Where `at` is not finite, there is no break. */
 export interface BreakNode {
   readonly at: Node;
   readonly isSingular: boolean;
@@ -22,8 +26,8 @@ type Line = readonly [intercept: Node, slope: Node];
 const MOST_LINES = 16;
 
 /** The lines in `variable` that a node follows on some stretch. Pieces that are curved or use more are left out. */
-function linesIn(graph: Graph, variable: Node): (node: Node) => readonly Line[] {
-  const isData = ({ uses }: Node): boolean => !(uses & (THETA | CELL));
+function linesIn(graph: Graph, variable: Node, varying: number): (node: Node) => readonly Line[] {
+  const isData = ({ uses }: Node): boolean => !(uses & varying);
   return memoize<readonly Line[]>((node, self) => {
     const [x, y] = node.args;
     const scaled = (of: Node, by: (part: Node) => Node): Line[] =>
@@ -44,14 +48,10 @@ function linesIn(graph: Graph, variable: Node): (node: Node) => readonly Line[] 
   });
 }
 
-/** `root` is as written, with its calls to families whole. */
-export function breakNodes(
-  lowered: Pick<Scope, "graph" | "logScale" | "families">,
-  root: Node,
-  leaf: Node,
-): BreakNode[] {
+/** `root` is as written, with its calls to families whole. No break that is found uses any of the bits of `varying`. */
+export function breakNodes(lowered: Expanding, root: Node, leaf: Node, varying = THETA | CELL): BreakNode[] {
   const { graph, logScale, families } = lowered;
-  const [inValue, inLog] = [leaf, graph.apply("log", leaf)].map((variable) => linesIn(graph, variable));
+  const [inValue, inLog] = [leaf, graph.apply("log", leaf)].map((variable) => linesIn(graph, variable, varying));
   const found = new Map<Node, boolean>();
   const addZeros = (node: Node, isSingular: boolean): void => {
     for (const linesOf of [inValue, inLog]) {
@@ -62,7 +62,8 @@ export function breakNodes(
       }
     }
   };
-  for (const { op, args, value } of walk([root]).filter(({ uses }) => uses & leaf.uses)) {
+  for (const node of walk([root]).filter(({ uses }) => uses & leaf.uses)) {
+    const { op, args, value } = node;
     const [x, y] = args;
     if (isComparison(op) || op === "min" || op === "max") addZeros(graph.sub(x, y), false);
     else if (op === "abs" || op === "sign") addZeros(x, false);
@@ -72,33 +73,29 @@ export function breakNodes(
     )
       addZeros(x, true);
     else if (op === "family" && families[value].support === "positive") for (const end of [x, y]) addZeros(end, true);
+    else if (op === "integral")
+      for (const { at, isSingular } of breaksOfIntegrand(lowered, node.own as Integrand))
+        for (const end of [x, y]) addZeros(graph.sub(end, outside(graph, node, at)), isSingular);
   }
   return [...found].map(([at, isSingular]) => ({ at, isSingular }));
 }
 
-/**
- * Refuses a jump at a place that a parameter moves. Derivatives are taken under the integral, so they would miss it.
- * A kink that moves is fine: the gradient is exact, and what the Hessian lacks has mean 0.
- */
-export function refuseMovingJumps(
-  families: readonly Family[],
-  at: Place,
-  root: Node,
-  latents: readonly Continuous[],
-): void {
-  for (const { op, args, value } of latents.length > 0 ? walk([root]) : []) {
-    const isLifetime = op === "family" && families[value].support === "positive";
-    const places = isLifetime ? args.slice(0, 2) : isComparison(op) || op === "floor" || op === "sign" ? args : [];
-    const uses = places.reduce((bits, place) => bits | place.uses, 0);
-    const name = latents.find(({ leaf }) => uses & THETA && uses & leaf.uses)?.name;
-    if (name === undefined) continue;
-    const fault = isLifetime
-      ? `the ends of ${families[value].name} use both ${name} and a parameter`
-      : `${name} is compared with a parameter`;
-    throw errorAt(
-      at,
-      `${fault}. The integral over ${name} may then have a jump that the parameter moves, which cannot be differentiated. ` +
-        `Write a bend as max(${name} - c, 0) and a step as plogis((${name} - c) / width), or give ${name} a support of points.`,
-    );
-  }
+/** They are in the terms of its formals. */
+export const breaksOfIntegrand = (lowered: Expanding, { body, variable }: Integrand): BreakNode[] =>
+  breakNodes(lowered, body, variable, CELL);
+
+/** The steps and bends of an integrand that `breaksOfIntegrand` does not find, each as what it is a step or a bend in. */
+export function unplacedBreaks(graph: Graph, { body, variable }: Integrand): Node[] {
+  const finders = [variable, graph.apply("log", variable)].map((each) => linesIn(graph, each, CELL));
+  const isPlaced = (node: Node): boolean => finders.some((linesOf) => linesOf(node).some(([, b]) => b !== graph.zero));
+  return walk([body]).flatMap(({ op, args: [x, y], uses }) => {
+    if (!(uses & CELL)) return [];
+    if (op === "floor") return [x];
+    const isPair = isComparison(op) || op === "min" || op === "max";
+    const gap = isPair ? graph.sub(x, y) : op === "abs" || op === "sign" ? x : undefined;
+    // The test of a truth value has no step of its own.
+    const isTruth = (node: Node): boolean =>
+      isComparison(node.op) || (isBranch(node) && node.low >= 0 && node.high <= 1);
+    return gap && !isPlaced(gap) && !(isPair && [x, y].some(isTruth)) ? [gap] : [];
+  });
 }
