@@ -6,6 +6,7 @@ import type { Definition, Expression, Place } from "../language/syntax.ts";
 import { applyOperator, FUNCTIONS, type BuiltIn } from "./functions.ts";
 import type { Graph } from "./graph.ts";
 import type { Node } from "./node.ts";
+import { integralOf } from "./integral.ts";
 
 /** Text can only be compared: a literal, or the column of that name. */
 export interface Text {
@@ -127,8 +128,13 @@ export class Lowering {
         throw errorAt(expression.at, `"${expression.name}" takes no index. A column's name is its value in the row.`);
       case "sum":
       case "prod":
-      case "integral":
         throw errorAt(expression.at, `unknown function "${expression.kind}".`);
+      case "integral": {
+        const [lower, upper] = [expression.lower, expression.upper].map((end) => this.lower(end, scope));
+        const variable = graph.formal(0);
+        const body = this.lower(expression.body, new Map(scope).set(expression.variable, variable));
+        return integralOf(graph, variable, body, lower, upper, expression.at);
+      }
       case "unary": {
         const operand = this.lower(expression.operand, scope);
         return expression.operator === "-" ? graph.apply("neg", operand) : graph.is(operand, "eq", 0);

@@ -40,7 +40,7 @@ function withinBounds(graph: Graph, value: Node, given: Node, { low, high }: Nod
 /** The log scale of a graph whose `family` nodes index `families`. */
 export function logScaleWith(graph: Graph, families: readonly Family[]): LogScale {
   const templates = new Map<Family, Template>();
-  return new LogScale(
+  const logScale: LogScale = new LogScale(
     graph,
     (call) => {
       const family = families[call.value];
@@ -58,4 +58,5 @@ export function logScaleWith(graph: Graph, families: readonly Family[]): LogScal
     },
     integralExpander(() => ({ graph, logScale, families })),
   );
+  return logScale;
 }
