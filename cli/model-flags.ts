@@ -1,7 +1,10 @@
 /** The flags that say what to fit: a file of model text, or a formula and its companions. */
+import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
 import type { ModelChoice } from "../models/fit/specify.ts";
+import { isFamilyText, readFamilyText } from "../models/formula/families.ts";
 import { InputError } from "../src/base/errors.ts";
+import { BUILT_IN } from "../src/families/registry.ts";
 import { readText } from "../src/node/files.ts";
 
 type Pairs = readonly (readonly [name: string, text: string])[];
@@ -9,6 +12,7 @@ type Pairs = readonly (readonly [name: string, text: string])[];
 export interface ModelFlags {
   readonly model?: string;
   readonly formula?: string;
+  readonly family?: string | readonly string[];
   readonly interval?: Pairs;
   readonly support?: Pairs;
   readonly report?: Pairs;
@@ -39,17 +43,25 @@ export function addModelFlags(command: Command): Command {
   return command
     .option("--model <file>", "a file of model text")
     .option("--formula <formula>", "a formula as in R, instead of a model")
-    .option("--family <name>", "the response's family (default with Surv: weibull)")
+    .option("--family <name|file>", "the response's family, or a file that states one (default with Surv: weibull)")
     .option("--interval <name=interval>", "declare a censored variable; may be repeated", pairs("z=(lo,hi]"))
     .option("--origin <name>", "the interval or column from which the response is measured")
     .option("--support <name=points>", "a censored variable's support, as in z=1:60, z=ends or z=bins", pairs("z=1:60"))
     .option("--law <formula>", "a covariate's law, as in 'z ~ age' or 'z ~ lognormal(age)'; may be repeated", collect)
     .option("--scale <formula|number>", "a model for log(sigma), as in '~ x', or a fixed sigma")
+    .option("--vary <formula>", "a model for a further parameter, as in 'p ~ treated'; may be repeated", collect)
     .option("--fix <name=number>", "hold a shape of the family, as in nu=4; may be repeated", numberPairs)
     .option("--truncate <interval>", "the sampling window, as in '(entry,Inf)'")
     .option("--weights <column>", "frequency weights")
     .option("--subject-to <constraint>", "a constraint on the coefficients; may be repeated", collect)
     .option("--report <name=expression>", "a derived quantity; may be repeated", pairs("ratio=exp(10*age)"));
+}
+
+/** A family's name as it is, or the text of a file that states one. A built-in name wins over a file of that name. */
+async function familyOption(given: string): Promise<string> {
+  if (isFamilyText(given) || BUILT_IN.some(({ name }) => name === given)) return given;
+  if (!/[./\\]/.test(given) && !existsSync(given)) return given;
+  return readFamilyText(await readText(given), given).text;
 }
 
 /** The library's options for these flags. Any others pass through. */
@@ -61,9 +73,13 @@ export async function modelOptions<Flags extends ModelFlags>(
     throw new InputError("Say what to fit, with --formula or --model.");
   const byName = (list: Pairs | undefined): Record<string, string> | undefined => list && Object.fromEntries(list);
   const model = modelName === undefined ? undefined : await readText(modelName);
+  const { family } = flags;
   // The library refuses whatever combination is not a model or a formula.
   return {
     ...rest,
+    ...(family && {
+      family: typeof family === "string" ? await familyOption(family) : await Promise.all(family.map(familyOption)),
+    }),
     model: model as string,
     modelName,
     intervals: byName(interval),

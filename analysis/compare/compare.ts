@@ -4,6 +4,7 @@ import { FIT_RULES, fitTable } from "../../models/fit/fit.ts";
 import type { InferenceOptions } from "../../models/fit/inference-options.ts";
 import { requestOf, type FormulaOptions } from "../../models/formula/request.ts";
 import { MOST_KNOTS, splineCallsIn } from "../../models/formula/splines/bs.ts";
+import { parseVary } from "../../models/formula/vary.ts";
 import { deepFreeze } from "../../models/search/outcome.ts";
 import { attempted } from "../../models/splines/select.ts";
 import { InputError } from "../../src/base/errors.ts";
@@ -77,12 +78,13 @@ function refuseMixed(families: readonly Family[]): void {
   );
 }
 
-/** Each family's options. A fixed value goes to the families that have its name. */
+/** Each family's options. A fixed value or a varied parameter goes to the families that have its name. */
 function byFamily({
   family,
   fix = {},
+  vary = [],
   ...shared
-}: Omit<CompareOptions, "knots">): (FormulaOptions & EstimateOptions & { family: string })[] {
+}: Omit<CompareOptions, "knots">): (FormulaOptions & EstimateOptions & { name: string })[] {
   const names = family === undefined ? [undefined] : distinct("family", [family].flat());
   // A support or a law may be that of an interval column, so they are checked with the data.
   const families = names.map(
@@ -95,15 +97,22 @@ function byFamily({
     throw new InputError(
       `There is no parameter "${stray}" to fix in ${listed(families.map(({ name }) => name))}. Leave it out.`,
     );
-  return families.map((one) => {
+  const varied = [vary].flat().map((text) => ({ text, name: parseVary({ vary: text })[0].name }));
+  const unknown = varied.find(({ name }) => !families.some((one) => has(one, name)));
+  if (unknown)
+    throw new InputError(
+      `There is no parameter "${unknown.name}" to vary in ${listed(families.map(({ name }) => name))}. Leave it out.`,
+    );
+  return families.map((one, k) => {
     const own = {
       ...shared,
-      family: one.name,
+      family: names[k] ?? one.name,
+      vary: varied.filter(({ name }) => has(one, name)).map(({ text }) => text),
       fix: Object.fromEntries(Object.entries(fix).filter(([name]) => has(one, name))),
     };
     // A value that is out of bounds is refused before anything is fitted.
     requestOf({ ...own, support: undefined, law: undefined }, shared.families);
-    return own;
+    return { ...own, name: one.name };
   });
 }
 
@@ -147,11 +156,11 @@ export async function compareFits(
   const fits: Candidate[] = [];
   const errors: Error[] = [];
   let first: FitResult | undefined;
-  for (const own of byFamily(rest)) {
+  for (const { name, ...own } of byFamily(rest)) {
     for (const count of knots ? distinct("knots", knots) : [null]) {
       if (first && clock.expired()) {
         const message = clock.reached("before this fit began");
-        fits.push({ family: own.family, knots: count, status: "time-limit", message, warnings: [], ...NO_FIGURES });
+        fits.push({ family: name, knots: count, status: "time-limit", message, warnings: [], ...NO_FIGURES });
         continue;
       }
       const counts = new Map(open.map(({ typed }) => [typed, count ?? 0]));
@@ -159,7 +168,7 @@ export async function compareFits(
       if (attempt instanceof Error) errors.push(attempt);
       if (!(attempt instanceof InputError))
         first ??= attempt instanceof FitError ? (attempt.result as FitResult) : attempt;
-      fits.push({ family: own.family, knots: count, ...verdictOf(attempt) });
+      fits.push({ family: name, knots: count, ...verdictOf(attempt) });
     }
   }
   if (!first) throw errors[0];

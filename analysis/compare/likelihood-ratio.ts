@@ -33,6 +33,8 @@ const SPECIAL_CASES = new Map([
   ["gamma", "exponential"],
 ]);
 
+const hasOwnFamily = ({ families, model }: Compared): boolean => families !== undefined || /^\s*family\s/m.test(model);
+
 export function comparable(value: Result, name: string): Compared {
   const result = checkResult(value, name);
   if (isNpmle(result)) {
@@ -75,7 +77,7 @@ function latentDifference(a: Compared, b: Compared): string | undefined {
     }
     const [own, others] = [a, b].map((fit) => lawOf(fit, name) ?? "");
     const isNested = own === others || SPECIAL_CASES.get(own) === others || SPECIAL_CASES.get(others) === own;
-    if (support === SUPPORTS.family && !isNested && !a.families && !b.families) {
+    if (support === SUPPORTS.family && !isNested && !hasOwnFamily(a) && !hasOwnFamily(b)) {
       const isEdge = [own, others].includes("normal") && HEAVY_TAILED.some((each) => [own, others].includes(each.name));
       const reason = isEdge
         ? "The normal lies at the other's edge, where the chi-square law fails"
@@ -117,7 +119,7 @@ function familyWarnings(small: Compared, large: Compared): string[] {
   }
   if (inner.family === outer.family || SPECIAL_CASES.get(outer.family) === inner.family) return [];
   const hasShape = small.parameters.some(({ name }) => /^(sigma$|shape$|log\((sigma|shape)\):)/.test(name));
-  if (small.families || large.families || (SPECIAL_CASES.get(inner.family) === outer.family && !hasShape)) {
+  if ([small, large].some(hasOwnFamily) || (SPECIAL_CASES.get(inner.family) === outer.family && !hasShape)) {
     return [`The test holds only if this ${inner.family} model is a special case of the ${outer.family} one.`];
   }
   if (inner.family === "normal" && HEAVY_TAILED.some(({ name }) => name === outer.family)) {
@@ -135,7 +137,7 @@ function lawWarnings(small: Compared, large: Compared): string[] {
   return Object.entries(small.fingerprint.laws ?? {}).flatMap(([name, inner]) => {
     const outer = lawOf(large, name) ?? "";
     if (inner === outer || SPECIAL_CASES.get(outer) === inner) return [];
-    if (inner !== TILT && (small.families || large.families))
+    if (inner !== TILT && [small, large].some(hasOwnFamily))
       return [`The test holds only if this ${inner} law of ${name} is a special case of the ${outer} one.`];
     const fact = inner === TILT ? `tilts ${name}` : `gives ${name} the wider family, ${inner}`;
     return [`Only the smaller model ${fact}. The test holds only if the larger one can still match it.`];
@@ -149,7 +151,7 @@ function partsOf({ design, parameters }: Compared): string[] {
   const others = parameters.map(({ name }) => name).filter((name) => !coefficients.has(name));
   return [
     ...terms.map(({ name }) => name),
-    ...others.map((name) => name.replace(/^log\((\w+)\):\(Intercept\)$/, "$1")),
+    ...others.map((name) => name.replace(/^(?:log(?:it)?\((\w+)\)|(\w+)):\(Intercept\)$/, "$1$2")),
   ];
 }
 

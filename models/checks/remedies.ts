@@ -23,9 +23,9 @@ export interface Remedies {
 const forShell = (text: string): string => (/^[\w.=]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 
 /** The terms as typed. An interaction with a latent gives its other variables, and a smooth term its variable. */
-export function termsOf({ model }: Bound, { location, scale }: FormulaPlan, against: readonly Factor[]): string[] {
+export function termsOf({ model }: Bound, { location, varied }: FormulaPlan, against: readonly Factor[]): string[] {
   const isExact = (names: readonly string[]): boolean => !model.latents.some(({ name }) => names.includes(name));
-  const terms = [...location.terms, ...(scale?.terms ?? [])].flatMap((term) => {
+  const terms = [...location.terms, ...varied.flatMap(({ predictor }) => predictor.terms)].flatMap((term) => {
     const variables = term.variables.filter((variable) => isExact(namesInTerm({ ...term, variables: [variable] })));
     if (isSmooth({ ...term, variables })) return namesInTerm({ ...term, variables }).map(quoteName);
     return variables.length > 0 ? [variables.map(({ typed }) => typed).join(":")] : [];

@@ -37,6 +37,7 @@ const FORMULA_RULES = {
   support: TEXT_BY_NAME,
   law: TEXTS,
   scale: [(value) => typeof value === "string" || typeof value === "number", `a number, or a formula such as "~ x"`],
+  vary: TEXTS,
   fix: [isNumberByName, "an object with a finite number for each name, such as { nu: 4 }"],
   truncate: TEXT,
 } satisfies Record<string, Rule>;

@@ -1,7 +1,30 @@
-/** Finds a family by the name that a formula's options give it. */
+/** Finds a family by the name or the text that a formula's options give it. */
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
 import type { Family } from "../../src/families/family.ts";
+import { lawOf } from "../../src/families/law.ts";
+import { withBuiltIn } from "../../src/families/registry.ts";
+import { withStated } from "../../src/families/stated.ts";
+import { parseFamilies } from "../../src/language/parse.ts";
+import type { Definition } from "../../src/language/syntax.ts";
+
+/** A `family` statement, after any definitions and families that it calls. */
+export interface FamilyText {
+  readonly text: string;
+  readonly definitions: readonly Definition[];
+  /** Its last statement's family comes first. */
+  readonly families: readonly Family[];
+}
+
+export const isFamilyText = (family: string | undefined): family is string => /^\s*family\s.*\(/ms.test(family ?? "");
+
+export function readFamilyText(text: string, source: string, own?: readonly Family[]): FamilyText {
+  const parsed = parseFamilies(text, source);
+  const families = withStated(parsed, withBuiltIn(own));
+  // A mistake is found now, at its place in this text and not in the model that is written round it.
+  lawOf(families[0]);
+  return { text: text.trim().replace(/\r\n?/g, "\n"), definitions: parsed.definitions, families };
+}
 
 const IN_R: ReadonlyMap<string, string> = new Map([
   ["gaussian", "normal"],

@@ -8,6 +8,7 @@ import { isFactorCall } from "./factors.ts";
 import { parseLaws } from "./laws.ts";
 import type { FormulaOptions } from "./request.ts";
 import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
+import { parseVary } from "./vary.ts";
 
 /** The names that stand for quantities: not those made a factor, or compared with text. */
 function quantitiesIn(syntax: Syntax): string[] {
@@ -21,9 +22,9 @@ export function withIntervalColumns(
   table: Table,
   options: FormulaOptions,
 ): { readonly declared: FormulaOptions; readonly warnings: readonly string[] } {
-  const { formula, scale, origin, intervals = {} } = options;
+  const { formula, origin, intervals = {} } = options;
   const { left, right } = parseFormula(formula, "formula");
-  const ofScale = typeof scale === "string" && scale.includes("~") ? [parseFormula(scale, "scale").right] : [];
+  const ofScale = parseVary(options).map((one) => one.right);
   const laws = parseLaws(options.law);
   const covariates = [right, ...ofScale, ...laws.map((law) => law.right)].flatMap(quantitiesIn);
   const names = new Set([...(left ? quantitiesIn(left) : []), ...covariates, ...(origin ? [origin] : [])]);

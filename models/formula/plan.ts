@@ -14,14 +14,14 @@ import { inputsOf, neededBy, predictorOf, type Predictor } from "./predictor.ts"
 import type { FormulaOptions, Request } from "./request.ts";
 import { closed, partsOfResponse, responseOf, type Response } from "./response.ts";
 import type { KnotCounts } from "./splines/spline.ts";
-import { expandTerms, type Terms } from "./terms.ts";
+import { expandTerms } from "./terms.ts";
 import { refuseUndefinedTests } from "./undefined-tests.ts";
+import type { Varied } from "./vary.ts";
 import { windowOf, withinWindow } from "./window.ts";
 
 export interface FormulaPlan {
   readonly location: Predictor;
-  /** Of log σ. */
-  readonly scale: Predictor | undefined;
+  readonly varied: readonly (Varied & { readonly predictor: Predictor })[];
   /** Each latent comes after those that its law uses, and the laws are in the same order. */
   readonly latents: Request["latents"];
   readonly laws: readonly LawPlan[];
@@ -86,13 +86,11 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
     for (const end of [lower, upper]) frame.values(end, `an end of ${name}`);
   const [origin, weights] = [optionName(options.origin, "origin"), optionName(options.weights, "weights")];
   const others = otherNames(table, request, options);
-  const [location, scale] = [request.right, request.scale].map((side) =>
-    typeof side === "object" ? expandTerms(side, others) : undefined,
-  );
-  const lawTerms = lawTermsOf(request, location as Terms);
+  const expanded = [request, ...request.varied].map(({ right }) => expandTerms(right, others));
+  const lawTerms = lawTermsOf(request, expanded[0]);
   const ordered = inOrderOfLaws(latents, lawTerms);
   const inputs = [
-    ...[location, scale].flatMap((terms) => (terms ? inputsOf(terms) : [])),
+    ...expanded.flatMap((terms) => inputsOf(terms)),
     ...(origin ? [origin] : []),
     ...lawTerms.flatMap((law) => law.inputs),
   ];
@@ -111,9 +109,9 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   if (weights) frame.values(weights, "the weight");
 
   const needed = [
-    ...[location, scale].flatMap((terms) => (terms ? neededBy(frame, terms) : [])),
+    ...expanded.flatMap((terms) => neededBy(frame, terms)),
     ...[origin, written.entry].flatMap((expression) => (expression ? [{ typed: print(expression), expression }] : [])),
-    ...lawTerms.flatMap(({ expanded }) => neededBy(frame, expanded)),
+    ...lawTerms.flatMap((law) => neededBy(frame, law.expanded)),
   ];
   const absent = latents.length === 0 ? written.absent : undefined;
   const { weight, warnings } = dropRows(frame, needed, absent, weights, request.sides);
@@ -130,17 +128,15 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   const whole = isDiscrete ? closed(frame, open.response, true) : open.response;
   const response = window ? withinWindow(frame, whole, window, isDiscrete) : whole;
 
-  const [ofLocation, ofScale] = [location, scale].map(
-    (terms, k) => terms && independent(frame, predictorOf(frame, terms, counts), k === 0 ? "formula" : "scale"),
+  const [ofLocation, ...ofVaried] = expanded.map((terms, k) =>
+    independent(frame, predictorOf(frame, terms, counts), k === 0 ? "formula" : request.varied[k - 1].source),
   );
   const laws = ordered
     .flatMap(({ name }) => lawTerms.filter((law) => law.name === name))
     .map((law) => lawPlanOf(frame, law, counts, weights));
-  const ofTerms = [ofLocation, ofScale, ...laws].flatMap((part) => [
-    ...(part?.predictor.terms ?? []).flatMap(({ variables }) =>
-      variables.flatMap((variable) => variable.warnings ?? []),
-    ),
-    ...(part?.warnings ?? []),
+  const ofTerms = [ofLocation, ...ofVaried, ...laws].flatMap((part) => [
+    ...part.predictor.terms.flatMap(({ variables }) => variables.flatMap((variable) => variable.warnings ?? [])),
+    ...part.warnings,
   ]);
   const idle = latents
     .filter(({ name }) => !used.includes(name))
@@ -149,8 +145,8 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
         `${name} is in no term. Its distribution is still estimated, so the log-likelihood compares with that of a model that uses it.`,
     );
   return {
-    location: ofLocation?.predictor as Predictor,
-    scale: ofScale?.predictor,
+    location: ofLocation.predictor,
+    varied: request.varied.map((one, k) => ({ ...one, predictor: ofVaried[k].predictor })),
     latents: ordered,
     laws,
     response: measuredFrom(origin, response),

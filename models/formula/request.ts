@@ -8,16 +8,17 @@ import { errorAt } from "../../src/language/place.ts";
 import type { IntervalExpression, LatentDeclaration } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import type { Additions } from "./additions.ts";
-import { familyOf } from "./families.ts";
+import { familyOf, isFamilyText, readFamilyText, type FamilyText } from "./families.ts";
 import { lawRequestOf, parseLaws, type LawRequest } from "./laws.ts";
 import { checkFunctions } from "./r-functions.ts";
 import { isCbind, isSurv } from "./response.ts";
 import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
+import { isScaleFormula, variedOf, type Varied, type VaryOptions } from "./vary.ts";
 
-export interface FormulaOptions extends Additions {
+export interface FormulaOptions extends Additions, VaryOptions {
   /** As in R: "Surv(time, status) ~ age + treat". */
   readonly formula: string;
-  /** The response's family. With `Surv` the default is "weibull". */
+  /** The response's family: its name, or the text of a `family` statement. With `Surv` the default is "weibull". */
   readonly family?: string;
   /** Censored variables by name, such as `{ onset: "(last_free, first_seen]" }`. */
   readonly intervals?: Readonly<Record<string, string>>;
@@ -27,8 +28,6 @@ export interface FormulaOptions extends Additions {
   readonly support?: Readonly<Record<string, string>>;
   /** Laws of censored or missing covariates: a tilt, "z ~ age + sex", or a family, "z ~ lognormal(age + sex)". */
   readonly law?: string | readonly string[];
-  /** A formula for log σ, such as "~ x", or a number at which σ is fixed. */
-  readonly scale?: string | number;
   /** Values at which to hold the family's shapes, such as `{ nu: 4 }`. */
   readonly fix?: Readonly<Record<string, number>>;
   /** The sampling window, such as "(entry, Inf)". */
@@ -41,16 +40,20 @@ export interface Request {
   readonly left: Syntax;
   readonly right: Syntax;
   readonly family: Family;
+  /** Where the family was given as model text. */
+  readonly stated: FamilyText | undefined;
   readonly intervals: ReadonlyMap<string, IntervalExpression>;
   /** The interval that the left side is, or is a function of. */
   readonly responseInterval: string | undefined;
-  /** Both sides, and the terms of the scale and of the laws. */
+  /** Both sides, and the terms of the varied parameters and of the laws. */
   readonly sides: readonly Syntax[];
   readonly warnings: readonly string[];
   /** Every interval but the response, with its support as typed. */
   readonly latents: readonly (LatentDeclaration & { readonly on: string | undefined })[];
   readonly laws: readonly LawRequest[];
-  readonly scale: Syntax | number | undefined;
+  /** The value at which the option `scale` holds sigma. */
+  readonly scale: number | undefined;
+  readonly varied: readonly Varied[];
   readonly fixed: ReadonlyMap<string, number>;
   readonly truncate: IntervalExpression | undefined;
 }
@@ -59,13 +62,9 @@ function scaleOf(scale: FormulaOptions["scale"], family: Family): Request["scale
   if (scale === undefined) return undefined;
   if (!parametersOf(family).some(({ name }) => name === "sigma"))
     throw new InputError(`The family ${family.name} has no scale. Leave the scale out.`);
-  if (typeof scale === "number" || (scale.trim() !== "" && !Number.isNaN(Number(scale)))) {
-    if (Number(scale) > 0 && Number(scale) < Infinity) return Number(scale);
-    throw new InputError(`The scale is ${scale}. Give a number above 0, or a formula such as "~ x".`);
-  }
-  const { left, right } = parseFormula(scale, "scale");
-  if (left) throw errorAt(left.at, `the scale's formula has no left side. Write "~ ${right.typed}".`);
-  return right;
+  if (isScaleFormula(scale)) return undefined;
+  if (Number(scale) > 0 && Number(scale) < Infinity) return Number(scale);
+  throw new InputError(`The scale is ${scale}. Give a number above 0, or a formula such as "~ x".`);
 }
 
 function fixedOf({ fix = {}, scale }: FormulaOptions, family: Family): Request["fixed"] {
@@ -93,8 +92,9 @@ function fixedOf({ fix = {}, scale }: FormulaOptions, family: Family): Request["
 export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[] | undefined): Request {
   const { left, right } = parseFormula(options.formula, "formula");
   if (!left) throw errorAt(right.at, `the formula has no response. Write it before the "~".`);
-  const families = withBuiltIn(ownFamilies);
-  const family = familyOf(options.family ?? (isSurv(left) ? "weibull" : undefined), families);
+  const stated = isFamilyText(options.family) ? readFamilyText(options.family, "family", ownFamilies) : undefined;
+  const families = stated?.families ?? withBuiltIn(ownFamilies);
+  const family = stated ? families[0] : familyOf(options.family ?? (isSurv(left) ? "weibull" : undefined), families);
   const intervals = new Map(
     Object.entries(options.intervals ?? {}).map(([name, text]) => [name, parseInterval(text, `interval ${name}`)]),
   );
@@ -143,7 +143,11 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
   }
   const truncate = options.truncate === undefined ? undefined : parseInterval(options.truncate, "truncate");
   const scale = scaleOf(options.scale, family);
-  const sides = [left, right, scale, ...laws.map(({ terms }) => terms)].filter((side) => typeof side === "object");
+  const fixed = fixedOf(options, family);
+  const varied = variedOf(options, family, [...fixed.keys()]);
+  const sides = [left, right, ...varied.map((one) => one.right), ...laws.map(({ terms }) => terms)].filter(
+    (side) => typeof side === "object",
+  );
   return {
     responseInterval,
     sides,
@@ -155,7 +159,9 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
     latents,
     laws,
     scale,
-    fixed: fixedOf(options, family),
+    varied,
+    fixed,
+    stated,
     truncate,
   };
 }

@@ -3,11 +3,12 @@ import type { Table } from "../../src/data/table.ts";
 import type { Family } from "../../src/families/family.ts";
 import { BUILT_IN, parametersOf } from "../../src/families/registry.ts";
 import { parseModel } from "../../src/language/parse.ts";
+import { errorAt } from "../../src/language/place.ts";
 import { print, quoteName } from "../../src/language/print.ts";
 import type { Expression, Model } from "../../src/language/syntax.ts";
 import type { Design } from "../../src/result/result.ts";
 import { additionalStatements } from "./additions.ts";
-import { call, number } from "./expression.ts";
+import { number } from "./expression.ts";
 import { withIntervalColumns } from "./interval-columns.ts";
 import { lawClause } from "./law-clause.ts";
 import { planOf, type FormulaPlan } from "./plan.ts";
@@ -16,8 +17,6 @@ import { ratiosOf } from "./ratios.ts";
 import { requestOf, type FormulaOptions, type Request } from "./request.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import { Writer } from "./writer.ts";
-
-export const LOG_SIGMA = "log(sigma):";
 
 /** A model, and what its writer has to add to the result. */
 export interface Written {
@@ -40,21 +39,21 @@ function latentStatement(latent: Request["latents"][number]): string {
   return `latent ${quoteName(name)} in ${interval}${on === undefined ? "" : ` on ${oneLine(on.replace(/#.*/g, ""))}`}`;
 }
 
-/** A covariate that also moves the scale has no one time ratio, and nor has a smooth term. */
+/** A covariate that also moves a scale or a shape has no one time ratio, and nor has a smooth term. */
 function ratioStatements(
   writer: Writer,
   family: Family,
-  { location, scale }: FormulaPlan,
+  { location, varied }: FormulaPlan,
   sigma: Expression | undefined,
 ): string[] {
   if (!BUILT_IN.includes(family)) return [];
-  const inScale = scale?.terms.flatMap(namesInTerm) ?? [];
+  const inScale = varied.flatMap(({ predictor }) => predictor.terms.flatMap(namesInTerm));
   const slopes = location.terms
     .filter((term) => term.isSlope && !isSmooth(term) && !namesInTerm(term).some((name) => inScale.includes(name)))
     .flatMap(({ columns }) =>
       columns.map(({ label }) => ({ label, slope: writer.parameters.get(label) as Expression })),
     );
-  const varies = inScale.length > 0 || (scale?.offsets.length ?? 0) > 0;
+  const varies = inScale.length > 0 || varied.some(({ predictor }) => predictor.offsets.length > 0);
   return ratiosOf(family.name, slopes, varies ? "varies" : sigma).map(
     ([name, body]) => `report ${quoteName(name)} = ${print(body)}`,
   );
@@ -70,12 +69,12 @@ function baselinesOf(terms: readonly PredictorTerm[]): NonNullable<Design["basel
   return [...new Map(all.map((baseline) => [baseline.factor, baseline])).values()];
 }
 
-function designOf(formula: string, request: Request, { location, scale, laws }: FormulaPlan): Design {
+function designOf(formula: string, request: Request, { location, varied, laws }: FormulaPlan): Design {
   const { family } = request;
   const fixed = new Map(
     typeof request.scale === "number" ? [["sigma", request.scale], ...request.fixed] : request.fixed,
   );
-  const terms = [location, scale, ...laws.map(({ predictor }) => predictor)].flatMap(
+  const terms = [location, ...[...varied, ...laws].map(({ predictor }) => predictor)].flatMap(
     (predictor) => predictor?.terms ?? [],
   );
   const variables = terms.flatMap((term) => term.variables);
@@ -115,16 +114,23 @@ export function writeModel(
   const { family, latents } = request;
   const plan = planOf(table, request, options, counts);
   const latentNames = latents.map(({ name }) => name);
-  const writer = new Writer([...table.names, ...latentNames, ...labelsOf(plan.location)]);
+  const constants = request.stated?.definitions.filter(({ formals }) => !formals) ?? [];
+  const hiding = constants.find(({ name }) => table.column(name) || latentNames.includes(name));
+  if (hiding) throw errorAt(hiding.at, `"${hiding.name}" would hide the variable of that name in the data. Rename it.`);
+  const taken = [...table.names, ...latentNames, ...constants.map(({ name }) => name)];
+  const writer = new Writer([...taken, ...labelsOf(plan.location)]);
 
   const eta = writer.define("eta", writer.linear(plan.location, "b"));
   const declared = parametersOf(family);
   const further = declared.map((parameter) => {
     const fixed = request.fixed.get(parameter.name);
     if (fixed !== undefined) return writer.define(parameter.name, [number(fixed)]);
-    if (parameter.name !== "sigma" || request.scale === undefined) return writer.shape(parameter);
-    if (!plan.scale) return number(request.scale as number);
-    return writer.define("sigma", [call("exp", writer.define("log_sigma", writer.linear(plan.scale, "s", LOG_SIGMA)))]);
+    if (parameter.name === "sigma" && request.scale !== undefined) return number(request.scale);
+    const varied = plan.varied.find(({ name }) => name === parameter.name);
+    if (!varied) return writer.shape(parameter);
+    const letter = parameter.name === "sigma" ? "s" : `${parameter.name}_`;
+    const linear = writer.define(varied.linear, writer.linear(varied.predictor, letter, varied.prefix));
+    return varied.linear === parameter.name ? linear : writer.define(parameter.name, [varied.inverse(linear)]);
   });
   const clauses = new Map(plan.laws.map((law) => [law.name, lawClause(writer, law)]));
   const statements = [
@@ -139,6 +145,7 @@ export function writeModel(
   const sections = [
     [
       `# ${formula}`,
+      ...(request.stated ? [request.stated.text] : []),
       ...writer.declarations,
       ...plan.latents.map((latent) => latentStatement(latent) + (clauses.get(latent.name) ?? "")),
     ],

@@ -38,7 +38,7 @@ export class Writer {
     const pieces = terms.map((term, k) =>
       k > 0 || terms.length > 1 ? print(chain("+", [number(0), term])).slice("0 + ".length) : print(term),
     );
-    this.definitions.push(wrapped(`let ${name} = `, pieces.length > 0 ? pieces : ["0"], " +"));
+    this.definitions.push(wrapped(`let ${quoteName(name)} = `, pieces.length > 0 ? pieces : ["0"], " +"));
     return named(name);
   }
 
@@ -51,7 +51,7 @@ export class Writer {
       this.declarations.push(
         wrapped(
           "var ",
-          design.map(({ label }, k) => `${names[k]} as ${quoteText(prefix + label)}`),
+          design.map(({ label }, k) => `${quoteName(names[k])} as ${quoteText(prefix + label)}`),
           ",",
         ),
       );

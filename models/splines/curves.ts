@@ -18,7 +18,6 @@ import { prefixOf } from "../formula/law-clause.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
 import type { Predictor, PredictorTerm } from "../formula/predictor.ts";
 import type { Spline } from "../formula/splines/spline.ts";
-import { LOG_SIGMA } from "../formula/write.ts";
 
 const POINTS = 101;
 
@@ -68,10 +67,10 @@ function evaluator(basis: Basis): (xs: Float64Array) => Float64Array[] {
   return (xs) => mapper(new Float64Array(0), [xs], xs.length);
 }
 
-export function smoothsOf(result: FitResult, { location, scale, laws }: FormulaPlan): Smooth[] {
+export function smoothsOf(result: FitResult, { location, varied, laws }: FormulaPlan): Smooth[] {
   const curves = [
     ...curvesOf(location, ""),
-    ...curvesOf(scale, LOG_SIGMA),
+    ...varied.flatMap(({ predictor, prefix }) => curvesOf(predictor, prefix)),
     ...laws.flatMap((law) => curvesOf(law.predictor, prefixOf(law))),
   ];
   if (curves.length === 0) return [];

@@ -148,15 +148,31 @@ function checkedObjective({ objective, needsData }: Draft, end: Place): Objectiv
   return objective;
 }
 
+const emptyDraft = (): Draft => ({
+  model: { parameters: [], simplices: [], latents: [], definitions: [], families: [], constraints: [], reports: [] },
+  taken: { name: new Map(), function: new Map(), "result name": new Map(), statement: new Map() },
+  supportSize: 0,
+});
+
+/** Text that has only `family` and `let` statements. */
+export function parseFamilies(text: string, source: string): Pick<Model, "families" | "definitions"> {
+  const cursor = new Cursor(tokenise(text, source, "statements"));
+  const draft = emptyDraft();
+  const advice =
+    'A family\'s text holds a statement such as "family name(y > 0, eta) survival …", and what that calls.';
+  do {
+    if (!cursor.sees("family", "let", "")) throw cursor.expected('"family" or "let"', advice);
+    addStatement(cursor, draft);
+  } while (cursor.nextStatement());
+  if (draft.model.families.length === 0) throw errorAt({ source, line: 1, column: 1 }, `there is no family. ${advice}`);
+  return draft.model;
+}
+
 /** `source` names the text in messages: a file's name, for instance. */
 export function parseModel(text: string, source = "model"): Model {
   const tokens = tokenise(text, source, "statements");
   const cursor = new Cursor(tokens);
-  const draft: Draft = {
-    model: { parameters: [], simplices: [], latents: [], definitions: [], families: [], constraints: [], reports: [] },
-    taken: { name: new Map(), function: new Map(), "result name": new Map(), statement: new Map() },
-    supportSize: 0,
-  };
+  const draft = emptyDraft();
   do addStatement(cursor, draft);
   while (cursor.nextStatement());
   for (const kind of ["parameters", "constraints", "reports"] as const) {

@@ -5,6 +5,7 @@ import { membersOf, toExpression } from "../expression.ts";
 import { parseLaws } from "../laws.ts";
 import { argumentsOf, parseFormula, subtrees, type Syntax } from "../syntax.ts";
 import { expandTerms } from "../terms.ts";
+import { parseVary, type VaryOptions } from "../vary.ts";
 import { valueOf } from "../vectors.ts";
 import type { Spacing } from "./knots.ts";
 
@@ -91,22 +92,18 @@ export function readSplineCall(syntax: Syntax): SplineCall {
   };
 }
 
-/** The calls of `bs()` among the terms of a formula and of its scale. */
-export function splineCallsIn({
-  formula,
-  scale,
-  law,
-}: {
-  readonly formula: string;
-  readonly scale?: string | number;
-  readonly law?: string | readonly string[];
-}): SplineCall[] {
-  const ofLaws = parseLaws(law).flatMap(({ right }) => subtrees(right).filter(isSplineCall).map(readSplineCall));
-  return Object.entries({ formula, scale })
-    .flatMap(([source, text]) => {
-      if (typeof text !== "string" || !/\bbs\b/.test(text)) return [];
+/** The calls of `bs()` among the terms of a formula, of its varied parameters and of its laws. */
+export function splineCallsIn(
+  options: VaryOptions & { readonly formula: string; readonly law?: string | readonly string[] },
+): SplineCall[] {
+  const ofLaws = parseLaws(options.law).flatMap(({ right }) =>
+    subtrees(right).filter(isSplineCall).map(readSplineCall),
+  );
+  return [parseFormula(options.formula, "formula"), ...parseVary(options)]
+    .flatMap(({ right }) => {
+      if (!subtrees(right).some(isSplineCall)) return [];
       // What "." stands for is no call, so any two names will do.
-      const { variables, terms } = expandTerms(parseFormula(text, source).right, ["a", "b"]);
+      const { variables, terms } = expandTerms(right, ["a", "b"]);
       return variables
         .filter((syntax, k) => isSplineCall(syntax) && terms.some((term) => term.includes(k)))
         .map(readSplineCall);
