@@ -1,6 +1,6 @@
 /** Plans the loops for a back end: each node is computed in the outermost loop that it can be. */
 import { walk, type Node } from "../expressions/node.ts";
-import type { Backend, Input, SweepCode, SweepPlan } from "./backend.ts";
+import type { Backend, Input, MapCode, SweepCode, SweepPlan } from "./backend.ts";
 import { javascript } from "./javascript.ts";
 import { Schedule, type Step } from "./schedule.ts";
 import { wasm } from "./wasm.ts";
@@ -50,12 +50,17 @@ export function compileSweep(kernel: Omit<SweepPlan, "steps">, backend = DEFAULT
 /** Values of nodes for `count` rows, given the values of some scalar leaves and of some leaves with one value a row. */
 export type Mapper = (scalars: Float64Array, columns: readonly Float64Array[], count: number) => Float64Array[];
 
-export function compileMap(outputs: readonly Node[], scalars: readonly Node[], columns: readonly Node[]): Mapper {
+/** As `compileMap`, for a caller that has arrays for the results. */
+export function compileMapCode(outputs: readonly Node[], scalars: readonly Node[], columns: readonly Node[]): MapCode {
   const inputs = new Map<Node, Input>([
     ...scalars.map((node, index): [Node, Input] => [node, { from: "scalar", index }]),
     ...columns.map((node, index): [Node, Input] => [node, { from: "column", index }]),
   ]);
-  const code = javascript.map({ inputs, outputs, careful: true, steps: nest(outputs, inputs, 1) });
+  return javascript.map({ inputs, outputs, careful: true, steps: nest(outputs, inputs, 1) });
+}
+
+export function compileMap(outputs: readonly Node[], scalars: readonly Node[], columns: readonly Node[]): Mapper {
+  const code = compileMapCode(outputs, scalars, columns);
   return (values, arrays, count) => {
     const results = outputs.map(() => new Float64Array(count));
     code(values, arrays, count, results);

@@ -8,13 +8,13 @@ import { differentiator } from "../expressions/differentiate.ts";
 import type { Graph } from "../expressions/graph.ts";
 import type { Integrand, Node, Procedure } from "../expressions/node.ts";
 import type { Scaled } from "../expressions/scaled.ts";
-import { LineIntegral } from "../numerics/integrate.ts";
-import { compileMap, type Mapper } from "./compile.ts";
+import { LineIntegral, Sampler } from "../numerics/integrate.ts";
+import type { MapCode } from "./backend.ts";
+import { compileMapCode } from "./compile.ts";
 
 /** An integral at some arguments, with the derivatives that have been asked for, by their order. */
 interface Known {
   readonly args: readonly number[];
-  readonly scalars: Float64Array;
   readonly integral: LineIntegral;
   readonly derivatives: number[][];
 }
@@ -31,12 +31,15 @@ export class Integrals {
   private readonly derivers: readonly ((node: Node) => Node)[];
   private readonly breaks: readonly { readonly at: Node; readonly isSingular: boolean }[];
   /** By the order of the derivative: the factors of its integrands, and their code. */
-  private readonly orders: { factors: Node[]; code?: Mapper }[];
+  private readonly orders: { factors: Node[]; sampler?: Sampler }[];
   /** By the formals that they are differentiated in. */
   private readonly procedures = new Map<string, Procedure | undefined>();
   private readonly shift: Procedure = { compute: (...args) => this.at(args).integral.shift };
   private readonly known: Known[] = [];
-  private placesOfBreaks: Mapper | undefined;
+  /** The values of the formals, and of the breaks there. */
+  private readonly scalars: Float64Array;
+  private readonly places: readonly Float64Array[];
+  private placeBreaks: MapCode | undefined;
 
   /** `body` and `breaks` are in the integrand's own terms, with families written out. */
   constructor(graph: Graph, integrand: Integrand, body: Scaled, breaks: Integrals["breaks"]) {
@@ -45,6 +48,8 @@ export class Integrals {
     this.log = body.log;
     this.breaks = breaks;
     this.derivers = integrand.formals.map((formal) => differentiator(graph, formal));
+    this.scalars = new Float64Array(integrand.formals.length);
+    this.places = breaks.map(() => new Float64Array(1));
     this.orders = [{ factors: [body.factor] }];
   }
 
@@ -95,35 +100,42 @@ export class Integrals {
   }
 
   /** The integrand itself leads each order, so that the rule's test of smoothness always has a part that is not 0. */
-  private sample(order: number, scalars: Float64Array, points: Float64Array): Float64Array[] {
-    const { formals, variable } = this.integrand;
+  private samplerAt(args: readonly number[], order: number): Sampler {
+    const { scalars, integrand } = this;
+    for (let k = 0; k < scalars.length; k++) scalars[k] = args[k + 2];
     const own = this.orders[order];
+    if (own.sampler) return own.sampler;
     const factors = order === 0 ? own.factors : [...this.orders[0].factors, ...own.factors];
-    own.code ??= compileMap([this.log, ...factors], formals, [variable]);
-    return own.code(scalars, [points], points.length);
+    const code = compileMapCode([this.log, ...factors], integrand.formals, [integrand.variable]);
+    return (own.sampler = new Sampler(factors.length, (points, count, values) =>
+      code(scalars, [points], count, values),
+    ));
   }
 
-  private derivative({ integral, scalars, derivatives }: Known, order: number, index: number): number {
+  private derivative({ args, integral, derivatives }: Known, order: number, index: number): number {
     if (derivatives[order]?.[index + 1] === undefined)
-      derivatives[order] = integral.others((points) => this.sample(order, scalars, points)) ?? [];
+      derivatives[order] = integral.others(this.samplerAt(args, order)) ?? [];
     return derivatives[order][index + 1] ?? (Number.isFinite(integral.value) ? 0 : NaN);
   }
 
   private at(args: readonly number[]): Known {
-    const found = this.known.findLast((each) => each.args.every((value, k) => Object.is(value, args[k])));
-    if (found) return found;
-    const scalars = Float64Array.from(args.slice(2));
-    this.placesOfBreaks ??= compileMap(
+    const { known, places } = this;
+    for (let k = known.length - 1; k >= 0; k--) if (areSame(known[k].args, args)) return known[k];
+    const sampler = this.samplerAt(args, 0);
+    this.placeBreaks ??= compileMapCode(
       this.breaks.map(({ at }) => at),
       this.integrand.formals,
       [],
     );
-    const breaks = this.placesOfBreaks(scalars, [], 1).map(([at], k) => ({
-      at,
-      isSingular: this.breaks[k].isSingular,
-    }));
-    const integral = new LineIntegral(args[0], args[1], breaks, (points) => this.sample(0, scalars, points));
-    if (this.known.push({ args, scalars, integral, derivatives: [] }) > REMEMBERED) this.known.shift();
-    return this.known[this.known.length - 1];
+    this.placeBreaks(this.scalars, [], 1, places);
+    const breaks = this.breaks.map(({ isSingular }, k) => ({ at: places[k][0], isSingular }));
+    const integral = new LineIntegral(args[0], args[1], breaks, sampler);
+    if (known.push({ args, integral, derivatives: [] }) > REMEMBERED) known.shift();
+    return known[known.length - 1];
   }
+}
+
+function areSame(a: readonly number[], b: readonly number[]): boolean {
+  for (let k = 0; k < a.length; k++) if (!Object.is(a[k], b[k])) return false;
+  return true;
 }

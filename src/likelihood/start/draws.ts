@@ -85,7 +85,7 @@ export class StartDraws {
   private compute(node: Node): Float64Array | undefined {
     const { sample } = this.bound;
     const each = (at: (row: number, k: number) => number): Float64Array => Float64Array.from(this.rows, at);
-    if (node.op === "family" || node.op === "integral") return undefined;
+    if (node.op === "family" || node.own) return undefined;
     if (node.op === "constant") return this.constant(node.value);
     if (node.op === "parameter")
       return Number.isNaN(this.theta[node.value]) ? undefined : this.constant(this.theta[node.value]);
