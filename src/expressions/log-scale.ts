@@ -40,6 +40,7 @@ export class LogScale {
     if (node.op === "log" && this.mayUnderflow(x)) return this.log(x);
     if (node.op === "log1p" && x.op === "exp") return graph.apply("log1pexp", plain(x.args[0]));
     if (node.op === "log1p" && x.op === "neg" && this.mayUnderflow(x)) return this.log(graph.add(graph.one, x));
+    if (node.op === "qnorm" && this.mayUnderflow(x)) return this.normalScore(x);
     return graph.rebuild(node, node.args.map(plain));
   });
 
@@ -90,6 +91,13 @@ export class LogScale {
     if (node.op === "pow") return !isConstant(node.args[1]) || Math.abs(node.args[1].value) > 4 || self(node.args[0]);
     return isBranch(node) ? self(node.args[1]) || self(node.args[2]) : ARITHMETIC.has(node.op) && node.args.some(self);
   });
+
+  /** qnorm of a probability, from the logarithm of its smaller tail, as a copula needs it. */
+  private normalScore(p: Node): Node {
+    const { graph } = this;
+    const [lower, upper] = [p, graph.sub(graph.one, p)].map((tail) => graph.apply("qnormOfLog", this.log(tail)));
+    return graph.select(graph.is(this.log(p), "lt", -Math.LN2), lower, graph.apply("neg", upper));
+  }
 
   /** A share such as odds / (1 + odds) is 1 where the odds are infinite, as at an end of Inf. */
   private quotient(x: Node, y: Node): Scaled {

@@ -4,6 +4,8 @@
  * Formulas here are mathjs text in the arguments x, y and z. An operation with `ask` takes its partial derivatives
  * from mathjs; one with `partials` supplies those that mathjs lacks; one with neither is piecewise constant.
  */
+import { betaTails } from "../numerics/special/beta.ts";
+import { bivariateNormal } from "../numerics/special/bivariate-normal.ts";
 import {
   digamma,
   lgamma,
@@ -13,12 +15,16 @@ import {
   normalHazard,
   normalHazardSlope,
   pnorm,
+  qnorm,
+  qnormOfLog,
   trigamma,
 } from "../numerics/special/functions.ts";
 import { gammaShapeScore, gammaTails, logGammaDensity } from "../numerics/special/gamma.ts";
+import { GENERALISED_GAMMA } from "../numerics/special/generalised-gamma.ts";
 import { SLASH } from "../numerics/special/slash.ts";
 import { STUDENT } from "../numerics/special/student.ts";
 import type { Logged, SymmetricLaw } from "../numerics/special/symmetric.ts";
+import type { Trivariate } from "../numerics/special/trivariate.ts";
 
 export interface Operation {
   /** Its `length` is the number of arguments. */
@@ -44,6 +50,7 @@ export interface Operation {
 /** As the lower limit of a range, this says "positive". */
 export const TINY = Number.MIN_VALUE;
 const PROBABILITY = [TINY, 1 - Number.EPSILON / 2] as const;
+const QUARTER_TURNS = [-Math.PI / 2, Math.PI / 2] as const;
 
 const test = (compute: Operation["compute"]): Operation => ({ compute, range: [0, 1] });
 
@@ -81,6 +88,40 @@ function shaped<Name extends string>(
   return operations;
 }
 
+type OfThree<Name extends string> = `${Name}${"" | "Log" | Uppercase<Exclude<keyof Trivariate, "log">>}`;
+
+/** As `shaped`, for a probability that depends on x, y and z. */
+function ofThree<Name extends string>(
+  name: Name,
+  at: (x: number, y: number, z: number) => Trivariate,
+  rest: Partial<Operation>,
+): Record<OfThree<Name>, Operation> {
+  const slopes = (by = ""): string[] => [..."XYZ"].map((next) => `${name}${[by, next].sort().join("")}(x, y, z)`);
+  const operations: Record<string, Operation> = {
+    [name]: {
+      compute: (x, y, z) => Math.exp(at(x, y, z).log),
+      partials: slopes().map((slope) => `${name}(x, y, z) * ${slope}`),
+      log: `${name}Log(x, y, z)`,
+      twiceOnly: true,
+      range: [0, 1],
+      ...rest,
+    },
+    [`${name}Log`]: {
+      compute: (x, y, z) => at(x, y, z).log,
+      partials: slopes(),
+      twiceOnly: true,
+      range: [-Infinity, 0],
+    },
+  };
+  for (const part of ["x", "y", "z", "xx", "xy", "xz", "yy", "yz", "zz"] as const) {
+    operations[name + part.toUpperCase()] = {
+      compute: (x, y, z) => at(x, y, z)[part],
+      ...(part.length === 1 && { partials: slopes(part.toUpperCase()) }),
+    };
+  }
+  return operations;
+}
+
 /** The density and the distribution function, named as in R: `dt` and `pt`. */
 const symmetric = <Name extends string>(
   name: Name,
@@ -113,6 +154,17 @@ export const OPERATIONS = table({
   sqrt: { compute: Math.sqrt, ask: "sqrt(x)", callable: true, increasing: true, range: [0, Infinity] },
   sin: { compute: Math.sin, ask: "sin(x)", callable: true, range: [-1, 1] },
   cos: { compute: Math.cos, ask: "cos(x)", callable: true, range: [-1, 1] },
+  tan: { compute: Math.tan, partials: ["1 + tan(x) ^ 2"], callable: true },
+  // mathjs has 1 − x² and sech(x)². These forms keep their digits near 1, and far out.
+  asin: { compute: Math.asin, partials: ["1 / sqrt((1 - x) * (1 + x))"], callable: true, range: QUARTER_TURNS },
+  acos: { compute: Math.acos, partials: ["-1 / sqrt((1 - x) * (1 + x))"], callable: true, range: [0, Math.PI] },
+  atan: { compute: Math.atan, ask: "atan(x)", callable: true, increasing: true },
+  tanh: {
+    compute: Math.tanh,
+    partials: ["4 * plogis(2 * x) * plogis(-2 * x)"],
+    callable: true,
+    increasing: true,
+  },
   // mathjs has abs(x) / x, which is NaN at 0.
   abs: { compute: Math.abs, partials: ["sign(x)"], callable: true, range: [0, Infinity] },
   min: { compute: Math.min, partials: ["le(x, y)", "lt(y, x)"] },
@@ -142,6 +194,8 @@ export const OPERATIONS = table({
     callable: true,
     range: PROBABILITY,
   },
+  qnorm: { compute: qnorm, partials: [`${Math.sqrt(2 * Math.PI)} * exp(qnorm(x) ^ 2 / 2)`], callable: true },
+  qnormOfLog: { compute: qnormOfLog, partials: ["1 / normalHazard(qnormOfLog(x))"] },
   logPnorm: { compute: logPnorm, partials: ["normalHazard(x)"], range: [-Infinity, 0] },
   normalHazard: { compute: normalHazard, partials: ["normalHazardSlope(x)"] },
   normalHazardSlope: {
@@ -165,6 +219,13 @@ export const OPERATIONS = table({
   },
   dgammaLog: { compute: logGammaDensity, partials: DGAMMA_SLOPES, twiceOnly: true },
   gammaShapeScore: { compute: gammaShapeScore, partials: ["1 / x", "-trigamma(y)"] },
+
+  ...shaped("dgengamma", GENERALISED_GAMMA.density, { callable: true, range: [0, Infinity] }),
+  ...shaped("pgengamma", GENERALISED_GAMMA.cdf, { callable: true, complement: "pgengamma(-x, -y)" }),
+
+  ...ofThree("pbeta", (x, y, z) => betaTails(x, y, z).lower, { complement: "upperBeta(x, y, z)", callable: true }),
+  ...ofThree("upperBeta", (x, y, z) => betaTails(x, y, z).upper, { complement: "pbeta(x, y, z)" }),
+  ...ofThree("pnorm2", bivariateNormal, { callable: true }),
 
   ...symmetric("t", STUDENT),
   ...symmetric("slash", SLASH),

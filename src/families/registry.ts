@@ -5,9 +5,16 @@ import type { ParameterDeclaration } from "../language/syntax.ts";
 import { FORMULAS, type Family } from "./family.ts";
 import { GENERALISED_LINEAR } from "./generalised-linear.ts";
 import { HEAVY_TAILED } from "./heavy-tailed.ts";
+import { GENGAMMA, GOMPERTZ } from "./lifetimes.ts";
 import { LOCATION_SCALE } from "./location-scale.ts";
 
-export const BUILT_IN: readonly Family[] = [...LOCATION_SCALE, ...GENERALISED_LINEAR, ...HEAVY_TAILED];
+export const BUILT_IN: readonly Family[] = [
+  ...LOCATION_SCALE,
+  ...GENERALISED_LINEAR,
+  ...HEAVY_TAILED,
+  GENGAMMA,
+  GOMPERTZ,
+];
 
 const SUPPORTS: readonly unknown[] = ["real", "positive", "count", "binary"];
 const isText = (value: unknown): boolean => typeof value === "string" && value !== "";

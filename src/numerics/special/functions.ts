@@ -53,6 +53,15 @@ export function qnorm(p: number): number {
   return x < FAR_LEFT && p > 0 ? x - (logPnorm(x) - Math.log(p)) / normalHazard(x) : x;
 }
 
+/** The inverse of `logPnorm`. */
+export function qnormOfLog(log: number): number {
+  if (log > -Math.LN2) return -qnorm(-Math.expm1(log));
+  if (!(log < -700 && log > -Infinity)) return qnorm(Math.exp(log));
+  let x = -Math.SQRT2 * Math.sqrt(-log);
+  for (let step = 0; step < 4 && x > -1e10; step++) x -= (logPnorm(x) - log) / normalHazard(x);
+  return x;
+}
+
 /** log Φ(x), with full relative accuracy in both tails. */
 export function logPnorm(x: number): number {
   if (x > 0) return Math.log1p(-pnorm(-x));

@@ -153,7 +153,7 @@ function byQuadrature(x: number, a: number): Tail {
   return fromRatio(x, a, -x * end * sum, mean * end, (second / sum - mean * mean) * end * end);
 }
 
-function otherTail(tail: Tail): Tail {
+export function otherTail(tail: Tail): Tail {
   const log = log1mexp(tail.log);
   const odds = Math.exp(tail.log - log);
   if (odds === 0) return ALL;

@@ -23,10 +23,10 @@ export interface SymmetricLaw {
 }
 
 const flat = (log: number, slope = 0): Logged => ({ log, x: slope, a: slope, xx: slope, xa: slope, aa: slope });
-const [NONE, ALL, UNDEFINED] = [flat(-Infinity), flat(0), flat(NaN, NaN)];
+export const [NONE, ALL, UNDEFINED] = [flat(-Infinity), flat(0), flat(NaN, NaN)];
 
 /** Compiled code asks for one derivative at a time, at the two ends of an interval in any order. */
-function lastTwo<T>(compute: (x: number, a: number) => T): (x: number, a: number) => T {
+export function lastTwo<T>(compute: (x: number, a: number) => T): (x: number, a: number) => T {
   const keys = new Float64Array(4).fill(NaN);
   const values: T[] = [];
   let latest = 0;

@@ -15,66 +15,78 @@ import { findStart } from "../../../src/likelihood/start/start.ts";
 import { cholesky, inverseDiagonal, solveCholesky } from "../../../src/numerics/cholesky.ts";
 import { expectClose, load, seeded, text } from "../../helpers.ts";
 
-test.each(["exp", "expm1", "log", "log1p", "log1pexp", "log1mexp", "plogis", "logPnorm"])(
-  "%s in WebAssembly is JavaScript's, to a few ulps",
-  (op) => {
-    const random = seeded(1);
-    const edges = [
-      0,
-      1,
-      5e-324,
-      1e-310,
-      2 ** -1022,
-      1e-20,
-      0.3465,
-      0.3466,
-      700,
-      709.78,
-      709.79,
-      745,
-      746,
-      1e300,
-      Infinity,
-      NaN,
-    ];
-    const drawn = Array.from({ length: 111 }, (_, k) => random.uniform() * 10 ** ((k % 6) - 3));
-    const values = Float64Array.from([...edges, ...drawn].flatMap((value) => [value, -value]).slice(1));
-    const graph = new Graph();
-    const x = graph.leaf("column", 0, ROW);
-    const plan = {
-      inputs: new Map([[x, { from: "column", index: 0 }]]),
-      careful: false,
-      latents: 0,
-      factor: graph.one,
-      log: graph.apply(op, x),
-      first: [],
-      second: [],
-    };
-    const [none, logs] = [new Float64Array(0), new Float64Array(256)];
-    const spy = vi.spyOn(javascript, "sweep");
-    compileSweep(
-      plan,
-      wasm,
-    )({
-      from: 0,
-      count: values.length,
-      columns: [values],
-      masses: [],
-      tables: [],
-      kernels: none,
-      logs,
-      first: none,
-      second: none,
-    });
-    expect(spy).not.toHaveBeenCalled();
-    spy.mockRestore();
-    values.forEach((value, k) => {
-      const want = OPERATIONS[op].compute(value);
-      if (Number.isFinite(want)) expectClose(logs[k], want, 1.2e-15, 1e-323);
-      else expect(logs[k], `${op}(${value})`).toBe(want);
-    });
-  },
-);
+test.each([
+  "exp",
+  "expm1",
+  "log",
+  "log1p",
+  "log1pexp",
+  "log1mexp",
+  "plogis",
+  "logPnorm",
+  "qnorm",
+  "tan",
+  "asin",
+  "acos",
+  "atan",
+  "tanh",
+])("%s in WebAssembly is JavaScript's, to a few ulps", (op) => {
+  const random = seeded(1);
+  const edges = [
+    0,
+    1,
+    5e-324,
+    1e-310,
+    2 ** -1022,
+    1e-20,
+    0.3465,
+    0.3466,
+    700,
+    709.78,
+    709.79,
+    745,
+    746,
+    1e300,
+    Infinity,
+    NaN,
+  ];
+  const drawn = Array.from({ length: 111 }, (_, k) => random.uniform() * 10 ** ((k % 6) - 3));
+  const values = Float64Array.from([...edges, ...drawn].flatMap((value) => [value, -value]).slice(1));
+  const graph = new Graph();
+  const x = graph.leaf("column", 0, ROW);
+  const plan = {
+    inputs: new Map([[x, { from: "column", index: 0 }]]),
+    careful: false,
+    latents: 0,
+    factor: graph.one,
+    log: graph.apply(op, x),
+    first: [],
+    second: [],
+  };
+  const [none, logs] = [new Float64Array(0), new Float64Array(256)];
+  const spy = vi.spyOn(javascript, "sweep");
+  compileSweep(
+    plan,
+    wasm,
+  )({
+    from: 0,
+    count: values.length,
+    columns: [values],
+    masses: [],
+    tables: [],
+    kernels: none,
+    logs,
+    first: none,
+    second: none,
+  });
+  expect(spy).not.toHaveBeenCalled();
+  spy.mockRestore();
+  values.forEach((value, k) => {
+    const want = OPERATIONS[op].compute(value);
+    if (Number.isFinite(want)) expectClose(logs[k], want, 1.2e-15, 1e-323);
+    else expect(logs[k], `${op}(${value})`).toBe(want);
+  });
+});
 
 const random = seeded(2);
 const rows = Array.from({ length: 601 }, (_, i) => {
@@ -112,6 +124,8 @@ test.each([
     `${LATENT}let S(t) = exp(-(t / exp(eta))^(1 / s))\nlikelihood S(t < 1 ? 0 : floor(t)) - S(t > 4 ? Inf : t + 1)\ngiven 1 + S(0.1)\nweight w`,
   ],
   [rows, `${LATENT}var p >= 0 <= 1\nlikelihood (z > 5 ? p : 1 - p) * normal(far, far, eta, s)`],
+  [rows, `${LATENT}likelihood gompertz(t, t > 3 ? Inf : t, -eta, s - 1)`],
+  [rows, `${LATENT}likelihood pnorm2(eta - t, qnorm(plogis(eta)), tanh(s)) * pbeta(plogis(t), s, 2 + atan(eta))`],
   [await load("examples/data/doubly.csv"), text("test/fixtures/doubly.model")],
   [await load("examples/ascites.csv"), text("examples/ascites.model")],
 ])("the two back ends agree on model %#", (data, model) => {
