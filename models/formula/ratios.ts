@@ -14,6 +14,8 @@ const RATIOS: ReadonlyMap<string, readonly Ratio[]> = new Map([
   ["exponential", [TIME, { name: "hazardRatio", isInverse: true }]],
   ["loglogistic", [TIME, { name: "oddsRatio", isInverse: true }]],
   ["lognormal", [TIME]],
+  ["gengamma", [TIME]],
+  ["gompertz", [{ name: "hazardRatio" }]],
   ["poisson", [{ name: "rateRatio" }]],
   ["bernoulli", [{ name: "oddsRatio" }]],
 ]);
