@@ -135,6 +135,7 @@ const symmetric = <Name extends string>(
 const table = <Name extends string>(operations: Record<Name, Operation>): Readonly<Record<Name, Operation>> =>
   operations;
 
+const DBETA = "exp((y - 1) * log(x) + (z - 1) * log(1 - x) + lgamma(y + z) - lgamma(y) - lgamma(z))";
 const DGAMMA_SLOPES = ["(y - 1) * (1 / x) - 1", "gammaShapeScore(x, y)"];
 
 export const OPERATIONS = table({
@@ -221,10 +222,21 @@ export const OPERATIONS = table({
   gammaShapeScore: { compute: gammaShapeScore, partials: ["1 / x", "-trigamma(y)"] },
 
   ...shaped("dgengamma", GENERALISED_GAMMA.density, { callable: true, range: [0, Infinity] }),
-  ...shaped("pgengamma", GENERALISED_GAMMA.cdf, { callable: true, complement: "pgengamma(-x, -y)" }),
+  ...shaped("pgengamma", GENERALISED_GAMMA.cdf, {
+    callable: true,
+    complement: "pgengamma(-x, -y)",
+    density: "dgengamma(x, y)",
+  }),
 
-  ...ofThree("pbeta", (x, y, z) => betaTails(x, y, z).lower, { complement: "upperBeta(x, y, z)", callable: true }),
-  ...ofThree("upperBeta", (x, y, z) => betaTails(x, y, z).upper, { complement: "pbeta(x, y, z)" }),
+  ...ofThree("pbeta", (x, y, z) => betaTails(x, y, z).lower, {
+    complement: "upperBeta(x, y, z)",
+    density: DBETA,
+    callable: true,
+  }),
+  ...ofThree("upperBeta", (x, y, z) => betaTails(x, y, z).upper, {
+    complement: "pbeta(x, y, z)",
+    density: `-${DBETA}`,
+  }),
   ...ofThree("pnorm2", bivariateNormal, { callable: true }),
 
   ...symmetric("t", STUDENT),
