@@ -1,4 +1,5 @@
 /** What residuals are set against: an expression of columns and censored covariates, and the model's own terms in it. */
+import { factorsOf } from "../../models/fitted/levels.ts";
 import { Cells } from "../../models/fitted/cells.ts";
 import { latentValues } from "../../models/fitted/latent-values.ts";
 import { meanOfNode } from "../../models/fitted/mean.ts";
@@ -111,7 +112,7 @@ export function refuseResponse(reopened: Reopened, { text, leaves }: Covariate):
 /** The model's numeric covariates, but for factors and those with two values, which have no form to find. */
 export function defaultCovariates(reopened: Reopened): string[] {
   const { fitted, rows } = reopened;
-  const factors = fitted.result.design?.factors.map(({ expression }) => expression) ?? [];
+  const factors = factorsOf(fitted).map(({ expression }) => expression);
   const hasForm = (leaf: Node): boolean =>
     leaf.op === "latent" || new Set(rows.values(leaf).filter(Number.isFinite)).size > 2;
   return leavesOf(...responseOf(reopened, "diagnose").parameters)

@@ -1,4 +1,5 @@
 /** Residuals g(y) − η for an exact response, with a value put in for each censored covariate. */
+import { factorsOf } from "../../models/fitted/levels.ts";
 import type { Cell } from "../../models/fitted/cells.ts";
 import { npmle } from "../../models/npmle/npmle.ts";
 import { resolveOpenEnds } from "../../src/binding/open-ends.ts";
@@ -65,7 +66,7 @@ export const responseIn = ({ observed }: ResidualContext, [cell]: readonly Cell[
 function hasLevels(context: ResidualContext): boolean {
   const { graph, latents, scope, fitted } = context.observed.reopened;
   const used = covariatesOf(context).map((index) => latents[index]);
-  const inFactor = (fitted.result.design?.factors ?? []).some(
+  const inFactor = factorsOf(fitted).some(
     ({ expression }) => scope.read(parseExpression(expression, "a factor"), "kernel", "a factor").uses & CELL,
   );
   return inFactor || used.some((leaf) => differentiator(graph, leaf)(locationOf(context)) === graph.zero);

@@ -8,8 +8,8 @@
 import type { Bound } from "../../src/binding/bind.ts";
 import { print } from "../../src/language/print.ts";
 import type { Expression, Model } from "../../src/language/syntax.ts";
-import { childrenOf, mapChildren, nodesOf } from "../../src/language/tree.ts";
-import { binary, chain, isLogical, number } from "../formula/expression.ts";
+import { childrenOf, mapChildren, namesIn, nodesOf } from "../../src/language/tree.ts";
+import { binary, chain, isLogical, literal, number } from "../formula/expression.ts";
 
 export interface Predictors {
   readonly columns: readonly Expression[];
@@ -36,6 +36,9 @@ class Inliner {
     const body = this.bodyOf(node);
     const parts = body ? [body] : childrenOf(node);
     const names = new Set(!body && node.kind === "name" ? [node.name] : parts.flatMap((part) => [...this.names(part)]));
+    if ("variable" in node) names.delete(node.variable);
+    const indexed = node.kind === "index" && this.model.indexed.find(({ name }) => name === node.name);
+    if (indexed && indexed.kind === "parameters") names.add(String(indexed.members[0]));
     this.sources.set(node, names);
     return names;
   }
@@ -85,6 +88,14 @@ function operandsOf(top: Expression, operators: "+-" | "*/"): Expression[] {
   return operands;
 }
 
+/** An indexed parameter is a factor's coefficients. */
+function contrastsOf({ indexed }: Model, { name, indices }: Extract<Expression, { kind: "index" }>): Expression[] {
+  const sets = indexed.find((each) => each.name === name)?.sets ?? [];
+  return sets.flatMap((set, d) =>
+    namesIn(indices[d]).length > 0 ? set.slice(1).map((level) => binary(indices[d], "==", literal(level))) : [],
+  );
+}
+
 export function predictorsOf({ model, families }: Bound): Predictors {
   const inliner = new Inliner(model);
   const found: { column: Expression; isSure: boolean }[] = [];
@@ -108,12 +119,17 @@ export function predictorsOf({ model, families }: Bound): Predictors {
     const node = inliner.open(written);
     if (seen[Number(isSure)].has(node)) return;
     seen[Number(isSure)].add(node);
-    if (!hasParameter(node)) {
+    // A part of a sum or an integral means nothing outside it.
+    if (!hasParameter(node) || "variable" in node) {
       if (!isSure) for (const name of inliner.names(node)) usedOtherwise.add(name);
       return;
     }
     if (node.kind === "call" && families.some(({ name }) => name === node.name))
       return node.args.forEach((arg, k) => visit(arg, isSure || k >= 2));
+    if (node.kind === "index") {
+      if (isSure) found.push(...contrastsOf(model, node).map((column) => ({ column, isSure })));
+      return;
+    }
     if (node.kind === "conditional" && isSure && isColumn(node.test))
       found.push({ column: isLogical(node.test) ? node.test : binary(node.test, "!=", number(0)), isSure });
 

@@ -60,6 +60,7 @@ function warningsOfInput(written: Written, bound: Bound): string[] {
   return [
     ...(rows.columns.table.warnings ?? []),
     ...(written.warnings ?? weightless),
+    ...(written.notes ?? []),
     ...bound.warnings,
     ...movedStartWarnings(bound.model.parameters),
   ];

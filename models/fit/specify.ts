@@ -6,6 +6,7 @@ import { parseModel } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { quoteName } from "../../src/language/print.ts";
 import { additionalStatements, type Additions } from "../formula/additions.ts";
+import { Completion } from "../formula/completion.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
 import type { FormulaOptions } from "../formula/request.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
@@ -51,7 +52,7 @@ export const MODEL_RULES = {
   report: TEXT_BY_NAME,
 };
 
-function fromText(options: TextOptions): Written {
+function fromText(table: Table, options: TextOptions & Pick<EstimateOptions, "families">): Written {
   const model = parseModel(options.model, options.modelName);
   const { kind, at } = model.objective;
   if (kind === "maximize" || kind === "minimize") {
@@ -59,19 +60,19 @@ function fromText(options: TextOptions): Written {
   }
   if (model.weight && options.weights !== undefined)
     throw errorAt(model.weight.at, `the model has a weight already. Leave "weights" out.`);
-  const declared = [...model.parameters, ...model.latents, ...model.definitions].map(({ name }) => name);
-  const more = [
-    ...(options.weights === undefined ? [] : [`weight ${quoteName(options.weights)}`]),
-    ...additionalStatements(
+  const completion = new Completion(model, options.modelName);
+  if (options.weights !== undefined) completion.add([`weight ${quoteName(options.weights)}`]);
+  const notes = completion.settle(table, options.families);
+  const { parameters, latents, definitions, indexed } = completion.model;
+  const declared = [...parameters, ...latents, ...definitions, ...indexed].map(({ name }) => name);
+  completion.add(
+    additionalStatements(
       options,
-      model.parameters.map(({ label }) => label),
+      parameters.map(({ label }) => label),
       declared,
     ),
-  ];
-  return {
-    model:
-      more.length > 0 ? parseModel(`${[options.model.trimEnd(), ...more].join("\n")}\n`, options.modelName) : model,
-  };
+  );
+  return { model: completion.model, notes };
 }
 
 export function specify(
@@ -88,6 +89,6 @@ export function specify(
     throw new InputError(`"${misfit}" cannot go with a ${has("model") ? "model" : "formula"}. ${remedy}`);
   }
   return has("model")
-    ? fromText(options as TextOptions)
+    ? fromText(table, options as TextOptions)
     : writeModel(table, options as FormulaOptions, options.families, counts);
 }

@@ -1,18 +1,32 @@
+import { refuseBadRows } from "../../src/binding/checks/bad-rows.ts";
 import { showNumber } from "../../src/binding/checks/wording.ts";
 import { walk, type Node } from "../../src/expressions/node.ts";
 import { parseExpression } from "../../src/language/parse.ts";
+import { print } from "../../src/language/print.ts";
+import type { Design } from "../../src/result/result.ts";
 import { Cells, type CellOptions } from "./cells.ts";
+import type { Fitted } from "./fitted.ts";
 import type { Reopened } from "./reopen.ts";
 
 const show = (level: string | number): string => (typeof level === "string" ? `"${level}"` : showNumber(level));
 const asNumber = (level: string | number): number => (level === "TRUE" ? 1 : level === "FALSE" ? 0 : Number(level));
 
-/** A level that the fit never saw matches no contrast, and would pass for the baseline. Only the factors in `nodes` matter. */
+/** Those of a formula, or those that the model's text gives levels. */
+export function factorsOf({ result, model }: Fitted): Design["factors"] {
+  return (
+    result.design?.factors ?? model.levels.map(({ expression, levels }) => ({ expression: print(expression), levels }))
+  );
+}
+
+/**
+ * A level that the fit never saw matches no contrast, and would pass for the baseline. Only the factors in `nodes` matter.
+ * An index out of range is refused too.
+ */
 export function refuseUnseenLevels(reopened: Reopened, nodes: readonly Node[], options: CellOptions): void {
   const { fitted, rows, scope, logScale } = reopened;
   const used = new Set(walk(nodes));
   const names = new Set([...used].flatMap(({ op, value }) => (op === "column" ? [rows.columns.list[value].name] : [])));
-  for (const { expression, levels } of fitted.result.design?.factors ?? []) {
+  for (const { expression, levels } of factorsOf(fitted)) {
     const refuse = (row: number, level: string | number): never => {
       const seen = levels.slice(0, 20).map(show).join(", ") + (levels.length > 20 ? ", …" : "");
       throw rows.error(
@@ -39,6 +53,10 @@ export function refuseUnseenLevels(reopened: Reopened, nodes: readonly Node[], o
       for (const { values } of cells.of(row)) if (!known.has(values[0])) refuse(row, values[0]);
     }
   }
+  const picking = nodes.filter((node) => walk([node]).some(({ op }) => op === "pick"));
+  if (picking.length === 0) return;
+  const kept = rows.select(Int32Array.from(options.skip.keys()).filter((row) => options.skip[row] === 0));
+  for (const node of picking) refuseBadRows(reopened.graph, { rows: kept, latents: [] }, node, false, true);
 }
 
 /** As above, in the latents' laws, for the rows whose cells need them. */

@@ -9,27 +9,29 @@ import type { Column, Table } from "../../src/data/table.ts";
 import type { Graph } from "../../src/expressions/graph.ts";
 import type { LogScale } from "../../src/expressions/log-scale.ts";
 import { isBranch, memoize, ROW, walk, type Node } from "../../src/expressions/node.ts";
-import type { Expression, Model } from "../../src/language/syntax.ts";
+import type { Model } from "../../src/language/syntax.ts";
 import type { Fitted } from "./fitted.ts";
-import { expressionsOf } from "../../src/language/tree.ts";
+import { expressionsOf, nodesOf } from "../../src/language/tree.ts";
 
 /** The names that the model compares with text. */
 function textNames(model: Model): Set<string> {
   const names = new Set<string>();
   const ofLatents = model.latents.flatMap(expressionsOf);
-  const pending: (Expression | undefined)[] = [model.objective.body, model.given, model.weight, ...ofLatents];
-  for (const { body } of model.definitions) pending.push(body);
-  for (const part of pending) {
-    if (part?.kind === "call") pending.push(...part.args);
-    else if (part?.kind === "unary") pending.push(part.operand);
-    else if (part?.kind === "conditional") pending.push(part.test, part.yes, part.no);
-    else if (part?.kind === "binary") {
-      const { left, right } = part;
-      if (left.kind === "name" && right.kind === "text") names.add(left.name);
-      if (right.kind === "name" && left.kind === "text") names.add(right.name);
-      pending.push(left, right);
-    }
+  const parts = [
+    model.objective.body,
+    model.given,
+    model.weight,
+    ...ofLatents,
+    ...model.definitions.map(({ body }) => body),
+  ];
+  for (const part of nodesOf(...parts.filter((each) => each !== undefined))) {
+    if (part.kind !== "binary") continue;
+    const { left, right } = part;
+    if (left.kind === "name" && right.kind === "text") names.add(left.name);
+    if (right.kind === "name" && left.kind === "text") names.add(right.name);
   }
+  for (const { expression, levels } of model.levels)
+    if (expression.kind === "name" && typeof levels[0] === "string") names.add(expression.name);
   return names;
 }
 

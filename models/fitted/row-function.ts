@@ -3,9 +3,11 @@
  * likelihood, derivatives are summed over the cells in a few inner variables, and chained to θ once.
  */
 import { compileAtPoint, type AtPoint } from "../../src/compile/at-point.ts";
+import { parameterAt, type BoundLoading } from "../../src/compile/backend.ts";
 import { differentiator } from "../../src/expressions/differentiate.ts";
 import { walk, type Node } from "../../src/expressions/node.ts";
 import { inInnerVariables } from "../../src/likelihood/inner-variables.ts";
+import { bindLoadings } from "../../src/likelihood/loadings.ts";
 import type { Reopened } from "./reopen.ts";
 
 export class RowFunction {
@@ -15,7 +17,7 @@ export class RowFunction {
   readonly latents: readonly number[];
   private readonly theta: Float64Array;
   private readonly roots: number;
-  private readonly loadings: readonly { variable: number; parameter: number; scale: number; by?: Float64Array }[];
+  private readonly loadings: readonly BoundLoading[];
   private readonly columns: readonly Float64Array[];
   private readonly code: AtPoint;
   /** The inner variables, then the latents, then the columns. */
@@ -33,9 +35,7 @@ export class RowFunction {
     this.latents = latents.map(({ value }) => value);
     this.theta = fitted.theta;
     this.roots = roots.length;
-    this.loadings = variables.flatMap(({ loadings }, variable) =>
-      loadings.map(({ parameter, scale, by }) => ({ variable, parameter, scale, by: by && rows.values(by) })),
-    );
+    this.loadings = bindLoadings(variables, rows);
     this.columns = columns.map((node) => rows.values(node));
     this.code = compileAtPoint(graph, [...roots, ...roots.flatMap((root) => derivers.map((by) => by(root)))], leaves);
     this.inputs = new Float64Array(leaves.length);
@@ -46,8 +46,9 @@ export class RowFunction {
     const { inputs, columns } = this;
     this.row = row;
     inputs.fill(0);
-    for (const { variable, parameter, scale, by } of this.loadings) {
-      inputs[variable] += scale * this.theta[parameter] * (by ? by[row] : 1);
+    for (const loading of this.loadings) {
+      const { variable, scale, raw } = loading;
+      inputs[variable] += scale * this.theta[parameterAt(loading, row)] * (raw ? raw[row] : 1);
     }
     for (let k = 0; k < columns.length; k++) inputs[inputs.length - columns.length + k] = columns[k][row];
   }
@@ -73,8 +74,9 @@ export class RowFunction {
   /** Adds to `gradient` what has been added since `begin`. */
   chain(gradient: Float64Array): void {
     const { inner, row } = this;
-    for (const { variable, parameter, scale, by } of this.loadings) {
-      if (inner[variable] !== 0) gradient[parameter] += inner[variable] * scale * (by ? by[row] : 1);
+    for (const loading of this.loadings) {
+      const { variable, scale, raw } = loading;
+      if (inner[variable] !== 0) gradient[parameterAt(loading, row)] += inner[variable] * scale * (raw ? raw[row] : 1);
     }
   }
 }

@@ -1,12 +1,12 @@
 /** Constraints and reports that are given as options, as statements of model text. */
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
-import { parseExpression } from "../../src/language/parse.ts";
+import { parseConstraints, parseExpression } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { print, quoteName } from "../../src/language/print.ts";
-import type { Expression } from "../../src/language/syntax.ts";
+import type { Expression, Loop } from "../../src/language/syntax.ts";
 import { isPlainName } from "../../src/language/tokens.ts";
-import { nodesOf } from "../../src/language/tree.ts";
+import { namesIn } from "../../src/language/tree.ts";
 
 export interface Additions {
   /** Constraints over the coefficients' names, such as "age <= 0". */
@@ -15,6 +15,7 @@ export interface Additions {
   readonly report?: Readonly<Record<string, string>>;
 }
 
+const MOST_LISTED = 50;
 const WORD = /[\p{ID_Continue}.]/u;
 
 /** Puts backticks round the likes of `(Intercept)` and `log(z):x` where they are typed bare, except inside E(). */
@@ -43,19 +44,35 @@ export function additionalStatements(
   labels: readonly string[],
   others: readonly string[],
 ): string[] {
+  const known = new Set([...labels, ...others, "pi"]);
+  const check = (source: string, expressions: readonly Expression[], loops: readonly Loop[] = []): void => {
+    const name = namesIn(...expressions).find(
+      (used) => !known.has(used) && !loops.some(({ variable }) => variable === used),
+    );
+    if (name === undefined) return;
+    const match = nearest(name, labels);
+    const listed = labels.slice(0, MOST_LISTED).join(", ") + (labels.length > MOST_LISTED ? ", …" : "");
+    throw new InputError(
+      `${source}: "${name}" is not a coefficient. ${match ? `Did you mean "${match}"?` : `They are ${listed}.`}`,
+    );
+  };
   const read = (text: string, source: string): Expression => {
     const expression = parseExpression(quoteLabels(text, labels), source);
-    for (const node of nodesOf(expression)) {
-      if (node.kind !== "name" || [...labels, ...others, "pi"].includes(node.name)) continue;
-      const match = nearest(node.name, labels);
-      throw new InputError(
-        `${source}: "${node.name}" is not a coefficient. ${match ? `Did you mean "${match}"?` : `They are ${labels.join(", ")}.`}`,
-      );
-    }
+    check(source, [expression]);
     return expression;
   };
   const constraints = [subjectTo].flat().map((text) => {
-    const constraint = read(text, `constraint "${text}"`);
+    const source = `constraint "${text}"`;
+    const several = parseConstraints(quoteLabels(text, labels), source);
+    if (several) {
+      check(
+        source,
+        several.comparisons.flatMap(({ left, right }) => [left, right]),
+        several.loops,
+      );
+      return `subject to ${several.typed}`;
+    }
+    const constraint = read(text, source);
     if (constraint.kind === "binary" && ["<=", ">=", "=="].includes(constraint.operator))
       return `subject to ${print(constraint)}`;
     throw errorAt(constraint.at, `a constraint compares two sides with "<=", ">=" or "==".`);

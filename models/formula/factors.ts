@@ -44,7 +44,7 @@ export function codedArgument(syntax: Syntax): Syntax | undefined {
   return formals && argumentsOf(syntax, formals)[0];
 }
 
-function byCodePoint(a: string, b: string): number {
+export function byCodePoint(a: string, b: string): number {
   const [first, second] = [a, b].map((text) => Array.from(text, (character) => character.codePointAt(0) as number));
   const differs = first.findIndex((point, k) => point !== second[k]);
   return differs < 0 ? first.length - second.length : first[differs] - (second[differs] ?? -1);

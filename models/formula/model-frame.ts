@@ -19,13 +19,19 @@ export class ModelFrame {
   /** The rows that are kept so far. */
   rows: Rows;
   private readonly scope: TableScope;
-  private readonly laws: readonly LawRequest[];
+  private readonly laws: readonly Pick<LawRequest, "name" | "family">[];
 
-  constructor(table: Table, latents: readonly LatentDeclaration[], laws: readonly LawRequest[] = []) {
+  /** `scope` is that of a model's text, where the formula stands in one. */
+  constructor(
+    table: Table,
+    latents: readonly LatentDeclaration[],
+    laws: readonly Pick<LawRequest, "name" | "family">[] = [],
+    scope = new TableScope(table, { latents }),
+  ) {
     this.laws = laws;
     this.table = table;
     this.latents = latents;
-    this.scope = new TableScope(table, { latents });
+    this.scope = scope;
     this.all = this.scope.rows;
     this.rows = this.all;
   }
@@ -55,7 +61,8 @@ export class ModelFrame {
   }
 
   isColumn(name: string): boolean {
-    return isAmong(this.table.names, name) && !this.latents.some((latent) => latent.name === name);
+    const isDefined = this.scope.declared.definitions.some((each) => each.name === name && !each.formals);
+    return isAmong(this.table.names, name) && !isDefined && !this.latents.some((latent) => latent.name === name);
   }
 
   /**

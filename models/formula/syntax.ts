@@ -3,7 +3,7 @@ import { TEXT_LIMITS } from "../../src/base/limits.ts";
 import { Cursor } from "../../src/language/cursor.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Place } from "../../src/language/syntax.ts";
-import { tokenise } from "../../src/language/tokens.ts";
+import { tokenise, type Token } from "../../src/language/tokens.ts";
 
 export interface Syntax {
   /** A `group` is in round brackets. An `operator` has one argument or two. */
@@ -138,7 +138,10 @@ export function subtrees(root: Syntax, below = (part: Syntax): readonly Syntax[]
 }
 
 export function parseFormula(text: string, source: string): Formula {
-  const tokens = tokenise(text, source, "formula");
+  return readFormula(tokenise(text, source, "formula"));
+}
+
+export function readFormula(tokens: readonly Token[]): Formula {
   if (tokens.length > MOST_TOKENS) {
     throw errorAt(
       tokens[MOST_TOKENS].at,

@@ -46,7 +46,7 @@ export function codedExpressionOf(frame: ModelFrame, syntax: Syntax): Expression
 }
 
 /** Levels that differ only by case, spaces or a last full stop are likely to be one, mistyped. */
-function lookalikeWarnings(typed: string, levels: readonly Level[]): string[] {
+export function lookalikeWarnings(typed: string, levels: readonly Level[]): string[] {
   const seen = new Map<string, string>();
   for (const level of levels.filter((each) => typeof each === "string")) {
     const key = level

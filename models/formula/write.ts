@@ -24,6 +24,8 @@ export interface Written {
   readonly design?: Design;
   /** They replace the engine's warning of rows with weight 0. */
   readonly warnings?: readonly string[];
+  /** Warnings that replace none. */
+  readonly notes?: readonly string[];
 }
 
 const oneLine = (text: string): string => text.trim().replace(/\s+/g, " ");

@@ -4,17 +4,21 @@ import { partsOf, splitPartName } from "../data/intervals.ts";
 import type { Table } from "../data/table.ts";
 import { doubtOf } from "../data/text-column.ts";
 import type { Graph } from "../expressions/graph.ts";
-import type { Surroundings, Text } from "../expressions/lower.ts";
+import type { Indexing } from "../expressions/indexes.ts";
+import type { Surroundings } from "../expressions/lower.ts";
 import { isBranch, memoize, ROW, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
 import { rangeOfValues } from "../expressions/range.ts";
+import type { Text } from "../expressions/text.ts";
+import { positionIn } from "../language/sets.ts";
+import type { Level } from "../language/syntax.ts";
 import { MissingLogic } from "./missing-logic.ts";
 
 export interface DataColumn {
   readonly name: string;
   readonly values: Float64Array;
   readonly hasMissing: boolean;
-  /** It holds the outcome of a comparison of the text column `name`. */
+  /** It holds the outcome of a comparison of the text column `name`: with one text, or with its levels. */
   readonly isTest: boolean;
 }
 
@@ -37,6 +41,7 @@ export class Columns implements NonNullable<Surroundings["data"]> {
   /** By the index of a `column` leaf. */
   readonly list: DataColumn[] = [];
   readonly warnings: string[] = [];
+  readonly picks = new Map<Node, Indexing>();
   readonly logic: MissingLogic;
   private readonly graph: Graph;
   private readonly leaves = new Map<string, Node>();
@@ -71,6 +76,19 @@ export class Columns implements NonNullable<Surroundings["data"]> {
       }
       return same;
     });
+  }
+
+  nameOf(leaf: Node): string | undefined {
+    return leaf.op === "column" && !this.list[leaf.value].isTest ? this.list[leaf.value].name : undefined;
+  }
+
+  positions(name: string, levels: readonly Level[]): Node {
+    const cells: ArrayLike<Level | null> = this.table.column(name) ?? [];
+    return this.leaf([name, "levels", ...levels.map(String)], true, () =>
+      Float64Array.from(cells, (cell) =>
+        cell === null || Number.isNaN(cell) ? NaN : (positionIn(levels, cell) ?? -1),
+      ),
+    );
   }
 
   notNumeric(column: Text): InputError {

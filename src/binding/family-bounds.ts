@@ -18,7 +18,8 @@ export interface Shapes {
 /** New bounds or starts, by the index of the parameter. */
 export type Changes = ReadonlyMap<number, Partial<ParameterDeclaration>>;
 
-const branchesOf = (node: Node): Node[] => (isBranch(node) ? node.args.slice(1).flatMap(branchesOf) : [node]);
+const branchesOf = (node: Node): Node[] =>
+  isBranch(node) || node.op === "pick" ? node.args.slice(1).flatMap(branchesOf) : [node];
 
 const hasClosedLimit = ({ lower, upper, strictLower, strictUpper }: ParameterDeclaration): boolean =>
   (lower > -Infinity && !strictLower) || (upper < Infinity && !strictUpper);

@@ -1,4 +1,5 @@
 /** Recognises regressions in a bound model, whether a formula or a user wrote its text. */
+import { isPickedParameter } from "../expressions/indexes.ts";
 import { isBranch, memoize, THETA, type Node } from "../expressions/node.ts";
 import { GENERALISED_LINEAR } from "../families/generalised-linear.ts";
 import { LOCATION_SCALE } from "../families/location-scale.ts";
@@ -9,7 +10,7 @@ const isFree = ({ uses }: Node): boolean => !(uses & THETA);
 function isAffine(root: Node): boolean {
   return memoize<boolean>((node, self) => {
     const [x, y] = node.args;
-    if (isFree(node) || node.op === "parameter") return true;
+    if (isFree(node) || node.op === "parameter" || isPickedParameter(node)) return true;
     if (isBranch(node)) return isFree(x) && node.args.every(self);
     if (node.op === "mul") return (isFree(x) && self(y)) || (isFree(y) && self(x));
     if (node.op === "div") return isFree(y) && self(x);

@@ -21,7 +21,10 @@ import { cellsOf } from "./sample.ts";
 import type { Ends } from "./support.ts";
 
 /** The statements of a model that introduce names. */
-export type Declarations = Pick<Model, "parameters" | "simplices" | "latents" | "definitions" | "families">;
+export type Declarations = Pick<
+  Model,
+  "parameters" | "simplices" | "latents" | "definitions" | "indexed" | "levels" | "families"
+>;
 
 /** `E(integrand)`: its leaf stands for the mean of the integrand under one latent's masses. */
 export interface Mean {
@@ -51,13 +54,29 @@ export class Scope {
 
   constructor(
     graph: Graph,
-    { parameters = [], simplices = [], latents = [], definitions, families: stated = [] }: Partial<Declarations>,
+    {
+      parameters = [],
+      simplices = [],
+      latents = [],
+      indexed = [],
+      levels = [],
+      definitions,
+      families: stated = [],
+    }: Partial<Declarations>,
     others: readonly Family[],
     columns?: Columns,
     latentLeaves: readonly Node[] = [],
   ) {
     this.graph = graph;
-    this.declared = { parameters, simplices, latents, definitions: definitions ?? [], families: stated };
+    this.declared = {
+      parameters,
+      simplices,
+      latents,
+      indexed,
+      levels,
+      definitions: definitions ?? [],
+      families: stated,
+    };
     this.isFragment = definitions === undefined;
     this.families = withStated(this.declared, others);
     this.logScale = logScaleWith(graph, this.families);
@@ -81,14 +100,24 @@ export class Scope {
   }
 
   /** A parameter that none of the roots uses cannot be estimated. One member of a simplex may just take up the rest. */
-  refuseUnused(roots: readonly Node[], user: string): void {
-    const used = new Set(walk(roots));
+  refuseUnused(roots: readonly Node[], user: string, rows?: Rows): void {
+    const picked = ({ args: [position, ...members] }: Node): Node[] => {
+      const positions = new Set(rows?.values(this.logScale.plain(position)));
+      return members.filter((_, k) => positions.has(k));
+    };
+    const used = new Set(walk(roots, (node) => (node.op === "pick" ? picked(node) : node.args)));
     const isUsed = (k: number): boolean => used.has(this.parameters[k]);
     this.declared.parameters.forEach(({ name, at }, k) => {
+      if (isUsed(k)) return;
       const simplex = this.declared.simplices.find(({ start, end }) => start <= k && k < end);
-      const isRest =
-        simplex && this.parameters.every((_, j) => j === k || j < simplex.start || j >= simplex.end || isUsed(j));
-      if (!isUsed(k) && !isRest) throw errorAt(at, `${user} never uses the parameter "${name}". Use it, or remove it.`);
+      if (simplex && this.parameters.every((_, j) => j === k || j < simplex.start || j >= simplex.end || isUsed(j)))
+        return;
+      if (walk(roots).includes(this.parameters[k]))
+        throw errorAt(
+          at,
+          `no row has the index of "${name}", so it cannot be estimated. Declare only those that occur.`,
+        );
+      throw errorAt(at, `${user} never uses the parameter "${name}". Use it, or remove it.`);
     });
   }
 
@@ -106,6 +135,8 @@ export class Scope {
     return new Lowering(this.graph, {
       leaves,
       definitions: declared.definitions,
+      indexed: declared.indexed,
+      levels: declared.levels,
       isFragment: this.isFragment,
       functions: { names, find },
       data: this.columns,
@@ -134,11 +165,16 @@ export class Scope {
   }
 
   /** A report or a constraint has no use for columns, so there a parameter can also go by its name in the result. */
-  private withLabels(node: Expression, isInMean: boolean): Expression {
+  private withLabels(node: Expression, isInMean: boolean, indexes: readonly string[] = []): Expression {
     if (node.kind !== "name")
       return mapChildren(node, (child) =>
-        this.withLabels(child, isInMean || (node.kind === "call" && node.name === "E")),
+        this.withLabels(
+          child,
+          isInMean || (node.kind === "call" && node.name === "E"),
+          "variable" in node && child === node.body ? [...indexes, node.variable] : indexes,
+        ),
       );
+    if (indexes.includes(node.name)) return node;
     const { parameters, definitions, latents } = this.declared;
     const isDeclared = [parameters, definitions.filter(({ formals }) => !formals), isInMean ? latents : []]
       .flat()

@@ -81,11 +81,19 @@ export type SweepCode = (block: Block) => void;
 /** A loading with its column. `column` is the same with 0 for what is not finite, in rows where the form is unused. */
 export interface BoundLoading {
   readonly variable: number;
+  /** Unless `picks` has each row's own. `parameterAt` gives either. */
   readonly parameter: number;
+  readonly picks: Int32Array | undefined;
   readonly scale: number;
   readonly raw: Float64Array | undefined;
   readonly column: Float64Array | undefined;
 }
+
+export const parameterAt = ({ parameter, picks }: BoundLoading, row: number): number =>
+  picks ? picks[row] : parameter;
+
+/** The derivative of the loading's variable in the row's parameter. */
+export const slopeAt = ({ scale, column }: BoundLoading, row: number): number => (column ? scale * column[row] : scale);
 
 /** Blocks are small enough for their arrays to stay in the processor's cache. */
 export const BLOCK_ROWS = 256;

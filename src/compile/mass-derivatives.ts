@@ -12,6 +12,7 @@ import {
   type MassDerivatives,
   type Totals,
   type VisitedPoints,
+  parameterAt,
 } from "./backend.ts";
 import { DenseMasses } from "./mass-hessian.ts";
 
@@ -69,12 +70,12 @@ export class MassTerms implements MassDerivatives {
     const { rows } = second;
     const { loadings } = this;
     for (let t = 0; t < loadings.length; t++) {
-      const { variable, parameter, scale, column } = loadings[t];
+      const { variable, scale, column } = loadings[t];
       const by = weight * scale * (column ? column[block.from + r] : 1);
       if (by === 0) continue;
       const ofSlope = by * inverse;
       const ofMargin = by * block.first[variable * BLOCK_ROWS + r];
-      const row = parameter * gradient.length + shift;
+      const row = parameterAt(loadings[t], block.from + r) * gradient.length + shift;
       const slope = variable * margins.length;
       for (let j = from; j < end; j++) rows[row + j] += ofSlope * slopes[slope + j] - ofMargin * margins[j];
     }

@@ -1,12 +1,15 @@
 /** The WebAssembly back end, which works on two doubles at a time. JavaScript takes whatever it cannot. */
 import { heap } from "../numerics/wasm/procedure.ts";
-import type { Backend, SweepCode } from "./backend.ts";
+import type { Backend, BoundLoading, SweepCode } from "./backend.ts";
 import { javascript } from "./javascript.ts";
 import { MOST_WASM_LOADINGS, WasmChainRule } from "./wasm/chain-rule.ts";
 import { WasmMassTerms } from "./wasm/mass-derivatives.ts";
 import { suitsWasm } from "./wasm/steps.ts";
 import { WasmSweep } from "./wasm/sweep.ts";
 import { proceduresIn } from "./schedule.ts";
+
+/** Its sums over rows go to one place for each loading. */
+const hasPicks = (loadings: readonly BoundLoading[]): boolean => loadings.some(({ picks }) => picks);
 
 export const wasm: Backend = {
   map: javascript.map,
@@ -31,13 +34,13 @@ export const wasm: Backend = {
   },
   chainRule(loadings) {
     const memory = heap();
-    return memory && loadings.length <= MOST_WASM_LOADINGS
+    return memory && !hasPicks(loadings) && loadings.length <= MOST_WASM_LOADINGS
       ? new WasmChainRule(loadings, memory)
       : javascript.chainRule(loadings);
   },
   massTerms(totals, visited, loadings) {
     const memory = heap();
-    return memory && WasmMassTerms.suits(totals, visited, loadings)
+    return memory && !hasPicks(loadings) && WasmMassTerms.suits(totals, visited, loadings)
       ? new WasmMassTerms(memory, totals, visited[0], loadings)
       : javascript.massTerms(totals, visited, loadings);
   },

@@ -15,6 +15,12 @@ export function differentiator(graph: Graph, variable: Node): (node: Node) => No
     if (node.args.length === 0 || node.op === "omitted" || (node.uses & variable.uses) !== variable.uses)
       return graph.zero;
     if (isBranch(node)) return graph.apply(node.op, node.args[0], derive(node.args[1]), derive(node.args[2]));
+    if (node.op === "pick") {
+      const [position, ...members] = node.args;
+      const at = (slope: Node, k: number): Node[] =>
+        slope === graph.zero ? [] : [graph.select(graph.is(position, "eq", k), slope, graph.zero)];
+      return graph.sum(members.map(derive).flatMap(at));
+    }
     let total = graph.zero;
     if (isPiecewiseConstant(node)) return total;
     node.args.forEach((arg, k) => {

@@ -68,6 +68,7 @@ export class Graph {
       if (isConstant(test)) return test.value === 0 ? no : yes;
       return yes === no ? yes : this.intern(op, args, 0, 0);
     }
+    if (op === "pick" && isConstant(args[0])) return args[1 + args[0].value] ?? this.constant(NaN);
     if (args.every((arg) => isConstant(arg)))
       return this.constant(operationOf(op).compute(...args.map((a) => a.value)));
     if (COMMUTATIVE.has(op) && args[0].id > args[1].id) args.reverse();
@@ -104,6 +105,12 @@ export class Graph {
     if (terms.length <= 16) return terms.reduce((total, term) => this.add(total, term), this.zero);
     const half = terms.length >> 1;
     return this.add(this.sum(terms.slice(0, half)), this.sum(terms.slice(half)));
+  }
+
+  product(factors: readonly Node[]): Node {
+    if (factors.length <= 16) return factors.reduce((total, factor) => this.mul(total, factor), this.one);
+    const half = factors.length >> 1;
+    return this.mul(this.product(factors.slice(0, half)), this.product(factors.slice(half)));
   }
 
   /** The same operation on other arguments. */

@@ -2,18 +2,14 @@
 import { nearest } from "../base/suggest.ts";
 import { splitPartName } from "../data/intervals.ts";
 import { errorAt } from "../language/place.ts";
-import type { Definition, Expression, Place } from "../language/syntax.ts";
+import { membersOf, positionIn } from "../language/sets.ts";
+import type { Definition, Expression, Loop, Place } from "../language/syntax.ts";
 import { applyOperator, FUNCTIONS, type BuiltIn } from "./functions.ts";
 import type { Graph } from "./graph.ts";
-import type { Node } from "./node.ts";
+import { Indexes, type IndexSurroundings } from "./indexes.ts";
+import { isConstant, type Node } from "./node.ts";
+import { isText, levelOf, valueOf, type Text } from "./text.ts";
 import { integralOf } from "./integral.ts";
-
-/** Text can only be compared: a literal, or the column of that name. */
-export interface Text {
-  readonly text: "literal" | "column";
-  readonly value: string;
-  readonly at: Place;
-}
 
 /** A function that the surroundings offer. It is told its call, for messages. */
 export interface Callable extends Omit<BuiltIn, "build"> {
@@ -24,16 +20,14 @@ export interface Callable extends Omit<BuiltIn, "build"> {
 
 export type Call = Extract<Expression, { kind: "call" }>;
 
-export interface Surroundings {
-  /** Parameters and latents. */
-  readonly leaves: ReadonlyMap<string, Node>;
+export interface Surroundings extends IndexSurroundings {
   readonly definitions: readonly Definition[];
   /** The expressions come from a formula or an option, where nothing can be declared. */
   readonly isFragment?: boolean;
   /** The error for a name that is none of these, where the usual advice would mislead. */
   readonly unknown?: (name: string, at: Place) => Error;
   readonly functions?: { readonly names: readonly string[]; find(name: string): Callable | undefined };
-  readonly data?: {
+  readonly data?: NonNullable<IndexSurroundings["data"]> & {
     readonly names: readonly string[];
     column(name: string, at: Place): Node | Text | undefined;
     /** 1 in the rows where the two are equal. */
@@ -41,8 +35,6 @@ export interface Surroundings {
     /** 1 where a value is missing. */
     lacks(value: Node | Text): Node;
     readonly logic: { connect(operator: "and" | "or", left: Node, right: Node): Node };
-    /** The error for a text column that stands where a number must. */
-    notNumeric(column: Text): Error;
   };
 }
 
@@ -57,10 +49,10 @@ const HINTS: ReadonlyMap<string, string> = new Map([
   ["ln", `The natural logarithm is "log".`],
   ["pmin", `"min" already works row by row.`],
   ["pmax", `"max" already works row by row.`],
-  ["sum", "Write the term of one row: the sum over rows is implied."],
+  ["sum", 'Write the term of one row: the sum over rows is implied. Over an index, write "sum(… for j in 1:7)".'],
+  ["prod", 'Write "prod(… for j in 1:7)".'],
+  ["linear", 'Write a formula in it, as in "linear(~ age + sex)".'],
 ]);
-
-const isText = (value: Node | Text): value is Text => "text" in value;
 
 export class Lowering {
   private readonly graph: Graph;
@@ -71,10 +63,13 @@ export class Lowering {
   private readonly open = new Set<Definition>();
   private steps = 0;
   private depth = 0;
+  private isUntaken = false;
+  private readonly indexes: Indexes;
 
   constructor(graph: Graph, around: Surroundings) {
     this.graph = graph;
     this.around = around;
+    this.indexes = new Indexes(graph, around);
     for (const definition of around.definitions) {
       (definition.formals ? this.functions : this.values).set(definition.name, definition);
     }
@@ -96,12 +91,7 @@ export class Lowering {
   }
 
   private value(expression: Expression, scope: Scope): Node | Text {
-    if (++this.steps > MAX_STEPS) {
-      throw errorAt(
-        expression.at,
-        `with its functions inlined, the model has over ${MAX_STEPS.toLocaleString("en")} terms. Name repeated calls with let.`,
-      );
-    }
+    this.checkSteps(++this.steps, expression.at);
     const value = ++this.depth > MAX_DEPTH ? undefined : this.build(expression, scope);
     if (!value || (!isText(value) && value.depth > MAX_DEPTH)) {
       throw errorAt(
@@ -125,10 +115,10 @@ export class Lowering {
       case "call":
         return this.call(expression, scope);
       case "index":
-        throw errorAt(expression.at, `"${expression.name}" takes no index. A column's name is its value in the row.`);
+        return this.member(expression, scope);
       case "sum":
       case "prod":
-        throw errorAt(expression.at, `unknown function "${expression.kind}".`);
+        return this.reduction(expression, scope);
       case "integral": {
         const [lower, upper] = [expression.lower, expression.upper].map((end) => this.lower(end, scope));
         const variable = graph.formal(0);
@@ -140,19 +130,72 @@ export class Lowering {
         return expression.operator === "-" ? graph.apply("neg", operand) : graph.is(operand, "eq", 0);
       }
       case "conditional": {
-        const [test, yes, no] = [expression.test, expression.yes, expression.no].map((part) => this.lower(part, scope));
-        return graph.select(test, yes, no);
+        const test = this.lower(expression.test, scope);
+        const yes = this.branch(expression.yes, scope, isConstant(test, 0));
+        return graph.select(test, yes, this.branch(expression.no, scope, isConstant(test) && test.value !== 0));
       }
       case "binary": {
         const { operator, left, right } = expression;
         if (operator === "+" || operator === "-") return this.sum(expression, scope);
         if (operator === "==" || operator === "!=") return this.equality(expression, scope);
-        const [a, b] = [this.lower(left, scope), this.lower(right, scope)];
+        const a = this.lower(left, scope);
+        const isSettled = isConstant(a) && operator === (a.value === 0 ? "and" : "or");
+        const b = this.branch(right, scope, isSettled);
         const logic = this.around.data?.logic;
         if (logic && (operator === "and" || operator === "or")) return logic.connect(operator, a, b);
         return applyOperator(graph, operator, a, b);
       }
     }
+  }
+
+  /** In `j > 1 ? x[j - 1] : 0`, the branch that j = 1 does not take may name a member that there is not. */
+  private branch(expression: Expression, scope: Scope, isUntaken: boolean): Node {
+    const before = this.isUntaken;
+    this.isUntaken ||= isUntaken;
+    const node = this.lower(expression, scope);
+    this.isUntaken = before;
+    return node;
+  }
+
+  private reduction({ kind, body, variable, set }: Extract<Expression, Loop>, scope: Scope): Node {
+    const members = membersOf(set, {
+      value: (part) => {
+        const level = levelOf(this.value(part, scope));
+        if (level !== undefined) return level;
+        const remedy = `To stop where a row says, write a condition, as in ${kind}(${variable} <= k ? … : ${kind === "sum" ? 0 : 1} for ${variable} in 1:9).`;
+        throw errorAt(part.at, `what an index runs over must be constant. ${remedy}`);
+      },
+      named: (name, at) => this.indexes.setNamed(name, at),
+      checkCount: (count, at) => this.checkSteps(this.steps + count, at),
+    });
+    const inner = new Map(scope);
+    const parts = members.map((level) => this.lower(body, inner.set(variable, valueOf(this.graph, level, set.at))));
+    return kind === "sum" ? this.graph.sum(parts) : this.graph.product(parts);
+  }
+
+  private member(expression: Extract<Expression, { kind: "index" }>, scope: Scope): Node | Text {
+    const indexed = this.indexes.find(expression, scope.has(expression.name));
+    const indices = expression.indices.map((index, d) => {
+      const isLevel = index.kind === "name" && positionIn(indexed.sets[d], index.name) !== undefined;
+      if (isLevel && !this.knows(index, scope))
+        throw errorAt(index.at, `unknown name "${index.name}". For the level, write ${indexed.name}["${index.name}"].`);
+      return this.value(index, scope);
+    });
+    const member = this.indexes.member(expression, indexed, indices, this.isUntaken);
+    // A pick lists every member, which is a little work for each.
+    if (!isText(member)) this.steps += member.args.length >> 4;
+    return member;
+  }
+
+  private knows({ name, at }: Extract<Expression, { kind: "name" }>, scope: Scope): boolean {
+    const { leaves, data } = this.around;
+    return scope.has(name) || leaves.has(name) || this.values.has(name) || data?.column(name, at) !== undefined;
+  }
+
+  private checkSteps(steps: number, at: Place): void {
+    if (steps <= MAX_STEPS) return;
+    const fault = `with its functions inlined and its sums written out, the model has over ${MAX_STEPS.toLocaleString("en")} terms`;
+    throw errorAt(at, `${fault}. Name repeated calls with let, or use shorter ranges.`);
   }
 
   /** A loop, not a recursion: a linear predictor may have thousands of terms. */
@@ -183,6 +226,7 @@ export class Lowering {
 
   private name(name: string, at: Place, scope: Scope): Node | Text {
     const { leaves, data } = this.around;
+    this.indexes.refuseBare(name, at);
     const definition = this.values.get(name);
     const found = leaves.get(name) ?? (definition ? this.inline(definition, NO_FORMALS, at) : data?.column(name, at));
     if (found) return found;
@@ -243,7 +287,11 @@ export class Lowering {
       );
     }
     this.open.add(definition);
+    const { isUntaken } = this;
+    // A definition with no arguments is kept for its other uses.
+    this.isUntaken &&= definition.formals !== undefined;
     const value = this.known.get(definition) ?? this.value(definition.body, scope);
+    this.isUntaken = isUntaken;
     this.open.delete(definition);
     if (!definition.formals) this.known.set(definition, value);
     return value;

@@ -249,6 +249,8 @@ export const OPERATIONS = table({
   isMissing: test((x) => Number(Number.isNaN(x))),
   sign: { compute: Math.sign, range: [-1, 1] },
   floor: { compute: Math.floor, increasing: true },
+  // The member at a position, from 0. Its derivative and its range come from the members, as those of a branch do.
+  pick: { compute: (position, ...members) => members[position] ?? NaN },
   // The identity, held constant when differentiating: for a scale that cancels from the result.
   frozen: { compute: (x) => x, increasing: true },
 });

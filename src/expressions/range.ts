@@ -94,6 +94,10 @@ function spread(op: Op, [x, y, z]: readonly Node[]): Range {
 }
 
 export function rangeOfOperation(op: Op, args: readonly Node[]): Range {
+  if (op === "pick") {
+    const members = args.slice(1);
+    return [Math.min(...members.map(({ low }) => low)), Math.max(...members.map(({ high }) => high))];
+  }
   const [low, high] = spread(op, args);
   const [least, most] = findOperation(op)?.range ?? ANYTHING;
   return [low > least ? low : least, high < most ? Math.max(high, least) : most];

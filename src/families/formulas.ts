@@ -44,8 +44,14 @@ function ofStatement(graph: Graph, family: Family, statement: Statement, formals
       `the family ${name} uses "${stray}", which is not among its arguments (${names.join(", ")}). ` +
         `A family cannot see the model's columns, parameters or latents: make it an argument, and pass it in the call.`,
     );
-  const { definitions } = statement;
-  const lowering = new Lowering(graph, { leaves: new Map(), definitions, functions: functionsOf(family), unknown });
+  const { definitions, indexed } = statement;
+  const lowering = new Lowering(graph, {
+    leaves: new Map(),
+    definitions,
+    indexed,
+    functions: functionsOf(family),
+    unknown,
+  });
   return { [kind]: lowering.lower(body, new Map(names.map((each, k) => [each, formals[k]]))), at };
 }
 

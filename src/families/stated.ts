@@ -1,12 +1,14 @@
 /** The families that model text states, as records like any other. */
 import { print } from "../language/print.ts";
-import type { Definition, FamilyDeclaration } from "../language/syntax.ts";
+import type { Definition, FamilyDeclaration, Indexed } from "../language/syntax.ts";
 import type { Family } from "./family.ts";
 
 /** What a record cannot hold: the formula with its places in the user's text, and what it may call. */
 export interface Statement {
   readonly declaration: FamilyDeclaration;
   readonly definitions: readonly Definition[];
+  /** The model's lists. */
+  readonly indexed: readonly Indexed[];
   /** The earlier statements' families, then all others. */
   readonly callable: readonly Family[];
 }
@@ -30,12 +32,17 @@ function recordOf(statement: Statement): Family {
 
 /** A model's own families, before the others, which they hide. The same model always gets the same records. */
 export function withStated(
-  model: { readonly families?: readonly FamilyDeclaration[]; readonly definitions?: readonly Definition[] },
+  model: {
+    readonly families?: readonly FamilyDeclaration[];
+    readonly definitions?: readonly Definition[];
+    readonly indexed?: readonly Indexed[];
+  },
   others: readonly Family[],
 ): readonly Family[] {
   const { families = [], definitions = [] } = model;
+  const indexed = model.indexed?.filter(({ kind }) => kind === "constants") ?? [];
   return families.reduce<readonly Family[]>(
-    (callable, declaration) => [recordOf({ declaration, definitions, callable }), ...callable],
+    (callable, declaration) => [recordOf({ declaration, definitions, indexed, callable }), ...callable],
     others.filter((family) => !statements.has(family)),
   );
 }

@@ -1,13 +1,13 @@
-/** Operands that mathjs has no syntax for: `x[j]`, and `sum`, `prod` and `integral` with their `for`. */
+/** Operands that mathjs has no syntax for: `x[j]`, `linear(~ …)`, and `sum`, `prod` and `integral` with their `for`. */
 import type { Cursor } from "./cursor.ts";
 import type { Extent } from "./mathjs-text.ts";
 import { errorAt } from "./place.ts";
 import type { Expression, IndexSet, Loop, Place } from "./syntax.ts";
-import type { Token } from "./tokens.ts";
+import { CLOSERS, OPENERS, type Token } from "./tokens.ts";
 
 type Reader = (cursor: Cursor, extent?: Extent) => Expression;
 
-const SET_FORM = 'Write a range such as "1:7" or "1:2:7", or a list such as "{1, 2, 5}".';
+const SET_FORM = 'Write a range such as "1:7", a list such as "{1, 2, 5}", or the name of a list or a column.';
 const MOST_LOOPS = 10;
 
 function readList(cursor: Cursor, read: Reader, closer: string, form: string): Expression[] {
@@ -23,6 +23,11 @@ export function readIndexSet(cursor: Cursor, read: Reader): IndexSet {
   if (cursor.accept("{")) return { kind: "list", parts: readList(cursor, read, "}", SET_FORM), at };
   if (cursor.sees("[")) throw cursor.expected("a range or a list", SET_FORM);
   const parts = [read(cursor, "arithmetic")];
+  const [first] = parts;
+  if (first.kind === "name" && !cursor.sees(":")) {
+    cursor.namedSets.push({ name: first.name, at });
+    return { kind: "named", name: first.name, parts: [], at };
+  }
   cursor.expect([":"], SET_FORM);
   do parts.push(read(cursor, "arithmetic"));
   while (parts.length < 3 && cursor.accept(":"));
@@ -62,11 +67,37 @@ function readIntegral(cursor: Cursor, read: Reader, body: Expression, at: Place)
   return { kind: "integral", variable, body, lower, upper, at };
 }
 
+/** The formula is kept as tokens, for whoever has the data. Equal calls have one name, and so the same coefficients. */
+function readLinear(cursor: Cursor, at: Place): Expression {
+  const form = 'Write linear(~ age + sex), or linear(~ age + sex, "cure") to name the coefficients cure:age and so on.';
+  const formula: Token[] = [];
+  cursor.next();
+  for (let depth = 0; depth > 0 || !(cursor.sees(",") || CLOSERS.has(cursor.peek().typed));) {
+    const token = cursor.next();
+    depth += Number(OPENERS.has(token.typed)) - Number(CLOSERS.has(token.typed));
+    formula.push(token);
+  }
+  const typed = formula
+    .slice(1)
+    .map((token) => token.typed)
+    .join(" ");
+  formula.push({ kind: "end", typed: "", value: "", spaced: false, at: cursor.peek().at });
+  const hasPrefix = cursor.accept(",") !== undefined;
+  if (hasPrefix && (cursor.peek().kind !== "text" || cursor.peek().value === ""))
+    throw cursor.expected("a name in quotes", form);
+  const prefix = hasPrefix ? cursor.next().value : "";
+  cursor.expect([")"], form);
+  const name = `linear(~ ${typed}${hasPrefix ? `, "${prefix}"` : ""})`;
+  cursor.linearCalls.push({ name, formula, prefix, at });
+  return { kind: "name", name, at };
+}
+
 /** The cursor is just past the name. Without a `for`, `sum(…)` is a call like any other. */
 export function readCompound(cursor: Cursor, { value: name, at }: Token, read: Reader): Expression | undefined {
   if (cursor.accept("[")) {
     return { kind: "index", name, indices: readList(cursor, read, "]", `Write "${name}[j]" or "${name}[i, j]".`), at };
   }
+  if (name === "linear" && cursor.sees("(") && cursor.peek(1).typed === "~") return readLinear(cursor, at);
   if ((name !== "sum" && name !== "prod" && name !== "integral") || !cursor.opensLoop()) return undefined;
   cursor.next();
   const body = read(cursor);

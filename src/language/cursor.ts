@@ -1,6 +1,6 @@
 import type { InputError } from "../base/errors.ts";
 import { errorAt } from "./place.ts";
-import type { Place } from "./syntax.ts";
+import type { LinearCall, Place } from "./syntax.ts";
 import { CLOSERS, OPENERS, RESERVED, type Token } from "./tokens.ts";
 
 /** A token as a message shows it. */
@@ -23,12 +23,16 @@ export class Cursor {
   /** How deep the expression being read lies within others: in their indexes, sums and integrals. */
   nesting = 0;
 
+  /** What has been read that may need the data. */
+  readonly namedSets: { readonly name: string; readonly at: Place }[] = [];
+  readonly linearCalls: LinearCall[] = [];
+
   constructor(tokens: readonly Token[]) {
     this.#tokens = tokens;
   }
 
-  peek(): Token {
-    return this.#tokens[this.position];
+  peek(ahead = 0): Token {
+    return this.#tokens[Math.min(this.position + ahead, this.#tokens.length - 1)];
   }
 
   next(): Token {

@@ -1,7 +1,8 @@
 /** Reads the parts of single statements. What concerns the model as a whole is checked in parse.ts. */
-import { readConstant } from "./constant.ts";
+import { readCompound, readLoops } from "./compound.ts";
+import { checkedConstant, plainConstant, type Role } from "./constant.ts";
 import type { Cursor } from "./cursor.ts";
-import { readExpression } from "./expression.ts";
+import { readExpression, readValues, type Values } from "./expression.ts";
 import { readInterval } from "./interval.ts";
 import { COMPARISONS } from "./mathjs-text.ts";
 import { errorAt } from "./place.ts";
@@ -11,7 +12,9 @@ import type {
   ConstraintDeclaration,
   Definition,
   LatentDeclaration,
+  Loop,
   ParameterDeclaration,
+  Place,
   ReportDeclaration,
   Expression,
 } from "./syntax.ts";
@@ -20,6 +23,8 @@ type Draft = { -readonly [Key in keyof ParameterDeclaration]: ParameterDeclarati
 
 const UNBOUNDED = { lower: -Infinity, upper: Infinity, strictLower: false, strictUpper: false };
 const VAR_FORM = 'Write parameters as in "var a, b > 0, p >= 0 <= 1 := 0.5".';
+const SIMPLEX_FORM =
+  'Write a simplex as "simplex p, q, r". Its members take no start, and are bounded by "subject to".';
 
 /** What each operator after a parameter's name sets. */
 const ATTRIBUTES = new Map([
@@ -39,17 +44,31 @@ function readLabel(cursor: Cursor): string {
   return cursor.next().value;
 }
 
-function readAttribute(cursor: Cursor, parameter: Draft): void {
-  const { typed } = cursor.next();
-  if (typed === "as") parameter.label = readLabel(cursor);
-  else if (typed === ":=") parameter.start = readConstant(cursor, "start");
-  else if (typed.startsWith(">")) {
-    parameter.lower = readConstant(cursor, "bound");
-    parameter.strictLower = typed === ">" && parameter.lower > -Infinity;
-  } else {
-    parameter.upper = readConstant(cursor, "bound");
-    parameter.strictUpper = typed === "<" && parameter.upper < Infinity;
+/** A bound, a start, or after `as` a label. */
+export interface Attribute {
+  readonly operator: string;
+  readonly value: Values | string;
+  readonly typed: string;
+  readonly at: Place;
+}
+
+export function readAttributes(cursor: Cursor, name: string, isSimplex: boolean): Attribute[] {
+  const attributes: Attribute[] = [];
+  const seen = new Set<string>();
+  for (let kind; (kind = ATTRIBUTES.get(cursor.peek().typed)) && (!isSimplex || cursor.sees("as")); seen.add(kind)) {
+    if (seen.has(kind)) throw errorAt(cursor.peek().at, `"${name}" has a second ${kind}. Keep one.`);
+    const operator = cursor.next().typed;
+    const [{ position }, { at }] = [cursor, cursor.peek()];
+    const value = operator === "as" ? readLabel(cursor) : readValues(cursor);
+    attributes.push({ operator, value, typed: cursor.typedSince(position), at });
   }
+  if (!isSimplex && cursor.sees("=", "==")) {
+    throw errorAt(cursor.peek().at, `give "${name}" a start with ":=", or fix its value with "let" in place of "var".`);
+  }
+  if (cursor.sees(",", ")", "")) return attributes;
+  throw isSimplex
+    ? cursor.expected('"," or "as"', SIMPLEX_FORM)
+    : cursor.expected('a bound, ":=", "as" or ","', VAR_FORM);
 }
 
 function checkBounds({ name, lower, upper, strictLower, strictUpper, start, at }: ParameterDeclaration): void {
@@ -67,29 +86,38 @@ function checkBounds({ name, lower, upper, strictLower, strictUpper, start, at }
   }
 }
 
-export function readParameter(cursor: Cursor): ParameterDeclaration {
-  const { value: name, at } = cursor.expectName(VAR_FORM);
-  const parameter: Draft = { name, label: name, ...UNBOUNDED, at };
-  const seen = new Set<string>();
-  for (let attribute; (attribute = ATTRIBUTES.get(cursor.peek().typed)); seen.add(attribute)) {
-    if (seen.has(attribute)) throw errorAt(cursor.peek().at, `"${name}" has a second ${attribute}. Keep one.`);
-    readAttribute(cursor, parameter);
+export function parameterOf(
+  name: string,
+  at: Place,
+  attributes: readonly Attribute[],
+  isSimplex: boolean,
+  constant: (value: Expression, role: Role, attribute: Attribute) => number,
+): ParameterDeclaration {
+  const parameter: Draft = { name, label: name, ...UNBOUNDED, ...(isSimplex && { lower: 0, upper: 1 }), at };
+  for (const attribute of attributes) {
+    const { operator, value } = attribute;
+    if (typeof value === "string") parameter.label = value;
+    else if (!("kind" in value))
+      throw errorAt(value.at, `"${name}" has no index, so it takes one value and not a list.`);
+    else if (operator === ":=") parameter.start = constant(value, "start", attribute);
+    else if (operator.startsWith(">")) {
+      parameter.lower = constant(value, "bound", attribute);
+      parameter.strictLower = operator === ">" && parameter.lower > -Infinity;
+    } else {
+      parameter.upper = constant(value, "bound", attribute);
+      parameter.strictUpper = operator === "<" && parameter.upper < Infinity;
+    }
   }
-  if (cursor.sees("=", "==")) {
-    throw errorAt(cursor.peek().at, `give "${name}" a start with ":=", or fix its value with "let" in place of "var".`);
-  }
-  if (!cursor.sees(",", ")", "")) throw cursor.expected('a bound, ":=", "as" or ","', VAR_FORM);
   const moved = withStartInBounds(parameter);
   checkBounds(moved);
   return moved;
 }
 
-export function readSimplexMember(cursor: Cursor): ParameterDeclaration {
-  const form = 'Write a simplex as "simplex p, q, r". Its members take no start, and are bounded by "subject to".';
-  const { value: name, at } = cursor.expectName(form);
-  const label = cursor.accept("as") ? readLabel(cursor) : name;
-  if (!cursor.sees(",", "")) throw cursor.expected('"," or "as"', form);
-  return { name, label, ...UNBOUNDED, lower: 0, upper: 1, at };
+export function readParameter(cursor: Cursor, isSimplex = false): ParameterDeclaration {
+  const { value: name, at } = cursor.expectName(isSimplex ? SIMPLEX_FORM : VAR_FORM);
+  return parameterOf(name, at, readAttributes(cursor, name, isSimplex), isSimplex, (value, role, attribute) =>
+    checkedConstant(plainConstant(cursor, value, role), role, attribute.at, attribute.typed),
+  );
 }
 
 export function readLatent(cursor: Cursor): LatentDeclaration {
@@ -148,27 +176,59 @@ export function readDefinition(cursor: Cursor): Definition {
   return { name, ...(formals && { formals }), body: readExpression(cursor), at };
 }
 
-export function readReport(cursor: Cursor): ReportDeclaration {
-  const form = 'Write "report name = …", with backticks round a name such as `ratio(x)`.';
-  const { value: name, at } = cursor.expectName(form);
-  if (name === "") throw errorAt(at, `the report's name is empty. ${form}`);
-  cursor.expect(["="], form);
-  return { name, body: readExpression(cursor), at };
+/** With loops, it stands for a report for each of their values. */
+export interface StatedReport extends ReportDeclaration {
+  readonly indices: readonly Expression[];
+  readonly loops: readonly Loop[];
 }
 
-export function readConstraint(cursor: Cursor): ConstraintDeclaration {
-  cursor.expect(["to"], 'Write a constraint as "subject to a + b <= 1".');
+export function readReport(cursor: Cursor): StatedReport {
+  const form = 'Write "report name = …", with backticks round a name such as `ratio(x)`.';
+  const first = cursor.expectName(form);
+  const { value: name, at } = first;
+  if (name === "") throw errorAt(at, `the report's name is empty. ${form}`);
+  const head = cursor.sees("[") ? readCompound(cursor, first, readExpression) : undefined;
+  cursor.expect(["="], form);
+  const [body, loops] = [readExpression(cursor), readLoops(cursor, readExpression)];
+  if (!head && loops.length > 0)
+    throw errorAt(
+      at,
+      `each report needs a name of its own. Write "${name}[${loops.map(({ variable }) => variable).join(", ")}]".`,
+    );
+  return { name, indices: head?.kind === "index" ? head.indices : [], body, loops, at };
+}
+
+/** One comparison, or two that share their middle, for each value of the loops. */
+export interface StatedConstraint {
+  readonly comparisons: readonly Omit<ConstraintDeclaration, "at">[];
+  readonly loops: readonly Loop[];
+  readonly at: Place;
+}
+
+/** What follows `subject to`. */
+export function readConstraint(cursor: Cursor): StatedConstraint {
   const { position } = cursor;
   const { at } = cursor.peek();
   const left = readExpression(cursor, "arithmetic");
-  const advice = cursor.sees("<", ">")
-    ? "A constraint cannot be strict, as the optimum may lie on it."
-    : "A constraint compares two sides; put brackets round a side that has a condition.";
-  const relation = cursor.expect(["<=", ">=", "=="], advice).typed as ConstraintDeclaration["relation"];
+  const advice = (): string =>
+    cursor.sees("<", ">")
+      ? "A constraint cannot be strict, as the optimum may lie on it."
+      : "A constraint compares two sides; put brackets round a side that has a condition.";
+  const relation = cursor.expect(["<=", ">=", "=="], advice()).typed as ConstraintDeclaration["relation"];
+  const middle = cursor.position;
   const right = readExpression(cursor, "arithmetic");
+  const comparisons = [{ left, relation, right, text: cursor.typedSince(position) }];
+  if (relation !== "==" && cursor.accept(relation))
+    comparisons.push({
+      left: right,
+      relation,
+      right: readExpression(cursor, "arithmetic"),
+      text: cursor.typedSince(middle),
+    });
+  if (cursor.sees("<", ">", "or", "?")) throw cursor.expected("the end of the line", advice());
   if (cursor.sees(...COMPARISONS, "and", ",")) {
-    throw errorAt(cursor.peek().at, 'a constraint has one comparison. Give each its own "subject to".');
+    const remedy = 'Give each other its own "subject to".';
+    throw errorAt(cursor.peek().at, `a constraint has one comparison, or two as in "0 <= x + y <= 1". ${remedy}`);
   }
-  if (cursor.sees("or", "?")) throw cursor.expected("the end of the line", advice);
-  return { left, relation, right, text: cursor.typedSince(position), at };
+  return { comparisons, loops: readLoops(cursor, readExpression), at };
 }

@@ -10,7 +10,7 @@ import type { Cursor } from "./cursor.ts";
 import { toMathjsText, type Extent, type MathjsText } from "./mathjs-text.ts";
 import { parse } from "./mathjs.ts";
 import { errorAt } from "./place.ts";
-import type { BinaryOperator, Expression } from "./syntax.ts";
+import type { BinaryOperator, Expression, Place } from "./syntax.ts";
 import type { Token } from "./tokens.ts";
 import { childrenOf } from "./tree.ts";
 
@@ -60,4 +60,19 @@ export function readExpression(cursor: Cursor, extent: Extent = "whole"): Expres
   const written = toMathjsText(cursor, extent, (name) => readCompound(cursor, name, readExpression));
   const { text, tokens, compounds } = written;
   return text === "x" && compounds.size === 0 ? leaf(tokens[0]) : restore(parse(text), written);
+}
+
+/** One value, or a list of such in braces. */
+export type Values = Expression | { readonly members: readonly Values[]; readonly at: Place };
+
+const MOST_BRACES = 10;
+
+export function readValues(cursor: Cursor, depth = 0): Values {
+  const { at } = cursor.peek();
+  if (depth === MOST_BRACES || !cursor.accept("{")) return readExpression(cursor, "arithmetic");
+  const members: Values[] = [];
+  do members.push(readValues(cursor, depth + 1));
+  while (cursor.accept(","));
+  cursor.expect(["}"], 'Write a list as "{1, 2, 5}".');
+  return { members, at };
 }

@@ -1,5 +1,4 @@
 /** Model text to a tree. Any text gives a tree or an InputError with its line and column. */
-import { overLimit, SIZES } from "../base/limits.ts";
 import { nearest } from "../base/suggest.ts";
 import { Cursor, describe } from "./cursor.ts";
 import {
@@ -8,10 +7,12 @@ import {
   readLatent,
   readParameter,
   readReport,
-  readSimplexMember,
+  type StatedConstraint,
 } from "./declarations.ts";
+import { claim, emptyDraft, expanded, type Draft } from "./draft.ts";
 import { readExpression } from "./expression.ts";
 import { readFamily } from "./family.ts";
+import { readIndexedParameter, readLevels, readListDefinition, type IndexedParameter } from "./indexed.ts";
 import { readInterval } from "./interval.ts";
 import { errorAt } from "./place.ts";
 import { checkSupportSize, readSupport } from "./support.ts";
@@ -26,40 +27,17 @@ import type {
 } from "./syntax.ts";
 import { type Token, tokenise } from "./tokens.ts";
 
-type List = "parameters" | "simplices" | "latents" | "definitions" | "families" | "constraints" | "reports";
-
-/** The model so far, and where each thing that may appear only once did appear. */
-interface Draft {
-  readonly model: { [Key in List]: Model[Key][number][] } & { given?: Expression; weight?: Expression };
-  readonly taken: Record<"name" | "function" | "result name" | "statement", Map<string, Place>>;
-  objective?: Objective;
-  supportSize: number;
-  /** The keyword of the first statement that has no meaning without data. */
-  needsData?: Token;
-}
-
-function claim(draft: Draft, kind: keyof Draft["taken"], name: string, at: Place): void {
-  const earlier = draft.taken[kind].get(name);
-  const remedy = kind === "statement" ? "Multiply the two in one statement." : "Rename one of them.";
-  if (earlier) throw errorAt(at, `the ${kind} "${name}" is already used on line ${earlier.line}. ${remedy}`);
-  draft.taken[kind].set(name, at);
-}
-
-function addParameters(cursor: Cursor, draft: Draft, read: (cursor: Cursor) => ParameterDeclaration): void {
+function addParameters(cursor: Cursor, draft: Draft, keyword: Token): void {
+  const isSimplex = keyword.typed === "simplex";
+  const members: (ParameterDeclaration | IndexedParameter)[] = [];
   do {
-    const parameter = read(cursor);
-    claim(draft, "name", parameter.name, parameter.at);
-    claim(draft, "result name", parameter.label, parameter.at);
-    draft.model.parameters.push(parameter);
+    const isIndexed = cursor.peek().kind === "name" && cursor.peek(1).typed === "[";
+    const member = (isIndexed ? readIndexedParameter : readParameter)(cursor, isSimplex);
+    claim(draft, "name", member.name, member.at);
+    if ("label" in member) claim(draft, "result name", member.label, member.at);
+    members.push(member);
   } while (cursor.accept(","));
-}
-
-function addSimplex(cursor: Cursor, draft: Draft, keyword: Token): void {
-  const start = draft.model.parameters.length;
-  addParameters(cursor, draft, readSimplexMember);
-  const end = draft.model.parameters.length;
-  if (end - start < 2) throw errorAt(keyword.at, 'a simplex needs two or more members, as in "simplex p, q".');
-  draft.model.simplices.push({ start, end });
+  draft.stated.parameters.push({ members, simplex: isSimplex ? keyword : undefined });
 }
 
 function addLatent(cursor: Cursor, draft: Draft, keyword: Token): void {
@@ -73,6 +51,11 @@ function addLatent(cursor: Cursor, draft: Draft, keyword: Token): void {
 }
 
 function addDefinition(cursor: Cursor, draft: Draft): void {
+  if (cursor.peek(1).typed === "=" && cursor.peek(2).typed === "{") {
+    const list = readListDefinition(cursor);
+    claim(draft, "name", list.name, list.at);
+    return void draft.stated.lists.push(list);
+  }
   const definition = readDefinition(cursor);
   claim(draft, definition.formals ? "function" : "name", definition.name, definition.at);
   draft.model.definitions.push(definition);
@@ -86,8 +69,18 @@ function addFamily(cursor: Cursor, draft: Draft): void {
 
 function addReport(cursor: Cursor, draft: Draft): void {
   const report = readReport(cursor);
-  claim(draft, "result name", report.name, report.at);
-  draft.model.reports.push(report);
+  if (report.indices.length === 0) claim(draft, "result name", report.name, report.at);
+  draft.stated.reports.push(report);
+}
+
+function addConstraint(cursor: Cursor, draft: Draft): void {
+  cursor.expect(["to"], 'Write a constraint as "subject to a + b <= 1".');
+  draft.stated.constraints.push(readConstraint(cursor));
+}
+
+function addLevels(cursor: Cursor, draft: Draft, keyword: Token): void {
+  draft.model.levels.push(readLevels(cursor));
+  draft.needsData ??= keyword;
 }
 
 function addRowFactor(cursor: Cursor, draft: Draft, keyword: Token): void {
@@ -105,8 +98,8 @@ function addObjective(cursor: Cursor, draft: Draft, { typed, at }: Token): void 
 }
 
 const STATEMENTS = new Map<string, (cursor: Cursor, draft: Draft, keyword: Token) => unknown>([
-  ["var", (cursor, draft) => addParameters(cursor, draft, readParameter)],
-  ["simplex", addSimplex],
+  ["var", addParameters],
+  ["simplex", addParameters],
   ["latent", addLatent],
   ["let", addDefinition],
   ["family", addFamily],
@@ -116,8 +109,9 @@ const STATEMENTS = new Map<string, (cursor: Cursor, draft: Draft, keyword: Token
   ["minimize", addObjective],
   ["given", addRowFactor],
   ["weight", addRowFactor],
-  ["subject", (cursor, draft) => draft.model.constraints.push(readConstraint(cursor))],
+  ["subject", addConstraint],
   ["report", addReport],
+  ["levels", addLevels],
 ]);
 
 function adviceOnStatement(first: Token, cursor: Cursor): string {
@@ -148,14 +142,8 @@ function checkedObjective({ objective, needsData }: Draft, end: Place): Objectiv
   return objective;
 }
 
-const emptyDraft = (): Draft => ({
-  model: { parameters: [], simplices: [], latents: [], definitions: [], families: [], constraints: [], reports: [] },
-  taken: { name: new Map(), function: new Map(), "result name": new Map(), statement: new Map() },
-  supportSize: 0,
-});
-
 /** Text that has only `family` and `let` statements. */
-export function parseFamilies(text: string, source: string): Pick<Model, "families" | "definitions"> {
+export function parseFamilies(text: string, source: string): Pick<Model, "families" | "definitions" | "indexed"> {
   const cursor = new Cursor(tokenise(text, source, "statements"));
   const draft = emptyDraft();
   const advice =
@@ -165,26 +153,40 @@ export function parseFamilies(text: string, source: string): Pick<Model, "famili
     addStatement(cursor, draft);
   } while (cursor.nextStatement());
   if (draft.model.families.length === 0) throw errorAt({ source, line: 1, column: 1 }, `there is no family. ${advice}`);
-  return draft.model;
+  return { ...draft.model, indexed: expanded(draft, cursor).indexed };
 }
 
-/** `source` names the text in messages: a file's name, for instance. */
-export function parseModel(text: string, source = "model"): Model {
-  const tokens = tokenise(text, source, "statements");
+function refusePending({ levels: [set], linear: [call] }: Model["pending"], { kind }: Objective): void {
+  if (kind !== "maximize" && kind !== "minimize") return;
+  if (set)
+    throw errorAt(
+      set.at,
+      `"${set.name}" is no list, and a plain program has no columns. For a range, write "1:${set.name}".`,
+    );
+  if (call) throw errorAt(call.at, "linear() needs data, and a plain program has none.");
+}
+
+/**
+ * `source` names the text in messages: a file's name, for instance. `origins` has, for each line that was written on the
+ * user's behalf, the place in their own text that it stands for.
+ */
+export function parseModel(text: string, source = "model", origins?: ReadonlyMap<number, Place>): Model {
+  const tokens = tokenise(text, source, "statements").map((token) => {
+    const at = origins?.get(token.at.line);
+    return at ? { ...token, at } : token;
+  });
   const cursor = new Cursor(tokens);
   const draft = emptyDraft();
   do addStatement(cursor, draft);
   while (cursor.nextStatement());
-  for (const kind of ["parameters", "constraints", "reports"] as const) {
-    const [declared, limit] = [draft.model[kind], SIZES[kind]];
-    if (declared.length > limit)
-      throw errorAt(declared[limit].at, `the model has ${overLimit(declared.length, kind, limit)}. Use fewer.`);
-  }
   const pi = draft.taken.name.get("pi");
   if (pi && cursor.constantPi) {
     throw errorAt(cursor.constantPi, `only a constant can stand here, but line ${pi.line} declares "pi". Rename that.`);
   }
-  return { text, ...draft.model, objective: checkedObjective(draft, tokens[tokens.length - 1].at) };
+  const written = expanded(draft, cursor);
+  const objective = checkedObjective(draft, tokens[tokens.length - 1].at);
+  refusePending(written.pending, objective);
+  return { text, ...draft.model, ...written, objective };
 }
 
 function parseFragment<Tree>(text: string, source: string, read: (cursor: Cursor) => Tree): Tree {
@@ -206,4 +208,17 @@ export function parseInterval(text: string, source: string): IntervalExpression 
 /** What may follow `on`, such as "1:60". */
 export function parseSupport(text: string, source: string): SupportDeclaration {
   return parseFragment(text, source, readSupport);
+}
+
+/** A two-sided constraint or a family of constraints, with its text on one line. Undefined for any other text. */
+export function parseConstraints(text: string, source: string): (StatedConstraint & { typed: string }) | undefined {
+  const cursor = new Cursor(tokenise(text, source, "fragment"));
+  readExpression(cursor, "arithmetic");
+  if (!cursor.accept("<=", ">=", "==")) return undefined;
+  readExpression(cursor, "arithmetic");
+  if (!cursor.sees("<=", ">=") && !cursor.seesLoop()) return undefined;
+  cursor.position = 0;
+  const stated = readConstraint(cursor);
+  cursor.expectEnd();
+  return { ...stated, typed: cursor.typedSince(0) };
 }

@@ -45,8 +45,11 @@ function precedence(node: Expression): number {
   return node.kind === "number" && node.value < 0 ? SIGN : ATOM;
 }
 
-function writeSet({ kind, parts }: IndexSet): string {
-  return kind === "list" ? `{${parts.map(print).join(", ")}}` : parts.map((part) => write(part, SUM)).join(":");
+function writeSet(set: IndexSet): string {
+  if (set.kind === "named") return quoteName(set.name);
+  return set.kind === "list"
+    ? `{${set.parts.map(print).join(", ")}}`
+    : set.parts.map((part) => write(part, SUM)).join(":");
 }
 
 /** The node's text, in brackets if it binds more loosely than `least`. */

@@ -1,5 +1,7 @@
 /** Model text as a tree. Nothing here knows the data: whether a name is a column is settled later. */
 
+import type { Token } from "./tokens.ts";
+
 /** A place in model text. Lines and columns count from 1. */
 export interface Place {
   readonly source: string;
@@ -34,10 +36,35 @@ export type Expression = { readonly at: Place } & (
     }
 );
 
-/** A range has the parts (from, to) or (from, step, to). A list has its members. */
-export interface IndexSet {
-  readonly kind: "range" | "list";
-  readonly parts: readonly Expression[];
+/** A value of an index. */
+export type Level = string | number;
+
+/** A range has the parts (from, to) or (from, step, to), and a list its members. A name is a list's or a column's. */
+export type IndexSet = { readonly parts: readonly Expression[]; readonly at: Place } & (
+  { readonly kind: "range" | "list" } | { readonly kind: "named"; readonly name: string }
+);
+
+/** A name that takes indexes. Its members, the last index moving fastest, are parameters' names or constants. */
+export interface Indexed {
+  readonly kind: "parameters" | "constants";
+  readonly name: string;
+  readonly sets: readonly (readonly Level[])[];
+  readonly members: readonly Level[];
+  readonly at: Place;
+}
+
+/** `levels site in {…}`: all the values that an expression of the data may take. */
+export interface LevelsDeclaration {
+  readonly expression: Expression;
+  readonly levels: readonly Level[];
+}
+
+/** `linear(~ …)`. In an expression it is a name, which is defined once the data are known. */
+export interface LinearCall {
+  readonly name: string;
+  /** From the `~`, with an "end" last. */
+  readonly formula: readonly Token[];
+  readonly prefix: string;
   readonly at: Place;
 }
 
@@ -145,6 +172,13 @@ export interface Model {
   readonly latents: readonly LatentDeclaration[];
   readonly definitions: readonly Definition[];
   readonly families: readonly FamilyDeclaration[];
+  readonly indexed: readonly Indexed[];
+  readonly levels: readonly LevelsDeclaration[];
+  /** What the text leaves to the data. Until more text says it, the model lacks those parameters and cannot be bound. */
+  readonly pending: {
+    readonly levels: readonly { readonly name: string; readonly at: Place }[];
+    readonly linear: readonly LinearCall[];
+  };
   readonly objective: Objective;
   readonly given?: Expression;
   readonly weight?: Expression;

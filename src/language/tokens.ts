@@ -143,14 +143,18 @@ export function tokenise(text: string, source: string, form: "statements" | "fra
   let line = 1;
   let lineStart = text.startsWith("\uFEFF") ? 1 : 0;
   let lastEnd = 0;
+  // The brackets of linear(~ …) hold a formula.
+  let formulaDepth = Infinity;
   for (let offset = lineStart; offset < text.length;) {
     const lineBreak = match(LINE_BREAK, text, offset);
     const skipped = lineBreak ?? match(BLANK, text, offset);
     if (skipped === undefined) {
       const at = { source, line, column: offset - lineStart + 1 };
-      const { kind, typed, value } = readLexeme(text, offset, at, form === "formula");
+      const { kind, typed, value } = readLexeme(text, offset, at, form === "formula" || open.length >= formulaDepth);
       const token = { kind, typed, value, spaced: offset > lastEnd, at };
       trackBrackets(open, token);
+      if (open.length < formulaDepth)
+        formulaDepth = typed === "~" && tokens.at(-1)?.typed === "(" ? open.length : Infinity;
       tokens.push(token);
       lastEnd = offset += token.typed.length;
     } else offset += skipped.length;

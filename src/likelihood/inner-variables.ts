@@ -4,16 +4,23 @@
  * In `mu + beta * z + kappa * x + …` with a latent z, everything but z's term is one number for the whole row. Such a
  * linear form in the parameters, with coefficients from the row's data, becomes one variable. Derivatives are taken in
  * the forms and summed over the cells, and the chain rule to the parameters is applied once for the row.
+ * A parameter that the row picks by its index is one term of a form, however many there are to pick from.
  */
 import type { Graph } from "../expressions/graph.ts";
+import { isPickedParameter } from "../expressions/indexes.ts";
 import { CELL, memoize, ROW, THETA, walk, type Node } from "../expressions/node.ts";
 
-/** scale · by · θ[parameter], where `by` depends on the row's columns alone. */
+/** scale · by · parameter, where `by` depends on the row's columns alone. */
 export interface Loading {
-  readonly parameter: number;
+  /** A `parameter` leaf, or a `pick` among such. */
+  readonly parameter: Node;
   readonly scale: number;
   readonly by: Node | undefined;
 }
+
+/** Every parameter that some row may load. */
+export const parametersOf = ({ parameter }: Pick<Loading, "parameter">): number[] =>
+  (parameter.op === "pick" ? parameter.args.slice(1) : [parameter]).map(({ value }) => value);
 
 /** A `form` leaf, or a `parameter` leaf that stands alone. */
 export interface InnerVariable {
@@ -30,6 +37,7 @@ interface Term {
 }
 
 const isFree = (node: Node): boolean => !(node.uses & THETA);
+const isParameter = (node: Node): boolean => node.op === "parameter" || isPickedParameter(node);
 
 /** A product is opened only so far: with shared factors, as in repeated squaring, it has exponentially many. */
 const PRODUCT_LEVELS = 10;
@@ -64,7 +72,7 @@ function termsOf(graph: Graph, node: Node, isShared: (node: Node) => boolean, to
         ...(y === graph.zero ? [] : open(y)).map((term) => ({ ...term, row: graph.select(x, term.row, graph.zero) })),
         ...(z === graph.zero ? [] : open(z)).map((term) => ({ ...term, row: graph.select(x, graph.zero, term.row) })),
       ];
-      return terms.every(({ base, cell }) => base.op === "parameter" && cell === graph.one) ? terms : whole;
+      return terms.every(({ base, cell }) => isParameter(base) && cell === graph.one) ? terms : whole;
     }
     default:
       return whole;
@@ -82,7 +90,7 @@ export function inInnerVariables(graph: Graph, roots: readonly Node[]): { roots:
     const sign = Math.sign(terms[0].scale) || 1;
     const key = terms.map(({ base, row, scale }) => `${base.id} ${row.id} ${sign * scale}`).join();
     const loadings = terms.map(({ base, row, scale }) => ({
-      parameter: base.value,
+      parameter: base,
       scale: sign * scale,
       by: row === graph.one ? undefined : row,
     }));
@@ -94,16 +102,17 @@ export function inInnerVariables(graph: Graph, roots: readonly Node[]): { roots:
   const rewrite = memoize<Node>((node, self) => {
     if (isFree(node)) return node;
     const terms = termsOf(graph, node, isShared);
+    if (isPickedParameter(node)) return formOf(terms);
     const groups = new Map<Node, Term[]>();
     for (const term of terms) {
-      if (term.base.op === "parameter") groups.set(term.cell, [...(groups.get(term.cell) ?? []), term]);
+      if (isParameter(term.base)) groups.set(term.cell, [...(groups.get(term.cell) ?? []), term]);
     }
     const merged = [...groups.values()].filter((group) => group.length > 1);
     if (merged.length === 0) return graph.rebuild(node, node.args.map(self));
     const parts = [
       ...merged.map((group) => graph.mul(group[0].cell, formOf(group.toSorted((a, b) => a.base.id - b.base.id)))),
       ...terms
-        .filter((term) => term.base.op !== "parameter" || groups.get(term.cell)?.length === 1)
+        .filter((term) => !isParameter(term.base) || groups.get(term.cell)?.length === 1)
         .map(({ scale, row, cell, base }) =>
           graph.mul(graph.mul(graph.mul(graph.constant(scale), row), self(base)), cell),
         ),
@@ -116,7 +125,7 @@ export function inInnerVariables(graph: Graph, roots: readonly Node[]): { roots:
   const alone = walk(rewritten).filter(({ op }) => op === "parameter");
   const variables = [
     ...forms.values(),
-    ...alone.map((leaf) => ({ leaf, loadings: [{ parameter: leaf.value, scale: 1, by: undefined }] })),
+    ...alone.map((leaf) => ({ leaf, loadings: [{ parameter: leaf, scale: 1, by: undefined }] })),
   ];
   return { roots: rewritten, variables };
 }

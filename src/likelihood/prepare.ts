@@ -6,6 +6,7 @@ import { errorAt } from "../language/place.ts";
 import { mapped } from "../numerics/v8-shapes.ts";
 import { pose, type Condition, type Stated } from "../problem/pose.ts";
 import { Functional } from "./functional.ts";
+import { parametersOf } from "./inner-variables.ts";
 import { compileKernels } from "./kernel.ts";
 import { Likelihood } from "./likelihood.ts";
 import { scaleMixture } from "./scale-mixture.ts";
@@ -65,8 +66,9 @@ export function poseLikelihood(
 ): Stated {
   const { model } = bound;
   const { rows, latents } = likelihood.sample;
-  const inForms = likelihood.sums.flatMap(({ loadings, kernel }) =>
-    loadings.filter(({ variable }) => kernel.variables[variable].leaf.op === "form"),
+  const inPredictors = likelihood.kernels.flatMap(
+    (kernel) =>
+      kernel?.variables.flatMap(({ loadings }) => (loadings.length > 1 ? loadings.flatMap(parametersOf) : [])) ?? [],
   );
   return pose({
     kind: "likelihood",
@@ -82,7 +84,7 @@ export function poseLikelihood(
       points,
     })),
     start,
-    linear: new Set(inForms.map(({ parameter }) => parameter)),
+    linear: new Set(inPredictors),
     regression: () => scaleMixture(bound, likelihood),
   });
 }
@@ -95,7 +97,7 @@ export function prepareLikelihood(
   const { model, scope, numerator, denominator, sample } = bound;
   const conditions = conditionsOf(bound, sample.latents);
   const reports = reportsOf(bound, sample.latents);
-  scope.refuseUnused(denominator ? [numerator, denominator] : [numerator], "the likelihood");
+  scope.refuseUnused(denominator ? [numerator, denominator] : [numerator], "the likelihood", sample.rows);
   const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
   likelihood.sweeper.runShares = runShares;
   const searchSample = start || isRegression(bound) ? undefined : new SearchSample(bound, likelihood);

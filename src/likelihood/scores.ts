@@ -1,7 +1,7 @@
 /** Each row's score: the gradient of its log-likelihood in the parameters and the positive masses. */
 import type { Likelihood } from "./likelihood.ts";
 import { visitedPointsOf } from "./sweep/visited-points.ts";
-import { BLOCK_ROWS } from "../compile/backend.ts";
+import { BLOCK_ROWS, parameterAt, slopeAt } from "../compile/backend.ts";
 import { MassTerms } from "../compile/mass-derivatives.ts";
 
 /** The entries of one block of rows. Row `from + r` has those from `starts[r]` up to `starts[r + 1]`. */
@@ -34,9 +34,9 @@ export class Scores {
       sum.sweep(y, visited, 1, true, (block) => {
         const [starts, variables, values]: number[][] = [[0], [], []];
         for (let r = 0, cell = 0; r < block.count; r++) {
-          for (const { variable, parameter, scale, column } of sum.loadings) {
-            variables.push(parameter);
-            values.push(sign * scale * block.first[variable * BLOCK_ROWS + r] * (column ? column[block.from + r] : 1));
+          for (const loading of sum.loadings) {
+            variables.push(parameterAt(loading, block.from + r));
+            values.push(sign * block.first[loading.variable * BLOCK_ROWS + r] * slopeAt(loading, block.from + r));
           }
           if (own.length > 0) cell = masses.addRow(block, r, cell, sign);
           own.forEach(({ points, position }, latent) => {

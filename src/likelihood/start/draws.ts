@@ -14,6 +14,7 @@ import type { Random } from "../../numerics/random.ts";
 import { coefficient, placeAmong, randomFactor, randomSign } from "./magnitudes.ts";
 import { typicalValue } from "../../binding/continuous.ts";
 import type { Latent } from "../../binding/sample.ts";
+import { isPickedParameter } from "../../expressions/indexes.ts";
 import { typicalIntegrand } from "../../expressions/integral.ts";
 
 /** A value for each row; "unit" for any of about 1; or nothing, where the node's own parts must say. */
@@ -23,7 +24,16 @@ type Parts = readonly (readonly [Node, number])[];
 
 const ROWS = 32;
 
-const varies = ({ uses }: Node): boolean => (uses & (ROW | CELL)) !== 0;
+const varying = new WeakMap<Node, boolean>();
+
+/** The members of a pick are drawn as one parameter, so it is the same in every row. */
+function varies(node: Node): boolean {
+  const { uses, args } = node;
+  if (!(uses & THETA)) return (uses & (ROW | CELL)) !== 0;
+  if (!varying.has(node)) varying.set(node, !isPickedParameter(node) && args.some(varies));
+  return varying.get(node) as boolean;
+}
+
 const isSum = ({ op }: Node): boolean => op === "add" || op === "sub" || op === "neg";
 const isProduct = ({ op }: Node): boolean => op === "mul" || op === "div";
 
@@ -103,6 +113,7 @@ export class StartDraws {
       args.push(values);
     }
     const [x, y, z] = args;
+    if (node.op === "pick") return x.map((position, k) => args[1 + position]?.[k] ?? NaN);
     if (isBranch(node)) return x.map((test, k) => (test === 0 ? z[k] : y[k]));
     const { compute } = operationOf(node.op);
     return x.map((value, k) => compute(value, y?.[k]));
@@ -121,6 +132,8 @@ export class StartDraws {
     if (this.valueOf(node)) return;
     if (node.op === "parameter")
       return void (wanted && this.assign(node.value, wanted === "unit" ? this.aboutOne() : wanted));
+    if (isPickedParameter(node))
+      return void (wanted && this.assignAlike(node.args.slice(1), wanted === "unit" ? this.aboutOne() : wanted));
     if (!wanted && this.visited.has(node)) return;
     this.visited.add(node);
     const [x, y, z] = node.args;
@@ -206,7 +219,7 @@ export class StartDraws {
     // In d + (a − d) · g, the intercept is one end of the curve.
     const isShared = open.some(([term]) => term !== last && this.parametersIn(term).has(last));
     if (isShared && wanted !== "unit") this.fill(last, rest(open[open.length - 1][1]));
-    const hasIntercept = last.op === "parameter" && !isShared;
+    const hasIntercept = (last.op === "parameter" || isPickedParameter(last)) && !isShared;
     if (wanted === "unit" && hasIntercept) level = level.map((value) => value + random.normal() / open.length);
     open.forEach(([term, sign], k) => {
       const isLast = k === open.length - 1;
@@ -284,6 +297,17 @@ export class StartDraws {
     const isShare = upper - lower <= 2 && this.random.uniform() < 0.6;
     const choices = isShare ? [] : [value, -value, 2 * (value <= lower ? lower : upper) - value];
     this.theta[j] = choices.find((each) => each > lower && each < upper) ?? this.anyWithin(bounds);
+  }
+
+  /** A few rows tell nothing of how the members differ. */
+  private assignAlike(members: readonly Node[], wanted: Float64Array): void {
+    let last = NaN;
+    for (const { value: j } of members.filter(({ value }) => Number.isNaN(this.theta[value]))) {
+      const { lower, upper } = this.bound.model.parameters[j];
+      if (last > lower && last < upper) this.theta[j] = last;
+      else this.assign(j, wanted);
+      last = this.theta[j];
+    }
   }
 
   private anyWithin({ lower, upper }: Bounds): number {

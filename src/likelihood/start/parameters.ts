@@ -88,13 +88,17 @@ export class CoordinateSearch {
     }
   }
 
-  /** Moves the `chosen` parameters one at a time, until a round gains less than `enough`. */
-  explore(chosen: (j: number) => boolean, enough: number): void {
+  /** Moves the groups of parameters one at a time, each as a whole, until a round gains less than `enough`. */
+  explore(groups: readonly (readonly number[])[], enough: number): void {
     const { parameters } = this;
-    const moving = this.unstarted().filter((j) => chosen(j) && parameters[j].upper - parameters[j].lower > 1);
+    const rank = new Map(this.unstarted().map((j, k) => [j, k]));
+    const moving = groups
+      .map((group) => group.filter((j) => rank.has(j) && parameters[j].upper - parameters[j].lower > 1))
+      .filter((group) => group.length > 0)
+      .sort(([a], [b]) => (rank.get(a) as number) - (rank.get(b) as number));
     for (let round = 0, before = -Infinity; this.best.gain - before > enough && round < MOST_ROUNDS; round++) {
       before = this.best.gain;
-      for (const j of moving) this.along(j, enough);
+      for (const group of moving) this.along(group, enough);
     }
   }
 
@@ -184,17 +188,18 @@ export class CoordinateSearch {
     }
   }
 
-  private along(j: number, enough: number): void {
-    const here = (): number => this.links[j].inverse(this.theta[j]);
+  private along(group: readonly number[], enough: number): void {
+    const [j] = group;
+    const moved = (step: number): number[] => group.map((k) => this.links[k].inverse(this.theta[k]) + step);
     // A run along a plateau, where a parameter has ceased to matter, would leave the solver no slope to come back on.
     const least = enough / 10;
     let stride = this.strides[j];
     for (let k = 0, trend = 0; k < MOST_STEPS; k++) {
-      const sides = [stride, -stride].map((step) => this.tryOut([j], [here() + step]).score);
+      const sides = [stride, -stride].map((step) => this.tryOut(group, moved(step)).score);
       const better = sides.findIndex((side) => isBetter(side, this.best) && side.gain - this.best.gain > least);
       if (better >= 0) {
         const sign = isBetter(sides[1], sides[0]) ? -1 : 1;
-        for (let taken = 0; taken < MOST_STEPS && this.attempt([j], [here() + sign * stride], least); taken++) {
+        for (let taken = 0; taken < MOST_STEPS && this.attempt(group, moved(sign * stride), least); taken++) {
           this.strides[j] = stride;
           stride *= this.links[j].isIdentity ? 4 : 2;
         }

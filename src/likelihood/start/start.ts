@@ -2,8 +2,10 @@
 import type { Bound } from "../../binding/bind.ts";
 import { impossibleRow } from "../../binding/checks/impossible-rows.ts";
 import { subsample } from "../../binding/sample.ts";
-import { CELL, THETA, walk } from "../../expressions/node.ts";
+import { isPickedParameter } from "../../expressions/indexes.ts";
+import { CELL, THETA, walk, type Node } from "../../expressions/node.ts";
 import { reducedSupport } from "../../problem/objective.ts";
+import { parametersOf } from "../inner-variables.ts";
 import { Likelihood } from "../likelihood.ts";
 import type { VisitedPoints } from "../../compile/backend.ts";
 import { visitedPointsOf } from "../sweep/visited-points.ts";
@@ -46,13 +48,19 @@ function scoreOf(likelihood: Likelihood, y: Float64Array): Score {
   return Number.isFinite(gain) ? { faults: 0, gain } : { faults: Math.max(1, unfitRows(likelihood, y).size), gain: 0 };
 }
 
-/** The parameters that stand somewhere other than as the slope of a covariate: intercepts, scales and shapes. */
-function levels({ numerator }: Bound): Set<number> {
+/**
+ * The parameters that stand somewhere other than as the slope of a covariate: intercepts, scales and shapes. Those that
+ * rows pick among make one group.
+ */
+function levels({ numerator }: Bound): number[][] {
   const isData = ({ uses }: { uses: number }): boolean => uses !== 0 && !(uses & THETA);
-  const nodes = walk([numerator], ({ op, args }) =>
-    op === "mul" && args.some(isData) ? args.filter((arg) => arg.op !== "parameter" || arg.low >= 0) : args,
-  );
-  return new Set(nodes.filter(({ op }) => op === "parameter").map(({ value }) => value));
+  const isParameter = (node: Node): boolean => node.op === "parameter" || isPickedParameter(node);
+  const nodes = walk([numerator], (node) => {
+    const { op, args } = node;
+    if (isParameter(node)) return [];
+    return op === "mul" && args.some(isData) ? args.filter((arg) => !isParameter(arg) || arg.low >= 0) : args;
+  });
+  return nodes.filter(isParameter).map((parameter) => parametersOf({ parameter }));
 }
 
 /** A regression is climbed one parameter at a time. That would lead any other model up a ridge, so its start is drawn. */
@@ -78,7 +86,6 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
   const score = (theta: Float64Array): Score => scoreOf(trial, at(theta));
   const drawn = isClimbed ? undefined : (drawnOn ?? new SearchSample(bound, likelihood)).start(y, DEFAULT_SEED, 0);
   const search = new CoordinateSearch(model.parameters, model.simplices, score, drawn?.subarray(0, count));
-  const isLevel = levels(bound);
 
   /** Where few points have mass, a row may be impossible only for want of the right one. */
   const widenFor = (tried: Likelihood, inSample: (row: number) => number): void => {
@@ -96,7 +103,7 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
     if (search.isFinite && isClimbed) {
       // One unit of log-likelihood, whatever the unit of the weights.
       const unit = trial.sample.rows.totalWeight / trial.sample.rows.count;
-      search.explore((j) => isLevel.has(j), (unit * chosen.length) / 20);
+      search.explore(levels(bound), (unit * chosen.length) / 20);
       const climb = (): void => search.climb((theta) => trial.curvature(at(theta), reducedSupport(y, count)), unit / 2);
       climb();
       // On large data, a few steps on a small share of the rows save a whole sweep.

@@ -10,8 +10,9 @@ import {
   type VisitedPoints,
 } from "../../compile/backend.ts";
 import { mapped } from "../../numerics/v8-shapes.ts";
-import { allFinite, gather } from "../../numerics/vector.ts";
+import { gather } from "../../numerics/vector.ts";
 import type { Kernel, Order } from "../kernel.ts";
+import { bindLoadings } from "../loadings.ts";
 import { Quadrature } from "./quadrature.ts";
 
 const BLOCK_CELLS = 4096;
@@ -33,23 +34,7 @@ export class CellSum {
     this.places = mapped(kernel.latents, ({ leaf }) => sample.latents.findIndex((latent) => latent.leaf === leaf));
     const columns = new Set(kernel.variables.flatMap(({ loadings }) => loadings.flatMap(({ by }) => by ?? [])));
     checkDesignSize(sample.rows.count, columns.size);
-    this.loadings = kernel.variables.flatMap(({ loadings }, variable) =>
-      loadings.map(({ parameter, scale, by }): BoundLoading => {
-        const raw = by && sample.rows.values(by);
-        const isFinite =
-          !raw ||
-          (by.op === "column"
-            ? !sample.rows.columns.list[by.value].hasMissing && by.high - by.low < Infinity
-            : allFinite(raw));
-        return {
-          variable,
-          parameter,
-          scale,
-          raw,
-          column: isFinite ? raw : raw.map((value) => (Number.isFinite(value) ? value : 0)),
-        };
-      }),
-    );
+    this.loadings = bindLoadings(kernel.variables, sample.rows);
     const count = kernel.variables.length;
     const byRow = (arrays = 1): Float64Array => new Float64Array(arrays * BLOCK_ROWS);
     this.block = {
@@ -159,10 +144,12 @@ export class CellSum {
     for (const form of forms) form.fill(0);
     const { loadings } = this;
     for (let t = 0; t < loadings.length && loadings[t].variable < forms.length; t++) {
-      const { variable, parameter, scale, raw } = loadings[t];
+      const { variable, parameter, picks, scale, raw } = loadings[t];
       const [form, slope, next] = [forms[variable], scale * y[parameter], loadings[t + 1]];
-      if (!raw) addConstant(form, slope, count);
-      else if (next?.variable !== variable || !next.raw) addColumns(form, slope, raw, 0, ZEROS, from, 0, count);
+      if (picks) addPicked(form, scale, y, picks, raw, from, count);
+      else if (!raw) addConstant(form, slope, count);
+      else if (next?.variable !== variable || !next.raw || next.picks)
+        addColumns(form, slope, raw, 0, ZEROS, from, 0, count);
       else addColumns(form, slope, raw, next.scale * y[loadings[++t].parameter], next.raw, from, from, count);
     }
   }
@@ -170,6 +157,18 @@ export class CellSum {
 
 function addConstant(form: Float64Array, value: number, count: number): void {
   for (let r = 0; r < count; r++) form[r] += value;
+}
+
+function addPicked(
+  form: Float64Array,
+  scale: number,
+  y: Float64Array,
+  picks: Int32Array,
+  x: Float64Array | undefined,
+  from: number,
+  count: number,
+): void {
+  for (let r = 0; r < count; r++) form[r] += scale * y[picks[from + r]] * (x ? x[from + r] : 1);
 }
 
 /** Two columns at a time, which halves the passes over the form. */

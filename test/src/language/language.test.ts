@@ -205,7 +205,7 @@ describe("statements", () => {
     ["latent z in [a, b]\nmaximize 1", "1:1", "needs data"],
     ["minimize 1\ngiven a", "2:1", "needs data"],
     ["subject to a < 1", "1:14", "strict"],
-    ["subject to 0 <= a <= 1", "1:19", "one comparison"],
+    ["subject to 0 <= a >= 1", "1:19", "one comparison"],
     ["liklihood a", "1:1", 'Did you mean "likelihood"'],
     ["eta = 1", "1:1", '"let eta'],
     ["constructor a", "1:1", "unknown statement"],
