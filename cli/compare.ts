@@ -22,7 +22,7 @@ Example:
     --formula 'Surv(affairs, affairs > 0, type = "left") ~ rating + bs(age)'`;
 
 /** The flags of fit that have no meaning here, or another. */
-const NOT_SHARED = ["--model", "--family", "--report", "--trace", "--save"];
+const NOT_SHARED = ["--model", "--family", "--knots", "--report", "--trace", "--save"];
 
 const names = (text: string, earlier: string[] = []): string[] => [
   ...earlier,
@@ -45,7 +45,7 @@ export function addCompare(program: Command, io: Io): void {
     .description("rank families and numbers of knots by AIC and BIC")
     .argument("<data>", DATA_FILE)
     .option("--family <names>", "the families, as in normal,t,slash", names)
-    .option("--knots <counts>", "numbers of interior knots for each plain bs(), as in 0:5 or 2,4,8", counts)
+    .option("--knots <counts>", "numbers of interior knots for royston and each plain bs(), as in 0:5 or 2,4,8", counts)
     .addHelpText("after", EXAMPLE);
   const { options: ofFit } = addRunFlags(addModelFlags(program.createCommand()));
   for (const option of ofFit) if (!NOT_SHARED.includes(option.long as string)) command.addOption(option);

@@ -16,7 +16,7 @@ export interface RunFlags {
 }
 
 /** A parser for a flag whose value is a finite number that passes `accepts`. */
-function numeric(wanted: string, accepts: (value: number) => boolean): (text: string) => number {
+export function numeric(wanted: string, accepts: (value: number) => boolean): (text: string) => number {
   return (text) => {
     const value = text.trim() === "" ? NaN : Number(text);
     if (!Number.isFinite(value) || !accepts(value)) throw new InvalidArgumentError(`Give ${wanted}.`);

@@ -3,9 +3,11 @@ import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
 import type { ModelChoice } from "../models/fit/specify.ts";
 import { isFamilyText, readFamilyText } from "../models/formula/families.ts";
+import { ROYSTON_NAMES } from "../models/formula/royston.ts";
 import { InputError } from "../src/base/errors.ts";
 import { BUILT_IN } from "../src/families/registry.ts";
 import { readText } from "../src/node/files.ts";
+import { numeric } from "./flags.ts";
 
 type Pairs = readonly (readonly [name: string, text: string])[];
 
@@ -37,6 +39,8 @@ function numberPairs(text: string, earlier?: Pairs): Pairs {
   throw new InvalidArgumentError("Give a finite number, as in 'nu=4'.");
 }
 
+const knotCount = numeric("a whole number, such as 2", (value) => Number.isInteger(value) && value >= 0);
+
 export const collect = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
 
 export function addModelFlags(command: Command): Command {
@@ -44,6 +48,7 @@ export function addModelFlags(command: Command): Command {
     .option("--model <file>", "a file of model text")
     .option("--formula <formula>", "a formula as in R, instead of a model")
     .option("--family <name|file>", "the response's family, or a file that states one (default with Surv: weibull)")
+    .option("--knots <count>", "interior knots of royston or royston_odds (default: 2)", knotCount)
     .option("--interval <name=interval>", "declare a censored variable; may be repeated", pairs("z=(lo,hi]"))
     .option("--origin <name>", "the interval or column from which the response is measured")
     .option("--support <name=points>", "a censored variable's support, as in z=1:60, z=ends or z=bins", pairs("z=1:60"))
@@ -59,7 +64,7 @@ export function addModelFlags(command: Command): Command {
 
 /** A family's name as it is, or the text of a file that states one. A built-in name wins over a file of that name. */
 async function familyOption(given: string): Promise<string> {
-  if (isFamilyText(given) || BUILT_IN.some(({ name }) => name === given)) return given;
+  if (isFamilyText(given) || [...BUILT_IN.map(({ name }) => name), ...ROYSTON_NAMES].includes(given)) return given;
   if (!/[./\\]/.test(given) && !existsSync(given)) return given;
   return readFamilyText(await readText(given), given).text;
 }

@@ -37,7 +37,9 @@ export function ranking({ formula, n, censoring, fits, best }: Comparison): stri
   };
   const lines = table([
     column("Family", "left", ({ family }) => family),
-    ...(fits[0].knots === null ? [] : [column("Knots", "right", ({ knots }) => String(knots))]),
+    ...(fits.every(({ knots }) => knots === null)
+      ? []
+      : [column("Knots", "right", ({ knots }) => String(knots ?? ""))]),
     column("Log-likelihood", "right", ({ logLik }) => fixed(logLik, 3)),
     column("df", "right", ({ df }) => fixed(df, 0)),
     column("AIC", "right", ({ aic }) => fixed(aic, 2)),

@@ -73,6 +73,9 @@ export function designLines(result: Result): Section {
   return [
     ...paragraph(`Formula: ${design.formula}`),
     `Family:  ${design.family}${held.join("")}`,
+    ...(design.knots && design.knots.length > 2
+      ? paragraph(`Knots:   at the times ${design.knots.map((knot) => plain(Math.exp(knot), 5)).join(", ")}`)
+      : []),
     ...(design.laws ?? []).flatMap((law) => paragraph(`Law:     ${law}`)),
     ...(design.baselines ?? []).map(({ factor, level }) => `Baseline of ${factor}: ${level}`),
   ];

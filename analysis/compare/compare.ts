@@ -3,6 +3,7 @@ import type { EstimateOptions } from "../../models/fit/estimate.ts";
 import { FIT_RULES, fitTable } from "../../models/fit/fit.ts";
 import type { InferenceOptions } from "../../models/fit/inference-options.ts";
 import { requestOf, type FormulaOptions } from "../../models/formula/request.ts";
+import { isRoyston } from "../../models/formula/royston.ts";
 import { MOST_KNOTS, splineCallsIn } from "../../models/formula/splines/bs.ts";
 import { parseVary } from "../../models/formula/vary.ts";
 import { deepFreeze } from "../../models/search/outcome.ts";
@@ -21,17 +22,17 @@ import { type Censoring, FitError, type FitResult } from "../../src/result/resul
 export interface CompareOptions
   extends
     ValueCodes,
-    Omit<FormulaOptions, "family" | "report">,
+    Omit<FormulaOptions, "family" | "knots" | "report">,
     Omit<EstimateOptions, keyof InferenceOptions | "trace"> {
   readonly family?: string | readonly string[];
-  /** Numbers of interior knots, for every `bs()` that has no `df` or `knots` of its own. */
+  /** Numbers of interior knots, for `royston`, `royston_odds` and every `bs()` that has no `df` or `knots` of its own. */
   readonly knots?: readonly number[];
 }
 
 /** Unless the status is `optimal`, the figures are null. */
 export interface Candidate {
   readonly family: string;
-  /** The number of interior knots that was asked for; null without the option `knots`. */
+  /** The number of interior knots that was asked for, or that a Royston–Parmar family took; otherwise null. */
   readonly knots: number | null;
   readonly status: Status | "refused";
   readonly message: string;
@@ -83,30 +84,40 @@ function byFamily({
   family,
   fix = {},
   vary = [],
+  knots,
   ...shared
-}: Omit<CompareOptions, "knots">): (FormulaOptions & EstimateOptions & { name: string })[] {
+}: CompareOptions): (FormulaOptions & EstimateOptions & { name: string })[] {
   const names = family === undefined ? [undefined] : distinct("family", [family].flat());
   // A support or a law may be that of an interval column, so they are checked with the data.
-  const families = names.map(
-    (name) => requestOf({ ...shared, family: name, support: undefined, law: undefined }, shared.families).family,
-  );
+  const recordOf = (name: string | undefined, count?: number): Family =>
+    requestOf({ ...shared, family: name, knots: count, support: undefined, law: undefined }, shared.families).family;
+  // A Royston–Parmar family with each number of knots is a family of its own.
+  const candidates = names.flatMap((name) => {
+    const one = recordOf(name);
+    return (isRoyston(one) && knots ? knots.map((count) => recordOf(name, count)) : [one]).map((each) => ({
+      name,
+      one: each,
+    }));
+  });
+  const families = candidates.map(({ one }) => one);
   refuseMixed(families);
   const has = (one: Family, name: string): boolean => parametersOf(one).some((parameter) => parameter.name === name);
   const stray = Object.keys(fix).find((name) => !families.some((one) => has(one, name)));
   if (stray !== undefined)
     throw new InputError(
-      `There is no parameter "${stray}" to fix in ${listed(families.map(({ name }) => name))}. Leave it out.`,
+      `There is no parameter "${stray}" to fix in ${listed([...new Set(families.map(({ name }) => name))])}. Leave it out.`,
     );
   const varied = [vary].flat().map((text) => ({ text, name: parseVary({ vary: text })[0].name }));
   const unknown = varied.find(({ name }) => !families.some((one) => has(one, name)));
   if (unknown)
     throw new InputError(
-      `There is no parameter "${unknown.name}" to vary in ${listed(families.map(({ name }) => name))}. Leave it out.`,
+      `There is no parameter "${unknown.name}" to vary in ${listed([...new Set(families.map(({ name }) => name))])}. Leave it out.`,
     );
-  return families.map((one, k) => {
+  return candidates.map(({ name: given, one }) => {
     const own = {
       ...shared,
-      family: names[k] ?? one.name,
+      family: given ?? one.name,
+      knots: isRoyston(one) ? one.knots : undefined,
       vary: varied.filter(({ name }) => has(one, name)).map(({ text }) => text),
       fix: Object.fromEntries(Object.entries(fix).filter(([name]) => has(one, name))),
     };
@@ -146,24 +157,25 @@ export async function compareFits(
   checkOptions("compare", options, RULES);
   const clock = startClock(options, began);
   if (options.formula === undefined) throw new InputError(`Say what to compare: give a "formula".`);
-  const { knots, ...rest } = options;
+  const knots = options.knots && distinct("knots", options.knots);
+  const families = byFamily(options);
   const open = splineCallsIn(options).filter((call) => call.knots === undefined);
-  if (knots && open.length === 0)
+  if (knots && open.length === 0 && families.every((own) => own.knots === undefined))
     throw new InputError(
-      `"knots" needs a term such as bs(z), with no df or knots of its own. Add one, or leave "knots" out.`,
+      `"knots" needs a term such as bs(z), with no df or knots of its own, or the family royston. Add one, or leave "knots" out.`,
     );
   const table = toTable(data, options);
   const fits: Candidate[] = [];
   const errors: Error[] = [];
   let first: FitResult | undefined;
-  for (const { name, ...own } of byFamily(rest)) {
-    for (const count of knots ? distinct("knots", knots) : [null]) {
+  for (const { name, ...own } of families) {
+    for (const count of own.knots !== undefined ? [own.knots] : knots && open.length > 0 ? knots : [null]) {
       if (first && clock.expired()) {
         const message = clock.reached("before this fit began");
         fits.push({ family: name, knots: count, status: "time-limit", message, warnings: [], ...NO_FIGURES });
         continue;
       }
-      const counts = new Map(open.map(({ typed }) => [typed, count ?? 0]));
+      const counts = new Map(open.map(({ typed }) => [typed, (knots && count) ?? 0]));
       const attempt = await attempted(fitTable(table, own, clock, counts));
       if (attempt instanceof Error) errors.push(attempt);
       if (!(attempt instanceof InputError))

@@ -27,13 +27,20 @@ export interface Compared extends FitResult {
   readonly fingerprint: Fingerprint;
 }
 
-/** The families that hold another as a special case. */
+/** The families that hold others as special cases. */
 const SPECIAL_CASES = new Map([
-  ["weibull", "exponential"],
-  ["gamma", "exponential"],
+  ["weibull", ["exponential"]],
+  ["gamma", ["exponential"]],
+  ["gompertz", ["exponential"]],
+  ["gengamma", ["exponential", "weibull", "lognormal", "gamma"]],
+  ["royston", ["exponential", "weibull"]],
+  ["royston_odds", ["loglogistic"]],
 ]);
 
-const hasOwnFamily = ({ families, model }: Compared): boolean => families !== undefined || /^\s*family\s/m.test(model);
+const holds = (outer: string, inner = ""): boolean => SPECIAL_CASES.get(outer)?.includes(inner) ?? false;
+
+const hasOwnFamily = ({ families, model, design }: Compared): boolean =>
+  families !== undefined || (!design?.knots && /^\s*family\s/m.test(model));
 
 export function comparable(value: Result, name: string): Compared {
   const result = checkResult(value, name);
@@ -76,7 +83,7 @@ function latentDifference(a: Compared, b: Compared): string | undefined {
         : `supports for ${name}. Give both fits the same intervals and the same support`;
     }
     const [own, others] = [a, b].map((fit) => lawOf(fit, name) ?? "");
-    const isNested = own === others || SPECIAL_CASES.get(own) === others || SPECIAL_CASES.get(others) === own;
+    const isNested = own === others || holds(own, others) || holds(others, own);
     if (support === SUPPORTS.family && !isNested && !hasOwnFamily(a) && !hasOwnFamily(b)) {
       const isEdge = [own, others].includes("normal") && HEAVY_TAILED.some((each) => [own, others].includes(each.name));
       const reason = isEdge
@@ -117,9 +124,9 @@ function familyWarnings(small: Compared, large: Compared): string[] {
   if (!inner || !outer || inner.window === BY_HAND || outer.window === BY_HAND) {
     return ["A likelihood is written by hand, so check that the models are nested and keep the same constants."];
   }
-  if (inner.family === outer.family || SPECIAL_CASES.get(outer.family) === inner.family) return [];
+  if (inner.family === outer.family || holds(outer.family, inner.family)) return [];
   const hasShape = small.parameters.some(({ name }) => /^(sigma$|shape$|log\((sigma|shape)\):)/.test(name));
-  if ([small, large].some(hasOwnFamily) || (SPECIAL_CASES.get(inner.family) === outer.family && !hasShape)) {
+  if ([small, large].some(hasOwnFamily) || (holds(inner.family, outer.family) && !hasShape)) {
     return [`The test holds only if this ${inner.family} model is a special case of the ${outer.family} one.`];
   }
   if (inner.family === "normal" && HEAVY_TAILED.some(({ name }) => name === outer.family)) {
@@ -136,7 +143,7 @@ function familyWarnings(small: Compared, large: Compared): string[] {
 function lawWarnings(small: Compared, large: Compared): string[] {
   return Object.entries(small.fingerprint.laws ?? {}).flatMap(([name, inner]) => {
     const outer = lawOf(large, name) ?? "";
-    if (inner === outer || SPECIAL_CASES.get(outer) === inner) return [];
+    if (inner === outer || holds(outer, inner)) return [];
     if (inner !== TILT && [small, large].some(hasOwnFamily))
       return [`The test holds only if this ${inner} law of ${name} is a special case of the ${outer} one.`];
     const fact = inner === TILT ? `tilts ${name}` : `gives ${name} the wider family, ${inner}`;
@@ -158,7 +165,9 @@ function partsOf({ design, parameters }: Compared): string[] {
 /** A term may be missing by name and still be spanned, as x is by factor(x), so this only warns. */
 function termWarnings(small: Compared, large: Compared): string[] {
   const key = (name: string): string => name.replaceAll(" ", "").split(":").sort().join(":");
-  const held = new Set(partsOf(large).map(key));
+  // A wider family has the narrower one's scale or shape under another name.
+  const renamed = holds(familyOf(large), familyOf(small)) && !large.design?.fixed ? ["sigma", "shape"] : [];
+  const held = new Set([...partsOf(large), ...renamed].map(key));
   const terms = small.design && large.design ? partsOf(small).filter((name) => !held.has(key(name))) : [];
   const columns = Object.keys(small.fingerprint.columns).filter(
     (name) => !Object.hasOwn(large.fingerprint.columns, name),
@@ -176,6 +185,12 @@ function designWarnings({ design: inner, name }: Compared, large: Compared): str
     if (inner.family !== outer.family || inner.fixed?.[parameter] === value) continue;
     throw new InputError(
       `${name} and ${large.name} are not nested: only the larger fixes ${parameter} at ${value}. Compare their AICs instead.`,
+    );
+  }
+  const interior = inner.knots?.slice(1, -1) ?? [];
+  if (outer.knots && !interior.every((knot) => outer.knots?.some((other) => Math.abs(other - knot) < 1e-9))) {
+    throw new InputError(
+      `${name} and ${large.name} are not nested: the larger lacks a knot in time that the smaller has. Compare their AICs instead.`,
     );
   }
   return (inner.splines ?? []).flatMap(({ expression, knots, degree, selectedBy }) => {
@@ -205,12 +220,10 @@ function boundWarnings(small: Compared, large: Compared): string[] {
     atEdge(fit).map((fact) => `${fit.name}: ${fact}, so the chi-square law and its df are doubtful.`),
   );
   // A family's own scale or shape is never tested at its bound of 0.
-  if (large.design || SPECIAL_CASES.get(large.fingerprint.response?.family ?? "") === familyOf(small)) return reached;
+  if (large.design || holds(familyOf(large), familyOf(small))) return reached;
   const shared = new Set(small.parameters.map(({ name }) => name));
   const bounded = large.parameters.filter(({ name, se, p }) => se !== null && p === null && !shared.has(name));
-  const widened = Object.entries(large.fingerprint.laws ?? {}).filter(
-    ([name, law]) => SPECIAL_CASES.has(law) && SPECIAL_CASES.get(law) === lawOf(small, name),
-  );
+  const widened = Object.entries(large.fingerprint.laws ?? {}).filter(([name, law]) => holds(law, lawOf(small, name)));
   if (bounded.length <= widened.length) return reached;
   const names = listed(bounded.map(({ name }) => name));
   return [...reached, `If the smaller model is the larger with ${names} on a bound, the chi-square law is doubtful.`];

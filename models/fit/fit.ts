@@ -8,6 +8,7 @@ import { bootstrapFit } from "../bootstrap/fit.ts";
 import { FIT_BOOTSTRAP_RULES, type FitBootstrapOptions, wantsBootstrap } from "../bootstrap/options.ts";
 import { withChecks } from "../checks/checks.ts";
 import type { Optimum } from "../checks/optimum.ts";
+import { fallingHazardWarnings } from "../formula/falling-hazard.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
 import { splineCallsIn } from "../formula/splines/bs.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
@@ -42,7 +43,9 @@ export async function fitTable(
   const fitWith = async (counts: KnotCounts): Promise<FitResult> => {
     const written = specify(table, options, new Map([...given, ...counts]));
     plans.set(written.model.text, written.plan);
-    return withSmooths(await estimate(table, written, options, clock, (optimum) => (latest = optimum)));
+    const result = await estimate(table, written, options, clock, (optimum) => (latest = optimum));
+    const falling = written.plan ? fallingHazardWarnings(result, written.plan, table) : [];
+    return withSmooths({ ...result, warnings: [...falling, ...result.warnings] });
   };
   const selection = "formula" in options && options.formula !== undefined && selectionOf(splineCallsIn(options));
   const chosen = await (selection ? select(selection, fitWith, clock, () => (best = latest)) : fitWith(new Map()));

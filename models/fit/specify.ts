@@ -1,6 +1,6 @@
 /** From the options that say what to fit, a model's text or a formula, to the model. */
 import { InputError } from "../../src/base/errors.ts";
-import { TEXT, TEXT_BY_NAME, TEXTS, type Rule } from "../../src/base/options.ts";
+import { COUNT, TEXT, TEXT_BY_NAME, TEXTS, type Rule } from "../../src/base/options.ts";
 import type { Table } from "../../src/data/table.ts";
 import { parseModel } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
@@ -9,6 +9,7 @@ import { additionalStatements, type Additions } from "../formula/additions.ts";
 import { Completion } from "../formula/completion.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
 import type { FormulaOptions } from "../formula/request.ts";
+import { MOST_KNOTS } from "../formula/splines/bs.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
 import { writeModel, type Written } from "../formula/write.ts";
 import type { EstimateOptions } from "./estimate.ts";
@@ -33,6 +34,7 @@ const isNumberByName = (value: unknown): boolean =>
 const FORMULA_RULES = {
   formula: TEXT,
   family: TEXT,
+  knots: [(value) => COUNT[0](value) && (value as number) <= MOST_KNOTS, `a whole number from 0 to ${MOST_KNOTS}`],
   intervals: TEXT_BY_NAME,
   origin: TEXT,
   support: TEXT_BY_NAME,

@@ -13,6 +13,7 @@ import { ModelFrame } from "./model-frame.ts";
 import { inputsOf, neededBy, predictorOf, type Predictor } from "./predictor.ts";
 import type { FormulaOptions, Request } from "./request.ts";
 import { closed, partsOfResponse, responseOf, type Response } from "./response.ts";
+import { isRoyston, roystonKnots } from "./royston.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import { expandTerms } from "./terms.ts";
 import { refuseUndefinedTests } from "./undefined-tests.ts";
@@ -28,6 +29,8 @@ export interface FormulaPlan {
   /** Both are measured from the origin. */
   readonly response: IntervalExpression;
   readonly window: IntervalExpression | undefined;
+  /** Of a Royston–Parmar family, in log time, with the two at the ends. */
+  readonly knots: readonly number[] | undefined;
   /** It is 0 in the rows that are dropped. */
   readonly weight: Expression | undefined;
   readonly warnings: readonly string[];
@@ -151,6 +154,7 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
     laws,
     response: measuredFrom(origin, response),
     window: window && measuredFrom(origin, window),
+    knots: isRoyston(family) ? roystonKnots(family, frame, measuredFrom(origin, response), weight) : undefined,
     weight,
     warnings: [...warnings, ...request.warnings, ...new Set(ofTerms), ...idle],
   };

@@ -12,6 +12,7 @@ import { familyOf, isFamilyText, readFamilyText, type FamilyText } from "./famil
 import { lawRequestOf, parseLaws, type LawRequest } from "./laws.ts";
 import { checkFunctions } from "./r-functions.ts";
 import { isCbind, isSurv } from "./response.ts";
+import { isRoyston, ROYSTON_NAMES, roystonFamilies } from "./royston.ts";
 import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
 import { isScaleFormula, variedOf, type Varied, type VaryOptions } from "./vary.ts";
 
@@ -20,6 +21,8 @@ export interface FormulaOptions extends Additions, VaryOptions {
   readonly formula: string;
   /** The response's family: its name, or the text of a `family` statement. With `Surv` the default is "weibull". */
   readonly family?: string;
+  /** The number of interior knots of `royston` or `royston_odds`. The default is 2. */
+  readonly knots?: number;
   /** Censored variables by name, such as `{ onset: "(last_free, first_seen]" }`. */
   readonly intervals?: Readonly<Record<string, string>>;
   /** The interval or column from which the response is measured. */
@@ -94,7 +97,12 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
   if (!left) throw errorAt(right.at, `the formula has no response. Write it before the "~".`);
   const stated = isFamilyText(options.family) ? readFamilyText(options.family, "family", ownFamilies) : undefined;
   const families = stated?.families ?? withBuiltIn(ownFamilies);
-  const family = stated ? families[0] : familyOf(options.family ?? (isSurv(left) ? "weibull" : undefined), families);
+  const name = options.family ?? (isSurv(left) ? "weibull" : undefined);
+  const family = stated ? families[0] : familyOf(name, [...families, ...roystonFamilies(options.knots)]);
+  if (options.knots !== undefined && !isRoyston(family))
+    throw new InputError(
+      `"knots" is for the families ${listed(ROYSTON_NAMES)}, and ${family.name} has none. Leave it out. A term such as bs(x) takes its own df or knots.`,
+    );
   const intervals = new Map(
     Object.entries(options.intervals ?? {}).map(([name, text]) => [name, parseInterval(text, `interval ${name}`)]),
   );

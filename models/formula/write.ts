@@ -15,6 +15,7 @@ import { planOf, type FormulaPlan } from "./plan.ts";
 import { isSmooth, namesInTerm, type Predictor, type PredictorTerm } from "./predictor.ts";
 import { ratiosOf } from "./ratios.ts";
 import { requestOf, type FormulaOptions, type Request } from "./request.ts";
+import { isRoyston, roystonStatements } from "./royston.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import { Writer } from "./writer.ts";
 
@@ -48,7 +49,7 @@ function ratioStatements(
   { location, varied }: FormulaPlan,
   sigma: Expression | undefined,
 ): string[] {
-  if (!BUILT_IN.includes(family)) return [];
+  if (!BUILT_IN.includes(family) && !isRoyston(family)) return [];
   const inScale = varied.flatMap(({ predictor }) => predictor.terms.flatMap(namesInTerm));
   const slopes = location.terms
     .filter((term) => term.isSlope && !isSmooth(term) && !namesInTerm(term).some((name) => inScale.includes(name)))
@@ -71,7 +72,7 @@ function baselinesOf(terms: readonly PredictorTerm[]): NonNullable<Design["basel
   return [...new Map(all.map((baseline) => [baseline.factor, baseline])).values()];
 }
 
-function designOf(formula: string, request: Request, { location, varied, laws }: FormulaPlan): Design {
+function designOf(formula: string, request: Request, { location, varied, laws, knots }: FormulaPlan): Design {
   const { family } = request;
   const fixed = new Map(
     typeof request.scale === "number" ? [["sigma", request.scale], ...request.fixed] : request.fixed,
@@ -101,6 +102,7 @@ function designOf(formula: string, request: Request, { location, varied, laws }:
     })),
     ...(laws.length > 0 && { laws: laws.map(({ left, right }) => oneLine(`${left.typed} ~ ${right.typed}`)) }),
     ...(splines.size > 0 && { splines: [...splines.values()] }),
+    ...(knots && { knots }),
     ...(fixed.size > 0 && { fixed: Object.fromEntries(fixed) }),
   };
 }
@@ -148,6 +150,7 @@ export function writeModel(
     [
       `# ${formula}`,
       ...(request.stated ? [request.stated.text] : []),
+      ...(isRoyston(family) && plan.knots ? roystonStatements(writer, family, plan.knots) : []),
       ...writer.declarations,
       ...plan.latents.map((latent) => latentStatement(latent) + (clauses.get(latent.name) ?? "")),
     ],

@@ -120,7 +120,7 @@ export class Writer {
     return this.taken.has(wanted) ? this.unused(`${wanted}_`) : wanted;
   }
 
-  private fresh(wanted: string): string {
+  fresh(wanted: string): string {
     const name = this.unused(wanted);
     this.taken.add(name);
     return name;

@@ -102,6 +102,8 @@ export interface Design {
   readonly laws?: readonly string[];
   /** The basis of each `bs()`, in the location, the scale or a law. */
   readonly splines?: readonly SplineBasis[];
+  /** The knots of `royston` or `royston_odds`, in log time, with the two at the ends. */
+  readonly knots?: readonly number[];
   /** The family's parameters that were held at a value. */
   readonly fixed?: Readonly<Record<string, number>>;
 }

@@ -73,6 +73,7 @@ const DESIGN = record({
     record({ missing: optional(CODE_RULES.missing), detectionLimits: optional(CODE_RULES.detectionLimits) }),
   ),
   laws: optional(list(TEXT)),
+  knots: optional(list(NUMBER)),
   splines: optional(
     list(
       record({
