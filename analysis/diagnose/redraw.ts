@@ -49,6 +49,8 @@ export class Redrawer {
   private readonly fitted: readonly Float64Array[];
   /** Left censoring is right censoring of −Y. */
   private readonly sign: number;
+  /** The end of all follow-up. */
+  private readonly last: number;
   private readonly limit: (row: number, random: Random) => number;
 
   constructor(reopened: Reopened, scheme: Scheme) {
@@ -61,6 +63,7 @@ export class Redrawer {
     this.parametersAt = byRow(reopened, parameters);
     this.fitted = this.parametersAt(reopened.fitted.theta);
     this.sign = side === "left" ? -1 : 1;
+    this.last = lo.reduce((most, end) => Math.max(most, end), -Infinity);
     this.limit = side === "left" ? limitsOf(mirrored(hi), isCensored, mirrored(to)) : limitsOf(lo, isCensored, from);
   }
 
@@ -74,7 +77,9 @@ export class Redrawer {
       for (let k = 0; k < point.length; k++) point[k] = fitted[k][row];
       const opens = from[row] < law.least || (from[row] === law.least && !law.isDiscrete) ? -Infinity : from[row];
       const y = quantile(lawAt(law, point), random.uniform(), opens, to[row]);
-      const limit = this.limit(row, random);
+      const drawn = this.limit(row, random);
+      // The limits' law may leave some unlimited, but one who never fails is seen only as censored.
+      const limit = drawn === Infinity && sign > 0 && law.logNever(point) > -Infinity ? this.last : drawn;
       const isCensored = sign * y > limit;
       lo[row] = !isCensored ? y : sign > 0 ? limit : -Infinity;
       hi[row] = !isCensored ? y : sign > 0 ? Infinity : -limit;

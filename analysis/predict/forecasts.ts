@@ -49,7 +49,8 @@ export const survival: Forecast = (cells, law) => {
       cells.begin();
       log = log1mexp(mixed(row, "logCdf", time, (below) => -1 / Math.expm1(-below)));
     }
-    return { estimate: Math.exp(log), least: 0, most: 1, log };
+    // A formula may cease to be a distribution in rows or at times that the fit did not see.
+    return { estimate: log > 1e-9 ? NaN : Math.exp(log), least: 0, most: 1, log };
   };
 };
 
@@ -125,6 +126,7 @@ function mixture(cells: Cells, law: Law, row: readonly Cell[]): Distribution {
     logDensity: mixed("logDensity"),
     logCdf: mixed("logCdf"),
     logSurvival: mixed("logSurvival"),
+    logNever: () => sharesOf(row, ({ values }) => law.logNever(values)).logTotal - logTotal,
   };
 }
 
@@ -134,6 +136,8 @@ export const quantiles: Forecast = (cells, law) => {
   return (row, p) => {
     const distribution = mixture(cells, law, row);
     const estimate = quantile(distribution, p);
+    if (estimate === Infinity && (distribution.logNever?.() ?? -Infinity) > -Infinity)
+      return { estimate, least: law.least, most: law.most };
     if (!law.isDiscrete) {
       const [tail, sign] = p > 0.5 ? (["logSurvival", 1] as const) : (["logCdf", -1] as const);
       const logDensity = distribution.logDensity(estimate);

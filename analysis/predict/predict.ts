@@ -44,6 +44,8 @@ const REASONS = {
   weightless: "No prediction where the weight is 0",
   missing: "No prediction where a covariate is missing",
   endless: "The mean does not exist where the tail is too heavy",
+  cured: "The mean is Inf where a share never fails",
+  unreached: "The quantile is Inf where the share that ever fails is less than its probability",
   failed:
     "No prediction where it cannot be computed, as when a covariate is outside a function's domain, or an interval has all but no probability",
   unsettled: "No prediction where the integral over a latent did not settle",
@@ -75,7 +77,7 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
   const remedy = "Give fewer values with --at, or predict for part of the rows at a time.";
   checkSize("That asks for", table.rows * (points?.length ?? 1), "predictions", SIZES.predictions, remedy);
   const reopened = new Reopened(fitted, table);
-  const { cells, quantity, origin, weights, noErrors, nodes } = planOf(reopened, options, points);
+  const { cells, quantity, origin, weights, noErrors, nodes, isCured } = planOf(reopened, options, points);
   const { rows } = reopened;
   const level = options.level ?? result.level;
   const delta = new Delta(fitted);
@@ -89,7 +91,9 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
     cells.begin();
     const value = quantity(own, at);
     const estimate = figure(value.estimate);
-    if (estimate === null) return lacking(Number.isNaN(value.estimate) ? "failed" : "endless", row);
+    if (Number.isNaN(value.estimate)) return lacking("failed", row);
+    if (estimate === null)
+      return lacking(options.type === "quantile" ? "unreached" : isCured?.(own) ? "cured" : "endless", row);
     if (!cells.isSettled) return lacking("unsettled", row);
     if (noErrors) return { estimate, ...NO_INTERVAL };
     const gradient = cells.gradient();

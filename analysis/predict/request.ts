@@ -46,6 +46,8 @@ export interface PredictionPlan {
   readonly weights?: Float64Array;
   /** Why there are no standard errors at all. */
   readonly noErrors?: string;
+  /** Whether some of these cells have a share that never fails. */
+  readonly isCured?: (row: readonly Cell[]) => boolean;
   /** What a forecast uses of the model. The other types use the whole kernel. */
   readonly nodes?: readonly Node[];
 }
@@ -139,9 +141,11 @@ export function planOf(
   if (type === "weight" || type === "outlier") return mixingPlan(reopened, type, response);
   const { family, lo, hi, parameters, origin } = response;
   const law = new Law(family);
+  const isCured = (row: readonly Cell[]): boolean => row.some(({ values }) => law.logNever(values) > -Infinity);
   if (type === "conditional") {
     const posterior = new Posterior(reopened, [...parameters, lo, hi]);
-    return { cells: posterior.cells, weights: posterior.weights, quantity: conditionalMean(posterior, law), origin };
+    const quantity = conditionalMean(posterior, law);
+    return { cells: posterior.cells, weights: posterior.weights, quantity, origin, isCured };
   }
   if (TIMED.includes(type)) refuseTimes(type, at, law, family.name);
   const nodes = type === "lp" ? parameters.slice(0, 1) : parameters;
@@ -158,5 +162,5 @@ export function planOf(
   const noErrors = isStep
     ? `A quantile of ${family.name} moves in whole steps, so it has no standard error.`
     : undefined;
-  return { cells, quantity, origin, noErrors, nodes };
+  return { cells, quantity, origin, noErrors, nodes, ...(type !== "lp" && { isCured }) };
 }

@@ -24,7 +24,7 @@ export const linkedLaw = (family: Family): Law => (family.support === "positive"
 /** No family's record promises that its location only shifts g(Y), so that is tried at three quantiles. */
 export function isLinear(family: Family, parameters: Float64Array): boolean {
   const law = lawOf(family);
-  if (law.isDiscrete) return false;
+  if (law.isDiscrete || law.logNever(parameters) > -Infinity) return false;
   const levels = [0.1, 0.5, 0.9];
   const marks = levels.map((p) => linked(family, quantile(lawAt(law, parameters), p)));
   const shift = marks[2] - marks[0];

@@ -74,7 +74,12 @@ export function observer(name: string, scheme: Scheme, reveals: Reveals): Observ
     );
     const width = frame.checked(parts.width, "finite, and 0 or more", (c) => c >= 0 && c < Infinity);
     const piece = (y: number, row: number): [number, number] => {
-      if (exact[row] > 0 && random.uniform() < exact[row]) return [y, y];
+      if (y === Infinity && !visits) {
+        throw new InputError(
+          `${source}, row ${row + 1}: the value is Inf, as for one who never fails, and follow-up has no end. Give the scheme "right" or "visits".`,
+        );
+      }
+      if (y < Infinity && exact[row] > 0 && random.uniform() < exact[row]) return [y, y];
       if (visits) {
         const next = visits.findIndex((visit) => visit >= y);
         let after = next < 0 ? visits.length : next;

@@ -1,6 +1,7 @@
 /** Fits a parsed model to a table. Model text and formulas both end here. */
 import { unlessOutOfTime } from "../../src/base/deadline.ts";
 import { bind, type Bound } from "../../src/binding/bind.ts";
+import { improperFamilyWarnings } from "../../src/binding/checks/improper-families.ts";
 import { clustersOf } from "../../src/binding/clusters.ts";
 import { withinLimits } from "../../src/binding/family-bounds.ts";
 import type { Table } from "../../src/data/table.ts";
@@ -120,6 +121,8 @@ async function conclude(
   const { posed, solver, solution: reached } = searched;
   const solution = await explainConflict(reached, model, prepared, clock);
 
+  const ofFamilies = improperFamilyWarnings(bound, posed.point(solution.x), solution.status === "optimal");
+
   const level = options.level ?? 0.95;
   const plain = solution.status === "optimal" ? covariance(posed, solution) : undefined;
   const spread = plain && isRobust ? sandwich(plain, posed, solution.x, prepared.likelihood, clusters) : plain;
@@ -153,6 +156,7 @@ async function conclude(
       solver,
       solution,
       [
+        ...ofFamilies,
         ...warningsOfInput(written, bound),
         ...ofIntegrals,
         ...unidentifiedLawWarnings(

@@ -1,6 +1,8 @@
 /** Predicted survival curves: for each of a few rows, or for a low, a middle and a high one of many. */
 import { predict } from "../../analysis/predict/predict.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
+import { cellsOfNewRows } from "../../models/fitted/new-rows.ts";
+import { sharesOf } from "../../models/fitted/posterior.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
 import { type Columns, type Data, tableFor } from "../../src/data/from.ts";
@@ -46,15 +48,28 @@ function labelOf(table: Table, row: number, names: readonly string[]): string {
   );
 }
 
+function mostThatFail(result: FitResult, rows: Columns, law: Law): number {
+  const reopened = new Reopened(readFitted(result, "A survival plot"), tableFor(result, rows));
+  const cells = cellsOfNewRows(reopened, responseOf(reopened, "A survival plot").parameters);
+  const shares = Array.from({ length: reopened.rows.count }, (_, row) => {
+    const own = cells.of(row);
+    return -Math.expm1(sharesOf(own, ({ values }) => law.logNever(values)).logTotal - sharesOf(own).logTotal);
+  });
+  return Math.max(0, ...shares.filter((share) => share > 0)) || 1;
+}
+
 function timesOf(result: FitResult, rows: Columns, law: Law): { at: number[]; log: boolean } {
-  const { predictions } = predict(result, rows, { type: "quantile", at: [0.02, 0.5, 0.98] });
+  // Where a share never fails, these are the quantiles of those that do, in the row that has most of them.
+  const ever = mostThatFail(result, rows, law);
+  const levels = [0.02, 0.5, 0.98].map((p) => p * ever);
+  const { predictions } = predict(result, rows, { type: "quantile", at: levels });
   const [least, most] = extent(predictions.map(({ estimate }) => estimate));
   if (least > most) throw refusal("survival", "no row has a prediction. Check that none lacks a covariate.");
   if (law.isDiscrete)
     return { at: [...new Set(spaced(Math.max(law.least, least - 1), most, TIMES).map(Math.round))], log: false };
   if (law.support !== "positive") return { at: spaced(least, most, TIMES), log: false };
   // On a plain axis, the first curve to fall would be squeezed against the frame.
-  const [soonest] = extent(predictions.filter(({ at }) => at === 0.5).map(({ estimate }) => estimate));
+  const [soonest] = extent(predictions.filter(({ at }) => at === levels[1]).map(({ estimate }) => estimate));
   if (least > 0 && most > 20 * soonest)
     return { at: spaced(Math.log(least), Math.log(most), TIMES).map(Math.exp), log: true };
   return { at: spaced(0, most, TIMES), log: false };

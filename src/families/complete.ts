@@ -1,27 +1,66 @@
-/** From whichever formulas a family gives to the three that a likelihood needs, all as logarithms. */
+/** From whichever formulas a family gives to those that a likelihood needs, all as logarithms. */
 import type { Graph } from "../expressions/graph.ts";
+import { integralOf } from "../expressions/integral.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
 import type { Node } from "../expressions/node.ts";
-import { errorAt } from "../language/place.ts";
-import type { Formulas } from "./formulas.ts";
+import type { Family } from "./family.ts";
+import { callableFrom, type Formulas } from "./formulas.ts";
+import { Mixtures } from "./shares.ts";
 import { slopeIn } from "./slope.ts";
 
 export interface Logarithms {
   readonly density: Node;
   readonly cdf: Node;
   readonly survival: Node;
+  /** The survival less a share that never fails, where the formula shows one. */
+  readonly pending?: Node;
+  /** P(y < Y ≤ end), where that needs no difference. */
+  readonly between?: Node;
 }
 
-export function complete(graph: Graph, logScale: LogScale, y: Node, given: Formulas): Logarithms {
-  const { cumhazard, hazard, at } = given;
+/** `y` and `end` are placeholders for two values. */
+export function complete(
+  graph: Graph,
+  logScale: LogScale,
+  family: Family,
+  given: Formulas,
+  [y, end]: readonly Node[],
+): Logarithms {
+  const { hazard, at } = given;
+  const { log } = logScale;
   const slope = (formula: Node): Node => slopeIn(graph, logScale, y, formula, at);
   const oneMinus = (tail: Node): Node => graph.sub(graph.one, tail);
-  const upper = given.survival ?? (cumhazard && graph.apply("exp", graph.apply("neg", cumhazard)));
-  const cdf = given.cdf ?? (upper && oneMinus(upper));
-  if (!cdf) throw errorAt(at, "a hazard needs its cumhazard too.");
-  const survival = upper ?? oneMinus(cdf);
+  const outlasts = (cumulative: Node): Node => graph.apply("exp", graph.apply("neg", cumulative));
+
+  const stated = given.survival ?? (given.cumhazard && outlasts(given.cumhazard));
+  if (!stated && !given.cdf) {
+    const least = graph.constant(family.support === "positive" ? 0 : -Infinity);
+    const whole = integralOf(graph, y, hazard as Node, least, y, at);
+    const survival = outlasts(whole);
+    const fails = oneMinus(outlasts(graph.rebuild(whole, [y, end, ...whole.args.slice(2)])));
+    return {
+      density: log(given.density ?? graph.mul(hazard as Node, survival)),
+      cdf: log(oneMinus(survival)),
+      survival: log(survival),
+      between: graph.select(graph.is(log(survival), "eq", -Infinity), log(survival), log(graph.mul(survival, fails))),
+    };
+  }
+
+  const formula = stated ?? (given.cdf as Node);
+  const mixtures = new Mixtures(graph, callableFrom(family), y);
+  const own = given.density && given.cdf ? undefined : mixtures.open(formula);
+  const other = own && mixtures.other(own);
+  const otherTail = other ? graph.add(other.constant, mixtures.moving(other)) : oneMinus(formula);
+  const [survival, cdf] = [stated ?? otherTail, given.cdf ?? otherTail];
+  const upper = stated ? own : other;
+  const isCured = upper && upper.constant !== graph.zero && upper.terms.every(({ share }) => share.low >= 0);
   const density =
     given.density ??
-    (hazard ? graph.mul(hazard, survival) : given.cdf ? slope(cdf) : graph.apply("neg", slope(survival)));
-  return { density: logScale.log(density), cdf: logScale.log(cdf), survival: logScale.log(survival) };
+    (hazard ? graph.mul(hazard, survival) : stated ? graph.apply("neg", slope(stated)) : slope(formula));
+  return {
+    density: log(density),
+    cdf: log(cdf),
+    survival: log(survival),
+    ...(isCured && { pending: log(mixtures.moving(upper)) }),
+  };
 }

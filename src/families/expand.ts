@@ -21,13 +21,16 @@ const VALUES: Readonly<Record<Family["support"], Range>> = {
 /** A family's logarithms in terms of placeholders: y, then eta and its other parameters. */
 interface Template extends Logarithms {
   readonly formals: readonly Node[];
+  /** The upper end in `between`. */
+  readonly end: Node;
 }
 
-function templateOf(graph: Graph, family: Family): Template {
+export function templateOf(graph: Graph, family: Family): Template {
   const ranges = [VALUES[family.support], ANYTHING, ...parametersOf(family).map(rangeOfBounds)];
   const formals = ranges.map((range) => graph.formal(THETA | ROW, range));
   const logScale = logScaleWith(graph, callableFrom(family));
-  return { formals, ...complete(graph, logScale, formals[0], formulasOf(graph, family, formals)) };
+  const end = graph.formal(THETA | ROW, ranges[0]);
+  return { formals, end, ...complete(graph, logScale, family, formulasOf(graph, family, formals), [formals[0], end]) };
 }
 
 /** Outside its parameters' bounds a family is not a number, even where its formulas would give one. */
@@ -47,12 +50,22 @@ export function logScaleWith(graph: Graph, families: readonly Family[]): LogScal
       const template = templates.get(family) ?? templateOf(graph, family);
       templates.set(family, template);
       const [lo, hi, ...given] = call.args;
+      const { density, cdf, survival, pending, between, formals } = template;
       const at =
         (formula: Node) =>
-        (y: Node): Node =>
-          graph.substitute(formula, new Map([y, ...given].map((node, k) => [template.formals[k], node])));
-      const { density, cdf, survival, formals } = template;
-      const law: Law = { support: family.support, density: at(density), cdf: at(cdf), survival: at(survival) };
+        (y: Node, end = y): Node =>
+          graph.substitute(
+            formula,
+            new Map([[template.end, end], ...[y, ...given].map((node, k) => [formals[k], node] as const)]),
+          );
+      const law: Law = {
+        support: family.support,
+        density: at(density),
+        cdf: at(cdf),
+        survival: at(survival),
+        pending: pending && at(pending),
+        between: between && at(between),
+      };
       const value = logProbability(graph, law, lo, hi);
       return given.reduce((inner, node, k) => withinBounds(graph, inner, node, formals[k + 1]), value);
     },

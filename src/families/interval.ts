@@ -11,6 +11,10 @@ export interface Law {
   density(y: Node): Node;
   cdf(y: Node): Node;
   survival(y: Node): Node;
+  /** The survival less a share that never fails. */
+  readonly pending?: (y: Node) => Node;
+  /** An interval with two finite ends, where that needs no difference. */
+  readonly between?: (lo: Node, hi: Node) => Node;
 }
 
 /** Ends such as `died ? t : Inf` are split this many times, so that each case gets only the code that it needs. */
@@ -57,16 +61,17 @@ function continuous(graph: Graph, law: Law, lo: Node, hi: Node): Node {
   if (lo === hi) return unlessEmpty(law.density(lo));
   const below = graph.select(toTop, graph.zero, law.cdf(hi));
   if (fromBottom === graph.one) return unlessEmpty(below);
-  const above = graph.select(toTop, law.survival(lo), between(graph, law, lo, hi));
+  const above = graph.select(toTop, law.survival(lo), law.between?.(lo, hi) ?? between(graph, law, lo, hi));
   const isExact = graph.apply("eq", ...withoutCommonShift(lo, hi));
   return unlessEmpty(graph.select(isExact, law.density(lo), graph.select(fromBottom, below, above)));
 }
 
 /** P(lo < Y ≤ hi) is a difference of two tail probabilities, taken in the smaller tail: their logarithms. */
 function tails(graph: Graph, law: Law, lo: Node, hi: Node): { large: Node; gap: Node } {
-  const isUpper = graph.is(law.survival(lo), "lt", -Math.LN2);
-  const large = graph.select(isUpper, law.survival(lo), law.cdf(hi));
-  return { large, gap: graph.sub(graph.select(isUpper, law.survival(hi), law.cdf(lo)), large) };
+  const upper = law.pending ?? ((y: Node): Node => law.survival(y));
+  const isUpper = graph.apply("lt", upper(lo), law.pending ? law.cdf(lo) : graph.constant(-Math.LN2));
+  const large = graph.select(isUpper, upper(lo), law.cdf(hi));
+  return { large, gap: graph.sub(graph.select(isUpper, upper(hi), law.cdf(lo)), large) };
 }
 
 function difference(graph: Graph, { large, gap }: { large: Node; gap: Node }): Node {

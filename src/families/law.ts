@@ -3,8 +3,16 @@ import { compileAtPoint, type AtPoint } from "../compile/at-point.ts";
 import { differentiator } from "../expressions/differentiate.ts";
 import { Graph } from "../expressions/graph.ts";
 import { ROW, THETA } from "../expressions/node.ts";
-import { logScaleWith } from "./expand.ts";
+import { logScaleWith, templateOf } from "./expand.ts";
 import type { Family } from "./family.ts";
+import { GENERALISED_LINEAR } from "./generalised-linear.ts";
+import { HEAVY_TAILED } from "./heavy-tailed.ts";
+import { LOCATION_SCALE } from "./location-scale.ts";
+
+const PROPER = [...LOCATION_SCALE, ...GENERALISED_LINEAR, ...HEAVY_TAILED];
+
+/** Two values far out towards the bottom of a range, and two towards its top. */
+const FAR = { positive: [1e-100, 1e-200], real: [-1e50, -1e100], top: [1e50, 1e100] };
 
 /**
  * In each method, `parameters` starts with the location and the family's other parameters. If `slopes` is given, it
@@ -23,7 +31,11 @@ export class Law {
   private readonly inputs: Float64Array;
   private readonly outputs: Float64Array;
 
+  private readonly family: Family;
+  private formula: AtPoint | undefined;
+
   constructor(family: Family) {
+    this.family = family;
     this.support = family.support;
     this.isDiscrete = family.support === "count" || family.support === "binary";
     this.size = 1 + family.parameters.length;
@@ -62,6 +74,39 @@ export class Law {
   /** log P(Y > y). */
   logSurvival(y: number, parameters: Float64Array, slopes?: Float64Array): number {
     return this.logProbability(this.beyond(y), Infinity, parameters, slopes);
+  }
+
+  /** The logarithm of the share that never fails. */
+  logNever(parameters: Float64Array): number {
+    if (this.isDiscrete || PROPER.includes(this.family)) return -Infinity;
+    return this.limit(Infinity, FAR.top, parameters) ?? -Infinity;
+  }
+
+  /** The logarithm of the survival formula at the bottom of the range: 0, if it is a distribution's. */
+  logStart(parameters: Float64Array): number {
+    if (this.isDiscrete) return 0;
+    const isPositive = this.family.support === "positive";
+    return this.limit(isPositive ? 0 : -Infinity, isPositive ? FAR.positive : FAR.real, parameters) ?? 0;
+  }
+
+  /** Where the formula has no value at an end itself, as with Inf / Inf, its limit is a value that it has settled on. */
+  private limit(end: number, far: readonly number[], parameters: Float64Array): number | undefined {
+    if (!this.formula) {
+      const graph = new Graph();
+      const { survival, formals } = templateOf(graph, this.family);
+      this.formula = compileAtPoint(graph, [survival], formals);
+    }
+    const { formula, inputs, outputs, size } = this;
+    const at = (y: number): number => {
+      inputs[0] = y;
+      for (let k = 0; k < size; k++) inputs[1 + k] = parameters[k];
+      formula(inputs, outputs);
+      return outputs[0];
+    };
+    const there = at(end);
+    if (!Number.isNaN(there)) return there;
+    const [near, farther] = far.map(at);
+    return near === farther || Math.abs(near - farther) < 1e-9 ? farther : undefined;
   }
 
   /** The lower end of the interval Y > y. */

@@ -55,6 +55,7 @@ export class Means {
     const logWhole = law.logProbability(from, to, parameters, this.ofWhole);
     if (!Number.isFinite(logWhole)) return NaN;
     if (from === to) return from;
+    if (to === Infinity && law.logNever(parameters) > -Infinity) return Infinity;
     if (logWhole < DEEPEST) return NaN;
     if (law.isDiscrete) return this.summed(Math.ceil(from), Math.floor(to), logWhole, parameters, slopes);
     const median = quantile(lawAt(law, parameters), 0.5, from, to);

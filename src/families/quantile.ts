@@ -12,6 +12,8 @@ export interface Distribution {
   logDensity(y: number): number;
   logCdf(y: number): number;
   logSurvival(y: number): number;
+  /** Of the share that never fails. */
+  logNever?(): number;
 }
 
 const MOST_STEPS = 5000;
@@ -25,6 +27,7 @@ export function lawAt(law: Law, parameters: Float64Array): Distribution {
     logDensity: (y) => law.logDensity(y, parameters),
     logCdf: (y) => law.logCdf(y, parameters),
     logSurvival: (y) => law.logSurvival(y, parameters),
+    logNever: () => law.logNever(parameters),
   };
 }
 
@@ -33,7 +36,7 @@ export function logAdd(a: number, b: number): number {
   return top === -Infinity ? top : top + Math.log1p(Math.exp(Math.min(a, b) - top));
 }
 
-/** The least y with P(Y ≤ y | lo < Y ≤ hi) ≥ p, or NaN if there is none to be found. */
+/** The least y with P(Y ≤ y | lo < Y ≤ hi) ≥ p: Infinity among those that never fail, and NaN if there is none to be found. */
 export function quantile(of: Distribution, p: number, lo = -Infinity, hi = Infinity): number {
   const [logP, logQ] = [Math.log(p), Math.log1p(-p)];
   const isWhole = lo === -Infinity && hi === Infinity;
@@ -41,6 +44,8 @@ export function quantile(of: Distribution, p: number, lo = -Infinity, hi = Infin
   const isUpper = below > -Math.LN2;
   const target = !isUpper ? below : isWhole ? logQ : logAdd(logQ + of.logSurvival(lo), logP + of.logSurvival(hi));
   if (!Number.isFinite(target)) return NaN;
+  if (hi === Infinity && (isUpper ? target : Math.log(-Math.expm1(target))) <= (of.logNever?.() ?? -Infinity))
+    return Infinity;
   return (of.support === "count" || of.support === "binary" ? wholeNumber : root)(of, isUpper, target);
 }
 

@@ -4,8 +4,9 @@
  */
 import { differentiator } from "../expressions/differentiate.ts";
 import type { Graph } from "../expressions/graph.ts";
+import { outside } from "../expressions/integral.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
-import { isBranch, memoize, walk, type Node } from "../expressions/node.ts";
+import { isBranch, memoize, walk, type Integrand, type Node } from "../expressions/node.ts";
 import { findOperation } from "../expressions/operations.ts";
 import { applyFormula, partial } from "../expressions/rules.ts";
 import { errorAt } from "../language/place.ts";
@@ -49,6 +50,12 @@ export function slopeIn(graph: Graph, logScale: LogScale, y: Node, root: Node, a
     if (node.op === "family") {
       if (a === b || rest.some(varies)) return onLogScale(node);
       const [lower, upper] = [a, b].map((end) => times(graph.family(node.value, [end, end, ...rest]), slope(end)));
+      return graph.sub(upper, lower);
+    }
+    if (node.op === "integral") {
+      if (rest.some(varies)) return onLogScale(node);
+      const { body } = node.own as Integrand;
+      const [lower, upper] = [a, b].map((end) => times(outside(graph, node, body, end), slope(end)));
       return graph.sub(upper, lower);
     }
     if (node.op === "div" && b.op === "add" && b.args.includes(a)) {

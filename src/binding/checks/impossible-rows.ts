@@ -3,9 +3,12 @@ import type { InputError } from "../../base/errors.ts";
 import type { LogScale } from "../../expressions/log-scale.ts";
 import { CELL, isBranch, THETA, walk, type Node } from "../../expressions/node.ts";
 import type { Family } from "../../families/family.ts";
+import { faultAlong, startFault } from "../../families/faults.ts";
+import { lawOf } from "../../families/law.ts";
 import type { Rows } from "../rows.ts";
 import { cellsOf, type Cell, type Sample } from "../sample.ts";
 import { reversedEnds } from "./bad-rows.ts";
+import { faultText, isDerived } from "./improper-families.ts";
 import { showInterval, showNumber } from "./wording.ts";
 
 export interface Context {
@@ -25,7 +28,7 @@ export function reached(root: Node, value: (node: Node) => number, open = THETA)
   });
 }
 
-/** Why a call is 0 or undefined whatever the parameters are. */
+/** Why a call is 0 or undefined: its response, or else a formula that is no distribution. */
 function impossibleCall({ families, sample }: Context, call: Node, cell: Cell): string | undefined {
   const [lo, hi] = call.args.slice(0, 2).map(cell.value);
   const { name, support } = families[call.value];
@@ -41,7 +44,13 @@ function impossibleCall({ families, sample }: Context, call: Node, cell: Cell): 
   if ((support === "binary" || support === "count") && Math.max(0, Math.ceil(lo)) > Math.min(top, Math.floor(hi))) {
     return `The response is ${response}, but ${name} takes only ${top === 1 ? "0 and 1" : "the whole numbers from 0"}.`;
   }
-  return undefined;
+  const family = families[call.value];
+  if (!isDerived(family)) return undefined;
+  const [law, parameters] = [lawOf(family), Float64Array.from(call.args.slice(2), cell.value)];
+  if (!parameters.every(Number.isFinite)) return undefined;
+  const ends = [...new Set([lo, hi])].filter((end) => end > law.least && end < Infinity);
+  const fault = startFault(law, parameters) ?? ends.map((end) => faultAlong(law, parameters, [end])).find(Boolean);
+  return fault && `${faultText(family, parameters, fault)} No better parameter values were found.`;
 }
 
 /** The first operation on data alone that gives no finite number from finite ones. */
