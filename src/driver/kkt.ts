@@ -62,7 +62,10 @@ export function examine(problem: Problem, x: Float64Array, offered?: Float64Arra
     ...tangent,
     value: tangent.equality ? 0 : Math.min(0, tangent.value + tangent.rounding),
   }));
-  const own = judge(project(problem, x, slopes, met).multipliers.map((pull, i) => pull / tangents[i].scale));
+  // From the offered multipliers it is a few steps, and from 0 one for each constraint. But huge ones bring their rounding.
+  const pulls = given.multipliers.map((multiplier, i) => multiplier * tangents[i].scale);
+  const start = 1e-12 * maxAbs(pulls) < tolerance ? pulls : undefined;
+  const own = judge(project(problem, x, slopes, met, 0, start).multipliers.map((pull, i) => pull / tangents[i].scale));
   return own.kkt <= given.kkt || !usable ? own : given;
 }
 

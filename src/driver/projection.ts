@@ -90,7 +90,8 @@ export interface Projection {
 
 /**
  * Solves the problem above. An infinite entry of g pins its variable to a bound. With a positive `softness`, the
- * constraints become the penalty |violation|² / (2 · softness), and need not be consistent.
+ * constraints become the penalty |violation|² / (2 · softness), and need not be consistent. The search for the
+ * multipliers begins at `start`.
  */
 export function project(
   problem: Problem,
@@ -98,6 +99,7 @@ export function project(
   g: Float64Array,
   tangents: readonly Tangent[],
   softness = 0,
+  start: Float64Array = new Float64Array(tangents.length),
 ): Projection {
   const at = (multipliers: Float64Array): Dual => {
     checkDeadline();
@@ -110,7 +112,7 @@ export function project(
     });
     return { step, multipliers, slopes };
   };
-  let dual = at(new Float64Array(tangents.length));
+  let dual = at(start);
   for (let left = 20 + 3 * tangents.length; left > 0; left--) {
     const { multipliers, slopes, step } = dual;
     const open = [...tangents.keys()].filter((i) => tangents[i].equality || multipliers[i] > 0 || slopes[i] > 0);

@@ -62,7 +62,7 @@ export function whiten(
   bold = false,
 ): Float64Array[] {
   const size = coordinates.length;
-  const earlier: { direction: Float64Array; image: Float64Array }[] = [];
+  const earlier: { direction: Float64Array; image: Float64Array; square: number }[] = [];
   return mapped(coordinates, (coordinate, j) => {
     checkDeadline();
     const row = hessian.subarray(j * size, (j + 1) * size);
@@ -80,17 +80,20 @@ export function whiten(
     direction[j] = 1;
     const image = row.slice();
     for (const other of earlier) {
-      const along = dot(other.direction, image) / dot(other.direction, other.image);
+      const along = dot(other.direction, image) / other.square;
+      // No row has two levels of one index, so most such pairs are orthogonal already.
+      if (along === 0) continue;
       addScaled(direction, -along, other.direction);
       addScaled(image, -along, other.image);
     }
-    const curvature = Math.abs(dot(direction, image));
+    const square = dot(direction, image);
+    const curvature = Math.abs(square);
     if (!(curvature > own * (linear.has(j) ? 1e-12 : 1e-4)) || curvature < least) {
       return bold && linear.has(j) && least === 0
         ? direction.map((entry) => entry / Math.sqrt(1e-12 * own))
         : alone(unmixed);
     }
-    earlier.push({ direction, image });
+    earlier.push({ direction, image, square });
     return direction.map((entry) => entry / Math.sqrt(curvature));
   });
 }

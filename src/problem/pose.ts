@@ -190,7 +190,9 @@ export function pose(statement: Statement): Stated {
     quadratic(x, working, multipliers) {
       const y = coordinates.natural(x);
       const terms = conditions.flatMap(({ body }, k) =>
-        multipliers?.[k] ? [[multipliers[k], mixed(coordinates, body.curvature(y, working))] as const] : [],
+        multipliers?.[k] && !constraints[k].linear
+          ? [[multipliers[k], mixed(coordinates, body.curvature(y, working))] as const]
+          : [],
       );
       return quadraticOf(coordinates, x, factor, [[1 / factor, objective.curvature(y, working)], ...terms]);
     },

@@ -4,7 +4,7 @@
  * The rows A x = b are kept solved for one *basic* variable each, as the tableau T = B⁻¹A. Raising any other variable
  * j by 1 then means moving along z_j = e_j − Σ_i T_ij e_basic(i). The *free* variables span the face Z, and
  * L L′ = Z′HZ. A variable joins them only if that stays positive definite, so H itself may be singular or indefinite.
- * Freeing or fixing one variable costs O(free²).
+ * Freeing or fixing one variable, or making a free one basic, costs O(free²).
  */
 import { checkDeadline } from "../../base/deadline.ts";
 import { addScaledRun } from "../vector.ts";
@@ -30,6 +30,8 @@ export class Face {
   private readonly size: number;
   private readonly work: Float64Array;
   private readonly solved: Float64Array;
+  private readonly cosines: Float64Array;
+  private readonly sines: Float64Array;
   /** Columns are added four at a time, which saves three of every four passes over the sum. */
   private readonly waiting = new Int32Array(4);
 
@@ -42,6 +44,8 @@ export class Face {
     this.moving = new Uint8Array(size);
     this.work = new Float64Array(size);
     this.solved = new Float64Array(size + 1);
+    this.cosines = new Float64Array(size);
+    this.sines = new Float64Array(size);
     this.factor = new Float64Array(rowStart(Math.min(this.curved, FIRST_ROWS)));
     for (let row = 0; row < basic.length; row++) this.eliminate(row, basic[row]);
   }
@@ -49,7 +53,10 @@ export class Face {
   /** z_j′ v */
   reduce(v: Float64Array, j: number): number {
     let sum = v[j];
-    for (let i = 0; i < this.basic.length; i++) sum -= this.tableau[i][j] * v[this.basic[i]];
+    for (let i = 0; i < this.basic.length; i++) {
+      const entry = v[this.basic[i]];
+      if (entry !== 0) sum -= this.tableau[i][j] * entry;
+    }
     return sum;
   }
 
@@ -114,31 +121,21 @@ export class Face {
     return true;
   }
 
-  /** Fixes the free variable j. The rows of L below its own are one entry too long, which rotations take away. */
+  /** Fixes the free variable j. */
   fix(j: number): void {
-    const { factor, free } = this;
-    const at = free.indexOf(j);
-    free.splice(at, 1);
+    const at = this.free.indexOf(j);
+    this.free.splice(at, 1);
     this.moving[j] = 0;
-    for (let k = at; k < free.length; k++) {
-      const first = rowStart(k + 1) + k;
-      const length = Math.sqrt(factor[first] ** 2 + factor[first + 1] ** 2);
-      const cos = factor[first] / length;
-      const sin = factor[first + 1] / length;
-      for (let i = k + 1, entry = first; i <= free.length; entry += ++i) {
-        const left = factor[entry];
-        factor[entry] = cos * left + sin * factor[entry + 1];
-        factor[entry + 1] = cos * factor[entry + 1] - sin * left;
-      }
-      factor.copyWithin(rowStart(k), first - k, first + 1);
-    }
+    this.shorten(at);
   }
 
-  /** Makes j the basic variable of `row`. That changes every z, so the factor is built anew. */
+  /** Makes j the basic variable of `row`. That changes every z, so unless j was free the factor is built anew. */
   exchange(row: number, j: number): void {
+    const at = this.free.indexOf(j);
     this.moving[this.basic[row]] = 0;
-    const others = this.free.splice(0).filter((k) => k !== j);
     this.eliminate(row, j);
+    if (at >= 0) return this.substitute(at, this.tableau[row]);
+    const others = this.free.splice(0);
     for (const k of others) this.moving[k] = 0;
     for (const k of others) this.admit(k);
   }
@@ -153,6 +150,55 @@ export class Face {
     const p = this.backward(border.slice(0, this.free.length));
     p[j] = 1;
     return this.complete(p, j);
+  }
+
+  /** From `at` on, the row of each free variable lies one place down and is one entry too long. Rotations take that away. */
+  private shorten(at: number): void {
+    const { factor, free, cosines, sines } = this;
+    for (let k = at; k < free.length; k++) {
+      const [from, to] = [rowStart(k + 1), rowStart(k)];
+      factor.copyWithin(to, from, from + at);
+      let left = factor[from + at];
+      for (let c = at; c < k; c++) {
+        const right = factor[(from + c + 1) | 0];
+        factor[(to + c) | 0] = cosines[c] * left + sines[c] * right;
+        left = cosines[c] * right - sines[c] * left;
+      }
+      const last = factor[from + k + 1];
+      this.setRotation(k, left, last);
+      factor[to + k] = cosines[k] * left + sines[k] * last;
+    }
+  }
+
+  /** The rotation of columns k and k + 1 that takes (a, b) to (length, 0). */
+  private setRotation(k: number, a: number, b: number): number {
+    const length = Math.sqrt(a ** 2 + b ** 2);
+    this.cosines[k] = a / length;
+    this.sines[k] = b / length;
+    return length;
+  }
+
+  /**
+   * The free variable at `at` has become basic, so each other z_k loses multiples[k] times its z, and each row of L that
+   * multiple of its row. That row is first turned onto the first column, so that the change leaves L nearly triangular.
+   */
+  private substitute(at: number, multiples: Float64Array): void {
+    const { factor, free, cosines, sines } = this;
+    let length = factor[rowStart(at) + at];
+    for (let c = at - 1; c >= 0; c--) length = this.setRotation(c, factor[rowStart(at) + c], length);
+    free.splice(at, 1);
+    for (let k = free.length - 1; k >= 0; k--) {
+      const to = rowStart(k + 1);
+      const from = k < at ? rowStart(k) : to;
+      let right = k < at ? 0 : factor[from + at];
+      for (let c = Math.min(k, at - 1); c >= 0; c--) {
+        const left = factor[(from + c) | 0];
+        factor[(to + c + 1) | 0] = cosines[c] * right - sines[c] * left;
+        right = cosines[c] * left + sines[c] * right;
+      }
+      factor[to] = right - multiples[free[k]] * length;
+    }
+    this.shorten(0);
   }
 
   private addColumn(out: Float64Array, scale: number, j: number): void {
@@ -173,9 +219,15 @@ export class Face {
 
   /** L⁻¹ Z′v, with room for one more entry. */
   private forward(v: Float64Array): Float64Array {
-    const { free, factor, solved: y } = this;
+    const { free, factor, basic, solved: y } = this;
+    for (let k = 0; k < free.length; k++) y[k] = v[free[k]];
+    for (let i = 0; i < basic.length; i++) {
+      const row = this.tableau[i];
+      const entry = v[basic[i]];
+      if (entry !== 0) for (let k = 0; k < free.length; k++) y[k] -= row[free[k]] * entry;
+    }
     for (let k = 0, row = 0; k < free.length; row += ++k) {
-      let sum = this.reduce(v, free[k]);
+      let sum = y[k];
       for (let i = 0; i < k; i++) sum -= factor[(row + i) | 0] * y[i];
       y[k] = sum / factor[row + k];
     }
@@ -216,11 +268,12 @@ export class Face {
     checkDeadline();
     const source = this.tableau[row];
     const pivot = source[j];
-    for (let k = 0; k < source.length; k++) source[k] /= pivot;
+    const used: number[] = [];
+    for (let k = 0; k < source.length; k++) if ((source[k] /= pivot) !== 0) used.push(k);
     for (const target of this.tableau) {
       const multiple = target[j];
       if (target === source || multiple === 0) continue;
-      for (let k = 0; k < source.length; k++) {
+      for (const k of used) {
         const value = target[k] - multiple * source[k];
         target[k] = Math.abs(value) > 1e-12 * Math.abs(target[k]) ? value : 0;
       }
