@@ -99,4 +99,53 @@ maximise("detection-limit", c(a = 5, b = 2, c = 0, m = 0.2, k = 0.04, sigma = 0.
                  dnorm(y, line + p[2] * log(marker), p[6]) * dlnorm(marker, mu, p[7]))))
 })
 
+set.seed(17)
+school <- sample(8:18, 400, TRUE)
+children <- rbinom(400, 3, 0.35)
+e <- mvtnorm::rmvnorm(400, sigma = matrix(c(1, -0.6, -0.6, 1), 2))
+works <- -0.5 + 0.12 * school - 0.7 * children + e[, 1] > 0
+pay <- ifelse(works, round(1 + 0.1 * school + 0.5 * e[, 2], 3), NA)
+save("selection", school, children, pay)
+maximise("selection", c(a = 1, b = 0.1, c = -0.5, d = 0.12, k = -0.7, sigma = 0.5, rho = -0.6), function(p) {
+  index <- p[3] + p[4] * school + p[5] * children
+  z <- (pay - p[1] - p[2] * school) / p[6]
+  sum(log(ifelse(works, dnorm(z) / p[6] * pnorm((index + p[7] * z) / sqrt(1 - p[7]^2)), pnorm(-index))))
+})
+
+set.seed(18)
+logs <- mvtnorm::rmvnorm(300, c(0.2, 1), matrix(c(0.64, 0.576, 0.576, 1.44), 2))
+x <- pmax(signif(exp(logs[, 1]), 3), 1)
+y <- pmax(signif(exp(logs[, 2]), 3), 2)
+save("two-markers", x, x_seen = as.integer(x > 1), y, y_seen = as.integer(y > 2))
+maximise("two-markers", c(mx = 0.2, my = 1, sx = 0.8, sy = 1.2, rho = 0.6), function(p) {
+  if (abs(p[5]) >= 1 || min(p[3:4]) <= 0) return(-Inf)
+  u <- (log(x) - p[1]) / p[3]
+  v <- (log(y) - p[2]) / p[4]
+  R <- matrix(c(1, p[5], p[5], 1), 2)
+  neither <- mvtnorm::pmvnorm(upper = (log(1:2) - p[1:2]) / p[3:4], corr = R, algorithm = mvtnorm::TVPACK())
+  below <- function(limit, other) pnorm(limit, p[5] * other, sqrt(1 - p[5]^2))
+  sum(log(ifelse(x > 1 & y > 2, mvtnorm::dmvnorm(cbind(u, v), sigma = R) / (p[3] * x * p[4] * y),
+          ifelse(x > 1, dlnorm(x, p[1], p[3]) * below(v, u), ifelse(y > 2, dlnorm(y, p[2], p[4]) * below(u, v), neither)))))
+})
+
+# Visits are every two years. Death is seen when it happens, and illness only at a visit.
+set.seed(9)
+onset <- rweibull(300, 1 / 0.7, exp(2))
+death <- rexp(300, 0.04)
+death <- ifelse(onset < death, onset + rexp(300, 0.2), death)
+end <- ceiling(100 * pmin(death, 10)) / 100
+died <- as.integer(death <= 10)
+last <- 2 * floor(pmin(death, 10) / 2)
+well <- pmin(2 * floor(onset / 2), last)
+ill <- ifelse(onset <= last, well + 2, NA)
+save("illness-death", well, ill, end, died)
+maximise("illness-death", c(mu = 2, sigma = 0.7, before = 0.04, after = 0.2), function(p) {
+  if (min(p[-1]) <= 0) return(-Inf)
+  through <- mapply(function(from, to, end) if (from == to) 0 else integrate(function(u)
+    dweibull(u, 1 / p[2], exp(p[1])) * exp(-p[3] * u - p[4] * (end - u)), from, to, rel.tol = 1e-12, stop.on.error = FALSE)$value,
+    well, ifelse(is.na(ill), end, ill), end)
+  never <- pweibull(end, 1 / p[2], exp(p[1]), lower.tail = FALSE) * exp(-p[3] * end)
+  sum(log(through * p[4]^died + is.na(ill) * never * p[3]^died))
+})
+
 jsonlite::write_json(reference, "test/docs/cookbook.json", auto_unbox = TRUE, digits = 9, pretty = TRUE)

@@ -9,9 +9,12 @@ const TRUTH = {
   cure: { a: -1, b: 1, mu: 2.5, sigma: 0.6 },
   "detection-limit": { a: 5, b: 2, c: 0, m: 0.2, k: 0.04, sigma: 0.7, s: 0.7 },
   "gamma-errors": { a: 10, b: 0.5, shape: 4, scale: 1.5 },
+  "illness-death": { mu: 2, sigma: 0.7, before: 0.04, after: 0.2 },
   incubation: { mu: 1.6, sigma: 0.5 },
   misclassified: { rate: 0.04, sensitivity: 0.85, specificity: 0.93 },
   ordered: { mu1: 7, mu2: 6.6, mu3: 6.6, mu4: 6, sigma: 0.5 },
+  selection: { a: 1, b: 0.1, c: -0.5, d: 0.12, k: -0.7, sigma: 0.5, rho: -0.6 },
+  "two-markers": { mx: 0.2, my: 1, sx: 0.8, sy: 1.2, rho: 0.6 },
 };
 
 const dataOf = (name) => load(`examples/cookbook/${name}.csv`);
