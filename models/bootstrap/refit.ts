@@ -16,7 +16,8 @@ import { bindText, refit } from "../fitted/refit.ts";
 import { findSolver, type SolverChoice } from "../search/outcome.ts";
 import type { Run } from "../search/run.ts";
 import { cumulated, pooled } from "./bands.ts";
-import { Resampler, type Clusters } from "./resample.ts";
+import { Resampler } from "./resample.ts";
+import type { Grouping } from "../../src/binding/clusters.ts";
 
 /** The share of the start's mass that is spread over all points, for a solver that may never raise a mass from 0. */
 const SPREAD = 0.01;
@@ -28,7 +29,7 @@ export interface FitPayload {
   readonly families: readonly Family[];
   readonly solving: SolverChoice;
   readonly seed: number;
-  readonly clusters?: Clusters;
+  readonly clusters?: Grouping;
   /** The indices from here on are the jackknife's. */
   readonly replicates: number;
   /** The estimate: the parameters and then the masses. */

@@ -7,18 +7,13 @@
 import type { Rows } from "../../src/binding/rows.ts";
 import { Random } from "../../src/numerics/random.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
+import type { Grouping } from "../../src/binding/clusters.ts";
 
 /** With more distinct units than this, the jackknife leaves them out in this many random groups. */
 const MOST_DELETIONS = 200;
 /** With more units than this for each row, a binomial count for each row is quicker than a draw for each unit. */
 const MOST_DRAWS_PER_ROW = 20;
 const FEW_TRIALS = 32;
-
-export interface Clusters {
-  /** Each row's cluster, from 0. */
-  readonly ids: Int32Array;
-  readonly count: number;
-}
 
 /** The rows that have any weight, with those weights. */
 export interface Resample {
@@ -66,10 +61,10 @@ export class Resampler {
   readonly units: number;
   private readonly rows: Rows;
   private readonly seed: number;
-  private readonly clusters: Clusters | undefined;
+  private readonly clusters: Grouping | undefined;
   private readonly ends: Float64Array;
 
-  constructor(rows: Rows, seed: number, clusters?: Clusters) {
+  constructor(rows: Rows, seed: number, clusters?: Grouping) {
     if (!clusters) refuseFractions(rows);
     this.rows = rows;
     this.seed = seed;

@@ -1,16 +1,16 @@
 /** A fit at its optimum, as the checks see it: a slope in the log-likelihood becomes a move of the estimates. */
 import type { Covariance } from "../../src/inference/covariance.ts";
-import type { Clusters } from "../../src/inference/sandwich.ts";
 import type { PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { dot } from "../../src/numerics/vector.ts";
 import type { Move, ParameterEstimate } from "../../src/result/result.ts";
+import type { Grouping } from "../../src/binding/clusters.ts";
 
 export interface Optimum extends PreparedLikelihood {
   readonly x: Float64Array;
   /** The inverse information, whichever standard errors are shown. */
   readonly covariance: Covariance;
   readonly parameters: readonly ParameterEstimate[];
-  readonly clusters?: Clusters;
+  readonly clusters?: Grouping;
 }
 
 /** Why a check has no answer, in words that follow "because". */

@@ -1,8 +1,8 @@
 /** The rows on which a check runs: all of them, or a seeded sample where their cells are too many. */
 import { subsample, type Latent, type Sample } from "../../src/binding/sample.ts";
 import type { VisitedPoints } from "../../src/compile/backend.ts";
-import { spreadRows } from "../../src/likelihood/start/start.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
+import { spreadRows } from "../../src/binding/spread-rows.ts";
 
 const FEWEST_DRAWS = 500;
 const COUNTED_ROWS = 500;

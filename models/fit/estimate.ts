@@ -57,7 +57,8 @@ function familiesCalled({ text }: Model, own: readonly Family[]): Family[] {
 function warningsOfInput(written: Written, bound: Bound): string[] {
   const { rows } = bound.sample;
   const all = rows.columns.table.rows;
-  const weightless = rows.count < all ? [`${all - rows.count} of ${all} rows have weight 0, and take no part.`] : [];
+  const weightless =
+    bound.weightless > 0 ? [`${bound.weightless} of ${all} rows have weight 0, and take no part.`] : [];
   return [
     ...(rows.columns.table.warnings ?? []),
     ...(written.warnings ?? weightless),
@@ -174,7 +175,7 @@ async function conclude(
     df,
     logLik: figure(logLik),
     aic: spread ? figure(2 * df - 2 * logLik) : null,
-    bic: spread ? figure(Math.log(rows.totalWeight) * df - 2 * logLik) : null,
+    bic: spread ? figure(Math.log((bound.sample.clusters ?? rows).totalWeight) * df - 2 * logLik) : null,
     level,
     ...tables,
     ...profiled,

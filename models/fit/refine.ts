@@ -43,7 +43,7 @@ function changeOn(
   );
   const decrement = dot(slopes, covariance(posed, solution).times(slopes));
   // Two rules that stop at the same limit may agree, and both be off.
-  const shortfall = finer.sums.reduce((sum, { quadrature }) => sum + (quadrature?.shortfall ?? 0), 0);
+  const shortfall = finer.sums.reduce((total, sum) => total + sum.shortfall, 0);
   return { logLik: Math.max(Math.abs(finer.value(y) - height), shortfall), estimates: Math.sqrt(Math.abs(decrement)) };
 }
 

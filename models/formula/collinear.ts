@@ -5,11 +5,11 @@
  * combination that vanishes in those is tried on the rest, and any rows where it does not are added.
  */
 import { Matrix, QrDecomposition } from "ml-matrix";
-import { spreadRows } from "../../src/likelihood/start/start.ts";
 import { addScaled, norm } from "../../src/numerics/vector.ts";
 import { chain, number } from "./expression.ts";
 import { type ModelFrame, placesIn } from "./model-frame.ts";
 import type { DesignColumn } from "./variables.ts";
+import { spreadRows } from "../../src/binding/spread-rows.ts";
 
 /** What may be left of a column, as a share of its length, after the earlier ones are taken out. It is R's figure. */
 const TOLERANCE = 1e-7;

@@ -6,7 +6,7 @@
  * its upper limit from the upper ones, and the standard error from their midpoints.
  */
 import { InputError } from "../../src/base/errors.ts";
-import { clustersOf } from "../../src/binding/clusters.ts";
+import { clustersOf, type Grouping } from "../../src/binding/clusters.ts";
 import { DEFAULT_SEED } from "../../src/numerics/random.ts";
 import { gather } from "../../src/numerics/vector.ts";
 import { type PlainTable, unpack } from "../../src/parallel/plain-table.ts";
@@ -16,7 +16,7 @@ import type { NpmleResult, Span } from "../../src/result/result.ts";
 import { bandedSteps, cumulated, MOST_BANDED } from "../bootstrap/bands.ts";
 import { infer } from "../bootstrap/intervals.ts";
 import { type BootstrapOptions, DEFAULT_REPLICATES, runningOf, solvingOf } from "../bootstrap/options.ts";
-import { type Clusters, type Resample, Resampler } from "../bootstrap/resample.ts";
+import { type Resample, Resampler } from "../bootstrap/resample.ts";
 import { clusterWarnings, tally, type Tally } from "../bootstrap/tally.ts";
 import type { SolverChoice } from "../search/outcome.ts";
 import { readSamples, type NpmleSample, type SampleOptions, type Side } from "./sample.ts";
@@ -35,7 +35,7 @@ interface Group {
   /** The masses at whose upper ends the distribution function is read. */
   readonly spans: readonly Span[];
   readonly solving: SolverChoice;
-  readonly clusters?: Clusters;
+  readonly clusters?: Grouping;
   /** Whether the estimate itself takes the mass of some gap in the risk set as 0. */
   readonly allowsGaps: boolean;
 }

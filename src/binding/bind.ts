@@ -20,6 +20,8 @@ import type { Rows } from "./rows.ts";
 import { TINY } from "../expressions/operations.ts";
 import { ANYTHING, rangeOfValues, type Range } from "../expressions/range.ts";
 import { refuseMovingJumps } from "./checks/moving-jumps.ts";
+import { inClusters } from "./clusters.ts";
+import { refuseDifferentEnds, refuseDifferentWeights, refuseUnsharedLaws } from "./checks/shared-latents.ts";
 
 /** What a likelihood and a plain program have in common. */
 export interface Lowered {
@@ -42,6 +44,8 @@ export interface Bound extends Lowered {
   /** What is summed over a row's cells, and what over the whole support: the two above, with their priors. */
   readonly numerator: Node;
   readonly denominator: Node | undefined;
+  /** How many rows of the table have weight 0. */
+  readonly weightless: number;
   readonly warnings: readonly string[];
 }
 
@@ -55,7 +59,7 @@ export function bindProgram(model: Model, families: readonly Family[]): Lowered 
 /** One latent with its leaf. Its masses, if it has any, start at `offset` among the variables. */
 function bindLatent(
   scope: TableScope,
-  rows: Rows,
+  { rows, clusters }: Pick<Sample, "rows" | "clusters">,
   index: number,
   offset: number,
 ): { leaf: Node; masses?: Latent; continuous?: Continuous; madeUpFor: readonly number[] } {
@@ -63,6 +67,7 @@ function bindLatent(
   const { name } = declared;
   const family = familyOf(declared, scope.families);
   const ends = scope.ends(rows, declared);
+  if (clusters && declared.per) refuseDifferentEnds(rows, clusters, name, ends);
   const leafIn = (range: Range): Node => scope.graph.leaf("latent", index, FIRST_LATENT << index, range);
   if (family) {
     const kind = family === "uniform" ? family : kindOf(family);
@@ -81,14 +86,25 @@ function bindLatent(
   return { leaf, masses: { name, leaf, ...support, offset }, continuous, madeUpFor };
 }
 
+function unitsOf({ latents }: Model, rows: Rows): Pick<Sample, "rows" | "clusters"> {
+  const name = latents.find(({ per }) => per)?.per?.name;
+  if (name === undefined) return { rows };
+  const shared = latents.reduce((bits, { per }, index) => (per ? bits | (FIRST_LATENT << index) : bits), 0);
+  const units = inClusters(rows, name, shared);
+  refuseDifferentWeights(units.rows, units.clusters);
+  return units;
+}
+
 export function bind(model: Model, table: Table, others: readonly Family[]): Bound {
   // The weight and the ends come first, as the latents' leaves need their supports.
   const scope = new TableScope(table, model, others, { awaitsSupports: true });
   const { graph, families, logScale } = scope;
-  const rows = scope.weighted(model.weight);
+  const weighted = scope.weighted(model.weight);
+  const units = unitsOf(model, weighted);
+  const { rows, clusters } = units;
   let size = model.parameters.length;
   const all = model.latents.map((_, index) => {
-    const latent = bindLatent(scope, rows, index, size);
+    const latent = bindLatent(scope, units, index, size);
     size += latent.masses?.points.length ?? 0;
     return latent;
   });
@@ -98,9 +114,10 @@ export function bind(model: Model, table: Table, others: readonly Family[]): Bou
   const kernel = scope.kernel(model.objective);
   const given = model.given && scope.read(model.given, "kernel", `"given"`);
   const latents = all.flatMap(({ masses }) => masses ?? []);
-  const sample = { rows, latents, continuous: all.flatMap(({ continuous }) => continuous ?? []) };
+  const sample = { rows, clusters, latents, continuous: all.flatMap(({ continuous }) => continuous ?? []) };
   const tiltOffsets = tiltOffsetsOf(scope, sample);
   const priors = priorsOf(scope, tiltOffsets);
+  if (clusters) refuseUnsharedLaws(rows, clusters, model, priors);
   const numerator = priors.reduce<Node>((product, prior) => (prior ? graph.mul(product, prior) : product), kernel);
   const below = withPriors(scope, priors, given ?? graph.one);
   const denominator = given || below !== graph.one ? below : undefined;
@@ -119,6 +136,7 @@ export function bind(model: Model, table: Table, others: readonly Family[]): Bou
     sample,
     kernel,
     given,
+    weightless: table.rows - weighted.count,
     tiltOffsets,
     priors,
     numerator,
@@ -133,6 +151,11 @@ export function bind(model: Model, table: Table, others: readonly Family[]): Bou
   const roots = [numerator, denominator ?? graph.one, ...ofData.map((part) => scope.read(part, "data", "the model"))];
   const warnings = [
     ...rows.columns.warnings,
+    ...(clusters && rows.count < weighted.count
+      ? [
+          `${weighted.count - rows.count} of ${rows.columns.table.rows} rows were left out, because ${clusters.name} is missing there.`,
+        ]
+      : []),
     ...neverZeroWarnings(rows.columns, roots),
     ...noResponseWarning(bound),
     ...all.flatMap(({ masses, madeUpFor }) => (masses ? madeUpWarning(bound, masses, madeUpFor) : [])),

@@ -1,9 +1,33 @@
+/** Rows that belong together: those that share a latent, and the sampling units that a user names. */
 import { InputError } from "../base/errors.ts";
 import { nearest } from "../base/suggest.ts";
+import type { Node } from "../expressions/node.ts";
+import { indicesBelow } from "../numerics/vector.ts";
 import type { Rows } from "./rows.ts";
 
-/** Each row's cluster, numbered from 0 in order of appearance. */
-export function clustersOf(rows: Rows, name: string): { ids: Int32Array; count: number } {
+export interface Grouping {
+  /** Each row's group, numbered from 0 in order of appearance. */
+  readonly ids: Int32Array;
+  readonly count: number;
+}
+
+/** The units of a likelihood whose latents have `per`. The rows of each follow one another. */
+export interface Clusters extends Grouping {
+  /** The column of their labels. */
+  readonly name: string;
+  /** Cluster k has the rows from `starts[k]` up to `starts[k + 1]`. */
+  readonly starts: Int32Array;
+  /** A cluster has the weight of each of its rows. */
+  readonly totalWeight: number;
+  /** The latents that a cluster's rows share, as bits of `Node.uses`. */
+  readonly shared: number;
+}
+
+export const isShared = (clusters: Pick<Clusters, "shared"> | undefined, leaf: Node): boolean =>
+  clusters !== undefined && (clusters.shared & leaf.uses) !== 0;
+
+/** A row with no label has the id −1. */
+export function groupsOf(rows: Rows, name: string): Grouping {
   const { table } = rows.columns;
   const column = table.column(name);
   if (!column) {
@@ -13,13 +37,74 @@ export function clustersOf(rows: Rows, name: string): { ids: Int32Array; count: 
     );
   }
   const numbers = new Map<string | number, number>();
-  const ids = new Int32Array(rows.count).map((_, row) => {
+  const ids = new Int32Array(rows.count);
+  for (let row = 0, last: unknown; row < rows.count; row++) {
     const label = column[rows.indexInTable(row)];
-    if (label === null || Number.isNaN(label)) throw rows.error(row, `${name} is missing. Every row needs a cluster.`);
-    if (!numbers.has(label)) numbers.set(label, numbers.size);
-    return numbers.get(label) as number;
-  });
-  if (numbers.size < 2)
-    throw new InputError(`${table.source}: ${name} is the same in every row. At least two clusters are needed.`);
+    if (label === last && label !== null) ids[row] = ids[row - 1];
+    else if (label === null || Number.isNaN(label)) ids[row] = -1;
+    else numbers.set(label, (ids[row] = numbers.get(label) ?? numbers.size));
+    last = label;
+  }
   return { ids, count: numbers.size };
 }
+
+function refuseOneGroup(rows: Rows, name: string, { count }: Grouping): void {
+  if (count >= 2) return;
+  const fault = count === 0 ? "missing" : "the same";
+  throw new InputError(
+    `${rows.columns.table.source}: ${name} is ${fault} in every row. At least two clusters are needed.`,
+  );
+}
+
+/** The sampling units of the sandwich and the bootstrap. */
+export function clustersOf(rows: Rows, name: string): Grouping {
+  const grouping = groupsOf(rows, name);
+  const row = grouping.ids.indexOf(-1);
+  if (row >= 0) throw rows.error(row, `${name} is missing. Every row needs a cluster.`);
+  refuseOneGroup(rows, name, grouping);
+  return grouping;
+}
+
+/** From any ids in which the rows of a cluster follow one another. */
+export function clustersFrom(
+  rows: Rows,
+  given: Int32Array,
+  { name, shared }: Pick<Clusters, "name" | "shared">,
+): Clusters {
+  const [ids, starts] = [new Int32Array(given.length), new Int32Array(given.length + 1)];
+  let [count, totalWeight] = [0, 0];
+  for (let row = 0; row < given.length; row++) {
+    if (row === 0 || given[row] !== given[row - 1]) {
+      starts[count++] = row;
+      totalWeight += rows.weights?.[row] ?? 1;
+    }
+    ids[row] = count - 1;
+  }
+  starts[count] = given.length;
+  return { name, shared, ids, count, starts: starts.slice(0, count + 1), totalWeight };
+}
+
+/** The rows that have a label, cluster by cluster. */
+export function inClusters(all: Rows, name: string, shared: number): { rows: Rows; clusters: Clusters } {
+  const grouping = groupsOf(all, name);
+  refuseOneGroup(all, name, grouping);
+  const { ids } = grouping;
+  if (ids.every((id, row) => id >= (row > 0 ? ids[row - 1] : 0)))
+    return { rows: all, clusters: clustersFrom(all, ids, { name, shared }) };
+  const order = indicesBelow(all.count)
+    .filter((row) => ids[row] >= 0)
+    .sort((a, b) => ids[a] - ids[b] || a - b);
+  const rows = all.select(order);
+  return {
+    rows,
+    clusters: clustersFrom(
+      rows,
+      order.map((row) => ids[row]),
+      { name, shared },
+    ),
+  };
+}
+
+/** The label of a row's cluster, as text. */
+export const labelOf = (rows: Rows, { name }: Pick<Clusters, "name">, row: number): string =>
+  String(rows.columns.table.column(name)?.[rows.indexInTable(row)]);

@@ -4,6 +4,8 @@
  */
 import { walk } from "../expressions/node.ts";
 import type { Bound } from "./bind.ts";
+import { gather, indicesBelow } from "../numerics/vector.ts";
+import { spreadUnits } from "./spread-rows.ts";
 
 export interface WeightedRows {
   readonly chosen: Int32Array;
@@ -67,8 +69,14 @@ function inOrder(merged: Merged[]): WeightedRows {
   };
 }
 
-/** Undefined as soon as there are more than `most`, so large data cost no more than small. */
+function unmerged({ sample: { rows } }: Bound, chosen: Int32Array): WeightedRows {
+  return { chosen, weights: rows.weights ? gather(rows.weights, chosen) : new Float64Array(chosen.length).fill(1) };
+}
+
+/** Undefined as soon as there are more than `most`, so large data cost no more than small. A cluster's rows are never merged. */
 export function distinctRows(bound: Bound, most: number): WeightedRows | undefined {
+  const { clusters, rows } = bound.sample;
+  if (clusters) return rows.count <= most ? unmerged(bound, indicesBelow(rows.count)) : undefined;
   const merged = merge(bound, most);
   return merged && inOrder(merged);
 }
@@ -78,6 +86,7 @@ export function distinctRows(bound: Bound, most: number): WeightedRows | undefin
  * The extremes of each column are among them, since those decide where a threshold may lie.
  */
 export function sampledRows(bound: Bound, wanted: number): WeightedRows {
+  if (bound.sample.clusters) return unmerged(bound, Int32Array.from(spreadUnits(bound.sample, wanted)));
   const merged = merge(bound, Infinity) as Merged[];
   const priorities = Float64Array.from(merged, ({ hash, weight }) => weight / hash);
   const least = priorities.toSorted()[Math.max(0, merged.length - wanted - 1)];

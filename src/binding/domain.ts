@@ -22,6 +22,9 @@ const EXTENT = { rough: 4, exact: 8 };
 /** Further out than this, a logarithm cancels from its own density with too few digits left. */
 const FARTHEST_LOG = 1e4;
 
+/** The breaks of any further rows of a cluster are left for the rule to find. */
+const MOST_BREAKS = 50;
+
 /** In each method, `bins` has the bin of each dimension that is on bins. Coordinates are on the scale of integration. */
 export class Domain {
   readonly dimensions: readonly Dimension[];
@@ -45,9 +48,14 @@ export class Domain {
 
   /** Without `placeOf`, each dimension is placed by its finite ends in the data. */
   firstRule(row: number, bins: ArrayLike<number>, placeOf?: (row: number, dimension: number) => Place): Rule {
-    let spanned = 0;
-    for (let k = 0; k < this.dimensions.length; k++) if (!this.isExact(row, k)) spanned++;
-    return boxesOf(this.dimensions.map((_, k) => this.panels(row, k, bins[k], spanned, placeOf)));
+    return boxesOf(this.dimensions.map((_, k) => this.panels(row, k, bins[k], placeOf)));
+  }
+
+  /** Whether the row leaves this dimension the whole line, on the scale of integration. */
+  spansLine(row: number, dimension: number): boolean {
+    const { latent } = this.dimensions[dimension];
+    if (latent.kind === "bins" || latent.kind === "uniform") return false;
+    return this.isWhole || (toScale(latent, latent.lower[row]) === -Infinity && latent.upper[row] === Infinity);
   }
 
   /**
@@ -65,13 +73,8 @@ export class Domain {
     return product;
   }
 
-  private panels(
-    row: number,
-    k: number,
-    bin: number,
-    spanned: number,
-    placeOf?: (row: number, dimension: number) => Place,
-  ): Panel[] {
+  /** The first panels along dimension k. They are cut at the breaks of `rows` rows from this one on, which share it. */
+  panels(row: number, k: number, bin: number, placeOf?: (row: number, dimension: number) => Place, rows = 1): Panel[] {
     const { latent, breaks, edges, origins } = this.dimensions[k];
     const isOwn = !this.isWhole || latent.kind === "uniform";
     const origin = origins ? toScale(latent, origins[row]) : 0;
@@ -82,13 +85,17 @@ export class Domain {
     // Two ends may differ and yet have one logarithm.
     if (!(from < to)) to = from + 2 * Number.EPSILON * Math.abs(from);
     const isRough = this.fineness === 0;
+    let spanned = 0;
+    for (let other = 0; other < this.dimensions.length; other++) if (!this.isExact(row, other)) spanned++;
     const rank = (isRough ? 1 : 2) - Number(spanned > 1);
     const order = ORDERS[edges ? 0 : rank];
     if (breaks.length === 0 && this.fineness < 2 && to - from < Infinity) return [panelOf(from, to, order)];
-    const places = breaks.map(({ isSingular }, b) => ({
-      at: toScale(latent, this.breaks[k][b][row]) - origin,
-      isSingular,
-    }));
+    const places = breaks.flatMap(({ isSingular }, b) =>
+      Array.from({ length: Math.min(rows, MOST_BREAKS) }, (_, r) => ({
+        at: toScale(latent, this.breaks[k][b][row + r]) - origin,
+        isSingular,
+      })),
+    );
     const { centre, spread } = to - from < Infinity || !placeOf ? latent : placeOf(row, k);
     const farthest = latent.kind === "positive" ? FARTHEST_LOG : Infinity;
     return cover(from, to, places, {

@@ -5,6 +5,7 @@ import type { Rows } from "./rows.ts";
 import type { Runs, Bins } from "./support.ts";
 import { typicalValue, type Continuous } from "./continuous.ts";
 import { gather } from "../numerics/vector.ts";
+import { clustersFrom, type Clusters } from "./clusters.ts";
 
 /** A latent with masses. Its leaf has its index among all the model's latents. */
 export interface Latent extends Runs {
@@ -23,6 +24,8 @@ export interface Sample {
   readonly latents: readonly Latent[];
   /** A latent on bins is in both lists. */
   readonly continuous?: readonly Continuous[];
+  /** Present if the rows share latents. */
+  readonly clusters?: Clusters;
   /** Of the quadrature: 0 is good to a few digits, 1 is the default, and each step above starts from more panels. */
   readonly fineness?: number;
 }
@@ -30,14 +33,22 @@ export interface Sample {
 /** About how many nodes a continuous latent needs: in a row's interval, and in one bin. */
 const NODES = { interval: 25, bin: 5 };
 
-/** Some of the rows, on the same supports. */
+/** Some of the rows, on the same supports. Those of clusters must be in order, and no row may come twice. */
 export function subsample(
-  { rows, latents, continuous, fineness }: Sample,
+  { rows, latents, continuous, clusters, fineness }: Sample,
   chosen: Int32Array,
   weights?: Float64Array,
 ): Sample {
+  const some = rows.select(chosen, weights);
   return {
-    rows: rows.select(chosen, weights),
+    rows: some,
+    clusters:
+      clusters &&
+      clustersFrom(
+        some,
+        chosen.map((row) => clusters.ids[row]),
+        clusters,
+      ),
     latents: mapped(latents, (latent) =>
       merged(latent, {
         starts: chosen.map((row) => latent.starts[row]),

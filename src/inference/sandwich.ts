@@ -9,11 +9,7 @@ import { Scores } from "../likelihood/scores.ts";
 import { dot } from "../numerics/vector.ts";
 import type { Stated } from "../problem/pose.ts";
 import type { Covariance } from "./covariance.ts";
-
-export interface Clusters {
-  readonly ids: Int32Array;
-  readonly count: number;
-}
+import type { Grouping } from "../binding/clusters.ts";
 
 /** Each mass's variance takes a pass over all the scores. */
 const MOST_MASSES = 500;
@@ -25,7 +21,7 @@ export function sandwich(
   posed: Stated,
   x: Float64Array,
   likelihood: Likelihood,
-  clusters?: Clusters,
+  clusters?: Grouping,
 ): Covariance {
   const { parameters } = likelihood;
   const { weights } = likelihood.sample.rows;
@@ -53,10 +49,14 @@ export function sandwich(
           .map((variance, j) => (Number.isNaN(variance) ? NaN : times(new Float64Array(x.length).fill(1, j, j + 1))[j]))
       : new Float64Array(x.length).fill(NaN);
 
-  const units = clusters?.count ?? likelihood.sample.rows.totalWeight;
+  const units = clusters?.count ?? (likelihood.sample.clusters ?? likelihood.sample.rows).totalWeight;
   const caveats = [...plain.caveats];
   if (!isAffordable) caveats.push({ kind: "too-many-for-sandwich", most: MOST_MASSES });
   if (units < Math.max(FEW_CLUSTERS, 2 * plain.df))
-    caveats.push({ kind: "few-units", count: units, unit: clusters ? "clusters" : "rows" });
+    caveats.push({
+      kind: "few-units",
+      count: units,
+      unit: (clusters ?? likelihood.sample.clusters) ? "clusters" : "rows",
+    });
   return { ...plain, caveats, times, massVariances };
 }

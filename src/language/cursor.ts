@@ -18,7 +18,7 @@ export class Cursor {
   constantPi: Place | undefined;
 
   /** A word that may follow a value here, and so ends an expression. It is not reserved anywhere else. */
-  nextWord: string | undefined;
+  nextWords: readonly string[] = [];
 
   /** How deep the expression being read lies within others: in their indexes, sums and integrals. */
   nesting = 0;

@@ -123,12 +123,16 @@ export function readParameter(cursor: Cursor, isSimplex = false): ParameterDecla
 export function readLatent(cursor: Cursor): LatentDeclaration {
   const form = 'Write a latent as "latent z in [lo, hi]".';
   const { value: name, at } = cursor.expectName(form);
-  cursor.expect(["in"], form);
-  cursor.nextWord = "tilt";
-  const interval = readInterval(cursor);
+  const isWhole = cursor.sees("~", "on");
+  if (!isWhole) cursor.expect(["in"], form);
+  cursor.nextWords = ["tilt", "per"];
+  const end = (value: number): Expression => ({ kind: "number", value, at });
+  const interval = isWhole
+    ? { lower: end(-Infinity), upper: end(Infinity), openLower: true, openUpper: true }
+    : readInterval(cursor);
   const stated = cursor.accept("on") && readSupport(cursor);
   const tilt = cursor.accept("tilt") && readExpression(cursor);
-  cursor.nextWord = undefined;
+  cursor.nextWords = [];
   const law = cursor.accept("~") && readLaw(cursor);
   if (law && (stated || tilt || cursor.sees("on"))) {
     const other = tilt ? "a tilt" : "a support";
@@ -139,7 +143,18 @@ export function readLatent(cursor: Cursor): LatentDeclaration {
   }
   if (tilt && cursor.sees("on"))
     throw errorAt(cursor.peek().at, `the support comes before the tilt, as in "on 1:6 tilt g * age * ${name}".`);
-  return { name, ...interval, support: stated ?? { kind: "default" }, ...(tilt && { tilt }), ...(law && { law }), at };
+  const column = cursor.accept("per") && cursor.expectName(`Name the column of clusters, as in "per patient".`);
+  if (column && !cursor.sees("")) throw cursor.expected("the end of the line", '"per" comes last, with one column.');
+  const per = column && { per: { name: column.value, at: column.at } };
+  return {
+    name,
+    ...interval,
+    support: stated ?? { kind: "default" },
+    ...(tilt && { tilt }),
+    ...(law && { law }),
+    ...per,
+    at,
+  };
 }
 
 function readLaw(cursor: Cursor): LatentDeclaration["law"] {

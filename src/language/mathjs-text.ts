@@ -206,7 +206,7 @@ class MathjsWriter {
       throw errorAt(token.at, `"=" does not compare. Write "==".${named}`);
     }
     if (token.typed === "[") throw errorAt(token.at, 'only a name takes an index, as in "x[1]" or "x[i, j]".');
-    if (token.typed === this.#cursor.nextWord || this.#cursor.seesLoop()) return;
+    if (this.#cursor.nextWords.includes(token.typed) || this.#cursor.seesLoop()) return;
     if (token.typed !== "(" && (token.kind === "symbol" || token.kind === "end")) return;
     const advice =
       token.at.line > last.at.line

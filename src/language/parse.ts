@@ -46,6 +46,12 @@ function addLatent(cursor: Cursor, draft: Draft, keyword: Token): void {
   if (latent.support.kind === "points") draft.supportSize += latent.support.points.length;
   if (latent.support.kind === "grid") draft.supportSize += latent.support.count;
   checkSupportSize(draft.supportSize, latent.at);
+  const other = draft.model.latents.find(({ per }) => per && per.name !== latent.per?.name)?.per;
+  if (latent.per && other)
+    throw errorAt(
+      latent.per.at,
+      `${latent.name} is per ${latent.per.name}, but line ${other.at.line} has a latent per ${other.name}. Nested and crossed clusters are not offered: keep one column.`,
+    );
   draft.model.latents.push(latent);
   draft.needsData ??= keyword;
 }

@@ -118,6 +118,8 @@ export interface LatentDeclaration extends IntervalExpression {
   readonly tilt?: Expression;
   /** A family without its two ends, or `uniform()`. A latent with a law has no masses, and its `support` means nothing. */
   readonly law?: { readonly family: string; readonly args: readonly Expression[]; readonly at: Place };
+  /** The column whose equal values make a cluster of rows, which share the latent. */
+  readonly per?: { readonly name: string; readonly at: Place };
   readonly at: Place;
 }
 

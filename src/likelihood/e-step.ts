@@ -8,15 +8,16 @@
 import type { Sample } from "../binding/sample.ts";
 import { type Block, BLOCK_ROWS, type BoundLoading, type Totals } from "../compile/backend.ts";
 import type { Expectation } from "../problem/problem.ts";
-import type { CellSum } from "./sweep/cell-sum.ts";
+import { CellSum } from "./sweep/cell-sum.ts";
 import { ChainRule } from "../compile/chain-rule.ts";
 import { MassTerms } from "../compile/mass-derivatives.ts";
 import { visitedPointsOf } from "./sweep/visited-points.ts";
+import type { Sum } from "./sweep/sweeper.ts";
 
 interface Sums {
   readonly parameters: number;
   readonly sample: Sample;
-  readonly sums: readonly CellSum[];
+  readonly sums: readonly Sum[];
   readonly loadings: readonly (readonly BoundLoading[])[];
 }
 
@@ -58,13 +59,17 @@ export function expectation(likelihood: Sums, y: Float64Array, careful: boolean)
     const totals = { value: 0, parameters, gradient: new Float64Array(width) };
     const chain = new ChainRule(loadings[k]);
     const own = sum.own(visited);
-    const masses = own.length > 0 ? new MassTerms(totals, own, loadings[k]) : undefined;
-    sum.sweep(y, visited, 2, careful, (block) => {
-      totals.value += chain.begin(block, sample.rows.weights, k === 0 ? 1 : -1);
+    const masses = own.length > 0 && sum instanceof CellSum ? new MassTerms(totals, own, loadings[k]) : undefined;
+    const [{ weights }, sign] = [sample.rows, k === 0 ? 1 : -1];
+    const visit = (block: Block): void => {
+      totals.value += chain.begin(block, weights, sign);
       if (k === 0 && masses) removeScoreVariance(block, sum.kernel.variables.length);
       chain.add(block, gradient, hessian, parameters);
       masses?.add(block, chain.weights);
-    });
+    };
+    // Totals with no second derivatives get no variance of a cluster's score.
+    if (sum instanceof CellSum) sum.sweep(y, visited, 2, careful, visit);
+    else sum.sweep(y, visited, 2, careful, visit, { totals, loadings: loadings[k], withMasses: true, weights, sign });
     return totals;
   });
 

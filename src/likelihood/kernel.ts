@@ -13,6 +13,8 @@ import { breakNodes } from "../families/break-points.ts";
 import type { Dimension } from "../binding/domain.ts";
 import { placeOfLaw, type PlaceOfLaw } from "./law-place.ts";
 import { fromPole, poleOf, type Pole } from "./pole.ts";
+import { sharingOf, type Sharing } from "./clusters/shared.ts";
+import { isShared } from "../binding/clusters.ts";
 
 export type Order = 0 | 1 | 2;
 
@@ -36,6 +38,16 @@ export interface KernelOptions {
   readonly backend?: Backend;
   /** Whether each row is summed over the whole support of the latents that the kernel uses, not over its own intervals. */
   readonly isWhole?: boolean;
+  /** With it, the latents that a cluster shares are not summed over: they are inputs, like columns. */
+  readonly sharing?: Sharing;
+}
+
+type KernelDimension = Dimension & { readonly place?: PlaceOfLaw; readonly pole?: Pole };
+
+/** The latents that a kernel leaves to its cluster. A positive one is given by its `log` too. */
+export interface SharedPart extends Sharing {
+  readonly latents: readonly Latent[];
+  readonly dimensions: readonly (KernelDimension & { readonly log?: Node })[];
 }
 
 const CHEAP = new Set(["add", "sub", "neg", "mul", "chain", "isMissing", "min", "max", "abs"]);
@@ -46,12 +58,15 @@ export class Kernel {
   /** The latents that it is summed over, outermost loop first. */
   readonly latents: readonly Latent[];
   /** Those that it is integrated over. If there are any, a sweep has one loop, over the nodes. */
-  readonly dimensions: readonly (Dimension & { readonly place?: PlaceOfLaw; readonly pole?: Pole })[];
+  readonly dimensions: readonly KernelDimension[];
+  readonly shared: SharedPart | undefined;
   readonly isWhole: boolean;
   readonly backend: Backend;
   private readonly hasCells: boolean;
   /** The logarithms of the latents that are integrated on that scale. */
   private readonly logs: readonly Node[];
+  /** What the code loads as it does a column, although it is not one. */
+  private readonly given: ReadonlySet<Node>;
   private readonly graph: Graph;
   /** The factor and the logarithm: in full, and without the branches that are rarely taken, which are most of the code. */
   private readonly full: readonly Node[];
@@ -62,19 +77,40 @@ export class Kernel {
   private readonly routines = new Map<string, Routine>();
 
   /** `root` is as written, with its calls to families whole. */
-  constructor(bound: Bound, root: Node, { backend = DEFAULT_BACKEND, isWhole = false }: KernelOptions = {}) {
+  constructor(bound: Bound, root: Node, { backend = DEFAULT_BACKEND, isWhole = false, sharing }: KernelOptions = {}) {
     const { graph, logScale, sample } = bound;
     const isUsed = (latent: { readonly leaf: Node }): boolean => !isWhole || usesLatent(root, latent);
-    const latents = sample.latents.filter(isUsed);
+    const isOfCluster = ({ leaf }: { readonly leaf: Node }): boolean =>
+      sharing !== undefined && isShared(sample.clusters, leaf);
+    const withMasses = sample.latents.filter(isUsed);
+    const latents = withMasses.filter((latent) => !isOfCluster(latent));
     this.backend = backend;
     this.isWhole = isWhole;
-    this.dimensions = (sample.continuous ?? []).filter(isUsed).map((latent) => ({
+    const dimensions = (sample.continuous ?? []).filter(isUsed).map((latent) => ({
       latent,
-      pole: isWhole ? undefined : poleOf(bound, root, latent),
+      pole: isWhole || isOfCluster(latent) ? undefined : poleOf(bound, root, latent),
       place: placeOfLaw(bound, latent),
       breaks: breakNodes(bound, root, latent.leaf),
-      edges: latents.find(({ leaf }) => leaf === latent.leaf)?.bins?.edges,
+      edges: withMasses.find(({ leaf }) => leaf === latent.leaf)?.bins?.edges,
     }));
+    this.dimensions = dimensions.filter(({ latent }) => !isOfCluster(latent));
+    this.shared = sharing && {
+      ...sharing,
+      latents: withMasses.filter(isOfCluster),
+      dimensions: dimensions
+        .filter(({ latent }) => isOfCluster(latent))
+        .map((each) => ({
+          ...each,
+          log: each.latent.kind === "positive" ? graph.apply("log", each.latent.leaf) : undefined,
+        })),
+    };
+    this.given = new Set(
+      this.shared && [
+        this.shared.isFirst,
+        ...this.shared.latents.map(({ leaf }) => leaf),
+        ...this.shared.dimensions.flatMap(({ latent, log }) => (log ? [latent.leaf, log] : [latent.leaf])),
+      ],
+    );
     this.logs = this.dimensions.flatMap(({ latent }) =>
       latent.kind === "positive" ? [graph.apply("log", latent.leaf)] : [],
     );
@@ -84,7 +120,7 @@ export class Kernel {
     const parts = [factor, graph.sum([log, ...this.logs])];
     // No node is infinite. A family asks, and that alone would cost an exp at each node of a positive latent.
     const replaced = new Map(
-      this.dimensions.flatMap(({ latent: { leaf }, pole }) => [
+      dimensions.flatMap(({ latent: { leaf }, pole }) => [
         [graph.is(leaf, "eq", Infinity), graph.zero] as const,
         ...(pole ? fromPole(bound, parts, leaf, pole) : []),
       ]),
@@ -141,7 +177,9 @@ export class Kernel {
 
     // A costly function of the data alone, or of one support point alone, is computed once for all sweeps.
     const isStored = (node: Node): boolean =>
-      this.logs.includes(node) || (!isCheap(node) && (node.uses === ROW || latentOf(node) >= 0));
+      this.logs.includes(node) ||
+      this.given.has(node) ||
+      (!isCheap(node) && (node.uses === ROW || latentOf(node) >= 0));
     const stored = new Set(walk(roots, (node) => (isStored(node) ? [] : usualArguments(node))).filter(isStored));
     const loaded = walk(roots, (node) => (stored.has(node) ? [] : node.args)).filter(
       (node) => stored.has(node) || (node.args.length === 0 && node.op !== "constant"),
@@ -155,7 +193,7 @@ export class Kernel {
       const latent = latentOf(node);
       if (node.op === "parameter") inputs.set(node, { from: "scalar", index: node.value });
       else if (node.op === "form") inputs.set(node, { from: "form", index: node.value });
-      else if (isFlat && node.uses & CELL) {
+      else if (isFlat && node.uses & CELL && !this.given.has(node)) {
         const index = nodeTables.push(this.nodeTableOf(node)) - 1;
         inputs.set(node, { from: "table", index, latent: 0 });
       } else if (latent < 0) inputs.set(node, { from: "column", index: columns.push(node) - 1 });
@@ -199,8 +237,12 @@ export function compileKernels(
   bound: Bound,
   backend = backendFor((least) => hasCells(bound.sample, least) || hasWholeCells(bound, least), bound.sample.latents),
 ): Kernels {
-  const main = new Kernel(bound, bound.numerator, { backend });
-  return bound.denominator ? [main, new Kernel(bound, bound.denominator, { backend, isWhole: true })] : [main];
+  const kernelOf = (root: Node, isWhole: boolean): Kernel => {
+    const sharing = sharingOf(bound, isWhole);
+    return new Kernel(bound, sharing?.root ?? root, { backend, isWhole, sharing });
+  };
+  const main = kernelOf(bound.numerator, false);
+  return bound.denominator ? [main, kernelOf(bound.denominator, true)] : [main];
 }
 
 function hasWholeCells({ denominator, sample }: Bound, least: number): boolean {

@@ -1,8 +1,10 @@
 /** Each row's score: the gradient of its log-likelihood in the parameters and the positive masses. */
 import type { Likelihood } from "./likelihood.ts";
 import { visitedPointsOf } from "./sweep/visited-points.ts";
-import { BLOCK_ROWS, parameterAt, slopeAt } from "../compile/backend.ts";
+import { BLOCK_ROWS, parameterAt, slopeAt, type Block } from "../compile/backend.ts";
 import { MassTerms } from "../compile/mass-derivatives.ts";
+import { CellSum } from "./sweep/cell-sum.ts";
+import type { Clusters } from "../binding/clusters.ts";
 
 /** The entries of one block of rows. Row `from + r` has those from `starts[r]` up to `starts[r + 1]`. */
 interface Chunk {
@@ -12,11 +14,15 @@ interface Chunk {
   readonly values: Float64Array;
 }
 
-/** The matrix S with a row for each row of the data, and a column for each variable of y. Weights take no part. */
+/**
+ * The matrix S with a row for each row of the data, and a column for each variable of y. Weights take no part.
+ * Where rows share latents, a cluster has its score in its first row, and 0 in the others.
+ */
 export class Scores {
   private readonly chunks: Chunk[] = [];
   private readonly rows: number;
   private readonly size: number;
+  private readonly clusters: Clusters | undefined;
 
   /** `working` may list masses of 0 as well, which then have scores too. */
   constructor(likelihood: Likelihood, y: Float64Array, working?: Int32Array) {
@@ -26,12 +32,14 @@ export class Scores {
     const width = visited.reduce((count, { points }) => count + points.length, parameters);
     this.rows = sample.rows.count;
     this.size = y.length;
+    this.clusters = sample.clusters;
     likelihood.sums.forEach((sum, k) => {
       const sign = k === 0 ? 1 : -1;
-      const own = sum.own(visited);
+      const own = sum instanceof CellSum ? sum.own(visited) : [];
       const gradient = new Float64Array(width);
-      const masses = new MassTerms({ value: 0, parameters, gradient }, own, sum.loadings);
-      sum.sweep(y, visited, 1, true, (block) => {
+      const totals = { value: 0, parameters, gradient };
+      const masses = new MassTerms(totals, own, sum.loadings);
+      const visit = (block: Block): void => {
         const [starts, variables, values]: number[][] = [[0], [], []];
         for (let r = 0, cell = 0; r < block.count; r++) {
           for (const loading of sum.loadings) {
@@ -54,8 +62,36 @@ export class Scores {
           variables: Int32Array.from(variables),
           values: Float64Array.from(values),
         });
+      };
+      if (sum instanceof CellSum) return sum.sweep(y, visited, 1, true, visit);
+      const inY = visited.flatMap(({ points }, latent) =>
+        Array.from(points, (point) => sample.latents[latent].offset + point),
+      );
+      const onCluster = (from: number): void => {
+        const touched = [...inY.keys()].filter((j) => gradient[parameters + j] !== 0);
+        const values = Float64Array.from(touched, (j) => gradient[parameters + j]);
+        this.chunks.push({
+          from,
+          starts: Int32Array.of(0, touched.length),
+          variables: Int32Array.from(touched, (j) => inY[j]),
+          values,
+        });
+        gradient.fill(0);
+      };
+      sum.sweep(y, visited, 1, true, visit, {
+        totals,
+        loadings: sum.loadings,
+        withMasses: true,
+        weights: undefined,
+        sign,
+        onCluster,
       });
     });
+  }
+
+  /** The row that holds this one's part of the scores. */
+  private holderOf(row: number): number {
+    return this.clusters ? this.clusters.starts[this.clusters.ids[row]] : row;
   }
 
   /** S v. */
@@ -63,7 +99,8 @@ export class Scores {
     const product = new Float64Array(this.rows);
     for (const { from, starts, variables, values } of this.chunks) {
       for (let r = 0; r + 1 < starts.length; r++) {
-        for (let at = starts[r]; at < starts[r + 1]; at++) product[from + r] += values[at] * v[variables[at]];
+        const row = this.holderOf(from + r);
+        for (let at = starts[r]; at < starts[r + 1]; at++) product[row] += values[at] * v[variables[at]];
       }
     }
     return product;
@@ -74,7 +111,8 @@ export class Scores {
     const product = new Float64Array(this.size);
     for (const { from, starts, variables, values } of this.chunks) {
       for (let r = 0; r + 1 < starts.length; r++) {
-        for (let at = starts[r]; at < starts[r + 1]; at++) product[variables[at]] += values[at] * u[from + r];
+        const by = u[this.holderOf(from + r)];
+        for (let at = starts[r]; at < starts[r + 1]; at++) product[variables[at]] += values[at] * by;
       }
     }
     return product;

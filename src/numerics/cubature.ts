@@ -6,12 +6,12 @@
  */
 import { assess } from "./lobatto.ts";
 import { isTail, ORDERS, panelOf, placeNodes, refined, type Panel } from "./panels.ts";
+import { errorOfEven, MOST_EVEN, refinedEven, type Lines } from "./trapezoid.ts";
 
 export type Box = readonly Panel[];
 export type Rule = readonly Box[];
 
-const MOST_ORDER = ORDERS[ORDERS.length - 1];
-const [NODES, WEIGHTS, MARGIN] = [0, 1, 2].map(() => new Float64Array(MOST_ORDER));
+const [NODES, WEIGHTS, MARGIN] = [0, 1, 2].map(() => new Float64Array(MOST_EVEN));
 /** A tail is only bounded, not integrated, and its errors all have one sign. So it must be this much below the others. */
 const TAIL_CAUTION = 10;
 
@@ -63,18 +63,24 @@ export function writeNodes(
   }
 }
 
+function linesOf(box: Box, axis: number, values: Float64Array, weights: Float64Array, at: number): Lines {
+  let run = 1;
+  for (let later = axis + 1; later < box.length; later++) run *= box[later].order;
+  return { values, weights, at, count: sizeOf(box), run };
+}
+
 /** Sums the box's weighted values over every other axis into `MARGIN`, and gives the error along this one. */
 function errorAlong(box: Box, axis: number, values: Float64Array, weights: Float64Array, at: number): number {
   const { order } = box[axis];
   if (order === 1) return 0;
   if (box.length === 1) for (let i = 0; i < order; i++) MARGIN[i] = values[at + i] * weights[at + i];
   else {
-    let run = 1;
-    for (let later = axis + 1; later < box.length; later++) run *= box[later].order;
-    MARGIN.fill(0);
+    const { run } = linesOf(box, axis, values, weights, at);
+    MARGIN.fill(0, 0, order);
     for (let j = at, i = 0, end = at + sizeOf(box); j < end; i = i + 1 === order ? 0 : i + 1)
       for (const stop = j + run; j < stop; j++) MARGIN[i] += values[j] * weights[j];
   }
+  if (box[axis].isEven) return errorOfEven(box[axis], linesOf(box, axis, values, weights, at), MARGIN);
   const { error, highest } = assess(MARGIN, order);
   return isTail(box[axis]) ? TAIL_CAUTION * highest : error;
 }
@@ -113,12 +119,15 @@ export function refine(
     // A box that holds next to nothing keeps a few nodes, which will show if the integrand moves into it.
     if (!isShared && integralOf(values, weights, at, at + sizeOf(box)) < 1e-4 * share) {
       next.push(
-        box.map((panel) => (panel.order > ORDERS[0] ? panelOf(panel.from, panel.to, ORDERS[0], panel.crowded) : panel)),
+        box.map((panel) =>
+          panel.order > ORDERS[0] && !panel.isEven ? panelOf(panel.from, panel.to, ORDERS[0], panel.crowded) : panel,
+        ),
       );
       continue;
     }
     const panels = box.map((panel, axis) => {
       if (!(errorAlong(box, axis, values, weights, at) > share)) return [panel];
+      if (panel.isEven) return refinedEven(panel, linesOf(box, axis, values, weights, at), MARGIN, share);
       const { total, decay } = assess(MARGIN, panel.order);
       return refined(panel, MARGIN, total, decay);
     });

@@ -11,6 +11,8 @@ export interface Panel {
   /** With an infinite end: the distance of the middle node from the other, and the most that it may grow to. */
   readonly reach: number;
   readonly farthest: number;
+  /** Its nodes are evenly spaced, and it stands for the whole line: see trapezoid.ts. */
+  readonly isEven: boolean;
 }
 
 /** A place at which the integrand may jump or have a kink; or, if it `isSingular`, go as a power of the distance. */
@@ -27,11 +29,15 @@ const SMOOTH = 0.4;
 const SPIKE = 0.95;
 
 export function panelOf(from: number, to: number, order: number, crowded: Panel["crowded"] = "neither"): Panel {
-  return { from, to, order: from === to ? 1 : order, crowded, reach: 0, farthest: 0 };
+  return { from, to, order: from === to ? 1 : order, crowded, reach: 0, farthest: 0, isEven: false };
+}
+
+export function evenPanelOf(from: number, to: number, order: number): Panel {
+  return { from, to, order, crowded: "neither", reach: 0, farthest: 0, isEven: true };
 }
 
 function tailOf(from: number, to: number, reach: number, farthest: number): Panel {
-  return { from, to, order: ORDERS[0], crowded: "neither", reach, farthest };
+  return { from, to, order: ORDERS[0], crowded: "neither", reach, farthest, isEven: false };
 }
 
 export const isTail = ({ reach }: Panel): boolean => reach > 0;
@@ -56,12 +62,20 @@ export function placeNodes(panel: Panel, nodes: Float64Array, weights: Float64Ar
     weights[offset] = 1;
     return;
   }
+  if (panel.isEven) {
+    const step = (to - from) / (order - 1);
+    for (let i = 0; i < order; i++) {
+      nodes[offset + i] = from + i * step;
+      weights[offset + i] = step;
+    }
+    return;
+  }
   const rule = lobatto(order);
-  const isEven = reach === 0 && crowded === "neither";
+  const isPlain = reach === 0 && crowded === "neither";
   for (let i = 0; i < order; i++) {
     const t = rule.nodes[i];
-    nodes[offset + i] = isEven ? from + (to - from) * t : positionAt(panel, t);
-    weights[offset + i] = rule.weights[i] * (isEven ? to - from : stretchAt(panel, t));
+    nodes[offset + i] = isPlain ? from + (to - from) * t : positionAt(panel, t);
+    weights[offset + i] = rule.weights[i] * (isPlain ? to - from : stretchAt(panel, t));
   }
   placeEnd(nodes, weights, offset, offset + 1, from === -Infinity || crowded === "from");
   placeEnd(nodes, weights, offset + order - 1, offset + order - 2, to === Infinity || crowded === "to");

@@ -15,24 +15,14 @@ import { isRegression } from "../../binding/regression-form.ts";
 import { SearchSample } from "./search-sample.ts";
 import { distinctRows } from "../../binding/distinct-rows.ts";
 import { DEFAULT_SEED } from "../../numerics/random.ts";
+import { spreadRows, spreadUnits } from "../../binding/spread-rows.ts";
+import { compileKernels } from "../kernel.ts";
+import { labelOf } from "../../binding/clusters.ts";
 
 /** The search runs on about this many rows, and on more where there are many parameters. */
 const SEARCH_ROWS = 200;
 const ROWS_FOR_EACH_PARAMETER = 30;
 const REFINING_STRIDE = 25;
-
-/** Evenly spread, but at no fixed stride, which could fall in step with a pattern in the rows. */
-export function spreadRows(count: number, wanted: number): number[] {
-  if (count <= 2 * wanted) return [...Array(count).keys()];
-  const golden = (Math.sqrt(5) - 1) / 2;
-  const stride = count / wanted;
-  const rows: number[] = [];
-  for (let k = 0; k < wanted; k++) {
-    const row = Math.floor((k + ((k * golden) % 1)) * stride);
-    if (k === 0 || row > rows[rows.length - 1]) rows.push(row);
-  }
-  return rows;
-}
 
 /** The rows with a sum that is 0 or not finite, each with the index of that sum. */
 function unfitRows(likelihood: Likelihood, y: Float64Array, views?: readonly VisitedPoints[]): Map<number, number> {
@@ -76,7 +66,7 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
   const wanted = SEARCH_ROWS + ROWS_FOR_EACH_PARAMETER * count;
   const distinct = distinctRows(bound, 2 * wanted);
   const merged = distinct && distinct.chosen.length < rows.count ? distinct : undefined;
-  let chosen = merged ? [...merged.chosen] : spreadRows(rows.count, wanted);
+  let chosen = merged ? [...merged.chosen] : spreadUnits(sample, wanted);
   const onChosen = (weights?: Float64Array, fineness?: number): Likelihood =>
     chosen.length === rows.count && fineness === undefined
       ? likelihood
@@ -108,7 +98,7 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
       climb();
       // On large data, a few steps on a small share of the rows save a whole sweep.
       if (pass === 0 && !merged && rows.count > 4 * REFINING_STRIDE * chosen.length) {
-        chosen = spreadRows(rows.count, Math.floor(rows.count / REFINING_STRIDE));
+        chosen = spreadUnits(sample, Math.floor(rows.count / REFINING_STRIDE));
         trial = onChosen();
         search.rescore(score);
         if (!search.isFinite) continue;
@@ -121,9 +111,8 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
     const unfit = [...unfitRows(likelihood, at(search.theta))];
     if (unfit.length === 0) break;
     if (!search.isFinite || pass === 3) refuse(bound, unfit, y);
-    chosen = [...new Set([...chosen, ...spreadRows(unfit.length, SEARCH_ROWS).map((k) => unfit[k][0])])].sort(
-      (a, b) => a - b,
-    );
+    const more = spreadRows(unfit.length, SEARCH_ROWS).map((k) => unfit[k][0]);
+    chosen = [...new Set([...chosen, ...more])].sort((a, b) => a - b);
     trial = onChosen();
     search.rescore(score);
   }
@@ -147,6 +136,28 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
 
 function refuse(bound: Bound, unfit: readonly (readonly [row: number, sum: number])[], y: Float64Array): void {
   if (unfit.length === 0) return;
+  const { clusters, rows } = bound.sample;
+  if (clusters) {
+    // Each row by itself, with latents of its own, tells whether the fault is one row's.
+    const apart = { ...bound, sample: { ...bound.sample, clusters: undefined } };
+    const likelihood = new Likelihood(compileKernels(apart), apart.sample, bound.model.parameters.length);
+    refuse(
+      apart,
+      [
+        ...unfitRows(
+          likelihood,
+          y,
+          visitedPointsOf(apart.sample.latents, y, () => true),
+        ),
+      ],
+      y,
+    );
+    const [[first]] = unfit;
+    throw rows.error(
+      first,
+      `the rows with ${clusters.name} ${labelOf(rows, clusters, first)} are each possible, but no value of what they share was found at which all are. Check them against one another, or give starts.`,
+    );
+  }
   const [row, sum] = unfit.reduce((a, b) => (b[0] < a[0] ? b : a));
   throw impossibleRow(bound, sum > 0 && bound.denominator ? bound.denominator : bound.numerator, sum > 0, row, y);
 }

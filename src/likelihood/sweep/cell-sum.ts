@@ -14,9 +14,37 @@ import { gather } from "../../numerics/vector.ts";
 import type { Kernel, Order } from "../kernel.ts";
 import { bindLoadings } from "../loadings.ts";
 import { Quadrature } from "./quadrature.ts";
+import { eachOnce, type Repeated, type SweptRows } from "./swept-rows.ts";
 
 const BLOCK_CELLS = 4096;
 const ZEROS = new Float64Array(BLOCK_ROWS);
+
+export function emptyBlock(kernel: Kernel): Block {
+  const count = kernel.variables.length;
+  const byRow = (arrays = 1): Float64Array => new Float64Array(arrays * BLOCK_ROWS);
+  return {
+    from: 0,
+    count: 0,
+    capacity: BLOCK_ROWS,
+    scalars: new Float64Array(0),
+    columns: [],
+    forms: mapped(
+      kernel.variables.filter(({ leaf }) => leaf.op === "form"),
+      () => byRow(),
+    ),
+    tables: [],
+    masses: [],
+    starts: mapped(kernel.latents, () => new Int32Array(BLOCK_ROWS)),
+    ends: mapped(kernel.latents, () => new Int32Array(BLOCK_ROWS)),
+    isIncomplete: false,
+    logs: byRow(),
+    first: byRow(count),
+    second: byRow((count * (count + 1)) / 2),
+    sums: byRow(),
+    kernels: new Float64Array(BLOCK_CELLS),
+    slopes: new Float64Array(count * BLOCK_CELLS),
+  };
+}
 
 export class CellSum {
   readonly kernel: Kernel;
@@ -26,40 +54,38 @@ export class CellSum {
   private readonly block: Block;
   /** Where each of the kernel's latents stands among the sample's. */
   private readonly places: readonly number[];
-  readonly quadrature: Quadrature | undefined;
+  private readonly quadrature: Quadrature | undefined;
+  private readonly swept: SweptRows;
+  /** By row of the sample, where rows are repeated. */
+  private readonly forms: readonly Float64Array[] | undefined;
 
-  constructor(kernel: Kernel, sample: Sample) {
+  /** With `repeats`, a sweep runs over those, and a block counts its rows by their positions there. */
+  constructor(kernel: Kernel, sample: Sample, repeats?: Repeated) {
     this.kernel = kernel;
     this.sample = sample;
     this.places = mapped(kernel.latents, ({ leaf }) => sample.latents.findIndex((latent) => latent.leaf === leaf));
     const columns = new Set(kernel.variables.flatMap(({ loadings }) => loadings.flatMap(({ by }) => by ?? [])));
     checkDesignSize(sample.rows.count, columns.size);
     this.loadings = bindLoadings(kernel.variables, sample.rows);
-    const count = kernel.variables.length;
-    const byRow = (arrays = 1): Float64Array => new Float64Array(arrays * BLOCK_ROWS);
-    this.block = {
-      from: 0,
-      count: 0,
-      capacity: BLOCK_ROWS,
-      scalars: new Float64Array(0),
-      columns: [],
-      forms: mapped(
-        kernel.variables.filter(({ leaf }) => leaf.op === "form"),
-        () => byRow(),
-      ),
-      tables: [],
-      masses: [],
-      starts: mapped(kernel.latents, () => new Int32Array(BLOCK_ROWS)),
-      ends: mapped(kernel.latents, () => new Int32Array(BLOCK_ROWS)),
-      isIncomplete: false,
-      logs: byRow(),
-      first: byRow(count),
-      second: byRow((count * (count + 1)) / 2),
-      sums: byRow(),
-      kernels: new Float64Array(BLOCK_CELLS),
-      slopes: new Float64Array(count * BLOCK_CELLS),
-    };
-    this.quadrature = kernel.dimensions.length > 0 ? new Quadrature(kernel, sample, this.block) : undefined;
+    this.block = emptyBlock(kernel);
+    this.swept = repeats ?? eachOnce(sample.rows);
+    this.forms = repeats && this.block.forms.map(() => new Float64Array(sample.rows.count));
+    this.quadrature = kernel.dimensions.length > 0 ? new Quadrature(kernel, sample, this.block, this.swept) : undefined;
+  }
+
+  /** The estimated error that its quadrature could not refine away. */
+  get shortfall(): number {
+    return this.quadrature?.shortfall ?? 0;
+  }
+
+  /** Where rows are repeated, their forms are computed once for all the sweeps at `y`. */
+  setForms(y: Float64Array): void {
+    const { count } = this.sample.rows;
+    for (let from = 0; from < count; from += BLOCK_ROWS) {
+      const size = Math.min(BLOCK_ROWS, count - from);
+      this.fillForms(y, from, size);
+      this.forms?.forEach((form, k) => form.set(this.block.forms[k].subarray(0, size), from));
+    }
   }
 
   /** The visited points of this kernel's own latents, out of those of all. */
@@ -85,7 +111,9 @@ export class CellSum {
     for (block.from = from; block.from < to; block.from += block.count) {
       checkDeadline();
       block.count = this.takeRows(own, to);
-      this.fillForms(y);
+      if (this.forms)
+        this.forms.forEach((form, k) => (this.swept as Repeated).gather(block.forms[k], form, block.from, block.count));
+      else this.fillForms(y, block.from, block.count);
       for (code(block); block.isIncomplete; code(block)) {
         block.isIncomplete = false;
         this.kernel.includeRareBranches(order);
@@ -97,7 +125,7 @@ export class CellSum {
 
   private load(visited: readonly VisitedPoints[], order: Order, careful: boolean): SweepCode {
     const { code, columns, tables } = this.kernel.routine(order, careful);
-    this.block.columns = mapped(columns, (node) => this.sample.rows.values(node));
+    this.block.columns = mapped(columns, (node) => this.swept.values(node));
     this.block.tables = mapped(tables, ({ latent, values }) => gather(values, visited[latent].points));
     return code;
   }
@@ -112,11 +140,12 @@ export class CellSum {
     const latents = mapped(this.places, (place) => sample.latents[place]);
     let total = 0;
     for (let r = 0; r < most; r++) {
+      const row = this.swept.rowAt(from + r);
       let cells = 1;
       for (let k = 0; k < visited.length; k++) {
         const { ranks } = visited[k];
-        const start = (block.starts[k][r] = whole ? 0 : ranks[latents[k].starts[from + r]]);
-        const end = (block.ends[k][r] = ranks[whole ? ranks.length - 1 : latents[k].ends[from + r]]);
+        const start = (block.starts[k][r] = whole ? 0 : ranks[latents[k].starts[row]]);
+        const end = (block.ends[k][r] = ranks[whole ? ranks.length - 1 : latents[k].ends[row]]);
         cells *= end - start;
       }
       total += cells;
@@ -131,7 +160,7 @@ export class CellSum {
     const most = Math.min(SIZES.rowCells, Math.floor(SIZES.entries / this.kernel.variables.length));
     if (cells > most)
       throw this.sample.rows.error(
-        this.block.from,
+        this.swept.rowAt(this.block.from),
         `its intervals admit ${overLimit(cells, "cells", most)}. ${COARSER}`,
       );
     const room = Math.min(2 * cells, most);
@@ -139,8 +168,8 @@ export class CellSum {
     this.block.slopes = new Float64Array(room * this.kernel.variables.length);
   }
 
-  private fillForms(y: Float64Array): void {
-    const { forms, from, count } = this.block;
+  private fillForms(y: Float64Array, from: number, count: number): void {
+    const { forms } = this.block;
     for (const form of forms) form.fill(0);
     const { loadings } = this;
     for (let t = 0; t < loadings.length && loadings[t].variable < forms.length; t++) {

@@ -10,6 +10,7 @@ import type { Rows } from "../../binding/rows.ts";
 import { BLOCK_ROWS, type Block, type VisitedPoints } from "../../compile/backend.ts";
 import { nodeCount, writeNodes, type Rule } from "../../numerics/cubature.ts";
 import type { Kernel, NodeTable } from "../kernel.ts";
+import type { SweptRows } from "./swept-rows.ts";
 
 const BLOCK_NODES = 8192;
 
@@ -46,6 +47,7 @@ export class Nodes {
   private readonly kernel: Kernel;
   private readonly domain: Domain;
   private readonly rows: Rows;
+  private readonly swept: SweptRows;
   /** For each latent with masses, its dimension if it is on bins. */
   private readonly binned: readonly number[];
   private readonly bins: Int32Array;
@@ -53,7 +55,8 @@ export class Nodes {
   /** Without bins, a row's cells share their first rule, and it is kept. */
   private readonly firstRules: (Rule | undefined)[] | undefined;
 
-  constructor(kernel: Kernel, domain: Domain, rows: Rows, block: Block) {
+  constructor(kernel: Kernel, domain: Domain, rows: Rows, block: Block, swept: SweptRows) {
+    this.swept = swept;
     this.block = block;
     this.kernel = kernel;
     this.domain = domain;
@@ -94,7 +97,7 @@ export class Nodes {
   /** The cell starts again from a first rule, made where its laws now lie. */
   forget({ r, key }: PlacedCell): void {
     this.rules.delete(key);
-    if (this.firstRules) this.firstRules[this.block.from + r] = undefined;
+    if (this.firstRules) this.firstRules[this.rowAt(r)] = undefined;
   }
 
   private readonly placeOf = (row: number, k: number): Place => {
@@ -111,14 +114,15 @@ export class Nodes {
     const coordinates = this.coordinates[k];
     if (!origins && (form === "log" || !isPositive)) return coordinates.subarray(0, this.count);
     const table = (this.tables[k][form] ??= new Float64Array(this.weights.length));
-    const { from, count, starts, ends } = this.flat;
+    const { count, starts, ends } = this.flat;
     for (let r = 0; r < count; r++) {
+      const row = this.rowAt(r);
       const [first, end] = [starts[0][r], ends[0][r]];
-      const origin = origins?.[from + r] ?? Number(isPositive);
+      const origin = origins?.[row] ?? Number(isPositive);
       const shift = isPositive ? Math.log(origin) : origin;
-      const exact = latent.lower[from + r];
+      const exact = latent.lower[row];
       // exp(log(z)) is not always z, and a comparison would tell.
-      if (this.domain.isExact(from + r, k))
+      if (this.domain.isExact(row, k))
         table.fill(form === "value" ? exact : form === "log" ? Math.log(exact) : origin - exact, first, end);
       else if (form === "distance")
         for (let j = first; j < end; j++) table[j] = isPositive ? distanceOf(origin, coordinates[j]) : -coordinates[j];
@@ -127,6 +131,10 @@ export class Nodes {
       else for (let j = first; j < end; j++) table[j] = shift + coordinates[j];
     }
     return table.subarray(0, this.count);
+  }
+
+  private rowAt(r: number): number {
+    return this.swept.rowAt(this.block.from + r);
   }
 
   /** Puts `at` on the row's first cell. False if it has none. */
@@ -145,8 +153,8 @@ export class Nodes {
   }
 
   /** Sets `bins` for the cell at `at`, and gives its key. */
-  private enter(row: number, visited: readonly VisitedPoints[]): number {
-    let key = row;
+  private enter(unit: number, visited: readonly VisitedPoints[]): number {
+    let key = unit;
     for (let k = 0; k < visited.length; k++) {
       const point = visited[k].points[this.at[k]];
       key = key * this.kernel.latents[k].points.length + point;
@@ -158,10 +166,11 @@ export class Nodes {
   /** Gives the end of the row's nodes. */
   private listCells(r: number, visited: readonly VisitedPoints[]): number {
     const { domain, firstRules, bins } = this;
-    const row = this.block.from + r;
+    const row = this.rowAt(r);
+    const unit = this.swept.keyAt(this.block.from + r);
     let end = this.count;
     for (let more = this.firstCell(r); more; more = this.nextCell(r)) {
-      const key = this.enter(row, visited);
+      const key = this.enter(unit, visited);
       const rule =
         this.rules.get(key) ??
         (firstRules
@@ -179,11 +188,11 @@ export class Nodes {
 
   private writeCells(r: number, first: number, visited: readonly VisitedPoints[]): void {
     const { weights, masses, at } = this;
-    const row = this.block.from + r;
+    const row = this.rowAt(r);
     this.firstCell(r);
     for (let c = first; c < this.cellCount; c++, this.nextCell(r)) {
       const { rule, from, to } = this.cells[c];
-      this.enter(row, visited);
+      this.enter(0, visited);
       writeNodes(rule, this.coordinates, weights, from);
       const density = this.domain.density(row, this.bins);
       if (density !== 1) for (let j = from; j < to; j++) weights[j] *= density;
@@ -203,7 +212,7 @@ export class Nodes {
     const most = Math.min(SIZES.rowCells, Math.floor(SIZES.entries / variables));
     if (nodes > most) {
       const remedy = "Use fewer bins or support points, or fewer latents with a law that are censored in one row.";
-      throw this.rows.error(this.block.from + r, `its integral needs ${overLimit(nodes, "nodes", most)}. ${remedy}`);
+      throw this.rows.error(this.rowAt(r), `its integral needs ${overLimit(nodes, "nodes", most)}. ${remedy}`);
     }
     const array = (): Float64Array<ArrayBuffer> => new Float64Array(nodes);
     [this.weights, this.masses, this.flat.kernels] = [array(), array(), array()];

@@ -10,21 +10,11 @@ import { checkDeadline } from "../../base/deadline.ts";
 import { Domain } from "../../binding/domain.ts";
 import type { Sample } from "../../binding/sample.ts";
 import { BLOCK_ROWS, type Block, type VisitedPoints } from "../../compile/backend.ts";
-import { errorOf, integralOf, nodeCount, refine } from "../../numerics/cubature.ts";
+import { errorOf, integralOf } from "../../numerics/cubature.ts";
 import type { Kernel, Order } from "../kernel.ts";
 import { Nodes } from "./nodes.ts";
-
-/** A row's relative error: its share of what the log-likelihood may have, within limits. A rough rule is rougher in several dimensions. */
-const TOLERANCE = { total: 1e-6, most: 1e-9, least: 1e-12, rough: [1e-4, 0.01], wild: 0.01, finer: 30, margin: 10 };
-/** Beyond this error, a row's rule was made for another place, and it starts again. */
-const STALE = 1e-3;
-/** A row that is left with an error beyond this has no value at all. A spike on a node would otherwise pass for a gain. */
-const UNKNOWN = 0.1;
-/** A row whose logarithm is far beyond this is at a wild point, where few digits will do. */
-const USUAL_LOG = 30;
-const MOST_PASSES = 80;
-/** The most nodes of one cell's rule, by the dimensions that it spans. */
-const MOST_NODES = [0, 2000, 30_000, 500_000];
+import { allowedError, finerRule, isStale, MARGIN, toleranceOf, UNKNOWN } from "./accuracy.ts";
+import type { SweptRows } from "./swept-rows.ts";
 
 export class Quadrature {
   /** The estimated error of the log-likelihood in the rows that could not be refined enough, summed over all its sweeps. */
@@ -33,6 +23,7 @@ export class Quadrature {
   private readonly block: Block;
   private readonly kernel: Kernel;
   private readonly sample: Sample;
+  private readonly swept: SweptRows;
   private readonly tolerance: number;
   /** By row of the block: 1 while its rule is being refined, and how many times it has been. */
   private readonly pending = new Uint8Array(BLOCK_ROWS);
@@ -40,22 +31,19 @@ export class Quadrature {
   /** 1 where it could not be brought within `UNKNOWN`. */
   private readonly lost = new Uint8Array(BLOCK_ROWS);
 
-  constructor(kernel: Kernel, sample: Sample, block: Block) {
+  constructor(kernel: Kernel, sample: Sample, block: Block, swept: SweptRows) {
     const { rows, continuous = [], fineness = 1 } = sample;
     const dimensions = kernel.dimensions.map((each) => ({
       ...each,
       origins: each.pole && rows.values(each.pole.at),
       latent: continuous.find(({ leaf }) => leaf === each.latent.leaf) ?? each.latent,
     }));
-    const usual = Math.max(TOLERANCE.least, Math.min(TOLERANCE.most, TOLERANCE.total / rows.totalWeight));
-    this.nodes = new Nodes(kernel, new Domain(dimensions, rows, kernel.isWhole, fineness), rows, block);
+    this.nodes = new Nodes(kernel, new Domain(dimensions, rows, kernel.isWhole, fineness), rows, block, swept);
+    this.swept = swept;
     this.block = block;
     this.kernel = kernel;
     this.sample = sample;
-    this.tolerance =
-      fineness === 0
-        ? TOLERANCE.rough[Number(dimensions.length > 1)]
-        : Math.max(TOLERANCE.least, usual / TOLERANCE.finer ** (fineness - 1));
+    this.tolerance = toleranceOf(rows.totalWeight, dimensions.length, fineness);
   }
 
   /** Fills the block as a sweep over its masses alone would. It may leave some of its rows for the next block. */
@@ -91,7 +79,7 @@ export class Quadrature {
     for (const { flat } = nodes; ; kernel.includeRareBranches(order)) {
       const { code, columns, nodeTables } = kernel.routine(order, careful);
       flat.isIncomplete = false;
-      flat.columns = columns.map((node) => this.sample.rows.values(node));
+      flat.columns = columns.map((node) => this.swept.values(node));
       flat.tables = nodeTables.map((table) => nodes.table(table));
       code(flat);
       if (!flat.isIncomplete) return;
@@ -112,20 +100,16 @@ export class Quadrature {
         this.kernel.latents.length === 0
           ? flat.sums[r]
           : Math.max(flat.sums[r], integralOf(flat.kernels, weights, from, to));
-      const allowed = size * Math.min(TOLERANCE.wild, tolerance * Math.max(1, (flat.logs[r] / USUAL_LOG) ** 2));
+      const allowed = size * allowedError(tolerance, flat.logs[r]);
       const error = errorOf(rule, flat.kernels, weights, from);
-      if (!(error > (isFirst ? allowed : allowed / TOLERANCE.margin))) continue;
-      if (isFirst && error > Math.max(STALE, 10 * tolerance) * size) nodes.forget(cells[c]);
+      if (!(error > (isFirst ? allowed : allowed / MARGIN))) continue;
+      if (isFirst && isStale(error / size, tolerance)) nodes.forget(cells[c]);
       else {
-        const finer = refine(rule, flat.kernels, weights, from, allowed / TOLERANCE.margin);
-        const spanned = rule[0].filter((panel) => panel.order > 1).length;
-        if (
-          !finer ||
-          passes[r] >= MOST_PASSES ||
-          nodeCount(finer) > MOST_NODES[Math.min(spanned, MOST_NODES.length - 1)]
-        ) {
+        const finer = finerRule(rule, flat.kernels, weights, from, allowed, passes[r]);
+        if (!finer) {
           if (error > UNKNOWN * size) this.lost[r] = 1;
-          else if (error > allowed) this.shortfall += ((this.sample.rows.weights?.[flat.from + r] ?? 1) * error) / size;
+          else if (error > allowed)
+            this.shortfall += ((this.sample.rows.weights?.[this.swept.rowAt(flat.from + r)] ?? 1) * error) / size;
           continue;
         }
         rules.set(key, finer);

@@ -14,6 +14,7 @@ import type { Kernels, Order } from "../kernel.ts";
 import { CellSum } from "./cell-sum.ts";
 import { mixedLoadings } from "../../compile/chain-rule.ts";
 import { DenseMasses, StoredMasses } from "../../compile/mass-hessian.ts";
+import { ClusterSum } from "../clusters/cluster-sum.ts";
 
 /** Plain data, so that it can be sent to a thread. */
 export interface Request {
@@ -39,16 +40,18 @@ const STORED_CELLS = 40_000_000;
 
 /** Threads would each refine a quadrature in their own way, and the sum would depend on which took which share. */
 export const isWorthSharing = (sample: Sample): boolean =>
-  !sample.continuous?.length && sample.rows.count >= SHARED.rows && hasCells(sample, SHARED.cells);
+  !sample.continuous?.length && !sample.clusters && sample.rows.count >= SHARED.rows && hasCells(sample, SHARED.cells);
 
 const sizeOf = (visited: readonly VisitedPoints[]): number =>
   visited.reduce((count, { points }) => count + points.length, 0);
 const arraysOf = ({ gradient, second }: Totals): Float64Array[] =>
   second ? [gradient, second.rows, (second.masses as DenseMasses).upper] : [gradient];
 
+export type Sum = CellSum | ClusterSum;
+
 export class Sweeper {
   /** The sum of the kernel, then the denominator. */
-  readonly sums: readonly CellSum[];
+  readonly sums: readonly Sum[];
   /** For each sum, how its inner variables depend on those in which derivatives are given. */
   readonly loadings: readonly (readonly BoundLoading[])[];
   runShares: ShareRunner | undefined;
@@ -63,7 +66,9 @@ export class Sweeper {
     this.parameters = parameters;
     this.backend = kernels[0].backend;
     this.isShared = isWorthSharing(sample);
-    this.sums = kernels.flatMap((kernel) => (kernel ? [new CellSum(kernel, sample)] : []));
+    this.sums = kernels.flatMap((kernel): Sum | Sum[] =>
+      !kernel ? [] : kernel.shared ? new ClusterSum(kernel, kernel.shared, sample) : new CellSum(kernel, sample),
+    );
     this.loadings = mapped(this.sums, ({ loadings }) =>
       basis ? mixedLoadings(loadings, basis.columns, sample.rows.count) : loadings,
     );
@@ -101,7 +106,7 @@ export class Sweeper {
   }
 
   private isWorthStoring([{ ranks, points }, ...others]: readonly VisitedPoints[]): boolean {
-    if (others.length > 0) return false;
+    if (others.length > 0 || this.sample.clusters) return false;
     const [{ starts, ends }] = this.sample.latents;
     const ofGiven = (this.sums[1]?.kernel.latents.length ?? 0) * points.length;
     return starts.reduce((total, start, row) => total + ranks[ends[row]] - ranks[start] + ofGiven, 0) <= STORED_CELLS;
@@ -111,20 +116,26 @@ export class Sweeper {
     let lost = 0;
     this.sums.forEach((sum, k) => {
       const chain = this.chains[k];
+      const [{ weights }, sign] = [this.sample.rows, k === 0 ? 1 : -1];
       const own = sum.own(visited);
-      const masses = withMasses && own.length > 0 ? this.backend.massTerms(totals, own, this.loadings[k]) : undefined;
+      const masses =
+        withMasses && own.length > 0 && sum instanceof CellSum
+          ? this.backend.massTerms(totals, own, this.loadings[k])
+          : undefined;
       const visit: Parameters<CellSum["sweep"]>[4] = (block) => {
         // Compensated, because a line search near the optimum compares values that differ in their last digits.
-        const part = chain.begin(block, this.sample.rows.weights, k === 0 ? 1 : -1) - lost;
+        const part = chain.begin(block, weights, sign) - lost;
         const value = totals.value + part;
         lost = Number.isFinite(value) ? value - totals.value - part : 0;
         totals.value = value;
         if (order > 0) chain.add(block, totals.gradient, totals.second?.rows, totals.gradient.length);
         masses?.add(block, chain.weights);
         // Nothing else is wanted of such a point, and a quadrature is dearest there.
-        return sum.kernel.dimensions.length > 0 && !Number.isFinite(value);
+        return (sum.kernel.dimensions.length > 0 || sum instanceof ClusterSum) && !Number.isFinite(value);
       };
-      sum.sweep(y, visited, order, careful, visit, from, to);
+      if (sum instanceof CellSum) sum.sweep(y, visited, order, careful, visit, from, to);
+      else
+        sum.sweep(y, visited, order, careful, visit, { totals, loadings: this.loadings[k], withMasses, weights, sign });
       masses?.finish?.();
     });
     return totals;

@@ -1,0 +1,191 @@
+/**
+ * Integrates a batch of clusters over what each shares. As for a lone row, a cell keeps its nodes for as long as their
+ * own estimate of the error allows, and every sweep checks that.
+ */
+import { checkDeadline } from "../../base/deadline.ts";
+import type { Clusters } from "../../binding/clusters.ts";
+import type { Sample } from "../../binding/sample.ts";
+import { HIGHEST, type VisitedPoints } from "../../compile/backend.ts";
+import { errorOf, integralOf, nodeCount } from "../../numerics/cubature.ts";
+import type { Kernel, SharedPart } from "../kernel.ts";
+import { allowedError, finerRule, isStale, MARGIN, toleranceOf, UNKNOWN } from "../sweep/accuracy.ts";
+import { ClusterNodes, type SharedCell } from "./cluster-nodes.ts";
+import type { Repeats, RunVisitor } from "./repeats.ts";
+
+/** A batch has about so many nodes. */
+const BATCH_NODES = 8192;
+/** The information is what is left of sums over a cluster's rows, so each row tightens its tolerance, down to this. */
+const TIGHTEST = 1e-13;
+const ROWS_AT_USUAL = 30;
+
+/** A cell with the logarithms of its integrand at the nodes of its last rule. */
+interface Summed extends SharedCell {
+  /** Where those are kept. */
+  kept: number;
+  top: number;
+  /** In units of exp(top), without the masses. */
+  integral: number;
+  error: number;
+}
+
+/** Clusters that follow one another, integrated. The nodes are laid out in `ClusterNodes`. */
+export interface Batch {
+  readonly from: number;
+  readonly to: number;
+  readonly cells: readonly SharedCell[];
+  /** By cluster of the batch. */
+  readonly logs: readonly number[];
+  /** By node: its term in its cluster's sum, without the masses, over that sum. */
+  readonly shares: Float64Array;
+}
+
+export class ClusterIntegrals {
+  /** As in `Quadrature`. */
+  shortfall = 0;
+  readonly nodes: ClusterNodes;
+  private readonly repeats: Repeats;
+  private readonly sample: Sample;
+  private readonly clusters: Clusters;
+  private readonly usual: number;
+  private kept = new Float64Array(0);
+  private keptCount = 0;
+  private values = new Float64Array(0);
+
+  constructor(kernel: Kernel, shared: SharedPart, sample: Sample, repeats: Repeats) {
+    this.nodes = new ClusterNodes(kernel, shared, sample);
+    this.repeats = repeats;
+    this.sample = sample;
+    this.clusters = sample.clusters as Clusters;
+    this.usual = toleranceOf(this.clusters.totalWeight, shared.dimensions.length, sample.fineness);
+  }
+
+  /** The batch that starts with the cluster `from`. `own` are the visited points of the shared latents. */
+  batch(from: number, y: Float64Array, visited: readonly VisitedPoints[], own: readonly VisitedPoints[]): Batch {
+    const { nodes, clusters } = this;
+    const cells: Summed[] = [];
+    let to = from;
+    for (let count = 0; to < clusters.count && count < BATCH_NODES; to++) {
+      const first = cells.length;
+      nodes.listCells(to, own, y, this.toleranceOf(to), cells);
+      for (let c = first; c < cells.length; c++) count += nodeCount(cells[c].placement.rule);
+    }
+    this.keptCount = 0;
+    const isOld = new Set(cells.filter(({ placement }) => !placement.centring));
+    const logs = new Array<number>(to - from);
+    const lost = new Set<number>();
+    for (let pass = 0, pending = cells; pending.length > 0; pass++) {
+      this.evaluate(pending, y, visited, own);
+      sumCells(cells, from, logs);
+      pending = pending.filter((cell) => {
+        const { cluster, placement, top, integral, error } = cell;
+        const [log, tolerance] = [logs[cluster - from], this.toleranceOf(cluster)];
+        const isFirst = pass === 0 && isOld.has(cell);
+        // A cell with no mass is held to its own size, since it decides whether that mass should grow.
+        const size = Math.max(integral, Math.exp(log - top) || 0);
+        if (isFirst && placement.rule[0].length > 0 && (!Number.isFinite(log) || isStale(error / size, tolerance))) {
+          nodes.forget(cell, own, y, tolerance, Number.isFinite(log) ? placement.frame : undefined);
+          return true;
+        }
+        const allowed = size * allowedError(tolerance, log / this.sizeOf(cluster));
+        if (!Number.isFinite(log) || !(error > (pass === 0 ? allowed : allowed / MARGIN))) return false;
+        const finer = finerRule(placement.rule, this.values, nodes.weights, cell.from, allowed, pass);
+        if (finer) placement.rule = finer;
+        else if (error > UNKNOWN * size) lost.add(cluster);
+        else if (error > allowed)
+          this.shortfall += ((this.sample.rows.weights?.[clusters.starts[cluster]] ?? 1) * error) / size;
+        return finer !== undefined;
+      });
+    }
+    sumCells(cells, from, logs);
+    for (const cluster of lost) logs[cluster - from] = NaN;
+    nodes.layOut(cells, own);
+    return { from, to, cells, logs, shares: this.sharesOf(cells, from, logs) };
+  }
+
+  private sizeOf(cluster: number): number {
+    return this.clusters.starts[cluster + 1] - this.clusters.starts[cluster];
+  }
+
+  private toleranceOf(cluster: number): number {
+    return Math.max(Math.min(TIGHTEST, this.usual), this.usual * Math.min(1, ROWS_AT_USUAL / this.sizeOf(cluster)));
+  }
+
+  /** Centres the cells that need it, and then sums each on its rule. They are left laid out. */
+  private evaluate(
+    cells: Summed[],
+    y: Float64Array,
+    visited: readonly VisitedPoints[],
+    own: readonly VisitedPoints[],
+  ): void {
+    const { nodes } = this;
+    const run = (some: readonly SharedCell[]): void => {
+      checkDeadline();
+      nodes.layOut(some, own);
+      const { logs } = nodes;
+      const add: RunVisitor = (block, r, length, _, __, node) => addRun(logs, node, block.logs, r, length);
+      this.repeats.sweep(y, visited, 0, false, nodes.list, add);
+    };
+    for (let moving = cells; (moving = moving.filter(({ placement }) => placement.centring)).length > 0;) {
+      run(moving);
+      for (const { placement, from } of moving) {
+        if (!placement.centring?.step(nodes.logs, from)) continue;
+        placement.frame = placement.centring.frame;
+        placement.centring = undefined;
+      }
+    }
+    run(cells);
+    const count = cells[cells.length - 1].to;
+    if (this.values.length < count) this.values = new Float64Array(2 * count);
+    if (this.kept.length < this.keptCount + count) {
+      const old = this.kept;
+      (this.kept = new Float64Array(2 * (this.keptCount + count))).set(old);
+    }
+    this.kept.set(nodes.logs.subarray(0, count), this.keptCount);
+    for (const cell of cells) {
+      const { from, to, placement } = cell;
+      cell.kept = this.keptCount + from;
+      cell.top = scaleDown(nodes.logs, this.values, from, to);
+      cell.integral = integralOf(this.values, nodes.weights, from, to);
+      cell.error = errorOf(placement.rule, this.values, nodes.weights, from);
+    }
+    this.keptCount += count;
+  }
+
+  private sharesOf(cells: readonly Summed[], first: number, logs: readonly number[]): Float64Array {
+    const count = cells[cells.length - 1]?.to ?? 0;
+    if (this.values.length < count) this.values = new Float64Array(2 * count);
+    const { values, kept } = this;
+    const { weights } = this.nodes;
+    for (const cell of cells) {
+      const [log, shift] = [logs[cell.cluster - first], cell.kept - cell.from];
+      for (let j = cell.from; j < cell.to; j++)
+        values[j] = weights[j] * Math.exp(Math.min(HIGHEST, kept[shift + j] - log));
+    }
+    return values;
+  }
+}
+
+function addRun(totals: Float64Array, at: number, values: Float64Array, from: number, length: number): void {
+  for (let j = 0; j < length; j++) totals[at + j] += values[from + j];
+}
+
+/** Writes exp(log − top), and gives top. */
+function scaleDown(logs: Float64Array, values: Float64Array, from: number, to: number): number {
+  let top = -Infinity;
+  for (let j = from; j < to; j++) top = Math.max(top, logs[j]);
+  if (!Number.isFinite(top)) values.fill(0, from, to);
+  else for (let j = from; j < to; j++) values[j] = Math.exp(logs[j] - top);
+  return top;
+}
+
+/** The logarithm of each cluster's sum over its cells. */
+function sumCells(cells: readonly Summed[], first: number, logs: number[]): void {
+  logs.fill(-Infinity);
+  for (const { cluster, mass, top, integral } of cells) {
+    if (mass === 0 || top === -Infinity) continue;
+    const [log, soFar] = [top === Infinity ? top : top + Math.log(mass * integral), logs[cluster - first]];
+    const larger = Math.max(log, soFar);
+    logs[cluster - first] =
+      soFar === -Infinity || larger === Infinity ? larger : larger + Math.log1p(Math.exp(-Math.abs(log - soFar)));
+  }
+}
