@@ -1,8 +1,8 @@
 /** From whichever formulas a family gives to those that a likelihood needs, all as logarithms. */
 import type { Graph } from "../expressions/graph.ts";
-import { integralOf } from "../expressions/integral.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
 import type { Node } from "../expressions/node.ts";
+import { cumulativeOf } from "./cumulative.ts";
 import type { Family } from "./family.ts";
 import { callableFrom, type Formulas } from "./formulas.ts";
 import { Mixtures } from "./shares.ts";
@@ -35,9 +35,9 @@ export function complete(
   const stated = given.survival ?? (given.cumhazard && outlasts(given.cumhazard));
   if (!stated && !given.cdf) {
     const least = graph.constant(family.support === "positive" ? 0 : -Infinity);
-    const whole = integralOf(graph, y, hazard as Node, least, y, at);
-    const survival = outlasts(whole);
-    const fails = oneMinus(outlasts(graph.rebuild(whole, [y, end, ...whole.args.slice(2)])));
+    const cumulative = cumulativeOf(graph, y, hazard as Node, at);
+    const survival = outlasts(cumulative(least, y));
+    const fails = oneMinus(outlasts(cumulative(y, end)));
     return {
       density: log(given.density ?? graph.mul(hazard as Node, survival)),
       cdf: log(oneMinus(survival)),
