@@ -1,7 +1,7 @@
 /** Checks a family's formulas against each other, as the engine compiles them. */
 import { InputError } from "../../src/base/errors.ts";
 import { checkOptions, type Rule } from "../../src/base/options.ts";
-import type { Family } from "../../src/families/family.ts";
+import { isDerived, type Family } from "../../src/families/family.ts";
 import { Law } from "../../src/families/law.ts";
 import { parametersOf, withBuiltIn } from "../../src/families/registry.ts";
 import type { ParameterDeclaration } from "../../src/language/syntax.ts";
@@ -25,7 +25,7 @@ export function checkFamily(family: Family, options: CheckFamilyOptions = {}): C
   const names = ["eta", ...declared.map(({ name }) => name)];
   const law = new Law(family);
   const settings = options.at?.map((entry, k) => readSetting(entry, `at[${k}]`, declared)) ?? spread(declared);
-  const specimens = settings.map((setting) => new Specimen(law, names, Float64Array.from(setting)));
+  const specimens = settings.map((setting) => new Specimen(law, names, Float64Array.from(setting), isDerived(family)));
 
   const checks: Check[] = [];
   const run = (name: string, check: (specimen: Specimen) => string | undefined, able = true): boolean => {

@@ -23,7 +23,7 @@ export function distributionFunction(specimen: Specimen): Fault {
     [last, highest] = [y, p];
   }
   if (specimen.unreached === undefined) return undefined;
-  return `${specimen.where()} the cdf never passes through ${shown(specimen.unreached)}. It must rise from 0 to 1 over the family's support, "${specimen.law.support}". A cured share or an atom belongs in the model's likelihood.`;
+  return `${specimen.where()} the cdf never passes through ${shown(specimen.unreached)}. It must rise from 0 to 1 over the family's support, "${specimen.law.support}". An atom belongs in the model's likelihood. For a share that never fails, give the survival alone.`;
 }
 
 export function complement(specimen: Specimen): Fault {
@@ -80,7 +80,9 @@ const FAR = -1000;
 /** A poor start or an outlier puts a row far out, where a logarithm that underflows or cancels stops the fit. */
 export function farTails(specimen: Specimen): Fault {
   if (specimen.law.support === "binary") return undefined;
-  return tailFault(specimen, 1) ?? (specimen.law.isDiscrete ? undefined : tailFault(specimen, -1));
+  // Where a share never fails, the survival has no far tail.
+  const upper = specimen.never > 0 ? undefined : tailFault(specimen, 1);
+  return upper ?? (specimen.law.isDiscrete ? undefined : tailFault(specimen, -1));
 }
 
 function tailFault(specimen: Specimen, side: 1 | -1): Fault {

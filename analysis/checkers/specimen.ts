@@ -11,6 +11,8 @@ export class Specimen {
   readonly names: readonly string[];
   readonly parameters: Float64Array;
   readonly at: Distribution;
+  /** The share that never fails. */
+  readonly never: number;
   /** A probability that the cdf never passes through. */
   readonly unreached: number | undefined;
   /** Distinct values across the bulk of the law, in order. */
@@ -18,13 +20,16 @@ export class Specimen {
   /** Those, values between them, and values about the location, which need no sound cdf. */
   readonly grid: readonly number[];
 
-  constructor(law: Law, names: readonly string[], parameters: Float64Array) {
+  /** Only with `mayCure` is a cdf that stops short of 1 taken to be meant. */
+  constructor(law: Law, names: readonly string[], parameters: Float64Array, mayCure: boolean) {
     this.law = law;
     this.names = names;
     this.parameters = parameters;
     this.at = lawAt(law, parameters);
-    const found = LEVELS.map((p) => this.quantile(p));
-    this.unreached = LEVELS.find((_, k) => Number.isNaN(found[k]));
+    this.never = mayCure ? Math.exp(law.logNever(parameters)) : 0;
+    const levels = LEVELS.map((p) => p * (this.never < 1 ? 1 - this.never : 1));
+    const found = levels.map((p) => this.quantile(p));
+    this.unreached = levels.find((_, k) => Number.isNaN(found[k]));
     this.quantiles = this.tidy(law.support === "binary" ? [0, 1] : found);
     const places = this.quantiles.map((y) => this.place(y));
     const between = places.slice(1).flatMap((end, k) => [1, 2, 3].map((j) => end + (j * (places[k] - end)) / 4));

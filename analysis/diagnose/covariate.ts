@@ -109,12 +109,20 @@ export function refuseResponse(reopened: Reopened, { text, leaves }: Covariate):
   }
 }
 
-/** The model's numeric covariates, but for factors and those with two values, which have no form to find. */
+/** A latent that has one interval and one law in all rows, as a frailty has, tells no row from another. */
+const differsByRow = (reopened: Reopened, leaf: Node): boolean =>
+  new Set(
+    latentMeans(reopened)
+      .get(leaf)
+      ?.filter((mean) => !Number.isNaN(mean)),
+  ).size > 1;
+
+/** The model's numeric covariates, but for factors and those with two values or one, which have no form to find. */
 export function defaultCovariates(reopened: Reopened): string[] {
   const { fitted, rows } = reopened;
   const factors = factorsOf(fitted).map(({ expression }) => expression);
   const hasForm = (leaf: Node): boolean =>
-    leaf.op === "latent" || new Set(rows.values(leaf).filter(Number.isFinite)).size > 2;
+    leaf.op === "latent" ? differsByRow(reopened, leaf) : new Set(rows.values(leaf).filter(Number.isFinite)).size > 2;
   return leavesOf(...responseOf(reopened, "diagnose").parameters)
     .filter(hasForm)
     .map((leaf) => quoteName(nameOf(reopened, leaf)))

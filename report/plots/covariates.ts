@@ -6,7 +6,7 @@ import { responseOf } from "../../models/fitted/response.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { type Data, tableFor } from "../../src/data/from.ts";
 import { doubtOf } from "../../src/data/text-column.ts";
-import { walk } from "../../src/expressions/node.ts";
+import { isConstant, walk, type Node } from "../../src/expressions/node.ts";
 import { quoteName } from "../../src/language/print.ts";
 import type { FitResult } from "../../src/result/result.ts";
 
@@ -24,13 +24,18 @@ const reopen = (result: FitResult, data: Data): Reopened =>
 
 export const weightsOf = (result: FitResult, data: Data): Float64Array | undefined => reopen(result, data).weights();
 
-/** The columns and latents that the family's parameters use. */
+/** The columns and latents that the family's parameters use, but for a latent with the same interval in every row. */
 export function covariateNames(result: FitResult, data: Data): string[] {
   const reopened = reopen(result, data);
   const { rows, fitted } = reopened;
-  const names = walk(responseOf(reopened, "This plot").parameters).flatMap(({ op, value }) =>
-    op === "column" ? [rows.columns.list[value].name] : op === "latent" ? [fitted.model.latents[value].name] : [],
-  );
+  const isFrailty = ({ value }: Node): boolean => {
+    const { lower, upper } = fitted.model.latents[value];
+    return [lower, upper].every((end) => isConstant(reopened.scope.read(end, "data", "an end")));
+  };
+  const names = walk(responseOf(reopened, "This plot").parameters).flatMap((node) => {
+    if (node.op === "column") return [rows.columns.list[node.value].name];
+    return node.op === "latent" && !isFrailty(node) ? [fitted.model.latents[node.value].name] : [];
+  });
   return [...new Set(names)];
 }
 

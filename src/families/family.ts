@@ -27,3 +27,6 @@ export interface Family {
 
 export const FORMULAS = ["survival", "cdf", "cumhazard", "hazard", "density"] as const;
 export type FormulaName = (typeof FORMULAS)[number];
+
+/** Whether the engine works out its density or its cdf. */
+export const isDerived = ({ density, cdf }: Family): boolean => density === undefined || cdf === undefined;

@@ -2,13 +2,13 @@
 import type { InputError } from "../../base/errors.ts";
 import type { LogScale } from "../../expressions/log-scale.ts";
 import { CELL, isBranch, THETA, walk, type Node } from "../../expressions/node.ts";
-import type { Family } from "../../families/family.ts";
+import { isDerived, type Family } from "../../families/family.ts";
 import { faultAlong, startFault } from "../../families/faults.ts";
 import { lawOf } from "../../families/law.ts";
 import type { Rows } from "../rows.ts";
 import { cellsOf, type Cell, type Sample } from "../sample.ts";
 import { reversedEnds } from "./bad-rows.ts";
-import { faultText, isDerived } from "./improper-families.ts";
+import { faultText } from "./improper-families.ts";
 import { showInterval, showNumber } from "./wording.ts";
 
 export interface Context {

@@ -4,7 +4,7 @@
  */
 import { InputError } from "../../base/errors.ts";
 import { walk, type Node } from "../../expressions/node.ts";
-import type { Family } from "../../families/family.ts";
+import { isDerived, type Family } from "../../families/family.ts";
 import { faultAlong, startFault, type Fault } from "../../families/faults.ts";
 import { argumentsOf } from "../../families/formulas.ts";
 import { lawOf } from "../../families/law.ts";
@@ -19,8 +19,6 @@ const BEYOND = 10;
 const shown = (value: number): string => String(Number(value.toPrecision(4)));
 const steps = (from: number, to: number): number[] =>
   Array.from({ length: POINTS + 1 }, (_, k) => from + (k * (to - from)) / POINTS);
-
-export const isDerived = ({ density, cdf }: Family): boolean => density === undefined || cdf === undefined;
 
 /** The arguments of a call in every row, with each latent at one typical value. */
 function columnsOf({ graph, logScale, sample }: Bound, call: Node, theta: Float64Array): Float64Array[] {
@@ -112,7 +110,9 @@ function refuseImproperLaw(family: Family, name: string, settings: readonly Floa
 /** Warnings for the last point of a fit. What would void an optimum everywhere is refused instead. */
 export function improperFamilyWarnings(bound: Bound, theta: Float64Array, isOptimal: boolean): string[] {
   const { families, numerator, priors, model, sample } = bound;
-  const calls = walk([numerator]).filter(({ op, value }) => op === "family" && isDerived(families[value]));
+  const calls = walk([numerator]).filter(
+    (node) => node.op === "family" && (isDerived(families[node.value]) || priors.includes(node)),
+  );
   const warnings = new Map<Family, string>();
   for (const call of calls) {
     const family = families[call.value];
@@ -120,6 +120,7 @@ export function improperFamilyWarnings(bound: Bound, theta: Float64Array, isOpti
     const [law, settings] = [lawOf(family), settingsOf(columns)];
     const latent = priors.includes(call) ? model.latents[priors.indexOf(call)].name : undefined;
     if (latent !== undefined && isOptimal) refuseImproperLaw(family, latent, settings);
+    if (!isDerived(family)) continue;
     const own = sample.continuous?.find(({ name }) => name === latent);
     const { values, least, most } = gridOf(family, own ? [own.lower, own.upper] : [lo, hi]);
     for (const parameters of settings) {

@@ -7,8 +7,8 @@
  * is served like a built-in. Every choice is random, so the components of a mixture start apart.
  */
 import type { Bound } from "../../binding/bind.ts";
-import { CELL, isBranch, memoize, ROW, THETA, walk, type Node } from "../../expressions/node.ts";
-import { isComparison, operationOf } from "../../expressions/operations.ts";
+import { CELL, computeOf, isBranch, memoize, ROW, THETA, walk, type Node } from "../../expressions/node.ts";
+import { isComparison } from "../../expressions/operations.ts";
 import type { Bounds } from "../../language/syntax.ts";
 import type { Random } from "../../numerics/random.ts";
 import { coefficient, placeAmong, randomFactor, randomSign } from "./magnitudes.ts";
@@ -95,7 +95,9 @@ export class StartDraws {
   private compute(node: Node): Float64Array | undefined {
     const { sample } = this.bound;
     const each = (at: (row: number, k: number) => number): Float64Array => Float64Array.from(this.rows, at);
-    if (node.op === "family" || node.own) return undefined;
+    if (node.op === "family" || node.op === "integral")
+      return node.uses & THETA ? undefined : this.valueOf(this.bound.logScale.plain(node));
+    if (node.op === "procedure" && node.uses & THETA) return undefined;
     if (node.op === "constant") return this.constant(node.value);
     if (node.op === "parameter")
       return Number.isNaN(this.theta[node.value]) ? undefined : this.constant(this.theta[node.value]);
@@ -115,8 +117,8 @@ export class StartDraws {
     const [x, y, z] = args;
     if (node.op === "pick") return x.map((position, k) => args[1 + position]?.[k] ?? NaN);
     if (isBranch(node)) return x.map((test, k) => (test === 0 ? z[k] : y[k]));
-    const { compute } = operationOf(node.op);
-    return x.map((value, k) => compute(value, y?.[k]));
+    const compute = computeOf(node);
+    return x.map((_, k) => compute(...args.map((values) => values[k])));
   }
 
   private constant(value: number): Float64Array {
