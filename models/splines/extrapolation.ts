@@ -1,16 +1,35 @@
 import { listRows, showNumber } from "../../src/binding/checks/wording.ts";
-import { walk, type Node } from "../../src/expressions/node.ts";
+import { THETA, walk, type Node } from "../../src/expressions/node.ts";
 import { parseExpression } from "../../src/language/parse.ts";
+import { print } from "../../src/language/print.ts";
+import { namesIn } from "../../src/language/tree.ts";
+import type { SplineBasis } from "../../src/result/result.ts";
 import { Cells, type CellOptions } from "../fitted/cells.ts";
 import type { Reopened } from "../fitted/reopen.ts";
 
 const inputsOf = (nodes: readonly Node[]): Node[] => walk(nodes).filter(({ op }) => op === "column" || op === "latent");
 
+/** A formula's smooth terms, or the bases that a model's text defines, as `linear()` does. */
+function splinesOf({
+  fitted: { result, model },
+  scope,
+}: Reopened): readonly Pick<SplineBasis, "name" | "expression" | "boundary">[] {
+  if (result.design) return result.design.splines ?? [];
+  return model.definitions.flatMap(({ formals = [], body }) => {
+    if (formals.length === 0 || body.kind !== "call" || body.name !== "bspline" || body.args.length < 5) return [];
+    const [x, , , ...knots] = body.args;
+    const hasParameter = (): boolean => (scope.read(x, "kernel", "a smooth term").uses & THETA) !== 0;
+    if (namesIn(x, ...knots).some((name) => formals.includes(name)) || hasParameter()) return [];
+    const [from, to] = [knots[0], knots[knots.length - 1]].map((end) => scope.read(end, "kernel", "a knot").value);
+    return [{ name: "its spline", expression: print(x), boundary: [from, to] as const }];
+  });
+}
+
 /** A warning for each smooth term in `nodes` that some row takes beyond its boundary knots. */
 export function outsideKnots(reopened: Reopened, nodes: readonly Node[], options: CellOptions): string[] {
-  const { fitted, rows, scope, logScale } = reopened;
+  const { rows, scope, logScale } = reopened;
   const used = new Set(inputsOf(nodes));
-  return (fitted.result.design?.splines ?? []).flatMap(({ name, expression, boundary: [from, to] }) => {
+  return splinesOf(reopened).flatMap(({ name, expression, boundary: [from, to] }) => {
     const node = scope.read(parseExpression(expression, name), "kernel", "a smooth term");
     if (!inputsOf([node]).every((leaf) => used.has(leaf))) return [];
     const cells = new Cells(reopened, [logScale.plain(node)], options);

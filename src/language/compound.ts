@@ -67,6 +67,13 @@ function readIntegral(cursor: Cursor, read: Reader, body: Expression, at: Place)
   return { kind: "integral", variable, body, lower, upper, at };
 }
 
+/** Saved results hold names that were made by this, so its spacing must stay as it is. */
+function evenlySpaced(tokens: readonly Token[]): string {
+  const isTight = (before: Token, { typed }: Token): boolean =>
+    ["(", ":"].includes(before.typed) || [")", ",", ":"].includes(typed) || (typed === "(" && before.kind === "name");
+  return tokens.map((token, k) => (k === 0 || isTight(tokens[k - 1], token) ? "" : " ") + token.typed).join("");
+}
+
 /** The formula is kept as tokens, for whoever has the data. Equal calls have one name, and so the same coefficients. */
 function readLinear(cursor: Cursor, at: Place): Expression {
   const form = 'Write linear(~ age + sex), or linear(~ age + sex, "cure") to name the coefficients cure:age and so on.';
@@ -77,10 +84,7 @@ function readLinear(cursor: Cursor, at: Place): Expression {
     depth += Number(OPENERS.has(token.typed)) - Number(CLOSERS.has(token.typed));
     formula.push(token);
   }
-  const typed = formula
-    .slice(1)
-    .map((token) => token.typed)
-    .join(" ");
+  const typed = evenlySpaced(formula.slice(1));
   formula.push({ kind: "end", typed: "", value: "", spaced: false, at: cursor.peek().at });
   const hasPrefix = cursor.accept(",") !== undefined;
   if (hasPrefix && (cursor.peek().kind !== "text" || cursor.peek().value === ""))

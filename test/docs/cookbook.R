@@ -148,4 +148,21 @@ maximise("illness-death", c(mu = 2, sigma = 0.7, before = 0.04, after = 0.2), fu
   sum(log(through * p[4]^died + is.na(ill) * never * p[3]^died))
 })
 
+# Split at the cuts, it is a Poisson regression. That likelihood has a further factor of each death's last exposure.
+set.seed(17)
+treated <- rep(0:1, 200)
+age <- sample(45:75, 400, TRUE)
+rates <- c(0.1, 0.3, 0.2, 0.1)
+t <- approx(c(0, cumsum(rates * c(1, 1, 2, 996))), c(0, 1, 2, 4, 1000), rexp(400) / exp(-0.5 * treated + 0.03 * (age - 60)))$y
+limit <- runif(400, 3, 9)
+time <- ceiling(100 * pmin(t, limit)) / 100
+died <- as.integer(t <= limit)
+save("pieces", treated, age, time, died)
+split <- survSplit(Surv(time, died) ~ ., data.frame(treated, age, time, died), cut = c(1, 2, 4), episode = "piece")
+poisson <- glm(died ~ 0 + factor(piece) + treated + I(age - 60) + offset(log(time - tstart)), "poisson", split,
+               control = list(epsilon = 1e-14))
+b <- setNames(coef(poisson), c(sprintf("rate[%d]", 1:4), "treated", "I(age - 60)"))
+keep("pieces", as.numeric(logLik(poisson)) - with(split, sum(died * log(time - tstart))), c(exp(b[1:4]), b[5:6]),
+     sqrt(diag(vcov(poisson))) * c(exp(b[1:4]), 1, 1))
+
 jsonlite::write_json(reference, "test/docs/cookbook.json", auto_unbox = TRUE, digits = 9, pretty = TRUE)
