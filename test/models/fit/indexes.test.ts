@@ -220,14 +220,13 @@ describe("linear()", () => {
     expect(await refusal(fit(data, { model }))).toMatch(message);
   });
 
-<<<<<<< Updated upstream
-=======
   test("a prediction beyond its knots draws a warning", async () => {
     const result = await fit(data, { model: modelOf("bs(x, df = 4)") });
-    expect(predict(result, { x: [0, 9] }, { type: "quantile" }).warnings).toEqual([expect.stringContaining("outside the range of the knots")]);
+    expect(predict(result, { x: [0, 9] }, { type: "quantile" }).warnings).toEqual([
+      expect.stringContaining("outside the range of the knots"),
+    ]);
   });
 
->>>>>>> Stashed changes
   test("does not drop a row that lacks a value", async () => {
     expect(await refusal(fit({ ...data, x: data.x.with(4, null) }, { model: modelOf("bs(x)") }))).toMatch(
       /row 5: x is missing/,
