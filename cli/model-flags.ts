@@ -7,7 +7,6 @@ import { ROYSTON_NAMES } from "../models/formula/royston.ts";
 import { InputError } from "../src/base/errors.ts";
 import { BUILT_IN } from "../src/families/registry.ts";
 import { readText } from "../src/node/files.ts";
-import { numeric } from "./flags.ts";
 
 type Pairs = readonly (readonly [name: string, text: string])[];
 
@@ -39,7 +38,10 @@ function numberPairs(text: string, earlier?: Pairs): Pairs {
   throw new InvalidArgumentError("Give a finite number, as in 'nu=4'.");
 }
 
-const knotCount = numeric("a whole number, such as 2", (value) => Number.isInteger(value) && value >= 0);
+function knotCount(text: string): number {
+  if (/^\d+$/.test(text.trim())) return Number(text);
+  throw new InvalidArgumentError("Give one whole number, such as 2. To rank several, use compare.");
+}
 
 export const collect = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
 

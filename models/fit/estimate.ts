@@ -122,7 +122,12 @@ async function conclude(
   const { posed, solver, solution: reached } = searched;
   const solution = await explainConflict(reached, model, prepared, clock);
 
-  const ofFamilies = improperFamilyWarnings(bound, posed.point(solution.x), solution.status === "optimal");
+  const ofFamilies = improperFamilyWarnings(
+    bound,
+    posed.point(solution.x),
+    solution.status === "optimal",
+    design?.knots && design.family,
+  );
 
   const level = options.level ?? 0.95;
   const plain = solution.status === "optimal" ? covariance(posed, solution) : undefined;

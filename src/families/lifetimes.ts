@@ -23,9 +23,7 @@ export const GOMPERTZ: Family = {
     growth:
       "abs(u) < 0.03 ? log(y) + u / 2 + u^2 * (1 / 24 - u^2 * (1 / 2880 - u^2 / 181440))" +
       " : max(u, 0) + log(1 - exp(-abs(u))) - log(abs(shape))",
-    H: "exp(eta + growth)",
   },
-  density: "exp(eta + u - H)",
-  cdf: "1 - exp(-H)",
-  survival: "exp(-H)",
+  hazard: "exp(eta + u)",
+  cumhazard: "exp(eta + growth)",
 };

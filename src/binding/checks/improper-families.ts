@@ -107,8 +107,16 @@ function refuseImproperLaw(family: Family, name: string, settings: readonly Floa
   }
 }
 
-/** Warnings for the last point of a fit. What would void an optimum everywhere is refused instead. */
-export function improperFamilyWarnings(bound: Bound, theta: Float64Array, isOptimal: boolean): string[] {
+/**
+ * Warnings for the last point of a fit. What would void an optimum everywhere is refused instead.
+ * `exempt` names a family that has an exact check of its own.
+ */
+export function improperFamilyWarnings(
+  bound: Bound,
+  theta: Float64Array,
+  isOptimal: boolean,
+  exempt?: string,
+): string[] {
   const { families, numerator, priors, model, sample } = bound;
   const calls = walk([numerator]).filter(
     (node) => node.op === "family" && (isDerived(families[node.value]) || priors.includes(node)),
@@ -116,6 +124,7 @@ export function improperFamilyWarnings(bound: Bound, theta: Float64Array, isOpti
   const warnings = new Map<Family, string>();
   for (const call of calls) {
     const family = families[call.value];
+    if (family.name === exempt) continue;
     const [lo, hi, ...columns] = columnsOf(bound, call, theta);
     const [law, settings] = [lawOf(family), settingsOf(columns)];
     const latent = priors.includes(call) ? model.latents[priors.indexOf(call)].name : undefined;

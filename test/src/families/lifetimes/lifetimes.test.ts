@@ -102,6 +102,20 @@ test.each([{}, { vary: "gamma1 ~ x" }])(
   },
 );
 
+test("so is one that falls from the start", async () => {
+  const visits = [9, 6, 5, 10, 15, 18].flatMap((failed, k) =>
+    Array.from({ length: 20 }, (_, j) => ({ lo: j < failed ? 0 : k + 1, hi: j < failed ? k + 1 : null })),
+  );
+  const { warnings } = await fit(visits, { formula: 'Surv(lo, hi, type = "interval2") ~ 1', family: "royston" });
+  expect(warnings).toEqual([expect.stringContaining("falls from time 0 to")]);
+});
+
+test("a family's formula may hold pbeta, as in the generalised F", async () => {
+  const family = "family even(y > 0, eta, sigma > 0) cdf pbeta(plogis((log(y) - eta) / sigma), 1, 1)";
+  const [own, builtIn] = await Promise.all([family, "loglogistic"].map((family) => fit(data, { formula, family })));
+  expectClose(own.logLik, builtIn.logLik, 1e-11);
+});
+
 test("compare gives knots to the families that take them", async () => {
   const comparison = await compare(data, { formula, family: ["weibull", "royston"], knots: [0, 2] });
   const { fits } = comparison;
