@@ -21,9 +21,14 @@ const FUNCTIONS = new Map([
 export type Role = "bound" | "start" | "support point" | "grid size" | "level" | "member";
 
 /** `leaf` gives the value of what is no number, operator or function here, if it has one. */
-export function evaluate(node: Expression, role: Role, leaf: (node: Expression) => number | undefined): number {
-  const self = (part: Expression): number => evaluate(part, role, leaf);
-  const known = leaf(node);
+export function evaluate(
+  node: Expression,
+  role: Role,
+  leaf: (node: Expression, depth: number) => number | undefined,
+  depth = 0,
+): number {
+  const self = (part: Expression): number => evaluate(part, role, leaf, depth + 1);
+  const known = leaf(node, depth);
   if (known !== undefined) return known;
   if (node.kind === "number") return node.value;
   if (node.kind === "unary" && node.operator === "-") return -self(node.operand);

@@ -48,6 +48,7 @@ export class Expansion {
   private readonly open = new Set<string>();
   private readonly counts: Record<Kind, number>;
   private steps = 0;
+  private depth = 0;
 
   /** `scalars` is the number of parameters with no index. */
   constructor(
@@ -177,7 +178,10 @@ export class Expansion {
   }
 
   private value(root: Expression, role: Role, bindings: Bindings): Level {
-    const leaf = (node: Expression): Level | undefined => {
+    const outer = this.depth;
+    const leaf = (node: Expression, depth = 0): Level | undefined => {
+      if ((this.depth = outer + depth) > TEXT_LIMITS.height)
+        throw errorAt(node.at, "with its definitions written out, this constant is too long. Give its value.");
       if (++this.steps > MOST_STEPS)
         throw errorAt(node.at, "the indexes take too many steps to run through. Use shorter ranges.");
       if (node.kind === "text") return node.value;
@@ -191,14 +195,15 @@ export class Expansion {
       if (place === undefined) throw errorAt(node.at, noSuchMember(table, levels));
       return table.members[place];
     };
-    return (
+    const result =
       leaf(root) ??
-      evaluate(root, role, (node) => {
-        const value = leaf(node);
+      evaluate(root, role, (node, depth) => {
+        const value = leaf(node, depth);
         if (typeof value === "string") throw errorAt(node.at, `the text "${value}" stands where a number must.`);
         return value;
-      })
-    );
+      });
+    this.depth = outer;
+    return result;
   }
 
   private name(name: string, role: Role, at: Place): Level | undefined {

@@ -45,6 +45,8 @@ export interface Solution {
 /** Curvature counts as negative below this share of the diagonal's. */
 const NEGATIVE = -1e-9;
 const ROUNDING = 1e-14;
+/** Rows within `met` of 0 start out active, if they are `many`. Each takes a variable with this much `room`, by this `pivot`. */
+const ACTIVE_START = { met: 1e-13, many: 20, room: 1e-8, pivot: 0.1 };
 
 /** `hessian` is row by row, or empty for a linear program. With `convex`, gives up at any negative curvature. */
 export function solveQp(program: Program, hessian: Float64Array, convex = false): Solution {
@@ -118,6 +120,7 @@ class ActiveSet {
   solve(convex: boolean): Solution {
     const { face, x, lower, upper, gradient, program } = this;
     const n = program.gradient.length;
+    this.activateMetRows();
     for (let j = 0; j < n; j++) if (!face.moving[j] && lower[j] < 0 && upper[j] > 0) face.admit(j);
     for (let left = 20 * x.length + 100; left > 0 && !(convex && this.negative); left--) {
       checkDeadline();
@@ -134,6 +137,33 @@ class ActiveSet {
       multipliers: new Float64Array(multipliers),
       negative: this.negative,
     };
+  }
+
+  /** Near a solution, most rows that hold with equality go on doing so. To meet each again would cost a step for each. */
+  private activateMetRows(): void {
+    const { face, x, lower, upper, program } = this;
+    const { met, many, room, pivot } = ACTIVE_START;
+    const rows = [...program.rows.keys()].filter((i) => Math.abs(program.rows[i].value) <= met);
+    if (rows.length < many) return;
+    const slacks = rows.flatMap((i) => {
+      const [entries, slack] = [face.tableau[i], face.basic[i]];
+      let best = -1;
+      for (let j = 0, most = pivot; j < program.gradient.length; j++) {
+        if (face.moving[j] || Math.abs(entries[j]) < most || lower[j] > -room || upper[j] < room) continue;
+        [best, most] = [j, Math.abs(entries[j])];
+      }
+      if (best < 0) return [];
+      face.exchange(i, best);
+      return [slack];
+    });
+    // What is left in those slacks goes to the basic variables.
+    const p = new Float64Array(x.length);
+    for (const slack of slacks) {
+      p[slack] = -x[slack];
+      face.basic.forEach((j, i) => (p[j] += face.tableau[i][slack] * x[slack]));
+    }
+    for (let j = 0; j < p.length; j++) x[j] = Math.min(upper[j], Math.max(lower[j], x[j] + p[j]));
+    face.addProduct(this.gradient, 1, p);
   }
 
   private canMove(j: number, sign: number): boolean {
