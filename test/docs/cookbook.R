@@ -165,4 +165,33 @@ b <- setNames(coef(poisson), c(sprintf("rate[%d]", 1:4), "treated", "I(age - 60)
 keep("pieces", as.numeric(logLik(poisson)) - with(split, sum(died * log(time - tstart))), c(exp(b[1:4]), b[5:6]),
      sqrt(diag(vcov(poisson))) * c(exp(b[1:4]), 1, 1))
 
+set.seed(11)
+t <- ifelse(runif(400) < 0.25, rweibull(400, 1 / 0.8, exp(7 - 2.5)), rweibull(400, 1 / 0.25, exp(7)))
+hours <- ceiling(10 * pmin(t, 1300)) / 10
+failed <- as.integer(t <= 1300)
+save("mixture", hours, failed)
+maximise("mixture", c(mu = 7, gap = 2.5, early = 0.8, late = 0.25, flawed = 0.25), function(p) {
+  if (min(p) <= 0 || p[2] > 5 || p[5] >= 1) return(-Inf)
+  one <- function(eta, s) ifelse(failed == 1, dweibull(hours, 1 / s, exp(eta)), pweibull(hours, 1 / s, exp(eta), FALSE))
+  sum(log(p[5] * one(p[1] - p[2], p[3]) + (1 - p[5]) * one(p[1], p[4])))
+})
+
+# The likelihood is a product over the causes, so each is a survreg fit. The incidences' errors are the delta method's.
+set.seed(12)
+treated <- rep(0:1, 200)
+times <- cbind(runif(400, 3, 10), rweibull(400, 1 / 1.2, exp(1.8 + 0.7 * treated)), rweibull(400, 1 / 0.6, exp(2.2)))
+time <- ceiling(100 * apply(times, 1, min)) / 100
+cause <- apply(times, 1, which.min) - 1
+save("competing", time, cause, treated)
+relapse <- survreg(Surv(time, cause == 1) ~ treated)
+death <- survreg(Surv(time, cause == 2) ~ 1)
+incidence <- function(p, x) integrate(function(u) dweibull(u, exp(-p[3]), exp(p[1] + p[2] * x)) *
+  pweibull(u, exp(-p[5]), exp(p[4]), FALSE), 0, 5, rel.tol = 1e-11)$value
+shown <- function(p) c(a = p[1], b = p[2], s1 = exp(p[3]), m = p[4], s2 = exp(p[5]),
+                       relapsed_control = incidence(p, 0), relapsed_treated = incidence(p, 1))
+p <- unname(c(coef(relapse), log(relapse$scale), coef(death), log(death$scale)))
+J <- sapply(1:5, function(k) (shown(p + 1e-4 * (1:5 == k)) - shown(p - 1e-4 * (1:5 == k))) / 2e-4)
+V <- as.matrix(Matrix::bdiag(vcov(relapse), vcov(death)))
+keep("competing", relapse$loglik[2] + death$loglik[2], shown(p), sqrt(diag(J %*% V %*% t(J))))
+
 jsonlite::write_json(reference, "test/docs/cookbook.json", auto_unbox = TRUE, digits = 9, pretty = TRUE)

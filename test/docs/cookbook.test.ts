@@ -1,11 +1,12 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { fit } from "../../index.ts";
+import { fit, predict } from "../../index.ts";
 import { expectClose, expectEstimates, load, named, refusal, text } from "../helpers.ts";
 import reference from "./cookbook.json";
 
 /** The values from which cookbook.R draws each data set. */
 const TRUTH = {
+  competing: { a: 1.8, b: 0.7, s1: 1.2, m: 2.2, s2: 0.6 },
   cure: { a: -1, b: 1, mu: 2.5, sigma: 0.6 },
   "detection-limit": { a: 5, b: 2, c: 0, m: 0.2, k: 0.04, sigma: 0.7, s: 0.7 },
   "gamma-errors": { a: 10, b: 0.5, shape: 4, scale: 1.5 },
@@ -20,6 +21,7 @@ const TRUTH = {
     treated: -0.5,
     "survival[5]": Math.exp(-0.9),
   },
+  mixture: { mu: 7, gap: 2.5, early: 0.8, late: 0.25, flawed: 0.25 },
   ordered: { mu1: 7, mu2: 6.6, mu3: 6.6, mu4: 6, sigma: 0.5 },
   selection: { a: 1, b: 0.1, c: -0.5, d: 0.12, k: -0.7, sigma: 0.5, rho: -0.6 },
   "two-markers": { mx: 0.2, my: 1, sx: 0.8, sy: 1.2, rho: 0.6 },
@@ -43,6 +45,16 @@ test.each(Object.keys(reference))("the recipe %s agrees with R", async (name) =>
   const result = await fit(await dataOf(name), { model: modelOf(name) });
   expectClose(result.logLik, reference[name].logLik, 0, 1e-6);
   expectEstimates(result, reference[name].estimates);
+});
+
+test("the cure model predicts the survival at R's estimates", async () => {
+  const { a, b, mu, sigma } = Object.fromEntries(Object.entries(reference.cure.estimates).map(([k, [x]]) => [k, x]));
+  const result = await fit(await dataOf("cure"), { model: modelOf("cure") });
+  for (const { row, at, estimate } of predict(result, { treated: [0, 1] }, { type: "survival", at: [12, 60] })
+    .predictions) {
+    const cured = 1 / (1 + Math.exp(-a - b * (row - 1)));
+    expectClose(estimate, cured + (1 - cured) * Math.exp(-((at / Math.exp(mu)) ** (1 / sigma))), 1e-5);
+  }
 });
 
 test("without its truncation, the incubation period comes out too short", async () => {
