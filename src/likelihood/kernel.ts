@@ -147,6 +147,12 @@ export class Kernel {
     return routine;
   }
 
+  /** How many first and second derivatives a sweep of this order gives for each row. */
+  derivativeCounts(order: Order): [number, number] {
+    const { length } = this.variables;
+    return [order > 0 ? length : 0, order > 1 ? (length * (length + 1)) / 2 : 0];
+  }
+
   includeRareBranches(order: Order): void {
     this.inFull.add(order);
   }

@@ -3,7 +3,8 @@
  * than any power of the step, and it needs a third of the nodes that Lobatto's panels do.
  *
  * The error is judged from the integrand's logarithm. Where that has the second difference −κ, the integrand is locally
- * a normal curve, on which the rule errs by 2 exp(−2π² / κ) (Poisson's summation formula).
+ * a normal curve, on which the rule errs by 2 exp(−2π² / κ) (Poisson's summation formula). That is its size 2π / κ
+ * steps off the real line. Where κ itself peaks, as near a pole, it is larger there by exp(−κ″ (2π / κ)⁴ / 24).
  */
 import { cover, evenPanelOf, ORDERS, type Panel } from "./panels.ts";
 
@@ -11,7 +12,10 @@ import { cover, evenPanelOf, ORDERS, type Panel } from "./panels.ts";
 export const MOST_EVEN = 120;
 const LEAST_EVEN = 5;
 /** What a step may be multiplied by in one refinement. */
-const STEPS = [1.5, 1.25, 1, 0.85, 0.7, 0.5];
+const STEPS = [1.4, 1, 0.9, 0.8, 0.67, 0.5];
+/** The share of the exponent that a peak of the curvature can take away. */
+const MOST_LOSS = 0.25;
+const SPARE = 1.25;
 const POISSON = 2 * Math.PI ** 2;
 
 /** The lines of a box along one axis: `count` weighted values from `at` on, in which neighbours are `run` apart. */
@@ -23,24 +27,39 @@ export interface Lines {
   readonly run: number;
 }
 
-/** For a curve of about unit width at 0, with that relative error. Each step of `fineness` above 1 brings the nodes closer. */
-export function firstEvenPanel(tolerance: number, fineness = 1): Panel {
-  const depth = Math.log(100 / tolerance);
-  const step = Math.sqrt(POISSON / depth) * 0.85 ** Math.max(0, fineness - 1);
-  const side = Math.max(2, Math.ceil(Math.sqrt(2 * depth) / step - 0.5));
+/**
+ * For a curve of about unit width at 0, with that relative error. Each step of `fineness` above 1 brings the nodes closer.
+ * A lone axis has some to spare, for a curve that is not quite normal; in several, each node costs a whole line.
+ */
+export function firstEvenPanel(tolerance: number, axes: number, fineness = 1): Panel {
+  const depth = Math.log((10 * axes) / tolerance);
+  const spare = axes === 1 ? SPARE : 1;
+  const step = (Math.sqrt(POISSON / depth) / spare) * 0.9 ** Math.max(0, fineness - 1);
+  const side = Math.max(2, Math.round((Math.sqrt(spare) * Math.sqrt(2 * depth)) / step));
   return evenPanelOf(-side * step, side * step, 2 * side + 1);
 }
 
+const BENDS = new Float64Array(MOST_EVEN);
+
 /** The error that the step would make, were it multiplied by `ratio`. */
 function errorOfStep({ values, weights, at, count, run }: Lines, order: number, ratio: number): number {
-  const exponent = -POISSON / (ratio * ratio);
+  const square = ratio * ratio;
   let error = 0;
-  for (let line = at; line < at + count; line += order * run) {
-    for (let j = line + run, end = line + (order - 1) * run; j < end; j++) {
-      const value = values[j];
-      if (value === 0) continue;
-      const bend = Math.abs(Math.log((value / values[j - run]) * (value / values[j + run])));
-      error += 2 * value * weights[j] * Math.exp(exponent / bend);
+  for (let plane = at; plane < at + count; plane += order * run) {
+    for (let line = plane; line < plane + run; line++) {
+      for (let i = 1, j = line + run; i < order - 1; i++, j += run)
+        BENDS[i] = square * Math.abs(Math.log((values[j] / values[j - run]) * (values[j] / values[j + run])));
+      BENDS[0] = BENDS[1];
+      BENDS[order - 1] = BENDS[order - 2];
+      for (let i = 1, j = line + run; i < order - 1; i++, j += run) {
+        if (values[j] === 0) continue;
+        const bend = BENDS[i];
+        const exponent = POISSON / bend;
+        const peak = square * (2 * bend - BENDS[i - 1] - BENDS[i + 1]);
+        const height = (2 * exponent) / bend;
+        const loss = peak > 0 ? Math.min((peak * height * height) / 24, MOST_LOSS * exponent) : 0;
+        error += 2 * values[j] * weights[j] * Math.exp(loss - exponent);
+      }
     }
   }
   return error;

@@ -7,16 +7,18 @@ import type { Clusters } from "../../binding/clusters.ts";
 import type { Sample } from "../../binding/sample.ts";
 import { HIGHEST, type VisitedPoints } from "../../compile/backend.ts";
 import { errorOf, integralOf, nodeCount } from "../../numerics/cubature.ts";
-import type { Kernel, SharedPart } from "../kernel.ts";
+import type { Kernel, Order, SharedPart } from "../kernel.ts";
 import { allowedError, finerRule, isStale, MARGIN, toleranceOf, UNKNOWN } from "../sweep/accuracy.ts";
 import { ClusterNodes, type SharedCell } from "./cluster-nodes.ts";
-import type { Repeats, RunVisitor } from "./repeats.ts";
+import type { Repeats } from "./repeats.ts";
+import { Recording } from "./recording.ts";
 
 /** A batch has about so many nodes. */
 const BATCH_NODES = 8192;
 /** The information is what is left of sums over a cluster's rows, so each row tightens its tolerance, down to this. */
 const TIGHTEST = 1e-13;
 const ROWS_AT_USUAL = 30;
+
 
 /** A cell with the logarithms of its integrand at the nodes of its last rule. */
 interface Summed extends SharedCell {
@@ -43,6 +45,7 @@ export class ClusterIntegrals {
   /** As in `Quadrature`. */
   shortfall = 0;
   readonly nodes: ClusterNodes;
+  readonly recording = new Recording();
   private readonly repeats: Repeats;
   private readonly sample: Sample;
   private readonly clusters: Clusters;
@@ -59,8 +62,18 @@ export class ClusterIntegrals {
     this.usual = toleranceOf(this.clusters.totalWeight, shared.dimensions.length, sample.fineness);
   }
 
-  /** The batch that starts with the cluster `from`. `own` are the visited points of the shared latents. */
-  batch(from: number, y: Float64Array, visited: readonly VisitedPoints[], own: readonly VisitedPoints[]): Batch {
+  /**
+   * The batch that starts with the cluster `from`. `own` are the visited points of the shared latents.
+   * Derivatives up to `order` are left in `recording`, for the clusters that it has room for and whose rules stood.
+   */
+  batch(
+    from: number,
+    y: Float64Array,
+    visited: readonly VisitedPoints[],
+    own: readonly VisitedPoints[],
+    order: Order,
+    careful: boolean,
+  ): Batch {
     const { nodes, clusters } = this;
     const cells: Summed[] = [];
     let to = from;
@@ -70,11 +83,16 @@ export class ClusterIntegrals {
       for (let c = first; c < cells.length; c++) count += nodeCount(cells[c].placement.rule);
     }
     this.keptCount = 0;
+    this.recording.starts.clear();
     const isOld = new Set(cells.filter(({ placement }) => !placement.centring));
     const logs = new Array<number>(to - from);
+    const refined = new Set<Summed>();
     const lost = new Set<number>();
+    let isMoved = false;
     for (let pass = 0, pending = cells; pending.length > 0; pass++) {
-      this.evaluate(pending, y, visited, own);
+      isMoved = pass > 0;
+      for (const { cluster } of pass > 0 ? pending : []) this.recording.starts.delete(cluster);
+      this.evaluate(pending, y, visited, own, pass === 0 ? order : 0, careful);
       sumCells(cells, from, logs);
       pending = pending.filter((cell) => {
         const { cluster, placement, top, integral, error } = cell;
@@ -82,13 +100,16 @@ export class ClusterIntegrals {
         const isFirst = pass === 0 && isOld.has(cell);
         // A cell with no mass is held to its own size, since it decides whether that mass should grow.
         const size = Math.max(integral, Math.exp(log - top) || 0);
-        if (isFirst && placement.rule[0].length > 0 && (!Number.isFinite(log) || isStale(error / size, tolerance))) {
+        const allowed = size * allowedError(tolerance, log / this.sizeOf(cluster));
+        // A frame is cheap to find again, and a rule that only grew to follow its peak would stay large.
+        const isOutgrown = placement.lines.length > 0 ? error > allowed : isStale(error / size, tolerance);
+        if (isFirst && placement.rule[0].length > 0 && (!Number.isFinite(log) || isOutgrown)) {
           nodes.forget(cell, own, y, tolerance, Number.isFinite(log) ? placement.frame : undefined);
           return true;
         }
-        const allowed = size * allowedError(tolerance, log / this.sizeOf(cluster));
-        if (!Number.isFinite(log) || !(error > (pass === 0 ? allowed : allowed / MARGIN))) return false;
+        if (!Number.isFinite(log) || !(error > (refined.has(cell) ? allowed / MARGIN : allowed))) return false;
         const finer = finerRule(placement.rule, this.values, nodes.weights, cell.from, allowed, pass);
+        refined.add(cell);
         if (finer) placement.rule = finer;
         else if (error > UNKNOWN * size) lost.add(cluster);
         else if (error > allowed)
@@ -96,9 +117,8 @@ export class ClusterIntegrals {
         return finer !== undefined;
       });
     }
-    sumCells(cells, from, logs);
     for (const cluster of lost) logs[cluster - from] = NaN;
-    nodes.layOut(cells, own);
+    if (isMoved) nodes.layOut(cells, own);
     return { from, to, cells, logs, shares: this.sharesOf(cells, from, logs) };
   }
 
@@ -116,14 +136,20 @@ export class ClusterIntegrals {
     y: Float64Array,
     visited: readonly VisitedPoints[],
     own: readonly VisitedPoints[],
+    order: Order,
+    careful: boolean,
   ): void {
-    const { nodes } = this;
-    const run = (some: readonly SharedCell[]): void => {
+    const { nodes, recording, repeats } = this;
+    const run = (some: readonly SharedCell[], wanted: Order = 0): void => {
       checkDeadline();
       nodes.layOut(some, own);
-      const { logs } = nodes;
-      const add: RunVisitor = (block, r, length, _, __, node) => addRun(logs, node, block.logs, r, length);
-      this.repeats.sweep(y, visited, 0, false, nodes.list, add);
+      const { logs, list } = nodes;
+      const isRecorded =
+        wanted > 0 && recording.begin(list, this.clusters.starts, repeats.cells.kernel.derivativeCounts(wanted));
+      repeats.sweep(y, visited, isRecorded ? wanted : 0, careful, list, (block, r, length, _, __, node) => {
+        if (isRecorded && r === 0) recording.add(block);
+        addRun(logs, node, block.logs, r, length);
+      });
     };
     for (let moving = cells; (moving = moving.filter(({ placement }) => placement.centring)).length > 0;) {
       run(moving);
@@ -133,7 +159,7 @@ export class ClusterIntegrals {
         placement.centring = undefined;
       }
     }
-    run(cells);
+    run(cells, order);
     const count = cells[cells.length - 1].to;
     if (this.values.length < count) this.values = new Float64Array(2 * count);
     if (this.kept.length < this.keptCount + count) {

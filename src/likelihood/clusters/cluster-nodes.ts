@@ -141,7 +141,7 @@ export class ClusterNodes {
       if (!shared.smooth.has(latent.leaf) || !domain.spansLine(row, k))
         return domain.panels(row, k, bins[k], placeOf, starts[cluster + 1] - row);
       lines.push(k);
-      return [firstEvenPanel(tolerance, this.sample.fineness)];
+      return [firstEvenPanel(tolerance, shared.dimensions.length, this.sample.fineness)];
     });
     const places = lines.map((k) => placeOf(row, k));
     const frame = {

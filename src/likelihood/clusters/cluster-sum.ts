@@ -15,9 +15,11 @@ import { ClusterIntegrals, type Batch } from "./cluster-integrals.ts";
 import type { SharedCell } from "./cluster-nodes.ts";
 import { ClusterTerms, type Posterior, type Wanted } from "./cluster-terms.ts";
 import { Repeats, type NodeList } from "./repeats.ts";
+import type { Derivatives } from "./recording.ts";
 
 /** A node with a smaller share of its cluster's sum adds nothing to the derivatives. */
 const NEGLIGIBLE = 1e-17;
+const LEAST_RECORDED = 1e-200;
 
 /** The nodes of a batch that matter. */
 export interface Posteriors extends NodeList, Omit<Posterior, "from" | "to"> {}
@@ -31,6 +33,11 @@ export class ClusterSum {
   private readonly block: Block;
   /** Where each of the shared latents stands among the sample's. */
   private readonly places: readonly number[];
+  private kept: Pick<Posteriors, "probabilities" | "shares" | "inputs"> = {
+    probabilities: new Float64Array(0),
+    shares: new Float64Array(0),
+    inputs: new Map(),
+  };
 
   constructor(kernel: Kernel, shared: SharedPart, sample: Sample) {
     this.kernel = kernel;
@@ -53,7 +60,7 @@ export class ClusterSum {
 
   /** Each batch of clusters with their posteriors, which last until the next. */
   *posteriors(y: Float64Array, visited: readonly VisitedPoints[]): Generator<Posteriors> {
-    for (const batch of this.batches(y, visited)) yield this.posteriorsOf(batch, this.shared(visited));
+    for (const batch of this.batches(y, visited, 0, false)) yield this.posteriorsOf(batch, () => true, NEGLIGIBLE);
   }
 
   /** As `CellSum.sweep`, over all the rows. It ends at a cluster whose logarithm is not finite, if `visit` answers true. */
@@ -66,45 +73,78 @@ export class ClusterSum {
     wanted?: Wanted,
   ): void {
     const { block, repeats } = this;
-    const { starts } = this.clusters;
-    const shared = this.shared(visited);
+    const { starts, ids } = this.clusters;
+    const ofRows = repeats.cells.own(visited);
     const hasMasses = wanted?.withMasses === true && this.own(visited).length > 0;
     const terms =
-      wanted && (order === 2 || hasMasses) ? new ClusterTerms(wanted, repeats.cells.own(visited), shared) : undefined;
-    const variables = this.kernel.variables.length;
-    const [firsts, seconds] = [order > 0 ? variables : 0, order > 1 ? (variables * (variables + 1)) / 2 : 0];
-    for (const batch of this.batches(y, visited)) {
-      const end = starts[batch.to];
-      let [cluster, isEnded] = [batch.from, false];
-      /** Hands over the block, if it has been begun, and begins the one at `from`. */
-      const turnTo = (from: number): void => {
-        if (from > starts[batch.from]) isEnded ||= visit(block) === true;
-        [block.from, block.count] = [from, Math.min(BLOCK_ROWS, end - from)];
-        for (let r = 0; r < block.count; r++) {
-          if (from + r === starts[cluster + 1]) cluster++;
-          const log = batch.logs[cluster - batch.from];
-          block.logs[r] = from + r === starts[cluster] || !Number.isFinite(log) ? log : 0;
-        }
-        block.first.fill(0);
-        block.second.fill(0);
-      };
-      turnTo(starts[batch.from]);
+      wanted && (order === 2 || hasMasses) ? new ClusterTerms(wanted, ofRows, this.shared(visited)) : undefined;
+    const counts = this.kernel.derivativeCounts(order);
+    // A row's terms in its own masses need its cells, which are not recorded.
+    for (const batch of this.batches(y, visited, hasMasses && ofRows.length > 0 ? 0 : order, careful)) {
+      const [first, end] = [starts[batch.from], starts[batch.to]];
+      const means = counts.map((count) => new Float64Array(count * (end - first)));
       if ((order > 0 || terms) && batch.logs.every(Number.isFinite)) {
-        const list = this.posteriorsOf(batch, shared);
-        const { probabilities, shares, cells, ends, clusters } = list;
-        repeats.sweep(y, visited, order, careful, list, (own, r, length, entry, row, node) => {
-          if (row >= block.from + block.count) turnTo(row);
-          const [from, to, first] = [entry > 0 ? ends[entry - 1] : 0, ends[entry], starts[clusters[entry]]];
-          addMeans(block.first, own.first, firsts, row - block.from, r, probabilities, node, length);
-          addMeans(block.second, own.second, seconds, row - block.from, r, probabilities, node, length);
-          if (!terms) return;
-          if (row === first && node === from) terms.begin({ from, to, probabilities, shares, cells }, first);
-          terms.addRun(own, r, length, row, node);
-          if (node + length === to && row + 1 === starts[clusters[entry] + 1]) terms.finish(first);
-        });
+        const isRecorded = this.recordedOf(batch);
+        /** Takes the derivatives of one row at a run of the nodes in `list`. */
+        const taker =
+          (list: Posteriors) =>
+          (own: Derivatives, r: number, length: number, entry: number, row: number, node: number): void => {
+            const { probabilities, shares, cells, ends, clusters } = list;
+            const from = entry > 0 ? ends[entry - 1] : 0;
+            const cluster = clusters[entry];
+            addMeans(means[0], row - first, end - first, own.first, r, own.capacity, probabilities, node, length);
+            addMeans(means[1], row - first, end - first, own.second, r, own.capacity, probabilities, node, length);
+            if (!terms) return;
+            if (row === starts[cluster] && node === from)
+              terms.begin({ from, to: ends[entry], probabilities, shares, cells }, row);
+            if (ofRows.length > 0) terms.addRowMasses(own as Block, r, length, row, node);
+            terms.addScores(own, r, length, row, node);
+            if (node + length === ends[entry] && row + 1 === starts[cluster + 1]) terms.finish(starts[cluster]);
+          };
+        const recorded = this.posteriorsOf(batch, (cluster) => isRecorded[cluster - batch.from], 0);
+        this.replay(recorded, taker(recorded));
+        const rest = this.posteriorsOf(batch, (cluster) => !isRecorded[cluster - batch.from], NEGLIGIBLE);
+        repeats.sweep(y, visited, order, careful, rest, taker(rest));
       }
-      while (block.count > 0) turnTo(block.from + block.count);
-      if (isEnded) return;
+      for (block.from = first; block.from < end; block.from += block.count) {
+        block.count = Math.min(BLOCK_ROWS, end - block.from);
+        for (let r = 0, row = block.from; r < block.count; r++, row++) {
+          const log = batch.logs[ids[row] - batch.from];
+          block.logs[r] = row === starts[ids[row]] || !Number.isFinite(log) ? log : 0;
+        }
+        [block.first, block.second].forEach((derivatives, d) => {
+          for (let k = 0, at = block.from - first; k < counts[d]; k++, at += end - first)
+            derivatives.set(means[d].subarray(at, at + block.count), k * BLOCK_ROWS);
+        });
+        if (visit(block) === true) return;
+      }
+    }
+  }
+
+  /** By cluster of the batch. One with an impossible node is swept again without it, as its derivatives mean nothing there. */
+  private recordedOf({ from, to, cells, shares }: Batch): boolean[] {
+    const isRecorded = Array.from({ length: to - from }, (_, k) => this.integrals.recording.starts.has(from + k));
+    for (const cell of cells)
+      for (let j = cell.from; j < cell.to; j++)
+        if (!(shares[j] > LEAST_RECORDED)) isRecorded[cell.cluster - from] = false;
+    return isRecorded;
+  }
+
+  private replay(
+    list: NodeList,
+    take: (own: Derivatives, r: number, length: number, entry: number, row: number, node: number) => void,
+  ): void {
+    const { recording } = this.integrals;
+    const { starts } = this.clusters;
+    for (let entry = 0; entry < list.count; entry++) {
+      const [cluster, node] = [list.clusters[entry], entry > 0 ? list.ends[entry - 1] : 0];
+      const length = list.ends[entry] - node;
+      for (
+        let row = starts[cluster], r = recording.starts.get(cluster) as number;
+        row < starts[cluster + 1];
+        row++, r += length
+      )
+        take(recording, r, length, entry, row, node);
     }
   }
 
@@ -112,28 +152,46 @@ export class ClusterSum {
     return mapped(this.places, (place) => visited[place]);
   }
 
-  private *batches(y: Float64Array, visited: readonly VisitedPoints[]): Generator<Batch> {
+  private *batches(
+    y: Float64Array,
+    visited: readonly VisitedPoints[],
+    order: Order,
+    careful: boolean,
+  ): Generator<Batch> {
     this.repeats.cells.setForms(y);
     for (let from = 0; from < this.clusters.count;) {
-      const batch = this.integrals.batch(from, y, visited, this.shared(visited));
+      const batch = this.integrals.batch(from, y, visited, this.shared(visited), order, careful);
       yield batch;
       from = batch.to;
     }
   }
 
-  /** It moves the nodes that matter to the front of the layout's arrays. */
-  private posteriorsOf({ cells: all, shares }: Batch, shared: readonly VisitedPoints[]): Posteriors {
-    const { inputs } = this.integrals.nodes.list;
-    const arrays: Float64Array[] = [...new Set(inputs.values()), shares];
-    const probabilities = this.integrals.nodes.logs;
+  /** Of some of the batch's clusters, on the nodes whose share is above `least`. They last until the next call. */
+  private posteriorsOf(
+    { cells: all, shares: ofAll }: Batch,
+    includes: (cluster: number) => boolean,
+    least: number,
+  ): Posteriors {
+    const { list, latents } = this.integrals.nodes;
+    if (this.kept.shares.length < ofAll.length) {
+      const array = (): Float64Array => new Float64Array(ofAll.length);
+      this.kept = {
+        probabilities: array(),
+        shares: array(),
+        inputs: new Map([...list.inputs.keys()].map((node) => [node, array()])),
+      };
+    }
+    const { probabilities, shares, inputs } = this.kept;
+    const [sources, targets] = [[...list.inputs.values()], [...inputs.values()]];
     const [clusters, ends, cells]: [number[], number[], SharedCell[]] = [[], [], []];
     let count = 0;
     for (const cell of all) {
+      if (!includes(cell.cluster)) continue;
       for (let j = cell.from; j < cell.to; j++) {
-        if (!(shares[j] > NEGLIGIBLE)) continue;
-        probabilities[count] = shares[j] * cell.mass;
-        if (shared.length > 0) cells[count] = cell;
-        if (count < j) for (let k = 0; k < arrays.length; k++) arrays[k][count] = arrays[k][j];
+        if (!(ofAll[j] > least)) continue;
+        probabilities[count] = (shares[count] = ofAll[j]) * cell.mass;
+        if (latents.length > 0) cells[count] = cell;
+        for (let k = 0; k < sources.length; k++) targets[k][count] = sources[k][j];
         count++;
       }
       if (clusters[clusters.length - 1] !== cell.cluster) clusters.push(cell.cluster);
@@ -143,20 +201,21 @@ export class ClusterSum {
   }
 }
 
-/** For each of `arrays` derivatives, adds to the row `to` the weighted sum of a run that starts at `from`. */
+/** For each derivative, adds to the row `to` of `means` the weighted sum of the run of `values` that starts at `from`. */
 function addMeans(
   means: Float64Array,
-  values: Float64Array,
-  arrays: number,
   to: number,
+  rows: number,
+  values: Float64Array,
   from: number,
+  stride: number,
   weights: Float64Array,
   node: number,
   length: number,
 ): void {
-  for (let k = 0; k < arrays; k++, to += BLOCK_ROWS, from += BLOCK_ROWS) {
+  for (; to < means.length; to += rows, from += stride) {
     let sum = 0;
-    for (let j = 0; j < length; j++) sum += weights[node + j] * values[from + j];
+    for (let j = 0; j < length; j++) sum += weights[(node + j) | 0] * values[(from + j) | 0];
     means[to] += sum;
   }
 }

@@ -6,7 +6,6 @@
  */
 import {
   type Block,
-  BLOCK_ROWS,
   type BoundLoading,
   parameterAt,
   slopeAt,
@@ -16,6 +15,7 @@ import {
 import { MassTerms } from "../../compile/mass-derivatives.ts";
 import type { DenseMasses } from "../../compile/mass-hessian.ts";
 import type { SharedCell } from "./cluster-nodes.ts";
+import type { Derivatives } from "./recording.ts";
 
 /** A row's terms in its own masses are found by dividing by its weight, so that is never quite 0. */
 const LEAST_WEIGHT = 1e-200;
@@ -77,8 +77,8 @@ export class ClusterTerms {
     this.weight = this.wanted.sign * (this.wanted.weights?.[firstRow] ?? 1);
   }
 
-  addRun(block: Block, r: number, length: number, row: number, node: number): void {
-    if (this.rowMasses) this.addRowMasses(this.rowMasses, block, r, length, row, node);
+  /** Positions `r` … `r + length − 1` are one row, at the nodes from `node` on. */
+  addScores({ first, capacity }: Derivatives, r: number, length: number, row: number, node: number): void {
     if (!this.needsScores) return;
     const { loadings } = this.wanted;
     const offset = node - this.posterior.from;
@@ -86,7 +86,7 @@ export class ClusterTerms {
       const slope = slopeAt(loadings[t], row);
       if (slope === 0) continue;
       const to = this.scoresOf(parameterAt(loadings[t], row)) + offset;
-      addScaled(this.scores, to, slope, block.first, loadings[t].variable * BLOCK_ROWS + r, length);
+      addScaled(this.scores, to, slope, first, loadings[t].variable * capacity + r, length);
     }
   }
 
@@ -136,15 +136,9 @@ export class ClusterTerms {
     upper[(Math.min(a, b) - parameters) * size + Math.max(a, b) - parameters] += entry;
   }
 
-  private addRowMasses(
-    masses: MassTerms,
-    block: Block,
-    first: number,
-    length: number,
-    row: number,
-    node: number,
-  ): void {
-    const { rowGradient, ofRows, posterior } = this;
+  addRowMasses(block: Block, first: number, length: number, row: number, node: number): void {
+    const { rowMasses: masses, rowGradient, ofRows, posterior } = this;
+    if (!masses) return;
     const { gradient, parameters } = this.wanted.totals;
     // Its loadings are read at `from + r`.
     const view = { ...block };
@@ -201,5 +195,5 @@ function addScaled(
   from: number,
   length: number,
 ): void {
-  for (let j = 0; j < length; j++) out[to + j] += by * values[from + j];
+  for (let j = 0; j < length; j++) out[(to + j) | 0] += by * values[(from + j) | 0];
 }
