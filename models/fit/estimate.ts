@@ -29,6 +29,7 @@ import { likelihoodSubject } from "../search/likelihood-subject.ts";
 import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
 import { checkChoice, search } from "../search/search.ts";
 import { wantsSandwich, type InferenceOptions } from "./inference-options.ts";
+import { pilotStart } from "./pilot.ts";
 import { unstarted } from "./unstarted.ts";
 import { refine } from "./refine.ts";
 import { refuseUnidentifiedLaws, unidentifiedLawWarnings } from "../../src/binding/checks/unidentified-laws.ts";
@@ -81,7 +82,10 @@ export async function estimate(
   refuseUnidentifiedLaws(bound);
   const families = familiesCalled(written.model, options.families ?? []);
   return withSweepThreads(bound, families, options.threads, async (runShares) => {
-    const prepared = await unlessOutOfTime(() => clock.limit(() => prepareLikelihood(bound, { runShares })));
+    const prepared = await unlessOutOfTime(async () => {
+      const start = written.pilot && (await pilotStart(bound, written.pilot, options, clock));
+      return clock.limit(() => prepareLikelihood(bound, { runShares, start }));
+    });
     if (prepared) return conclude(prepared, written, options, clock, onOptimum);
     const { model, design } = written;
     return deliver({
@@ -113,7 +117,7 @@ async function conclude(
   const isRobust = wantsSandwich(options);
   const { rows, latents } = bound.sample;
   const clusters = isRobust && options.cluster !== undefined ? clustersOf(rows, options.cluster) : undefined;
-  const found = await search(likelihoodSubject(unrefined), options, clock);
+  const found = await search(likelihoodSubject(unrefined, written.pilot !== undefined), options, clock);
   const {
     prepared,
     searched,

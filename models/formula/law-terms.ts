@@ -55,7 +55,7 @@ export function lawTermsOf(request: Request, location: Terms): LawTerms[] {
   return request.laws.map((law) => {
     const written = law.terms
       ? expandTerms(law.terms, exact)
-      : { intercept: law.family !== "uniform", variables: [], terms: [], offsets: [] };
+      : { intercept: law.family !== "uniform", variables: [], terms: [], offsets: [], bars: [] };
     // The masses are a tilt's intercept, so its factors lose their baselines whatever was typed.
     const expanded = law.family ? written : { ...written, intercept: true };
     const inputs = inputsOf(expanded);

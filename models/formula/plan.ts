@@ -5,12 +5,13 @@ import { print } from "../../src/language/print.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import { blankResponseWarnings, dropRows } from "./dropped-rows.ts";
-import { binary, choose, isInfinite, number } from "./expression.ts";
+import { binary, choose, isInfinite, number, toExpression } from "./expression.ts";
 import { independent } from "./independent.ts";
 import { lawPlanOf, lawTermsOf, type LawPlan } from "./law-terms.ts";
 import { inOrderOfLaws } from "./laws.ts";
 import { ModelFrame } from "./model-frame.ts";
 import { inputsOf, neededBy, predictorOf, type Predictor } from "./predictor.ts";
+import { randomPlanOf, randomTermsOf, type RandomPlan } from "./random-terms.ts";
 import type { FormulaOptions, Request } from "./request.ts";
 import { closed, partsOfResponse, responseOf, type Response } from "./response.ts";
 import { isRoyston, roystonKnots } from "./royston.ts";
@@ -22,6 +23,7 @@ import { windowOf, withinWindow } from "./window.ts";
 
 export interface FormulaPlan {
   readonly location: Predictor;
+  readonly random: RandomPlan | undefined;
   readonly varied: readonly (Varied & { readonly predictor: Predictor })[];
   /** Each latent comes after those that its law uses, and the laws are in the same order. */
   readonly latents: Request["latents"];
@@ -88,12 +90,15 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   for (const { name, lower, upper } of latents)
     for (const end of [lower, upper]) frame.values(end, `an end of ${name}`);
   const [origin, weights] = [optionName(options.origin, "origin"), optionName(options.weights, "weights")];
-  const others = otherNames(table, request, options);
-  const expanded = [request, ...request.varied].map(({ right }) => expandTerms(right, others));
+  const candidates = otherNames(table, request, options);
+  const random = randomTermsOf(frame, expandTerms(request.right, candidates, true).bars);
+  const varying = random?.bars.map(({ terms }) => terms) ?? [];
+  const others = candidates.filter((name) => name !== random?.group.value);
+  const expanded = [request, ...request.varied].map(({ right }, k) => expandTerms(right, others, k === 0));
   const lawTerms = lawTermsOf(request, expanded[0]);
   const ordered = inOrderOfLaws(latents, lawTerms);
   const inputs = [
-    ...expanded.flatMap((terms) => inputsOf(terms)),
+    ...[...expanded, ...varying].flatMap((terms) => inputsOf(terms)),
     ...(origin ? [origin] : []),
     ...lawTerms.flatMap((law) => law.inputs),
   ];
@@ -112,7 +117,8 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   if (weights) frame.values(weights, "the weight");
 
   const needed = [
-    ...expanded.flatMap((terms) => neededBy(frame, terms)),
+    ...[...expanded, ...varying].flatMap((terms) => neededBy(frame, terms)),
+    ...(random ? [{ typed: random.group.typed, expression: toExpression(random.group) }] : []),
     ...[origin, written.entry].flatMap((expression) => (expression ? [{ typed: print(expression), expression }] : [])),
     ...lawTerms.flatMap((law) => neededBy(frame, law.expanded)),
   ];
@@ -149,6 +155,7 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
     );
   return {
     location: ofLocation.predictor,
+    random: random && randomPlanOf(frame, request, random, counts),
     varied: request.varied.map((one, k) => ({ ...one, predictor: ofVaried[k].predictor })),
     latents: ordered,
     laws,

@@ -13,7 +13,7 @@ const ADVICE: readonly (readonly [names: string, advice: string])[] = [
   ["cluster", "For standard errors that allow for clusters, leave the term out and give --cluster its column."],
   [
     "frailty frailty.gamma frailty.gaussian frailty.t Error",
-    "There are no random effects in a formula. For standard errors that allow for clusters, give --cluster their column.",
+    "For a normal random effect, add (1 | id) to the formula. For standard errors that allow for clusters, give --cluster their column.",
   ],
   ["strata", "For a scale in each stratum, as in survreg, leave the term out and give --scale '~ group'."],
   [

@@ -12,6 +12,8 @@ export interface Terms {
   /** Each lists its variables' indices in ascending order. Main effects come first, then pairs, and so on. */
   readonly terms: readonly (readonly number[])[];
   readonly offsets: readonly Expression[];
+  /** The random terms, such as `1 + x | id`. */
+  readonly bars: readonly Syntax[];
 }
 
 type Term = readonly number[];
@@ -23,6 +25,7 @@ const JOINS = ["+", "-", "^", "*", ":", "/", "%in%"];
 /** In brackets these make a variable. A bare "|" is more likely to be meant for a random effect. */
 const TESTS = ["<", "<=", ">", ">=", "==", "!=", "&", "!"];
 
+const isBar = ({ kind, value }: Syntax): boolean => kind === "operator" && (value === "|" || value === "||");
 const distinct = (terms: readonly Term[]): Term[] => [...new Map(terms.map((term) => [term.join(), term])).values()];
 const joined = (...terms: readonly Term[]): Term => [...new Set(terms.flat())].sort((a, b) => a - b);
 const keyOf = (syntax: Syntax): string =>
@@ -32,16 +35,23 @@ class Expansion {
   intercept = true;
   readonly variables: Syntax[] = [];
   readonly offsets = new Map<string, Expression>();
+  readonly bars: Syntax[] = [];
+  private readonly takesBars: boolean;
   private readonly indices = new Map<string, number>();
   private readonly others: readonly Other[];
 
-  constructor(others: readonly Other[]) {
+  constructor(others: readonly Other[], takesBars: boolean) {
+    this.takesBars = takesBars;
     this.others = others;
   }
 
   /** `sign` is 1 where terms are added, −1 where they are taken away, and 0 inside an interaction. */
   expand(syntax: Syntax, sign: number): Term[] {
     const { kind, value, args, at } = syntax;
+    if (kind === "group" && this.takesBars && sign > 0 && isBar(args[0])) {
+      this.bars.push(args[0]);
+      return [];
+    }
     if (kind === "group") {
       const isTest = args[0].kind === "operator" && TESTS.includes(args[0].value);
       return isTest ? [this.variable(args[0])] : this.expand(args[0], sign);
@@ -80,10 +90,10 @@ class Expansion {
     let [first, sign]: [Syntax | undefined, number] = [syntax, outer];
     while (first?.kind === "operator") {
       const { value, args }: Syntax = first;
-      if (value === "|" || value === "||")
+      if (isBar(first))
         throw errorAt(
           first.at,
-          `a formula has no random effects. For standard errors that allow for clusters, give --cluster their column. For "or", write I(a | b).`,
+          `a random effect is added, in brackets, to the terms of the model's own formula, as in y ~ x + (1 | id). For "or", write I(a | b).`,
         );
       if (!JOINS.includes(value)) throw errorAt(first.at, `"${value}" does not join terms. Write I(${first.typed}).`);
       links.push([first, sign]);
@@ -129,8 +139,8 @@ const tooMany = ({ at }: Syntax): Error =>
   errorAt(at, `the formula has more than ${MOST_TERMS} terms. Use fewer interactions.`);
 
 /** `others` are what "." stands for. */
-export function expandTerms(right: Syntax, others: readonly Other[]): Terms {
-  const expansion = new Expansion(others);
+export function expandTerms(right: Syntax, others: readonly Other[], takesBars = false): Terms {
+  const expansion = new Expansion(others, takesBars);
   const terms = distinct(expansion.expand(right, 1)).sort((a, b) => a.length - b.length);
   if (terms.length > MOST_TERMS) throw tooMany(right);
   return {
@@ -138,5 +148,6 @@ export function expandTerms(right: Syntax, others: readonly Other[]): Terms {
     variables: expansion.variables,
     terms,
     offsets: [...expansion.offsets.values()],
+    bars: expansion.bars,
   };
 }

@@ -13,16 +13,26 @@ import { withIntervalColumns } from "./interval-columns.ts";
 import { lawClause } from "./law-clause.ts";
 import { planOf, type FormulaPlan } from "./plan.ts";
 import { isSmooth, namesInTerm, type Predictor, type PredictorTerm } from "./predictor.ts";
+import { fromPilot, labelsOfBlock, writeEffects } from "./random-effects.ts";
 import { ratiosOf } from "./ratios.ts";
 import { requestOf, type FormulaOptions, type Request } from "./request.ts";
 import { isRoyston, roystonStatements } from "./royston.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import { Writer } from "./writer.ts";
 
+/** The same likelihood, with other parameters in the places of the random effects' own. */
+export interface Pilot {
+  readonly model: Model;
+  /** The parameters whose signs do not matter. */
+  readonly diagonal: readonly number[];
+  readonly toStart: (y: Float64Array) => Float64Array;
+}
+
 /** A model, and what its writer has to add to the result. */
 export interface Written {
   readonly model: Model;
   readonly design?: Design;
+  readonly pilot?: Pilot;
   /** They replace the engine's warning of rows with weight 0. */
   readonly warnings?: readonly string[];
   /** Warnings that replace none. */
@@ -72,12 +82,12 @@ function baselinesOf(terms: readonly PredictorTerm[]): NonNullable<Design["basel
   return [...new Map(all.map((baseline) => [baseline.factor, baseline])).values()];
 }
 
-function designOf(formula: string, request: Request, { location, varied, laws, knots }: FormulaPlan): Design {
+function designOf(formula: string, request: Request, { location, random, varied, laws, knots }: FormulaPlan): Design {
   const { family } = request;
   const fixed = new Map(
     typeof request.scale === "number" ? [["sigma", request.scale], ...request.fixed] : request.fixed,
   );
-  const terms = [location, ...[...varied, ...laws].map(({ predictor }) => predictor)].flatMap(
+  const terms = [location, ...[...varied, ...laws].map(({ predictor }) => predictor), random].flatMap(
     (predictor) => predictor?.terms ?? [],
   );
   const variables = terms.flatMap((term) => term.variables);
@@ -107,16 +117,8 @@ function designOf(formula: string, request: Request, { location, varied, laws, k
   };
 }
 
-export function writeModel(
-  table: Table,
-  options: FormulaOptions,
-  ownFamilies: readonly Family[] | undefined,
-  counts: KnotCounts = new Map(),
-): Written & { readonly plan: FormulaPlan } {
-  const ofColumns = withIntervalColumns(table, options);
-  const request = requestOf(ofColumns.declared, ownFamilies);
+function modelOf(table: Table, options: FormulaOptions, request: Request, plan: FormulaPlan, isPilot = false): Model {
   const { family, latents } = request;
-  const plan = planOf(table, request, options, counts);
   const latentNames = latents.map(({ name }) => name);
   const constants = request.stated?.definitions.filter(({ formals }) => !formals) ?? [];
   const hiding = constants.find(({ name }) => table.column(name) || latentNames.includes(name));
@@ -124,7 +126,8 @@ export function writeModel(
   const taken = [...table.names, ...latentNames, ...constants.map(({ name }) => name)];
   const writer = new Writer([...taken, ...labelsOf(plan.location)]);
 
-  const eta = writer.define("eta", writer.linear(plan.location, "b"));
+  const effects = writeEffects(writer, plan.random, isPilot);
+  const eta = writer.define("eta", [...writer.linear(plan.location, "b"), ...effects.flatMap(({ terms }) => terms)]);
   const declared = parametersOf(family);
   const further = declared.map((parameter) => {
     const fixed = request.fixed.get(parameter.name);
@@ -136,6 +139,7 @@ export function writeModel(
     const linear = writer.define(varied.linear, writer.linear(varied.predictor, letter, varied.prefix));
     return varied.linear === parameter.name ? linear : writer.define(parameter.name, [varied.inverse(linear)]);
   });
+  for (const block of effects) block.declare();
   const clauses = new Map(plan.laws.map((law) => [law.name, lawClause(writer, law)]));
   const statements = [
     `likelihood ${writer.probability(family, plan.response, ["lower", "upper"], [eta, ...further])}`,
@@ -145,18 +149,19 @@ export function writeModel(
     ...(plan.weight ? [`weight ${print(plan.weight)}`] : []),
   ];
   const sigma = further[declared.findIndex(({ name }) => name === "sigma")];
-  const formula = oneLine(options.formula);
   const sections = [
     [
-      `# ${formula}`,
+      `# ${oneLine(options.formula)}`,
       ...(request.stated ? [request.stated.text] : []),
       ...(isRoyston(family) && plan.knots ? roystonStatements(writer, family, plan.knots) : []),
       ...writer.declarations,
       ...plan.latents.map((latent) => latentStatement(latent) + (clauses.get(latent.name) ?? "")),
+      ...effects.flatMap((block) => block.latents),
     ],
     [...writer.definitions, ...statements],
     [
       ...ratioStatements(writer, family, plan, sigma),
+      ...effects.flatMap(({ reports }) => reports),
       ...additionalStatements(options, [...writer.parameters.keys()], latentNames),
     ],
   ];
@@ -164,9 +169,44 @@ export function writeModel(
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.join("\n"))
     .join("\n\n")}\n`;
+  return parseModel(text, "the formula's model");
+}
+
+/** There is none unless some effects are correlated. The user's constraints are on the model's own parameters. */
+function pilotOf(table: Table, { formula }: FormulaOptions, request: Request, plan: FormulaPlan): Pilot | undefined {
+  const block = plan.random?.blocks.find(({ columns }) => columns.length > 1);
+  if (!plan.random || !block) return undefined;
+  const model = modelOf(table, { formula }, request, plan, true);
+  const places = labelsOfBlock(plan.random.group, block).map((label) =>
+    model.parameters.findIndex((parameter) => parameter.label === label),
+  );
+  const toStart = (y: Float64Array): Float64Array => {
+    const start = y.slice();
+    start.set(
+      fromPilot(
+        block,
+        places.map((j) => y[j]),
+      ),
+      places[0],
+    );
+    return start;
+  };
+  return { model, diagonal: places.slice(0, block.columns.length), toStart };
+}
+
+export function writeModel(
+  table: Table,
+  options: FormulaOptions,
+  ownFamilies: readonly Family[] | undefined,
+  counts: KnotCounts = new Map(),
+): Written & { readonly plan: FormulaPlan } {
+  const ofColumns = withIntervalColumns(table, options);
+  const request = requestOf(ofColumns.declared, ownFamilies);
+  const plan = planOf(table, request, options, counts);
   return {
-    model: parseModel(text, "the formula's model"),
-    design: designOf(formula, request, plan),
+    model: modelOf(table, options, request, plan),
+    pilot: pilotOf(table, options, request, plan),
+    design: designOf(oneLine(options.formula), request, plan),
     plan,
     warnings: [...ofColumns.warnings, ...plan.warnings],
   };

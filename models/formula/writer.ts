@@ -79,6 +79,13 @@ export class Writer {
     return named(name);
   }
 
+  /** Declares a name that `fresh` has given, within closed bounds. */
+  bounded(name: string, label: string, { lower, upper }: Pick<ParameterDeclaration, "lower" | "upper">): void {
+    this.label(name, label);
+    const bounds = `${lower > -Infinity ? ` >= ${lower}` : ""}${upper < Infinity ? ` <= ${upper}` : ""}`;
+    this.declarations.push(`var ${quoteName(name)}${bounds} as ${quoteText(label)}`);
+  }
+
   /** A call to the family, with its ends named if they are long. */
   probability(
     family: Family,
@@ -107,11 +114,14 @@ export class Writer {
   }
 
   private declare(wanted: string, label: string): string {
+    return this.label(this.fresh(wanted), label);
+  }
+
+  private label(name: string, label: string): string {
     if (this.parameters.has(label))
       throw new InputError(
         `formula: two coefficients would be named "${label}". Rename a column, or write it inside I().`,
       );
-    const name = this.fresh(wanted);
     this.parameters.set(label, named(name));
     return name;
   }

@@ -64,8 +64,8 @@ test("a censored covariate can be cut", async () => {
 
 test.each([
   ["u + cluster(g)", /--cluster/],
-  ["u + frailty(g)", /no random effects/],
-  ["u + (1 | g)", /no random effects/],
+  ["u + frailty(g)", /add \(1 \| id\)/],
+  ["u + 1 | g", /in brackets/],
   ["u + strata(g)", /--scale/],
   ["pspline(x)", /bs\(x, df = 5\)/],
   ["splines::ns(x, 3)", /bs\(x, df = 5\)/],
