@@ -8,8 +8,8 @@ import { CELL, FIRST_LATENT, MAX_LATENTS, ROW, THETA, walk, type Node } from "..
 import { rangeOfBounds } from "../expressions/range.ts";
 import { logScaleWith } from "../families/expand.ts";
 import type { Family } from "../families/family.ts";
-import { argumentsOf } from "../families/formulas.ts";
-import { withStated } from "../families/stated.ts";
+import { argumentsOf, checkFormulas } from "../families/formulas.ts";
+import { statementOf, withStated } from "../families/stated.ts";
 import { errorAt } from "../language/place.ts";
 import type { Expression, LatentDeclaration, Model, Place } from "../language/syntax.ts";
 import { mapChildren } from "../language/tree.ts";
@@ -96,6 +96,7 @@ export class Scope {
   }
 
   checkDefinitions(): void {
+    for (const family of this.families.filter(statementOf)) checkFormulas(family);
     for (const definition of this.declared.definitions) this.lowering.check(definition);
   }
 

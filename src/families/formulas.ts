@@ -1,7 +1,7 @@
 /** Reads a family's formulas into a graph, as they are written. */
-import type { Graph } from "../expressions/graph.ts";
+import { Graph } from "../expressions/graph.ts";
 import { Lowering, type Callable, type Surroundings } from "../expressions/lower.ts";
-import type { Node } from "../expressions/node.ts";
+import { ROW, THETA, type Node } from "../expressions/node.ts";
 import { parseExpression } from "../language/parse.ts";
 import { errorAt } from "../language/place.ts";
 import type { Definition, Place } from "../language/syntax.ts";
@@ -73,4 +73,14 @@ function ofRecord(graph: Graph, family: Family, formals: readonly Node[]): Formu
 export function formulasOf(graph: Graph, family: Family, formals: readonly Node[]): Formulas {
   const statement = statementOf(family);
   return statement ? ofStatement(graph, family, statement, formals) : ofRecord(graph, family, formals);
+}
+
+/** Reads a family that nothing may call, so that its mistakes are found too. */
+export function checkFormulas(family: Family): void {
+  const graph = new Graph();
+  formulasOf(
+    graph,
+    family,
+    Array.from({ length: 2 + family.parameters.length }, () => graph.formal(THETA | ROW)),
+  );
 }

@@ -79,7 +79,9 @@ export class Law {
   /** The logarithm of the share that never fails. */
   logNever(parameters: Float64Array): number {
     if (this.isDiscrete || PROPER.includes(this.family)) return -Infinity;
-    return this.limit(Infinity, FAR.top, parameters) ?? -Infinity;
+    const log = this.limit(Infinity, FAR.top, parameters) ?? -Infinity;
+    // A formula that turns back above 1 far out, as a polynomial may, tells of no share.
+    return log <= 0 ? log : -Infinity;
   }
 
   /** The logarithm of the survival formula at the bottom of the range: 0, if it is a distribution's. */

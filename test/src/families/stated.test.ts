@@ -115,6 +115,7 @@ test.each([
   ["family f(y > 0, eta) cumhazard y * exp(eta + treated)", /^model:1:46: the family f uses "treated".*\(y, eta\)/],
   ["family f(y > 0, eta) cumhazard y * exp(eta + a)", /^model:1:46: the family f uses "a"/],
   ["let g(t) = t * a\nfamily f(y > 0, eta) cumhazard g(y)", /^model:1:16: the family f uses "a"/],
+  ["family g(y > 0, eta) hazard exp(etta)\nfamily f(y > 0, eta) hazard exp(eta)", /^model:1:33: .*"etta"/],
   ["family f(y > 0, eta) survival f(y, Inf, eta)", /unknown function "f"/],
   ["family f(y > 0, eta) density exp(-y)", /^model:1:22: expected "survival".*density is derived/],
   ["family f(y > 1, eta) cdf y", /first argument is its value/],
@@ -138,7 +139,6 @@ describe("a formula that is no distribution", () => {
   });
 
   test.each([
-    // Nobody relapses after 45, so only the censored rows see the hazard there.
     ["hazard exp(eta) * (y < 60 ? 1 : -1)", /survival rises near 6.*Do not trust/],
     ["cumhazard exp(eta) * (y < 10 ? y : 2 * y)", /survival drops by 0\.\d+ at once near 10,.*Do not trust/],
     ["hazard exp(eta) * (100 - y)", /survival rises near 1\d\d.*beyond the data/],
