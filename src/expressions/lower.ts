@@ -174,6 +174,7 @@ export class Lowering {
   }
 
   private member(expression: Extract<Expression, { kind: "index" }>, scope: Scope): Node | Text {
+    if (this.around.unknown && !scope.has(expression.name)) throw this.around.unknown(expression.name, expression.at);
     const indexed = this.indexes.find(expression, scope.has(expression.name));
     const indices = expression.indices.map((index, d) => {
       const isLevel = index.kind === "name" && positionIn(indexed.sets[d], index.name) !== undefined;

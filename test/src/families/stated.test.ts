@@ -116,6 +116,7 @@ test.each([
   ["family f(y > 0, eta) cumhazard y * exp(eta + a)", /^model:1:46: the family f uses "a"/],
   ["let g(t) = t * a\nfamily f(y > 0, eta) cumhazard g(y)", /^model:1:16: the family f uses "a"/],
   ["family g(y > 0, eta) hazard exp(etta)\nfamily f(y > 0, eta) hazard exp(eta)", /^model:1:33: .*"etta"/],
+  ["var r[1:2]\nfamily f(y > 0, eta) cumhazard y * r[1]", /the family f uses "r"/],
   ["family f(y > 0, eta) survival f(y, Inf, eta)", /unknown function "f"/],
   ["family f(y > 0, eta) density exp(-y)", /^model:1:22: expected "survival".*density is derived/],
   ["family f(y > 1, eta) cdf y", /first argument is its value/],
