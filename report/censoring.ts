@@ -1,6 +1,8 @@
 /** How many rows are exact and how many censored, which shows at a glance a status that was misread. */
+import { ownField } from "../src/base/own.ts";
 import { withCommas } from "../src/base/wording.ts";
-import type { Censoring, Result, RowCounts } from "../src/result/result.ts";
+import type { FitResult, Result, RowCounts } from "../src/result/result.ts";
+import { clusterLines } from "./clusters.ts";
 import { counted } from "./numbers.ts";
 
 function describe({ exact, left, right, interval, missing }: RowCounts): string {
@@ -14,11 +16,17 @@ function describe({ exact, left, right, interval, missing }: RowCounts): string 
   ].join(", ");
 }
 
-export function censoringLines({ censoring }: { readonly censoring?: Censoring }): string[] {
+export function censoringLines({ censoring, clusters }: Pick<FitResult, "censoring" | "clusters">): string[] {
   const { response, latents = {} } = censoring ?? {};
-  return [...(response ? [["response", response] as const] : []), ...Object.entries(latents)].map(
+  // A random effect is never seen, which need not be said.
+  const shown = Object.entries(latents).filter(
+    ([name, { exact, left, right, interval }]) =>
+      exact + left + right + interval > 0 || !ownField(clusters?.effects, name),
+  );
+  const lines = [...(response ? [["response", response] as const] : []), ...shown].map(
     ([name, counts]) => `  ${name}: ${describe(counts)}`,
   );
+  return [...clusterLines({ clusters }), ...lines];
 }
 
 /** The same under a heading of their own, for where no other gives the number of rows. */

@@ -6,6 +6,7 @@ import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/r
 import { checkResult } from "../src/result/saved.ts";
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
 import { rowLines } from "./censoring.ts";
+import { effectSections } from "./clusters.ts";
 import { isDiagnosis, residualLine, trendColumns, trendNotes } from "./diagnosis.ts";
 import { estimateColumns, valueTable } from "./estimates.ts";
 import { STYLE } from "./html-style.ts";
@@ -64,6 +65,7 @@ function fitEstimates(result: FitResult): string[] {
     prose([`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`]),
     ...smoothSections(result).map(printed),
     ...latentSections(result).map(printed),
+    ...effectSections(result).map(printed),
     ...bandSections(result).map(printed),
   ];
 }

@@ -11,21 +11,26 @@ export const latentNames = ({ latents, laws = {} }: FitResult): string[] => [
   ...new Set([...Object.keys(latents), ...Object.keys(laws)]),
 ];
 
-export function describeLaw({ law, given, masses, curve, approximate }: LatentLaw): string {
+export function describeLaw(
+  { clusters }: FitResult,
+  name: string,
+  { law, given, masses, curve, approximate }: LatentLaw,
+): string {
+  const unit = ownField(clusters?.effects, name) ? "cluster" : "row";
   const own = !curve
     ? `${masses ? "tilted masses" : "free masses"}${law === "bins" ? " on bins" : ""}`
     : law === "uniform"
-      ? "uniform on each row's interval"
+      ? `uniform on each ${unit}'s interval`
       : law;
   const dependence = given.length > 0 ? `, given ${listed(given)}` : "";
   const isAveraged = given.length > 0 || law === "uniform";
-  return `${own}${dependence}${isAveraged ? `, averaged ${approximate ? "approximately " : ""}over the rows` : ""}`;
+  return `${own}${dependence}${isAveraged ? `, averaged ${approximate ? "approximately " : ""}over the ${unit}s` : ""}`;
 }
 
 function latentSection(result: FitResult, name: string): string[] {
   const law = ownField(result.laws, name);
   if (!law) return distribution(name, result.latents[name]);
-  const heading = paragraph(`Distribution of ${name}: ${describeLaw(law)}`);
+  const heading = paragraph(`Distribution of ${name}: ${describeLaw(result, name, law)}`);
   if (!law.quantiles)
     return [...heading, ...distribution(name, law.masses ?? result.latents[name], !law.masses).slice(1)];
   const columns = law.quantiles.map(({ p, at }) => ({

@@ -3,6 +3,7 @@ import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/r
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
 import { censoringLines, rowLines } from "./censoring.ts";
 import { checkWarnings, copyable } from "./checks.ts";
+import { effectSections } from "./clusters.ts";
 import { diagnosisSections, isDiagnosis } from "./diagnosis.ts";
 import { estimateTable, valueTable } from "./estimates.ts";
 import { latentSections } from "./laws.ts";
@@ -53,6 +54,7 @@ function fitted(result: FitResult): Section[] {
     [`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`],
     ...smoothSections(result),
     ...latentSections(result),
+    ...effectSections(result),
     ...bandSections(result),
   ];
 }

@@ -8,6 +8,7 @@ import type { Table } from "../../src/data/table.ts";
 import type { Clock } from "../../src/driver/clock.ts";
 import { FORMULAS, type Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
+import { clusterTables } from "../../src/inference/cluster-effects.ts";
 import { covariance } from "../../src/inference/covariance.ts";
 import { estimates, massCovariance, positiveMasses, unsettledMeanWarnings } from "../../src/inference/estimates.ts";
 import { latentLaws } from "../../src/inference/latent-laws.ts";
@@ -191,6 +192,7 @@ async function conclude(
     ...(spread && inference && { inference }),
     latents: masses,
     ...(spread && latentLaws(bound, posed.point(solution.x))),
+    ...clusterTables(bound, prepared.likelihood, spread && posed.point(solution.x)),
     ...(bound.tiltOffsets && { tiltOffsets: bound.tiltOffsets }),
     ...(amongMasses && { massCovariance: amongMasses }),
     model: model.text,

@@ -55,7 +55,7 @@ function latentFigure(result: FitResult, name: string): Figure {
     title: `Estimated distribution of ${name}`,
     y: { label: "Cumulative probability", domain: PROBABILITY },
     notes: [
-      ...(law ? [`Its law: ${describeLaw(law)}.`] : []),
+      ...(law ? [`Its law: ${describeLaw(result, name, law)}.`] : []),
       ...(law?.law === "bins" && law.masses ? ["Straight lines join its values at the bins' edges."] : []),
       ...figure.notes,
       ...(steps ? [] : ["The bootstrap would give it a band."]),
@@ -65,6 +65,8 @@ function latentFigure(result: FitResult, name: string): Figure {
 
 export function latentFigures({ result }: Source): Figures {
   if (isNpmle(result)) throw refusal("latent", 'it is a nonparametric estimate. Use the kind "npmle".');
+  if ("clusters" in result && latentNames(result).length === 0)
+    throw refusal("latent", 'no latent has a distribution to draw. Use the kind "effects".');
   if (!("latents" in result) || latentNames(result).length === 0) throw refusal("latent", "its model has no latent.");
   return new Map(latentNames(result).map((name) => [name, () => latentFigure(result, name)]));
 }

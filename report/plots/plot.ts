@@ -5,6 +5,7 @@ import { checkOptions, type Rule, SEED, TEXT } from "../../src/base/options.ts";
 import type { Data } from "../../src/data/from.ts";
 import type { Result } from "../../src/result/result.ts";
 import { checkResult } from "../../src/result/saved.ts";
+import { effectFigures } from "./effects.ts";
 import { type Figure, type Figures, refusal, type Source } from "./figure.ts";
 import { convergenceFigures, profileFigures, smoothFigures } from "./fit.ts";
 import { jointFigures } from "./joint.ts";
@@ -34,6 +35,7 @@ const KINDS = {
   survival: { figures: survivalFigures, takes: ["data"] },
   smooth: { figures: smoothFigures, takes: ["name"] },
   latent: { figures: latentFigures, takes: ["name"] },
+  effects: { figures: effectFigures, takes: ["name"] },
   profile: { figures: profileFigures, takes: ["name"] },
   convergence: { figures: convergenceFigures, takes: ["name"] },
 } satisfies Record<string, Kind>;

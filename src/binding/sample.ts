@@ -5,7 +5,7 @@ import type { Rows } from "./rows.ts";
 import type { Runs, Bins } from "./support.ts";
 import { typicalValue, type Continuous } from "./continuous.ts";
 import { gather } from "../numerics/vector.ts";
-import { clustersFrom, type Clusters } from "./clusters.ts";
+import { clustersFrom, isShared, type Clusters } from "./clusters.ts";
 
 /** A latent with masses. Its leaf has its index among all the model's latents. */
 export interface Latent extends Runs {
@@ -62,6 +62,13 @@ export function subsample(
     })),
     fineness,
   };
+}
+
+/** What a latent's law is averaged over: the rows, or for a shared latent one row of each cluster. */
+export function unitsOfLatent(sample: Sample, leaf: Node): Sample {
+  const { clusters } = sample;
+  if (!clusters || !isShared(clusters, leaf)) return sample;
+  return subsample({ ...sample, clusters: undefined }, clusters.starts.subarray(0, clusters.count));
 }
 
 /** Whether the rows have at least this many cells in all, counting each node of a quadrature as one. */

@@ -1,11 +1,13 @@
 /** What a result keeps of each latent whose law is more than plain masses: its distribution, averaged over the rows. */
 import type { Bound } from "../binding/bind.ts";
 import { hasPlainMasses, priorsFor, withPriors } from "../binding/laws.ts";
-import { subsample, usesLatent, type Latent, type Sample } from "../binding/sample.ts";
+import { pointOfLaw } from "../binding/point-laws.ts";
+import { subsample, unitsOfLatent, usesLatent, type Latent, type Sample } from "../binding/sample.ts";
 import { ROW, walk, type Node } from "../expressions/node.ts";
 import { Kernel } from "../likelihood/kernel.ts";
 import { Likelihood } from "../likelihood/likelihood.ts";
 import type { FitResult, LatentLaw } from "../result/result.ts";
+import { auxiliaryLatents } from "./cluster-effects.ts";
 import { positiveMasses } from "./estimates.ts";
 import { mixtureOf, type Draws, type Mixture } from "./mixture.ts";
 import { figure } from "./wald.ts";
@@ -45,10 +47,11 @@ const tiltOf = (bound: Bound, { leaf }: Latent): Node =>
 const kernels = new WeakMap<Node, Kernel>();
 
 /** A row's mass at a point is ω · ∂ log D / ∂ω, where D sums the tilted masses. Without a tilt these are the masses. */
-export function averagedMasses(bound: Bound, y: Float64Array, latent: Latent, sample = bound.sample): Float64Array {
+export function averagedMasses(bound: Bound, y: Float64Array, latent: Latent, all = bound.sample): Float64Array {
   const own = y.subarray(latent.offset, latent.offset + latent.points.length);
   const tilt = tiltOf(bound, latent);
   if (!usesLatent(tilt, latent)) return own;
+  const sample = unitsOfLatent(all, latent.leaf);
   if (!kernels.has(tilt)) kernels.set(tilt, new Kernel(bound, tilt, { isWhole: true }));
   const likelihood = new Likelihood([kernels.get(tilt) as Kernel], sample, bound.model.parameters.length);
   const visited = likelihood.positive(y);
@@ -97,14 +100,19 @@ function givenOf({ priors, model, sample }: Bound, leaf: Node): string[] {
 
 export function latentLaws(bound: Bound, y: Float64Array, effort = SAMPLED): Pick<FitResult, "laws"> {
   const { model, scope } = bound;
-  const indices = [...model.latents.keys()].filter((index) => !hasPlainMasses(bound, index));
+  const auxiliary = auxiliaryLatents(bound);
+  const indices = [...model.latents.keys()].filter(
+    (index) =>
+      !hasPlainMasses(bound, index) && !auxiliary.includes(index) && !pointOfLaw(scope, bound.priors[index], y),
+  );
   if (indices.length === 0) return {};
-  const sample = thinned(bound.sample, effort.rows);
   const lawOf = (index: number): LatentLaw => {
     const leaf = scope.latents[index];
+    const units = unitsOfLatent(bound.sample, leaf);
+    const sample = thinned(units, effort.rows);
     const isOwn = (latent: { readonly leaf: Node }): boolean => latent.leaf === leaf;
     const given = givenOf(bound, leaf);
-    const isSampled = sample !== bound.sample && (withPriors(scope, priorsFor(bound, leaf), leaf).uses & ROW) !== 0;
+    const isSampled = sample !== units && (withPriors(scope, priorsFor(bound, leaf), leaf).uses & ROW) !== 0;
     const latent = sample.latents.find(isOwn);
     if (latent) {
       const law = latent.bins ? "bins" : "masses";
@@ -122,7 +130,7 @@ export function latentLaws(bound: Bound, y: Float64Array, effort = SAMPLED): Pic
       given,
       quantiles: QUANTILES.map((p) => ({ p, at: figure(mixture.quantile(p, interpolated(curve, p))) })),
       curve,
-      ...((isSampled || !mixture.isExact || (isUniform && sample !== bound.sample)) && { approximate: true }),
+      ...((isSampled || !mixture.isExact || (isUniform && sample !== units)) && { approximate: true }),
     };
   };
   return { laws: Object.fromEntries(indices.map((index) => [model.latents[index].name, lawOf(index)])) };

@@ -2,7 +2,7 @@
 import type { Bound } from "../binding/bind.ts";
 import { toScale, type Continuous } from "../binding/continuous.ts";
 import { priorsFor, withPriors } from "../binding/laws.ts";
-import { usesLatent, type Sample } from "../binding/sample.ts";
+import { unitsOfLatent, usesLatent, type Sample } from "../binding/sample.ts";
 import { compileMap } from "../compile/compile.ts";
 import { CELL, ROW, walk, type Node } from "../expressions/node.ts";
 import { lawOf } from "../families/law.ts";
@@ -120,8 +120,10 @@ function uniformMixture({ rows }: Sample, { lower, upper }: Continuous): Mixture
   return { isExact: true, cdf, quantile: inverse };
 }
 
-/** `sample` has the rows to average over, and `latent` is one of its own: with a family, or with `uniform()`. */
-export function mixtureOf(bound: Bound, sample: Sample, y: Float64Array, latent: Continuous, draws: Draws): Mixture {
+/** `all` has the rows to average over, and `latent` is one of its own: with a family, or with `uniform()`. */
+export function mixtureOf(bound: Bound, all: Sample, y: Float64Array, own: Continuous, draws: Draws): Mixture {
+  const sample = unitsOfLatent(all, own.leaf);
+  const latent = sample.continuous?.find(({ leaf }) => leaf === own.leaf) as Continuous;
   if (latent.kind === "uniform") return uniformMixture(sample, latent);
   const { rows, continuous = [] } = sample;
   const root = withPriors(bound.scope, priorsFor(bound, latent.leaf), latent.leaf);

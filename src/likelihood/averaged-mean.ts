@@ -1,13 +1,13 @@
 /**
  * E(f) for a latent whose law is more than its masses: the mean over the rows, by weight, of each row's N / D, where
- * N = Σ priors · f and D = Σ priors run over the whole support.
+ * N = Σ priors · f and D = Σ priors run over the whole support. For a shared latent, one row stands for each cluster.
  *
  * The engine sums only what is positive, so f is split by its sign. With e = N / D and its score s = ∇ log e,
  * ∇e = e s and ∇²e = e (∇s + s sᵀ). So the derivatives are those of a likelihood whose rows weigh w · e, and one more term.
  */
 import type { Bound } from "../binding/bind.ts";
 import { priorsFor, withPriors } from "../binding/laws.ts";
-import { subsample, usesLatent, type Sample } from "../binding/sample.ts";
+import { subsample, unitsOfLatent, usesLatent, type Sample } from "../binding/sample.ts";
 import type { Mean } from "../binding/scope.ts";
 import { ROW, THETA, walk, type Node } from "../expressions/node.ts";
 import { isComparison, TINY } from "../expressions/operations.ts";
@@ -38,6 +38,8 @@ interface Part {
 interface Compiled {
   readonly parameters: number;
   readonly parts: readonly Part[];
+  /** The leaf of the latent. */
+  readonly latent: Node;
   readonly isSameInAllRows: boolean;
   /** The kernels of |f| in the far tails alone, if a law has any. */
   farTails(): Kernels | undefined;
@@ -61,7 +63,7 @@ function refuseMovingJumps({ sample }: Bound, integrand: Node): void {
     );
 }
 
-function compile(bound: Bound, { leaf, integrand }: Mean): Compiled {
+function compile(bound: Bound, { leaf, latent: index, integrand }: Mean): Compiled {
   const { graph, scope, sample } = bound;
   refuseMovingJumps(bound, integrand);
   const count = scope.parameters.length;
@@ -110,6 +112,7 @@ function compile(bound: Bound, { leaf, integrand }: Mean): Compiled {
   return {
     parameters: count + leaf.value + 1,
     parts,
+    latent: scope.latents[index],
     isSameInAllRows: !(root.uses & ROW) && integrated.every(({ kind }) => kind !== "uniform"),
     farTails: () =>
       isFar.length > 0 && !Number.isFinite(f.high - f.low) ? (farTails ??= [whole(inFarTails()), below]) : undefined,
@@ -154,7 +157,8 @@ export class AveragedMean {
     return new AveragedMean(compile(bound, mean), bound.sample);
   }
 
-  private constructor(compiled: Compiled, sample: Sample) {
+  private constructor(compiled: Compiled, all: Sample) {
+    const sample = unitsOfLatent(all, compiled.latent);
     const { parameters, parts, isSameInAllRows } = compiled;
     const { count, weights, totalWeight } = sample.rows;
     const chosen = Int32Array.from({ length: isSameInAllRows ? 1 : count }, (_, row) => row);

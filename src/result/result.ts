@@ -27,7 +27,7 @@ export interface Mass {
   readonly se: number | null;
 }
 
-/** A latent's law, where it is more than plain masses, and its distribution averaged over the rows. */
+/** A latent's law, where it is more than plain masses, and its distribution averaged over the rows, or the clusters that share it. */
 export interface LatentLaw {
   /** A family's name, "uniform", "bins" or "masses". */
   readonly law: string;
@@ -40,6 +40,25 @@ export interface LatentLaw {
   readonly curve?: readonly { readonly at: number; readonly estimate: number }[];
   /** Present where the average is over a sample of the rows, or over draws of earlier latents. */
   readonly approximate?: true;
+}
+
+/** Given each cluster's rows, and with the parameters at their estimates. The lists are in the order of the labels. */
+export interface ClusterEffect {
+  readonly mean: readonly (number | null)[];
+  readonly sd: readonly (number | null)[];
+  /** Present for a latent with a fixed law, such as a standard normal, from which a `let` makes an effect. */
+  readonly auxiliary?: true;
+}
+
+/** The groups of rows that share latents, in order of appearance. */
+export interface FittedClusters {
+  readonly column: string;
+  readonly count: number;
+  readonly labels: readonly string[];
+  /** Their numbers of rows. */
+  readonly sizes: readonly number[];
+  /** At an optimum: for each shared latent, and each `let` of shared latents and parameters alone. */
+  readonly effects: Readonly<Record<string, ClusterEffect>>;
 }
 
 /** Numbers of rows, whatever their weights. A row is `missing` if neither end is finite. */
@@ -228,6 +247,8 @@ export interface FitResult extends Outcome {
   readonly latents: Readonly<Record<string, readonly Mass[]>>;
   /** At an optimum, for each latent with a tilt, a family, `uniform()` or bins. */
   readonly laws?: Readonly<Record<string, LatentLaw>>;
+  /** Present where latents have `per`. */
+  readonly clusters?: FittedClusters;
   readonly model: string;
   /** The options `missing` and `detectionLimits`, if the fit was given them. They hold for any data used with it. */
   readonly valueCodes?: ValueCodes;

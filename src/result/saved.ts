@@ -158,6 +158,16 @@ const LAW = record({
   approximate: optional([(value) => value === true, "true"]),
 });
 
+const CLUSTERS = record({
+  column: TEXT,
+  count: COUNT,
+  labels: list(TEXT),
+  sizes: list(COUNT),
+  effects: dictionary(
+    record({ mean: list(FIGURE), sd: list(FIGURE), auxiliary: optional([(value) => value === true, "true"]) }),
+  ),
+});
+
 const FIT = record({
   ...OUTCOME,
   ...MODEL,
@@ -171,6 +181,7 @@ const FIT = record({
   covariance: orNull(list(list(FIGURE))),
   latents: dictionary(list(MASS)),
   laws: optional(dictionary(LAW)),
+  clusters: optional(CLUSTERS),
   tiltOffsets: optional(dictionary(list(record({ upper: FIGURE, means: dictionary(NUMBER) })))),
   massCovariance: optional(record({ withParameters: list(list(FIGURE)), lower: list(FIGURE) })),
   design: optional(DESIGN),
@@ -203,6 +214,15 @@ function lawFault({ laws = {}, latents }: FitResult): string | undefined {
     return !(quantiles && curve) && !masses?.length;
   });
   return name === undefined ? undefined : `laws.${name} must have masses, or quantiles and a curve`;
+}
+
+function clusterFault({ clusters }: FitResult): string | undefined {
+  if (!clusters) return undefined;
+  const { count, labels, sizes, effects } = clusters;
+  const lists = [labels, sizes, ...Object.values(effects).flatMap(({ mean, sd }) => [mean, sd])];
+  return lists.every(({ length }) => length === count)
+    ? undefined
+    : `each list in clusters must have an entry for each of the ${count} clusters`;
 }
 
 const NPMLE = record({
@@ -248,7 +268,14 @@ function npmleFault(value: unknown, at: string): Fault | undefined {
 const KINDS: readonly (readonly [mark: string, schema: Schema])[] = [
   ["objective", record({ ...OUTCOME, ...MODEL, objective: FIGURE })],
   ["gap", npmleFault],
-  ["logLik", (value, at) => faultOf(FIT, value, at) ?? sizeFault(value as FitResult) ?? lawFault(value as FitResult)],
+  [
+    "logLik",
+    (value, at) =>
+      faultOf(FIT, value, at) ??
+      sizeFault(value as FitResult) ??
+      lawFault(value as FitResult) ??
+      clusterFault(value as FitResult),
+  ],
 ];
 
 /** Gives back `value` if it is a whole result, and otherwise throws an InputError that calls it `source`. */
