@@ -48,6 +48,7 @@ export function readFitted(value: unknown, caller: string): Fitted {
     );
   }
   const model = parseModel(result.model);
+  if (model.baselines.length > 0) throw new InputError(`${caller} does not serve a model with a baseline.`);
   const theta = Float64Array.from(result.parameters, ({ estimate }) => estimate ?? NaN);
   const isMatch = model.parameters.every(({ label }, k) => result.parameters[k]?.name === label);
   if (!isMatch || theta.length !== model.parameters.length || theta.some(Number.isNaN)) throw damaged("parameters");

@@ -13,7 +13,7 @@ import type { Runs } from "../../src/binding/support.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { gather } from "../../src/numerics/vector.ts";
 import type { Span } from "../../src/result/result.ts";
-import { ranksOf } from "./ranks.ts";
+import { ranksOf } from "../../src/numerics/ranks.ts";
 import type { Side } from "./sample.ts";
 
 /** The rows as runs of cells. Those whose interval fills their window are left out. */

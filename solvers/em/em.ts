@@ -14,6 +14,9 @@ class SelfConsistency extends Cycle {
 export const em: Solver = {
   name: "em",
   handles: ["bounds", "simplices"],
-  refuses: (problem) => (problem.expect ? undefined : "needs a likelihood, and this is a plain program"),
+  refuses: (problem) =>
+    problem.expect
+      ? undefined
+      : "needs a likelihood with an E-step, which a plain program and a model with a baseline lack",
   solve: (problem, options) => new SelfConsistency(problem).solve(options),
 };

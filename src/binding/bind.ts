@@ -22,6 +22,7 @@ import { ANYTHING, rangeOfValues, type Range } from "../expressions/range.ts";
 import { refuseMovingJumps } from "./checks/moving-jumps.ts";
 import { inClusters } from "./clusters.ts";
 import { refuseDifferentEnds, refuseDifferentWeights, refuseUnsharedLaws } from "./checks/shared-latents.ts";
+import { checkBaselines } from "./baseline-calls.ts";
 
 /** What a likelihood and a plain program have in common. */
 export interface Lowered {
@@ -160,5 +161,6 @@ export function bind(model: Model, table: Table, others: readonly Family[]): Bou
     ...noResponseWarning(bound),
     ...all.flatMap(({ masses, madeUpFor }) => (masses ? madeUpWarning(bound, masses, madeUpFor) : [])),
   ];
+  checkBaselines({ ...bound, warnings });
   return { ...bound, warnings };
 }

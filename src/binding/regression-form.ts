@@ -4,6 +4,7 @@ import { isBranch, memoize, THETA, type Node } from "../expressions/node.ts";
 import { GENERALISED_LINEAR } from "../families/generalised-linear.ts";
 import { LOCATION_SCALE } from "../families/location-scale.ts";
 import type { Bound } from "./bind.ts";
+import { proportionalIn } from "../families/formulas.ts";
 
 const isFree = ({ uses }: Node): boolean => !(uses & THETA);
 
@@ -46,7 +47,8 @@ export function isRegression(bound: Bound): boolean {
  */
 export function isLogConcave(bound: Bound): boolean {
   const isPlain = ({ value, args: [, , , scale] }: Node): boolean =>
-    [...LOCATION_SCALE, ...GENERALISED_LINEAR].includes(bound.families[value]) &&
+    ([...LOCATION_SCALE, ...GENERALISED_LINEAR].includes(bound.families[value]) ||
+      proportionalIn(bound.families[value]) !== undefined) &&
     (!scale || isFree(scale) || (scale.op === "exp" ? scale.args[0] : scale).op === "parameter");
   return isRegression(bound) && callsOf(bound).every(isPlain);
 }

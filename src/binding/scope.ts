@@ -19,11 +19,12 @@ import { Columns } from "./columns.ts";
 import { Rows } from "./rows.ts";
 import { cellsOf } from "./sample.ts";
 import type { Ends } from "./support.ts";
+import { Baseline } from "../families/baseline.ts";
 
 /** The statements of a model that introduce names. */
 export type Declarations = Pick<
   Model,
-  "parameters" | "simplices" | "latents" | "definitions" | "indexed" | "levels" | "families"
+  "parameters" | "simplices" | "latents" | "definitions" | "indexed" | "levels" | "families" | "baselines"
 >;
 
 /** `E(integrand)`: its leaf stands for the mean of the integrand under one latent's masses. */
@@ -43,6 +44,7 @@ export class Scope {
   readonly graph: Graph;
   readonly declared: Declarations;
   readonly families: readonly Family[];
+  readonly baselines: readonly Baseline[];
   readonly logScale: LogScale;
   readonly parameters: readonly Node[];
   /** Each comes after any that it contains. */
@@ -62,6 +64,7 @@ export class Scope {
       levels = [],
       definitions,
       families: stated = [],
+      baselines = [],
     }: Partial<Declarations>,
     others: readonly Family[],
     columns?: Columns,
@@ -76,10 +79,18 @@ export class Scope {
       levels,
       definitions: definitions ?? [],
       families: stated,
+      baselines,
     };
     this.isFragment = definitions === undefined;
     this.families = withStated(this.declared, others);
-    this.logScale = logScaleWith(graph, this.families);
+    this.baselines = baselines.map(({ name, by }) => {
+      // They are not there yet while the levels are being found.
+      const strata = levels.find(({ expression }) => expression.kind === "name" && expression.name === by)?.levels;
+      return by !== undefined && strata && columns
+        ? new Baseline(graph, name, { name: by, levels: strata }, columns.positions(by, strata))
+        : new Baseline(graph, name, undefined, graph.zero);
+    });
+    this.logScale = logScaleWith(graph, this.families, this.baselines);
     this.columns = columns;
     this.hasLabels = parameters.some(({ name, label }) => name !== label);
     this.parameters = parameters.map((bounds, k) => graph.leaf("parameter", k, THETA, rangeOfBounds(bounds)));

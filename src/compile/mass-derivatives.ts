@@ -30,7 +30,7 @@ export class MassTerms implements MassDerivatives {
     this.totals = totals;
     this.visited = visited;
     this.loadings = loadings;
-    this.variables = totals.second ? (loadings.at(-1)?.variable ?? -1) + 1 : 0;
+    this.variables = totals.second ? loadings.reduce((count, { variable }) => Math.max(count, variable + 1), 0) : 0;
     this.margins = new Float64Array(visited.length > 1 ? totals.gradient.length - totals.parameters : 0);
     this.slopes = new Float64Array(this.variables * this.margins.length);
     this.at = new Int32Array(visited.length);

@@ -58,8 +58,10 @@ export class Graph {
   }
 
   procedure(procedure: Procedure, args: readonly Node[]): Node {
-    if (args.every((arg) => isConstant(arg))) return this.constant(procedure.compute(...args.map((a) => a.value)));
-    return this.intern("procedure", args, this.numberOf(procedure), 0, ANYTHING, procedure);
+    const { uses = 0, range = ANYTHING } = procedure;
+    if (uses === 0 && args.every((arg) => isConstant(arg)))
+      return this.constant(procedure.compute(...args.map((a) => a.value)));
+    return this.intern("procedure", args, this.numberOf(procedure), uses, range, procedure);
   }
 
   apply(op: Op, ...args: Node[]): Node {

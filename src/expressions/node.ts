@@ -52,6 +52,9 @@ export interface Integrand {
 }
 
 export interface Procedure extends Pick<Operation, "compute"> {
+  /** What it varies with besides its arguments, and the limits of its value. */
+  readonly uses?: number;
+  readonly range?: Operation["range"];
   /** The derivative in argument k. Without it, the procedure is held constant. */
   readonly partial?: (args: readonly Node[], k: number) => Node;
 }

@@ -10,6 +10,8 @@ import { callableFrom, formulasOf } from "./formulas.ts";
 import { logProbability, type Law } from "./interval.ts";
 import { parametersOf } from "./registry.ts";
 import { integralExpander } from "./expand-integral.ts";
+import type { Baseline } from "./baseline.ts";
+import { baselineOf } from "./stated.ts";
 
 const VALUES: Readonly<Record<Family["support"], Range>> = {
   real: ANYTHING,
@@ -40,8 +42,8 @@ function withinBounds(graph: Graph, value: Node, given: Node, { low, high }: Nod
   return given.high <= high ? above : graph.select(graph.is(given, "le", high), above, undefinedThere);
 }
 
-/** The log scale of a graph whose `family` nodes index `families`. */
-export function logScaleWith(graph: Graph, families: readonly Family[]): LogScale {
+/** The log scale of a graph whose `family` nodes index `families`. A family whose baseline is not given is one of h = H(y). */
+export function logScaleWith(graph: Graph, families: readonly Family[], baselines: readonly Baseline[] = []): LogScale {
   const templates = new Map<Family, Template>();
   const logScale: LogScale = new LogScale(
     graph,
@@ -66,7 +68,8 @@ export function logScaleWith(graph: Graph, families: readonly Family[]): LogScal
         pending: pending && at(pending),
         between: between && at(between),
       };
-      const value = logProbability(graph, law, lo, hi);
+      const baseline = baselines.find(({ name }) => name === baselineOf(family));
+      const value = logProbability(graph, baseline?.lawOver(law) ?? law, lo, hi);
       return given.reduce((inner, node, k) => withinBounds(graph, inner, node, formals[k + 1]), value);
     },
     integralExpander(() => ({ graph, logScale, families })),

@@ -1,13 +1,13 @@
 /** Reads a family's formulas into a graph, as they are written. */
 import { Graph } from "../expressions/graph.ts";
 import { Lowering, type Callable, type Surroundings } from "../expressions/lower.ts";
-import { ROW, THETA, type Node } from "../expressions/node.ts";
+import { ROW, THETA, walk, type Node } from "../expressions/node.ts";
 import { parseExpression } from "../language/parse.ts";
 import { errorAt } from "../language/place.ts";
 import type { Definition, Place } from "../language/syntax.ts";
 import { FORMULAS, type Family, type FormulaName } from "./family.ts";
 import { BUILT_IN, parametersOf } from "./registry.ts";
-import { statementOf, type Statement } from "./stated.ts";
+import { statementOf, type Statement, baselineOf } from "./stated.ts";
 
 export interface Formulas extends Partial<Record<FormulaName, Node>> {
   /** Where the first of them stands. */
@@ -23,14 +23,25 @@ export const argumentsOf = (family: Family): string[] => [
   ...parametersOf(family).map(({ name }) => name),
 ];
 
-function functionsOf(caller: Family): Surroundings["functions"] {
+/** `cumulative` gives the call to the caller's baseline. */
+function functionsOf(caller: Family, cumulative?: Callable["build"]): Surroundings["functions"] {
   const families = callableFrom(caller);
   const find = (name: string): Callable | undefined => {
+    if (cumulative && name === baselineOf(caller)) return { arity: 1, usage: `${name}(y)`, build: cumulative };
     const index = families.findIndex((family) => family.name === name && family !== caller);
     if (index < 0) return undefined;
     const names = ["lo", "hi", ...argumentsOf(families[index])];
     const usage = `${name}(${names.join(", ")})`;
-    return { arity: names.length, usage, build: (graph, args) => graph.family(index, args) };
+    const build: Callable["build"] = (graph, args, { at }) => {
+      const baseline = baselineOf(families[index]);
+      if (baseline)
+        throw errorAt(
+          at,
+          `${name} is over the baseline ${baseline}, and no other family can call it. Write this formula with ${baseline}(y) itself.`,
+        );
+      return graph.family(index, args);
+    };
+    return { arity: names.length, usage, build };
   };
   return { names: families.map(({ name }) => name), find };
 }
@@ -44,15 +55,31 @@ function ofStatement(graph: Graph, family: Family, statement: Statement, formals
       `the family ${name} uses "${stray}", which is not among its arguments (${names.join(", ")}). ` +
         `A family cannot see the model's columns, parameters or latents: make it an argument, and pass it in the call.`,
     );
-  const { definitions, indexed } = statement;
+  const { definitions, indexed, baseline } = statement;
+  // Over a baseline, the first formal stands for H(y), and y itself must not remain.
+  const time = baseline === undefined ? formals[0] : graph.formal(formals[0].uses);
+  const cumulative: Callable["build"] = (_, [argument], call) => {
+    if (argument === time) return formals[0];
+    throw errorAt(call.at, `a baseline takes the family's own value. Write ${baseline}(${value}).`);
+  };
   const lowering = new Lowering(graph, {
     leaves: new Map(),
     definitions,
     indexed,
-    functions: functionsOf(family),
+    functions: functionsOf(family, cumulative),
     unknown,
   });
-  return { [kind]: lowering.lower(body, new Map(names.map((each, k) => [each, formals[k]]))), at };
+  const formula = lowering.lower(body, new Map(names.map((each, k) => [each, k === 0 ? time : formals[k]])));
+  if (
+    baseline !== undefined &&
+    (kind === "hazard" || !statement.declaration.isPositive || walk([formula]).includes(time))
+  )
+    throw errorAt(
+      at,
+      `${name} is over the baseline ${baseline}, a step function, so it cannot have a smooth part too. ` +
+        `Declare "${value} > 0", give its survival, cdf or cumhazard, and use ${value} only in ${baseline}(${value}).`,
+    );
+  return { [kind]: formula, at };
 }
 
 function ofRecord(graph: Graph, family: Family, formals: readonly Node[]): Formulas {
@@ -83,4 +110,15 @@ export function checkFormulas(family: Family): void {
     family,
     Array.from({ length: 2 + family.parameters.length }, () => graph.formal(THETA | ROW)),
   );
+}
+
+/** Whether a family over a baseline is that of proportional hazards or of proportional odds, however it is named. */
+export function proportionalIn(family: Family): "hazards" | "odds" | undefined {
+  if (baselineOf(family) === undefined || family.parameters.length > 0) return undefined;
+  const graph = new Graph();
+  const [cumulative, eta] = [graph.formal(THETA), graph.formal(THETA)];
+  const { cumhazard, survival } = formulasOf(graph, family, [cumulative, eta]);
+  const product = graph.mul(cumulative, graph.apply("exp", eta));
+  if (cumhazard === product || survival === graph.apply("exp", graph.apply("neg", product))) return "hazards";
+  return survival === graph.div(graph.one, graph.add(graph.one, product)) ? "odds" : undefined;
 }

@@ -78,7 +78,7 @@ function difference(graph: Graph, { large, gap }: { large: Node; gap: Node }): N
   return graph.select(graph.is(large, "eq", -Infinity), large, graph.add(large, graph.apply("log1mexp", gap)));
 }
 
-function between(graph: Graph, law: Law, lo: Node, hi: Node): Node {
+export function between(graph: Graph, law: Law, lo: Node, hi: Node): Node {
   const tail = tails(graph, law, lo, hi);
   const wide = difference(graph, tail);
   const narrow = integral(graph, lo, hi, (y) => fromLog(graph, law.density(y)));

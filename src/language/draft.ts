@@ -8,7 +8,7 @@ import { errorAt } from "./place.ts";
 import type { Expression, Model, Objective, ParameterDeclaration, Place } from "./syntax.ts";
 import type { Token } from "./tokens.ts";
 
-type List = "levels" | "latents" | "definitions" | "families";
+type List = "levels" | "latents" | "definitions" | "families" | "baselines";
 
 /** The model so far, and where each thing that may appear only once did appear. */
 export interface Draft {
@@ -35,7 +35,7 @@ export function claim(draft: Draft, kind: keyof Draft["taken"], name: string, at
 }
 
 export const emptyDraft = (): Draft => ({
-  model: { levels: [], latents: [], definitions: [], families: [] },
+  model: { levels: [], latents: [], definitions: [], families: [], baselines: [] },
   stated: { parameters: [], lists: [], constraints: [], reports: [] },
   taken: { name: new Map(), function: new Map(), "result name": new Map(), statement: new Map() },
   supportSize: 0,

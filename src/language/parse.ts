@@ -73,6 +73,17 @@ function addFamily(cursor: Cursor, draft: Draft): void {
   draft.model.families.push(family);
 }
 
+function addBaseline(cursor: Cursor, draft: Draft, keyword: Token): void {
+  const form = 'Write "baseline H", or for strata "baseline H by centre".';
+  const { value: name, at } = cursor.expectName(form);
+  const by = cursor.accept("by") && cursor.expectName(form);
+  if (!cursor.sees("")) throw cursor.expected(by ? "the end of the line" : '"by" or the end of the line', form);
+  claim(draft, "function", name, at);
+  if (by) cursor.namedSets.push({ name: by.value, at: by.at });
+  draft.model.baselines.push({ name, ...(by && { by: by.value }), at });
+  draft.needsData ??= keyword;
+}
+
 function addReport(cursor: Cursor, draft: Draft): void {
   const report = readReport(cursor);
   if (report.indices.length === 0) claim(draft, "result name", report.name, report.at);
@@ -109,6 +120,7 @@ const STATEMENTS = new Map<string, (cursor: Cursor, draft: Draft, keyword: Token
   ["latent", addLatent],
   ["let", addDefinition],
   ["family", addFamily],
+  ["baseline", addBaseline],
   ["likelihood", addObjective],
   ["loglikelihood", addObjective],
   ["maximize", addObjective],

@@ -165,6 +165,13 @@ export interface Objective {
   readonly at: Place;
 }
 
+/** `baseline H`, or with strata `baseline H by centre`. */
+export interface BaselineDeclaration {
+  readonly name: string;
+  readonly by?: string;
+  readonly at: Place;
+}
+
 export interface Model {
   readonly text: string;
   /** In the order declared. A member of a simplex has the closed bounds 0 and 1. */
@@ -172,6 +179,7 @@ export interface Model {
   /** Each simplex is a run of `parameters`, from `start` up to but not including `end`. */
   readonly simplices: readonly { readonly start: number; readonly end: number }[];
   readonly latents: readonly LatentDeclaration[];
+  readonly baselines: readonly BaselineDeclaration[];
   readonly definitions: readonly Definition[];
   readonly families: readonly FamilyDeclaration[];
   readonly indexed: readonly Indexed[];

@@ -9,6 +9,7 @@
 import type { Graph } from "../expressions/graph.ts";
 import { isPickedParameter } from "../expressions/indexes.ts";
 import { CELL, memoize, ROW, THETA, walk, type Node } from "../expressions/node.ts";
+import { stepOf, type Step } from "../families/baseline.ts";
 
 /** scale · by · parameter, where `by` depends on the row's columns alone. */
 export interface Loading {
@@ -26,6 +27,8 @@ export const parametersOf = ({ parameter }: Pick<Loading, "parameter">): number[
 export interface InnerVariable {
   readonly leaf: Node;
   readonly loadings: readonly Loading[];
+  /** For a form that is a value of a baseline at a row's `time`. It has no loadings. */
+  readonly step?: Pick<Step, "baseline" | "isJump"> & { readonly time: Node };
 }
 
 /** scale · row · cell · base, where only the base depends on θ. */
@@ -101,6 +104,16 @@ export function inInnerVariables(graph: Graph, roots: readonly Node[]): { roots:
 
   const rewrite = memoize<Node>((node, self) => {
     if (isFree(node)) return node;
+    const step = stepOf(node);
+    if (step) {
+      const leaf = graph.leaf("form", forms.size, THETA | ROW);
+      forms.set(`step ${node.id}`, {
+        leaf,
+        loadings: [],
+        step: { baseline: step.baseline, isJump: step.isJump, time: node.args[0] },
+      });
+      return leaf;
+    }
     const terms = termsOf(graph, node, isShared);
     if (isPickedParameter(node)) return formOf(terms);
     const groups = new Map<Node, Term[]>();

@@ -15,6 +15,7 @@ import { placeOfLaw, type PlaceOfLaw } from "./law-place.ts";
 import { fromPole, poleOf, type Pole } from "./pole.ts";
 import { sharingOf, type Sharing } from "./clusters/shared.ts";
 import { isShared } from "../binding/clusters.ts";
+import { baselineCalls, type BaselineCall } from "../binding/baseline-calls.ts";
 
 export type Order = 0 | 1 | 2;
 
@@ -60,6 +61,7 @@ export class Kernel {
   /** Those that it is integrated over. If there are any, a sweep has one loop, over the nodes. */
   readonly dimensions: readonly KernelDimension[];
   readonly shared: SharedPart | undefined;
+  readonly baselineCalls: readonly BaselineCall[];
   readonly isWhole: boolean;
   readonly backend: Backend;
   private readonly hasCells: boolean;
@@ -85,6 +87,7 @@ export class Kernel {
     const withMasses = sample.latents.filter(isUsed);
     const latents = withMasses.filter((latent) => !isOfCluster(latent));
     this.backend = backend;
+    this.baselineCalls = baselineCalls(bound, root);
     this.isWhole = isWhole;
     const dimensions = (sample.continuous ?? []).filter(isUsed).map((latent) => ({
       latent,

@@ -10,11 +10,15 @@ import { squaredScores } from "./squared-scores.ts";
 import type { Totals, VisitedPoints } from "../compile/backend.ts";
 import { Sweeper } from "./sweep/sweeper.ts";
 import { visitedPointsOf } from "./sweep/visited-points.ts";
+import { BaselineProfile } from "./baseline/profile.ts";
+import type { Sensitivity } from "./baseline/sensitivity.ts";
 
 /** What is known at the last point. */
 interface Known {
   readonly y: Float64Array;
   value?: number;
+  /** The log-likelihood at which the jumps of a baseline were left, once they have been set for this point. */
+  profile?: number;
   /** Its entries for the masses may be absent or partial. */
   inParameters?: Float64Array;
   gradient?: Float64Array;
@@ -37,6 +41,10 @@ export class Likelihood implements Smooth {
   careful = false;
   /** Absent for one predictor and a scale at most, as in a plain regression, where Newton's steps need no more. */
   readonly squaredScores: Smooth["squaredScores"];
+  /** With a baseline, every value and derivative is that of the likelihood at its best jumps. */
+  readonly baseline: BaselineProfile | undefined;
+  /** Absent with a baseline, which has no M-step here. */
+  readonly expect: Smooth["expect"];
   private known: Known | undefined;
 
   constructor(kernels: Kernels, sample: Sample, parameters: number, basis?: Basis) {
@@ -46,27 +54,24 @@ export class Likelihood implements Smooth {
     this.sweeper = new Sweeper(kernels, sample, parameters, basis);
     this.sums = this.sweeper.sums;
     this.loadings = this.sweeper.loadings;
-    this.squaredScores = kernels[0].variables.length > 2 ? (y) => squaredScores(this, y) : undefined;
+    const { steps } = this.sweeper;
+    this.baseline = steps && new BaselineProfile(this.sweeper, steps, sample.rows.totalWeight / sample.rows.count);
+    this.expect = steps ? undefined : (y) => this.expectation(y);
+    this.squaredScores =
+      kernels[0].variables.filter(({ step }) => !step).length > 2 ? (y) => squaredScores(this, y) : undefined;
   }
 
   inBasis(basis: Basis): Likelihood {
-    return new Likelihood(this.kernels, this.sample, this.parameters, basis);
+    return this.onSameRows(this.sample, basis);
   }
 
   /** The same likelihood, on a quadrature of its own. */
   withFineness(fineness: number): Likelihood {
-    return new Likelihood(this.kernels, { ...this.sample, fineness }, this.parameters);
-  }
-
-  expect(y: Float64Array): Expectation {
-    const quick = expectation(this, y, this.careful);
-    return this.careful || !Number.isFinite(quick.value) || allFinite(quick.hessian)
-      ? quick
-      : expectation(this, y, true);
+    return this.onSameRows({ ...this.sample, fineness });
   }
 
   value(y: Float64Array): number {
-    return (this.at(y).value ??= this.sweep(y, this.positive(y), 0, false).value);
+    return (this.at(y).value ??= this.settle(y) ?? this.sweep(y, this.positive(y), 0, false).value);
   }
 
   gradient(y: Float64Array): Float64Array {
@@ -119,6 +124,7 @@ export class Likelihood implements Smooth {
 
   /** For each of `sums`, the logarithm of each row's sum. */
   rowLogs(y: Float64Array, visited: readonly VisitedPoints[] = this.positive(y)): Float64Array[] {
+    this.settle(y);
     return this.sums.map((sum) => {
       const logs = new Float64Array(this.sample.rows.count);
       sum.sweep(y, visited, 0, false, (block) => logs.set(block.logs.subarray(0, block.count), block.from));
@@ -128,6 +134,29 @@ export class Likelihood implements Smooth {
 
   positive(y: Float64Array): VisitedPoints[] {
     return visitedPointsOf(this.sample.latents, y, (variable) => y[variable] > 0);
+  }
+
+  /** Sets the jumps of any baseline for `y`, as whatever sweeps a sum by itself must do first. Gives the log-likelihood there. */
+  settle(y: Float64Array): number | undefined {
+    return this.baseline && (this.at(y).profile ??= this.baseline.maximise(y, this.positive(y)));
+  }
+
+  /** Undefined without a baseline. `working` is as for `curvature`. */
+  sensitivity(y: Float64Array, working: Int32Array): Sensitivity | undefined {
+    return this.baseline && (this.curvature(y, working), this.baseline.sensitivity);
+  }
+
+  private onSameRows(sample: Sample, basis?: Basis): Likelihood {
+    const other = new Likelihood(this.kernels, sample, this.parameters, basis);
+    if (this.baseline) other.baseline?.startFrom(this.baseline);
+    return other;
+  }
+
+  private expectation(y: Float64Array): Expectation {
+    const quick = expectation(this, y, this.careful);
+    return this.careful || !Number.isFinite(quick.value) || allFinite(quick.hessian)
+      ? quick
+      : expectation(this, y, true);
   }
 
   private at(y: Float64Array): Known {
@@ -147,6 +176,11 @@ export class Likelihood implements Smooth {
   }
 
   private sweep(y: Float64Array, visited: readonly VisitedPoints[], order: Order, withMasses: boolean): Totals {
-    return this.sweeper.sweep({ y, visited, order, withMasses, careful: this.careful });
+    const request = { y, visited, order, withMasses, careful: this.careful };
+    if (!this.baseline) return this.sweeper.sweep(request);
+    const profile = this.settle(y) as number;
+    const totals = order === 2 ? this.baseline.curvature(request) : this.sweeper.sweep(request);
+    if (!Number.isFinite(profile)) totals.value = profile;
+    return totals;
   }
 }

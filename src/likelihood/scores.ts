@@ -5,6 +5,8 @@ import { BLOCK_ROWS, parameterAt, slopeAt, type Block } from "../compile/backend
 import { MassTerms } from "../compile/mass-derivatives.ts";
 import { CellSum } from "./sweep/cell-sum.ts";
 import type { Clusters } from "../binding/clusters.ts";
+import type { Sensitivity } from "./baseline/sensitivity.ts";
+import { gather, indicesBelow } from "../numerics/vector.ts";
 
 /** The entries of one block of rows. Row `from + r` has those from `starts[r]` up to `starts[r + 1]`. */
 interface Chunk {
@@ -16,12 +18,16 @@ interface Chunk {
 
 /**
  * The matrix S with a row for each row of the data, and a column for each variable of y. Weights take no part.
+ * With a baseline, they are the scores of the likelihood at its best jumps, whose entries follow y as further columns.
  * Where rows share latents, a cluster has its score in its first row, and 0 in the others.
  */
 export class Scores {
   private readonly chunks: Chunk[] = [];
   private readonly rows: number;
   private readonly size: number;
+  /** The variables that have scores. */
+  private readonly working: Int32Array;
+  private readonly sensitivity: Sensitivity | undefined;
   private readonly clusters: Clusters | undefined;
 
   /** `working` may list masses of 0 as well, which then have scores too. */
@@ -33,18 +39,30 @@ export class Scores {
     this.rows = sample.rows.count;
     this.size = y.length;
     this.clusters = sample.clusters;
+    const inY = visited.flatMap(({ points }, latent) =>
+      Array.from(points, (point) => sample.latents[latent].offset + point),
+    );
+    this.working = Int32Array.from([...indicesBelow(parameters), ...inY]);
+    this.sensitivity = likelihood.sensitivity(y, this.working);
     likelihood.sums.forEach((sum, k) => {
       const sign = k === 0 ? 1 : -1;
       const own = sum instanceof CellSum ? sum.own(visited) : [];
       const gradient = new Float64Array(width);
       const totals = { value: 0, parameters, gradient };
       const masses = new MassTerms(totals, own, sum.loadings);
+      const steps = this.sensitivity?.steps;
+      const ofSteps = steps?.variablesOf(sum.kernel) ?? [];
       const visit = (block: Block): void => {
         const [starts, variables, values]: number[][] = [[0], [], []];
         for (let r = 0, cell = 0; r < block.count; r++) {
           for (const loading of sum.loadings) {
             variables.push(parameterAt(loading, block.from + r));
             values.push(sign * block.first[loading.variable * BLOCK_ROWS + r] * slopeAt(loading, block.from + r));
+          }
+          for (const { variable, entries } of ofSteps) {
+            if (!steps?.isFree(entries[block.from + r])) continue;
+            variables.push(y.length + entries[block.from + r]);
+            values.push(sign * block.first[variable * BLOCK_ROWS + r]);
           }
           if (own.length > 0) cell = masses.addRow(block, r, cell, sign);
           own.forEach(({ points, position }, latent) => {
@@ -64,9 +82,6 @@ export class Scores {
         });
       };
       if (sum instanceof CellSum) return sum.sweep(y, visited, 1, true, visit);
-      const inY = visited.flatMap(({ points }, latent) =>
-        Array.from(points, (point) => sample.latents[latent].offset + point),
-      );
       const onCluster = (from: number): void => {
         const touched = [...inY.keys()].filter((j) => gradient[parameters + j] !== 0);
         const values = Float64Array.from(touched, (j) => gradient[parameters + j]);
@@ -95,7 +110,11 @@ export class Scores {
   }
 
   /** S v. */
-  times(v: Float64Array): Float64Array {
+  times(move: Float64Array): Float64Array {
+    const ofEntries = this.sensitivity?.ofEntries(gather(move, this.working)) ?? [];
+    const v = new Float64Array(this.size + ofEntries.length);
+    v.set(move);
+    v.set(ofEntries, this.size);
     const product = new Float64Array(this.rows);
     for (const { from, starts, variables, values } of this.chunks) {
       for (let r = 0; r + 1 < starts.length; r++) {
@@ -108,13 +127,15 @@ export class Scores {
 
   /** Sᵀ u. */
   transposeTimes(u: Float64Array): Float64Array {
-    const product = new Float64Array(this.size);
+    const { sensitivity, size, working } = this;
+    const product = new Float64Array(size + (sensitivity?.steps.values.length ?? 0));
     for (const { from, starts, variables, values } of this.chunks) {
       for (let r = 0; r + 1 < starts.length; r++) {
         const by = u[this.holderOf(from + r)];
         for (let at = starts[r]; at < starts[r + 1]; at++) product[variables[at]] += values[at] * by;
       }
     }
-    return product;
+    sensitivity?.inVariables(product.subarray(size)).forEach((slope, j) => (product[working[j]] += slope));
+    return product.subarray(0, size);
   }
 }

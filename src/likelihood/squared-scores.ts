@@ -7,6 +7,7 @@ export function squaredScores(likelihood: Likelihood, y: Float64Array): Float64A
   const { parameters, sample, sums, loadings, careful } = likelihood;
   const { count: rows, weights } = sample.rows;
   const { clusters } = sample;
+  likelihood.settle(y);
   const visited = likelihood.positive(y);
   const totals = new Float64Array(parameters);
   // A stretch of rows at a time, because a truncated row's score has a part from each sum. Clusters are swept all at once.

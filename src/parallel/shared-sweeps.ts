@@ -36,7 +36,8 @@ export async function withSweepThreads<T>(
   threads: number | undefined,
   work: (runShares: ShareRunner | undefined) => Promise<T>,
 ): Promise<T> {
-  const host = threads !== 1 && isWorthSharing(bound.sample) ? await nodeHost() : undefined;
+  const host =
+    threads !== 1 && bound.model.baselines.length === 0 && isWorthSharing(bound.sample) ? await nodeHost() : undefined;
   const started = host?.startSweepThreads(
     () => ({ model: bound.model.text, families, columns: columnsOf(bound) }),
     threads,

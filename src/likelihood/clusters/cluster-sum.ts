@@ -16,6 +16,7 @@ import type { SharedCell } from "./cluster-nodes.ts";
 import { ClusterTerms, type Posterior, type Wanted } from "./cluster-terms.ts";
 import { Repeats, type NodeList } from "./repeats.ts";
 import type { Derivatives } from "./recording.ts";
+import type { Steps } from "../baseline/steps.ts";
 
 /** A node with a smaller share of its cluster's sum adds nothing to the derivatives. */
 const NEGLIGIBLE = 1e-17;
@@ -39,10 +40,10 @@ export class ClusterSum {
     inputs: new Map(),
   };
 
-  constructor(kernel: Kernel, shared: SharedPart, sample: Sample) {
+  constructor(kernel: Kernel, shared: SharedPart, sample: Sample, steps?: Steps) {
     this.kernel = kernel;
     this.clusters = sample.clusters as Clusters;
-    this.repeats = new Repeats(kernel, sample, this.clusters.starts, shared.isFirst);
+    this.repeats = new Repeats(kernel, sample, this.clusters.starts, shared.isFirst, steps);
     this.integrals = new ClusterIntegrals(kernel, shared, sample, this.repeats);
     this.loadings = this.repeats.cells.loadings;
     this.block = emptyBlock(kernel);

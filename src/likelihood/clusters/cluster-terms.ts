@@ -16,6 +16,7 @@ import { MassTerms } from "../../compile/mass-derivatives.ts";
 import type { DenseMasses } from "../../compile/mass-hessian.ts";
 import type { SharedCell } from "./cluster-nodes.ts";
 import type { Derivatives } from "./recording.ts";
+import type { StepTerms } from "../baseline/terms.ts";
 
 /** A row's terms in its own masses are found by dividing by its weight, so that is never quite 0. */
 const LEAST_WEIGHT = 1e-200;
@@ -27,6 +28,8 @@ export interface Wanted {
   readonly weights: Float64Array | undefined;
   /** −1 for a sum that divides the likelihood. */
   readonly sign: number;
+  /** With a baseline, some loadings are on its entries, which are numbered after all the variables of the totals. */
+  readonly steps?: StepTerms;
   /** Called when the totals have all that they will get from the cluster of this first row. */
   readonly onCluster?: (row: number) => void;
 }
@@ -63,8 +66,8 @@ export class ClusterTerms {
     this.wanted = wanted;
     this.ofRows = ofRows;
     this.shared = withMasses ? shared : [];
-    this.needsScores = totals.second !== undefined;
-    this.places = new Int32Array(totals.gradient.length).fill(-1);
+    this.needsScores = totals.second !== undefined || wanted.steps !== undefined;
+    this.places = new Int32Array(totals.gradient.length + (wanted.steps?.gradient.length ?? 0)).fill(-1);
     this.rowGradient = new Float64Array(totals.gradient.length);
     this.rowMasses =
       withMasses && ofRows.length > 0
@@ -93,18 +96,20 @@ export class ClusterTerms {
   finish(firstRow: number): void {
     const { variables, scores, weight } = this;
     const { from, to, probabilities } = this.posterior;
-    const count = to - from;
+    const [count, width] = [to - from, this.rowGradient.length];
     for (let s = 0; s < variables.length; s++) {
       let mean = 0;
       for (let j = 0; j < count; j++) mean += probabilities[from + j] * scores[s * count + j];
       for (let j = 0; j < count; j++) scores[s * count + j] -= mean;
       for (let t = 0; t <= s; t++) {
+        if (variables[s] >= width && variables[t] >= width) continue;
         let covariance = 0;
         for (let j = 0; j < count; j++)
           covariance += probabilities[from + j] * scores[s * count + j] * scores[t * count + j];
         this.addSecond(variables[s], variables[t], weight * covariance);
       }
     }
+    if (this.wanted.steps) this.addVariance(this.wanted.steps);
     if (this.shared.length > 0) this.addSharedMasses();
     for (const variable of variables) this.places[variable] = -1;
     variables.length = 0;
@@ -126,9 +131,33 @@ export class ClusterTerms {
     return this.places[variable] * count;
   }
 
+  /** Among a baseline's entries the variance is kept as its factors, since a cluster may see thousands of them. */
+  private addVariance({ steps, variances }: StepTerms): void {
+    const { from, to, probabilities } = this.posterior;
+    const [count, width] = [to - from, this.rowGradient.length];
+    const varies = (s: number): boolean => {
+      const entry = this.variables[s] - width;
+      if (entry < 0 || !steps.isFree(entry)) return false;
+      // A jump that is a factor of its row has the same score at every node.
+      const least = entry < steps.ofJumps ? 0 : 1e-10 / steps.values[entry];
+      for (let j = s * count; j < (s + 1) * count; j++) if (Math.abs(this.scores[j]) > least) return true;
+      return false;
+    };
+    const kept = [...this.variables.keys()].filter(varies);
+    if (kept.length === 0) return;
+    const scores = new Float64Array(kept.length * count);
+    for (let j = 0; j < count; j++) {
+      const root = Math.sqrt(probabilities[from + j]);
+      for (let k = 0; k < kept.length; k++) scores[k * count + j] = root * this.scores[kept[k] * count + j];
+    }
+    variances.push({ entries: Int32Array.from(kept, (s) => this.variables[s] - width), scores, weight: this.weight });
+  }
+
   private addSecond(a: number, b: number, entry: number): void {
     const { parameters, gradient, second } = this.wanted.totals;
     if (!second) return;
+    if (Math.max(a, b) >= gradient.length)
+      return void (second.rows[Math.max(a, b) * gradient.length + Math.min(a, b)] += entry);
     if (a < parameters) second.rows[a * gradient.length + b] += entry;
     if (b < parameters && a !== b) second.rows[b * gradient.length + a] += entry;
     if (a < parameters || b < parameters) return;

@@ -5,6 +5,7 @@ import type { Node } from "../../expressions/node.ts";
 import type { Kernel, Order } from "../kernel.ts";
 import { CellSum } from "../sweep/cell-sum.ts";
 import type { Repeated } from "../sweep/swept-rows.ts";
+import type { Steps } from "../baseline/steps.ts";
 
 /** So many repeats are laid out at a time. */
 const WINDOW = 4096;
@@ -37,11 +38,11 @@ export class Repeats implements Repeated {
   private count = 0;
   private window = 0;
 
-  constructor(kernel: Kernel, sample: Sample, starts: Int32Array, isFirst: Node) {
+  constructor(kernel: Kernel, sample: Sample, starts: Int32Array, isFirst: Node, steps?: Steps) {
     this.sample = sample;
     this.starts = starts;
     this.isFirst = isFirst;
-    this.cells = new CellSum(kernel, sample, this);
+    this.cells = new CellSum(kernel, sample, steps, this);
   }
 
   rowAt(position: number): number {

@@ -15,6 +15,7 @@ import type { Kernel, Order } from "../kernel.ts";
 import { bindLoadings } from "../loadings.ts";
 import { Quadrature } from "./quadrature.ts";
 import { eachOnce, type Repeated, type SweptRows } from "./swept-rows.ts";
+import type { Steps } from "../baseline/steps.ts";
 
 const BLOCK_CELLS = 4096;
 const ZEROS = new Float64Array(BLOCK_ROWS);
@@ -55,12 +56,14 @@ export class CellSum {
   /** Where each of the kernel's latents stands among the sample's. */
   private readonly places: readonly number[];
   private readonly quadrature: Quadrature | undefined;
+  private readonly steps: Steps | undefined;
   private readonly swept: SweptRows;
   /** By row of the sample, where rows are repeated. */
   private readonly forms: readonly Float64Array[] | undefined;
 
   /** With `repeats`, a sweep runs over those, and a block counts its rows by their positions there. */
-  constructor(kernel: Kernel, sample: Sample, repeats?: Repeated) {
+  constructor(kernel: Kernel, sample: Sample, steps?: Steps, repeats?: Repeated) {
+    this.steps = steps;
     this.kernel = kernel;
     this.sample = sample;
     this.places = mapped(kernel.latents, ({ leaf }) => sample.latents.findIndex((latent) => latent.leaf === leaf));
@@ -171,7 +174,9 @@ export class CellSum {
   private fillForms(y: Float64Array, from: number, count: number): void {
     const { forms } = this.block;
     for (const form of forms) form.fill(0);
-    const { loadings } = this;
+    const { loadings, steps } = this;
+    for (const { variable, entries } of steps?.variablesOf(this.kernel) ?? [])
+      addPicked(forms[variable], 1, (steps as Steps).values, entries, undefined, from, count);
     for (let t = 0; t < loadings.length && loadings[t].variable < forms.length; t++) {
       const { variable, parameter, picks, scale, raw } = loadings[t];
       const [form, slope, next] = [forms[variable], scale * y[parameter], loadings[t + 1]];

@@ -15,6 +15,8 @@ import { CellSum } from "./cell-sum.ts";
 import { mixedLoadings } from "../../compile/chain-rule.ts";
 import { DenseMasses, StoredMasses } from "../../compile/mass-hessian.ts";
 import { ClusterSum } from "../clusters/cluster-sum.ts";
+import { Steps } from "../baseline/steps.ts";
+import { asLoadings, type StepTerms } from "../baseline/terms.ts";
 
 /** Plain data, so that it can be sent to a thread. */
 export interface Request {
@@ -47,6 +49,12 @@ const sizeOf = (visited: readonly VisitedPoints[]): number =>
 const arraysOf = ({ gradient, second }: Totals): Float64Array[] =>
   second ? [gradient, second.rows, (second.masses as DenseMasses).upper] : [gradient];
 
+/** Where a sweep puts its derivatives in a baseline. Unless they are wanted alone, `rows` of its totals goes on for them: see `addCross`. */
+export interface InBaseline {
+  readonly terms: StepTerms;
+  readonly isAlone: boolean;
+}
+
 export type Sum = CellSum | ClusterSum;
 
 export class Sweeper {
@@ -56,7 +64,8 @@ export class Sweeper {
   readonly loadings: readonly (readonly BoundLoading[])[];
   runShares: ShareRunner | undefined;
   private readonly sample: Sample;
-  private readonly parameters: number;
+  readonly parameters: number;
+  readonly steps: Steps | undefined;
   private readonly chains: readonly ParameterDerivatives[];
   private readonly backend: Backend;
   private readonly isShared: boolean;
@@ -65,9 +74,14 @@ export class Sweeper {
     this.sample = sample;
     this.parameters = parameters;
     this.backend = kernels[0].backend;
-    this.isShared = isWorthSharing(sample);
-    this.sums = kernels.flatMap((kernel): Sum | Sum[] =>
-      !kernel ? [] : kernel.shared ? new ClusterSum(kernel, kernel.shared, sample) : new CellSum(kernel, sample),
+    const present = kernels.flatMap((kernel) => kernel ?? []);
+    const steps = present.some(({ variables }) => variables.some(({ step }) => step))
+      ? new Steps(present, sample.rows)
+      : undefined;
+    this.steps = steps;
+    this.isShared = !steps && isWorthSharing(sample);
+    this.sums = mapped(present, (kernel) =>
+      kernel.shared ? new ClusterSum(kernel, kernel.shared, sample, steps) : new CellSum(kernel, sample, steps),
     );
     this.loadings = mapped(this.sums, ({ loadings }) =>
       basis ? mixedLoadings(loadings, basis.columns, sample.rows.count) : loadings,
@@ -75,10 +89,10 @@ export class Sweeper {
     this.chains = mapped(this.loadings, (loadings) => this.backend.chainRule(loadings));
   }
 
-  sweep(request: Request): Totals {
-    const totals = this.emptyTotals(request);
+  sweep(request: Request, baseline?: InBaseline): Totals {
+    const totals = this.emptyTotals(request, baseline);
     if (!this.isShared || (request.order === 2 && sizeOf(request.visited) > DENSE_MASSES))
-      return this.add(totals, request, 0, this.sample.rows.count);
+      return this.add(totals, request, 0, this.sample.rows.count, baseline);
     const sum = (index: number): Share => this.share(request, index);
     checkDeadline();
     // Other threads cannot be left in the middle of a sweep.
@@ -96,46 +110,67 @@ export class Sweeper {
     return [totals.value, ...arraysOf(totals)];
   }
 
-  private emptyTotals({ visited, order }: Request): Totals {
+  private emptyTotals({ visited, order }: Request, baseline?: InBaseline): Totals {
     const { parameters } = this;
     const size = sizeOf(visited);
     const gradient = new Float64Array(parameters + size);
-    if (order < 2) return { value: 0, parameters, gradient, second: undefined };
+    if (order < 2 || baseline?.isAlone) return { value: 0, parameters, gradient, second: undefined };
     const masses = size > DENSE_MASSES && this.isWorthStoring(visited) ? new StoredMasses(size) : new DenseMasses(size);
-    return { value: 0, parameters, gradient, second: { rows: new Float64Array(parameters * gradient.length), masses } };
+    const rows = baseline ? gradient.length + baseline.terms.gradient.length : parameters;
+    return { value: 0, parameters, gradient, second: { rows: new Float64Array(rows * gradient.length), masses } };
   }
 
   private isWorthStoring([{ ranks, points }, ...others]: readonly VisitedPoints[]): boolean {
-    if (others.length > 0 || this.sample.clusters) return false;
+    if (others.length > 0 || this.sample.clusters || this.steps) return false;
     const [{ starts, ends }] = this.sample.latents;
     const ofGiven = (this.sums[1]?.kernel.latents.length ?? 0) * points.length;
     return starts.reduce((total, start, row) => total + ranks[ends[row]] - ranks[start] + ofGiven, 0) <= STORED_CELLS;
   }
 
-  private add(totals: Totals, { y, visited, order, withMasses, careful }: Request, from: number, to: number): Totals {
+  private add(
+    totals: Totals,
+    { y, visited, order, withMasses, careful }: Request,
+    from: number,
+    to: number,
+    baseline?: InBaseline,
+  ): Totals {
+    const width = totals.gradient.length;
     let lost = 0;
     this.sums.forEach((sum, k) => {
       const chain = this.chains[k];
       const [{ weights }, sign] = [this.sample.rows, k === 0 ? 1 : -1];
       const own = sum.own(visited);
-      const masses =
-        withMasses && own.length > 0 && sum instanceof CellSum
-          ? this.backend.massTerms(totals, own, this.loadings[k])
-          : undefined;
+      const hasMasses = withMasses && own.length > 0;
+      const steps = baseline?.terms.steps.variablesOf(sum.kernel) ?? [];
+      const loadings = [
+        ...(baseline?.isAlone ? [] : this.loadings[k]),
+        ...(hasMasses || sum instanceof ClusterSum ? asLoadings(steps, width) : []),
+      ];
+      const masses = hasMasses && sum instanceof CellSum ? this.backend.massTerms(totals, own, loadings) : undefined;
       const visit: Parameters<CellSum["sweep"]>[4] = (block) => {
         // Compensated, because a line search near the optimum compares values that differ in their last digits.
         const part = chain.begin(block, weights, sign) - lost;
         const value = totals.value + part;
         lost = Number.isFinite(value) ? value - totals.value - part : 0;
         totals.value = value;
-        if (order > 0) chain.add(block, totals.gradient, totals.second?.rows, totals.gradient.length);
+        if (order > 0 && !baseline?.isAlone) chain.add(block, totals.gradient, totals.second?.rows, width);
+        baseline?.terms.add(block, chain.weights, steps);
+        if (totals.second)
+          baseline?.terms.addCross(block, chain.weights, steps, this.loadings[k], totals.second.rows, width);
         masses?.add(block, chain.weights);
         // Nothing else is wanted of such a point, and a quadrature is dearest there.
         return (sum.kernel.dimensions.length > 0 || sum instanceof ClusterSum) && !Number.isFinite(value);
       };
       if (sum instanceof CellSum) sum.sweep(y, visited, order, careful, visit, from, to);
       else
-        sum.sweep(y, visited, order, careful, visit, { totals, loadings: this.loadings[k], withMasses, weights, sign });
+        sum.sweep(y, visited, order, careful, visit, {
+          totals,
+          loadings,
+          withMasses,
+          weights,
+          sign,
+          steps: baseline?.terms,
+        });
       masses?.finish?.();
     });
     return totals;

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { checkResult, FitError, likelihoodRatio, npmle, predict, summary } from "../../../index.ts";
 import { TurnbullLikelihood } from "../../../models/npmle/likelihood.ts";
-import { ranksOf } from "../../../models/npmle/ranks.ts";
+import { ranksOf } from "../../../src/numerics/ranks.ts";
 import { weightedRuns } from "../../../models/npmle/run-sums.ts";
 import { readResult } from "../../../node.ts";
 import { censopt, scratch } from "../../cli/run.ts";

@@ -1,0 +1,66 @@
+/** The calls to families over a baseline. Their ends say where it may jump. */
+import { isBranch, ROW, walk, type Node } from "../expressions/node.ts";
+import type { Baseline } from "../families/baseline.ts";
+import { baselineOf } from "../families/stated.ts";
+import { errorAt } from "../language/place.ts";
+import type { Bound, Lowered } from "./bind.ts";
+import { refuseBadRows } from "./checks/bad-rows.ts";
+
+export interface BaselineCall {
+  readonly baseline: Baseline;
+  /** These use columns alone. `isTaken` is 0 in the rows whose branches never reach the call. */
+  readonly lo: Node;
+  readonly hi: Node;
+  readonly isTaken: Node;
+}
+
+/** `root` is as written. */
+export function baselineCalls({ graph, logScale, families, scope, model }: Lowered, root: Node): BaselineCall[] {
+  if (scope.baselines.length === 0) return [];
+  const reached = new Map([[root, graph.one]]);
+  const calls: BaselineCall[] = [];
+  for (const node of walk([root]).reverse()) {
+    const isTaken = reached.get(node) as Node;
+    node.args.forEach((arg, k) => {
+      const test = isBranch(node) && k > 0 && node.args[0].uses === ROW && logScale.plain(node.args[0]);
+      const here = test ? graph.select(test, k === 1 ? isTaken : graph.zero, k === 1 ? graph.zero : isTaken) : isTaken;
+      reached.set(arg, graph.select(reached.get(arg) ?? graph.zero, graph.one, here));
+    });
+    const name = node.op === "family" ? baselineOf(families[node.value]) : undefined;
+    const baseline = scope.baselines.find((each) => each.name === name);
+    if (!baseline) continue;
+    const [lo, hi] = node.args.slice(0, 2).map(logScale.plain);
+    if ((lo.uses | hi.uses) & ~ROW)
+      throw errorAt(
+        model.objective.at,
+        `the ends of ${families[node.value].name} use a latent or a parameter. The baseline ${name} jumps at times that the data give, ` +
+          `and such ends, as from a censored origin, give none. Use a parametric family, such as weibull or royston.`,
+      );
+    calls.push({ baseline, lo, hi, isTaken });
+  }
+  return calls;
+}
+
+/** Refuses a baseline that the likelihood cannot estimate, or whose strata some row lacks. */
+export function checkBaselines(bound: Bound): void {
+  const { graph, model, sample, scope, kernel, priors } = bound;
+  const calls = baselineCalls(bound, kernel);
+  scope.baselines.forEach((baseline, k) => {
+    const { name, by, at } = model.baselines[k];
+    if (by !== undefined && !sample.rows.columns.table.column(by))
+      throw errorAt(at, `the strata of ${name} must be a column, and "${by}" is none. Compute it as one.`);
+    if (!calls.some((call) => call.baseline === baseline))
+      throw errorAt(
+        at,
+        `the likelihood calls no family over the baseline ${name}. Write one, as in "family cox(y > 0, eta) cumhazard ${name}(y) * exp(eta)".`,
+      );
+    refuseBadRows(graph, sample, baseline.stratum);
+  });
+  priors.forEach((prior, k) => {
+    if (prior?.op === "family" && baselineOf(bound.families[prior.value]) !== undefined)
+      throw errorAt(
+        model.latents[k].at,
+        "a family over a baseline has no density, so it cannot be a latent's law. Leave the latent its free masses.",
+      );
+  });
+}

@@ -1,0 +1,254 @@
+/**
+ * The information on a working set of jumps, which is never written out. Vectors are changes of those jumps.
+ *
+ * Systems are solved by conjugate gradients. The preconditioner is the part that is tridiagonal in the cumulative sums,
+ * eliminated from the last jump back. With exact and right-censored rows alone that is all of it, and one step will do.
+ */
+import { checkDeadline } from "../../base/deadline.ts";
+import { addScaled, dot } from "../../numerics/vector.ts";
+import { Pairs, type StepTerms, type Variance } from "./terms.ts";
+
+/** Among so few jumps, equal pairs are merged in a table. */
+const MOST_MERGED = 1000;
+const MOST_ITERATIONS = 5000;
+
+export interface Solved {
+  readonly solution: Float64Array;
+  /** False where the information is not positive definite, or the tolerance was not reached. */
+  readonly isSolved: boolean;
+}
+
+export class Information {
+  readonly size: number;
+  /** The working jumps, in order. */
+  readonly working: Int32Array;
+  /** Each jump's own curvature, which a caller may add to before it solves. */
+  readonly own: Float64Array;
+  private readonly ground: Float64Array;
+  /** 1 at the first working jump of a stratum. */
+  private readonly isFirst: Uint8Array;
+  /** By entry of `Steps`: its place among the sums and then the jumps here, or −1 where it is held. */
+  private readonly places: Int32Array;
+  private readonly pairs = new Pairs();
+  private readonly variances: readonly Variance[];
+  /** From the last `factor`: the inverse pivots, 0 for a jump that is held, and the curvature of what follows each jump. */
+  private readonly inverses: Float64Array;
+  private readonly later: Float64Array;
+  /** How many of the jumps have a curvature of their own, as at an exact time. */
+  private exact = 0;
+  /** Whether the preconditioner is the whole information. */
+  private isWhole = false;
+
+  constructor({ steps, ground, pairs, variances }: StepTerms, working: Int32Array) {
+    const size = (this.size = working.length);
+    this.working = working;
+    this.variances = variances;
+    [this.own, this.ground, this.inverses, this.later] = [0, 1, 2, 3].map(() => new Float64Array(size));
+    this.isFirst = new Uint8Array(size);
+    const places = (this.places = new Int32Array(pairs.count + variances.length > 0 ? steps.values.length : 0).fill(
+      -1,
+    ));
+    let next = 0;
+    for (const { start, end } of steps.strata) {
+      for (let k = start, place = -1; k < end; k++) {
+        if (next < size && working[next] === k) {
+          this.isFirst[next] = Number(place < 0);
+          place = next++;
+          this.own[place] = ground[steps.ofJumps + k];
+          if (this.own[place] > 0) this.exact++;
+          if (places.length > 0) places[steps.ofJumps + k] = size + place;
+        }
+        if (place < 0) continue;
+        this.ground[place] += ground[k];
+        if (places.length > 0) places[k] = place;
+      }
+    }
+    this.addPairs(pairs);
+  }
+
+  /** From `width` gradients in the entries, with a row of `values` for each entry, to those in the working jumps. */
+  inJumps(values: Float64Array, { strata, ofJumps }: StepTerms["steps"], width = 1): Float64Array[] {
+    const { working } = this;
+    const out = Array.from({ length: width }, () => new Float64Array(this.size));
+    const sums = new Float64Array(width);
+    let next = this.size - 1;
+    for (const { start, end } of strata.toReversed()) {
+      sums.fill(0);
+      for (let k = end - 1; k >= start; k--) {
+        for (let j = 0; j < width; j++) sums[j] += values[k * width + j];
+        if (next < 0 || working[next] !== k) continue;
+        for (let j = 0; j < width; j++) out[j][next] = sums[j] + values[(ofJumps + k) * width + j];
+        next--;
+      }
+    }
+    return out;
+  }
+
+  /** The change of H at each working jump. */
+  cumulative(change: Float64Array, out: Float64Array = new Float64Array(this.size)): Float64Array {
+    for (let k = 0, sum = 0; k < this.size; k++) out[k] = sum = this.isFirst[k] === 1 ? change[k] : sum + change[k];
+    return out;
+  }
+
+  times(change: Float64Array): Float64Array {
+    const { size, own, ground, isFirst, places } = this;
+    const [z, out] = [new Float64Array(2 * size), new Float64Array(2 * size)];
+    this.cumulative(change, z).set(change, size);
+    const { a, b, weights, count } = this.pairs;
+    for (let p = 0; p < count; p++) {
+      const pull = weights[p] * (z[a[p]] - z[b[p]]);
+      out[a[p]] += pull;
+      out[b[p]] -= pull;
+    }
+    for (const variance of this.variances) subtractVariance(variance, places, z, out);
+    for (let k = size - 1, sum = 0; k >= 0; k--) {
+      sum += out[k] + ground[k] * z[k];
+      out[k] = sum + out[size + k] + own[k] * change[k];
+      if (isFirst[k] === 1) sum = 0;
+    }
+    return out.subarray(0, size);
+  }
+
+  /** Prepares for `solve`, with the jumps held at which `isHeld` is 1. */
+  factor(isHeld?: Uint8Array): void {
+    const [own, ground] = this.tridiagonal();
+    const isDefinite = this.eliminate(own, ground, isHeld, -Infinity);
+    if (!isDefinite) this.eliminate(own, ground, isHeld, 0);
+    this.isWhole = isDefinite && this.pairs.count + this.variances.length === 0;
+  }
+
+  /** `tolerance` is on the square of the residual, relatively. A held jump gets 0. */
+  solve(slopes: Float64Array, tolerance: number): Solved {
+    let direction = this.precondition(slopes);
+    if (this.isWhole) return { solution: direction, isSolved: true };
+    const [solution, residual] = [new Float64Array(this.size), slopes.slice()];
+    const first = dot(residual, direction);
+    for (let iteration = 0, energy = first; energy > tolerance * first; iteration++) {
+      checkDeadline();
+      const product = this.times(direction);
+      const curvature = dot(direction, product);
+      if (!(curvature > 0) || iteration === MOST_ITERATIONS)
+        return { solution: iteration === 0 ? direction : solution, isSolved: false };
+      addScaled(solution, energy / curvature, direction);
+      addScaled(residual, -energy / curvature, product);
+      const next = this.precondition(residual);
+      const before = energy;
+      energy = dot(residual, next);
+      addScaled(next, energy / before, direction);
+      direction = next;
+    }
+    return { solution, isSolved: !Number.isNaN(first) };
+  }
+
+  /** The variance of H at each working jump, with the parameters known; undefined where that takes a solve for each. */
+  cumulativeVariances(): Float64Array | undefined {
+    if (!this.isWhole) return undefined;
+    const { inverses, later, isFirst } = this;
+    let variance = 0;
+    return inverses.map(
+      (inverse, k) => (variance = (isFirst[k] === 1 ? 0 : variance * (1 - later[k] * inverse) ** 2) + inverse),
+    );
+  }
+
+  /** About how many operations one step of `solve` takes. */
+  get cost(): number {
+    return this.variances.reduce((total, { scores }) => total + scores.length, 10 * this.size + 2 * this.pairs.count);
+  }
+
+  /** Each slope over the curvature of its jump alone, as the last `factor` has it. */
+  scaledSlopes(slopes: Float64Array): Float64Array {
+    return slopes.map((slope, k) => slope * this.inverses[k]);
+  }
+
+  private addPairs({ a, b, weights, count }: Pairs): void {
+    const { size, places, pairs, own, ground, isFirst } = this;
+    const table = count > size && size <= MOST_MERGED ? new Float64Array(size * size) : undefined;
+    for (let p = 0; p < count; p++) {
+      const low = Math.min(places[a[p]], places[b[p]]);
+      const high = Math.max(places[a[p]], places[b[p]]);
+      if (low === high) continue;
+      if (low < 0 && high < size) ground[high] += weights[p];
+      else if (low < 0) own[high - size] += weights[p];
+      else if (high === low + 1 && high < size && isFirst[high] === 0) own[high] += weights[p];
+      else if (table && high < size) table[low * size + high] += weights[p];
+      else pairs.add(low, high, weights[p]);
+    }
+    table?.forEach((weight, at) => weight !== 0 && pairs.add(Math.floor(at / size), at % size, weight));
+  }
+
+  /**
+   * A pair that spans several jumps is given to each of those, which is right for a smooth change, or else to its two
+   * ends, which is right for a rough one. The second is better for long pairs among jumps with little curvature of their own.
+   */
+  private tridiagonal(): [own: Float64Array, ground: Float64Array] {
+    const { size, pairs, isFirst } = this;
+    if (pairs.count === 0) return [this.own, this.ground];
+    const [own, ground, spread] = [this.own.slice(), this.ground.slice(), new Float64Array(size + 1)];
+    let stratum = 0;
+    const strata = Int32Array.from(isFirst, (is) => (stratum += is));
+    const longest = 2 * this.exact > size ? size : Math.sqrt(size);
+    for (let p = 0; p < pairs.count; p++) {
+      const [low, high, weight] = [pairs.a[p], pairs.b[p], pairs.weights[p]];
+      if (weight > 0 && high < size && strata[low] === strata[high] && high - low <= longest) {
+        spread[low + 1] += weight * (high - low);
+        spread[high + 1] -= weight * (high - low);
+      } else for (const end of [low, high]) (end < size ? ground : own)[end % size] += weight;
+    }
+    for (let k = 0, sum = 0; k < size; k++) own[k] += Math.max(0, (sum += spread[k]));
+    return [own, ground];
+  }
+
+  /** Curvatures below `least` are raised to it. False if a pivot is not positive; that jump is then held. */
+  private eliminate(own: Float64Array, ground: Float64Array, isHeld: Uint8Array | undefined, least: number): boolean {
+    const { inverses, later, isFirst } = this;
+    let isDefinite = true;
+    for (let k = this.size - 1, curvature = 0; k >= 0; k--) {
+      later[k] = curvature += Math.max(least, ground[k]);
+      const alone = Math.max(least, own[k]);
+      inverses[k] = 0;
+      if (!isHeld || isHeld[k] === 0) {
+        if (alone + curvature > 0) curvature *= alone * (inverses[k] = 1 / (alone + curvature));
+        else isDefinite = false;
+      }
+      if (isFirst[k] === 1) curvature = 0;
+    }
+    return isDefinite;
+  }
+
+  private precondition(slopes: Float64Array): Float64Array {
+    const { size, inverses, later, isFirst } = this;
+    const out = new Float64Array(size);
+    for (let k = size - 1, pull = 0; k >= 0; k--) {
+      out[k] = (slopes[k] + pull) * inverses[k];
+      pull = isFirst[k] === 1 ? 0 : pull - later[k] * out[k];
+    }
+    for (let k = 0, sum = 0; k < size; k++) {
+      if (isFirst[k] === 1) sum = 0;
+      sum += out[k] -= later[k] * sum * inverses[k];
+    }
+    return out;
+  }
+}
+
+const ALONG: number[] = [];
+
+function subtractVariance(
+  { entries, scores, weight }: Variance,
+  places: Int32Array,
+  z: Float64Array,
+  out: Float64Array,
+): void {
+  const nodes = scores.length / entries.length;
+  for (let j = 0; j < nodes; j++) ALONG[j] = 0;
+  for (let e = 0; e < entries.length; e++) {
+    const place = places[entries[e]];
+    if (place >= 0) for (let j = 0; j < nodes; j++) ALONG[j] += scores[e * nodes + j] * z[place];
+  }
+  for (let e = 0; e < entries.length; e++) {
+    const place = places[entries[e]];
+    if (place < 0) continue;
+    let sum = 0;
+    for (let j = 0; j < nodes; j++) sum += scores[e * nodes + j] * ALONG[j];
+    out[place] -= weight * sum;
+  }
+}

@@ -1,0 +1,122 @@
+/**
+ * A likelihood with its baselines at their maximum, as a function of the parameters and masses alone.
+ *
+ * Its gradient is the plain one at those jumps. Its Hessian is H + Bᵀ A⁻¹ B, where A is the information on the positive
+ * jumps and B their second derivatives with the rest. The inverse of that is the rest's block of the inverse of the whole
+ * information, so a solver, the driver and the covariance need never see a jump.
+ */
+import { checkSize, COARSER, SIZES } from "../../base/limits.ts";
+import type { Totals, VisitedPoints } from "../../compile/backend.ts";
+import type { DenseMasses } from "../../compile/mass-hessian.ts";
+import { allFinite, dot } from "../../numerics/vector.ts";
+import type { Request, Sweeper } from "../sweep/sweeper.ts";
+import { Information } from "./information.ts";
+import { maximiseJumps, workingJumps } from "./maximise.ts";
+import type { Steps } from "./steps.ts";
+import { StepTerms } from "./terms.ts";
+import { Sensitivity } from "./sensitivity.ts";
+
+/** The relative square of the residual in a solve for the Hessian. */
+export const EXACTLY = 1e-20;
+/** Where the jumps take all but this share of a parameter's information, as they do an intercept's, the rest is rounding. */
+const ABSORBED = 1e-11;
+
+export class BaselineProfile {
+  readonly steps: Steps;
+  /** From the last sweep with second derivatives. */
+  sensitivity: Sensitivity | undefined;
+  private readonly sweeper: Sweeper;
+  private readonly terms: StepTerms;
+  private readonly unit: number;
+  private careful = false;
+  /** Each maximisation starts from the jumps of the highest point so far. */
+  private best: { value: number; jumps: Float64Array };
+
+  /** `unit` is the weight of a typical row. */
+  constructor(sweeper: Sweeper, steps: Steps, unit: number) {
+    this.sweeper = sweeper;
+    this.steps = steps;
+    this.unit = unit;
+    this.terms = new StepTerms(steps);
+    this.best = { value: -Infinity, jumps: steps.jumps.slice() };
+  }
+
+  /** The other profile must be on the same rows. */
+  startFrom({ best }: BaselineProfile): void {
+    this.best = { value: -Infinity, jumps: best.jumps.slice() };
+  }
+
+  /** Sets the jumps for `y`, and gives the log-likelihood there. */
+  maximise(y: Float64Array, visited: readonly VisitedPoints[]): number {
+    const { steps, terms, best } = this;
+    const evaluate = (): number => {
+      terms.clear();
+      const { value } = this.sweeper.sweep(
+        { y, visited, order: 2, withMasses: false, careful: this.careful },
+        { terms, isAlone: true },
+      );
+      if (this.careful || !Number.isFinite(value) || this.isSound()) return value;
+      this.careful = true;
+      return evaluate();
+    };
+    steps.set(best.jumps);
+    const value = maximiseJumps(terms, evaluate, this.unit);
+    if (value > best.value && value < Infinity) {
+      best.value = value;
+      best.jumps.set(steps.jumps);
+    }
+    return value;
+  }
+
+  /** A sweep with second derivatives, at the jumps that `maximise` has set. */
+  curvature(request: Request): Totals {
+    const { steps, terms } = this;
+    const width = request.visited.reduce((count, { points }) => count + points.length, this.sweeper.parameters);
+    checkSize(
+      "The model has",
+      width * steps.values.length,
+      "entries between its baseline and the rest",
+      SIZES.entries,
+      `Round the times. ${COARSER}`,
+    );
+    terms.clear();
+    const totals = this.sweeper.sweep(request, { terms, isAlone: false });
+    const { parameters, gradient } = totals;
+    const { rows: all, masses } = totals.second as NonNullable<Totals["second"]>;
+    const rows = all.slice(0, parameters * width);
+    if (!Number.isFinite(totals.value)) return { ...totals, second: { rows, masses } };
+
+    const information = new Information(terms, workingJumps(steps));
+    information.factor();
+    const crosses = information.inJumps(all.subarray(width * width), steps, width);
+    const slopes = crosses.map((cross) => {
+      const { solution, isSolved } = information.solve(cross, EXACTLY);
+      return isSolved ? solution : solution.fill(NaN);
+    });
+    this.sensitivity = new Sensitivity(steps, information, slopes);
+    const plain = Float64Array.from({ length: parameters }, (_, j) => rows[j * (width + 1)]);
+    for (let a = 0; a < width; a++) {
+      for (let b = a; b < width; b++) {
+        const entry = dot(crosses[a], slopes[b]);
+        if (a >= parameters)
+          (masses as DenseMasses).upper[(a - parameters) * (width - parameters) + b - parameters] += entry;
+        else rows[a * width + b] += entry;
+        if (a < b && b < parameters) rows[b * width + a] += entry;
+      }
+    }
+    plain.forEach((entry, j) => {
+      if (!(Math.abs(rows[j * (width + 1)]) < ABSORBED * Math.abs(entry))) return;
+      rows.fill(0, j * width, (j + 1) * width);
+      for (let a = 0; a < parameters; a++) rows[a * width + j] = 0;
+      if (gradient[j] ** 2 < ABSORBED * this.unit * Math.abs(entry)) gradient[j] = 0;
+    });
+    return { ...totals, second: { rows, masses } };
+  }
+
+  private isSound(): boolean {
+    const { gradient, ground, steps } = this.terms;
+    return [gradient, ground].every((values) =>
+      [0, steps.ofJumps].every((first) => allFinite(values.subarray(first, first + steps.count))),
+    );
+  }
+}

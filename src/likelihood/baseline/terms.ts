@@ -1,0 +1,124 @@
+/**
+ * The derivatives of the log-likelihood in the entries of `Steps`. A row sees a few of them, so the information is sparse:
+ *
+ *     Σ ground · z² + Σ weight · (z_a − z_b)² over pairs − the variances of clusters' scores.
+ *
+ * An interval under proportional hazards is one pair and no ground, so nothing cancels in this form.
+ */
+import { type Block, BLOCK_ROWS, type BoundLoading, parameterAt, slopeAt } from "../../compile/backend.ts";
+import type { Steps, StepVariable } from "./steps.ts";
+
+/** A jump is a factor of its row's likelihood, as a rule, and what a sum over cells leaves of its other derivatives is rounding. */
+const ROUNDING = 1e-10;
+
+/** weight · Σ over nodes of (Σ over entries of score · z)². Each entry's scores follow one another. */
+export interface Variance {
+  readonly entries: Int32Array;
+  readonly scores: Float64Array;
+  readonly weight: number;
+}
+
+export class Pairs {
+  count = 0;
+  a = new Int32Array(0);
+  b = new Int32Array(0);
+  weights = new Float64Array(0);
+
+  add(a: number, b: number, weight: number): void {
+    if (this.count === this.a.length) {
+      const [oldA, oldB, oldWeights, size] = [this.a, this.b, this.weights, 2 * this.count + 256];
+      (this.a = new Int32Array(size)).set(oldA);
+      (this.b = new Int32Array(size)).set(oldB);
+      (this.weights = new Float64Array(size)).set(oldWeights);
+    }
+    this.a[this.count] = a;
+    this.b[this.count] = b;
+    this.weights[this.count++] = weight;
+  }
+}
+
+const pairOf = (a: number, b: number): number => (Math.max(a, b) * (Math.max(a, b) + 1)) / 2 + Math.min(a, b);
+
+export class StepTerms {
+  readonly steps: Steps;
+  readonly gradient: Float64Array;
+  readonly ground: Float64Array;
+  readonly pairs = new Pairs();
+  readonly variances: Variance[] = [];
+  private readonly scratch = new Float64Array(BLOCK_ROWS);
+
+  constructor(steps: Steps) {
+    this.steps = steps;
+    this.gradient = new Float64Array(steps.values.length);
+    this.ground = new Float64Array(steps.values.length);
+  }
+
+  clear(): void {
+    this.gradient.fill(0);
+    this.ground.fill(0);
+    this.pairs.count = this.variances.length = 0;
+  }
+
+  /** `weights` are by row of the block. */
+  add({ from, count, first, second }: Block, weights: Float64Array, variables: readonly StepVariable[]): void {
+    const { gradient, ground, steps, pairs } = this;
+    variables.forEach(({ variable, entries }, k) => {
+      const [slopes, bends] = [variable * BLOCK_ROWS, pairOf(variable, variable) * BLOCK_ROWS];
+      for (let r = 0; r < count; r++) {
+        const entry = entries[from + r];
+        gradient[entry] += weights[r] * first[slopes + r];
+        ground[entry] -= weights[r] * second[bends + r];
+      }
+      for (const other of variables.slice(0, k)) {
+        const [mixed, otherSlopes] = [pairOf(variable, other.variable) * BLOCK_ROWS, other.variable * BLOCK_ROWS];
+        for (let r = 0; r < count; r++) {
+          const bend = second[mixed + r];
+          if (bend === 0 || Math.abs(bend) < ROUNDING * Math.abs(first[slopes + r] * first[otherSlopes + r])) continue;
+          const a = entries[from + r];
+          const b = other.entries[from + r];
+          if (!steps.isFree(a) || !steps.isFree(b)) continue;
+          ground[a] -= weights[r] * bend;
+          ground[b] -= weights[r] * bend;
+          if (a !== b) pairs.add(a, b, weights[r] * bend);
+        }
+      }
+    });
+  }
+
+  /** Adds the second derivatives in an entry and a parameter to `rows`, in which each entry has a row after the first `width`. */
+  addCross(
+    { from, count, second }: Block,
+    weights: Float64Array,
+    variables: readonly StepVariable[],
+    loadings: readonly BoundLoading[],
+    rows: Float64Array,
+    width: number,
+  ): void {
+    const { scratch } = this;
+    for (const { variable, entries } of variables) {
+      let [current, isZero] = [-1, true];
+      for (const loading of loadings) {
+        if (loading.variable !== current) {
+          const mixed = pairOf(variable, (current = loading.variable)) * BLOCK_ROWS;
+          isZero = true;
+          for (let r = 0; r < count; r++) if ((scratch[r] = weights[r] * second[mixed + r]) !== 0) isZero = false;
+        }
+        if (isZero) continue;
+        for (let r = 0, row = from; r < count; r++, row++)
+          rows[(width + entries[row]) * width + parameterAt(loading, row)] += scratch[r] * slopeAt(loading, row);
+      }
+    }
+  }
+}
+
+/** The step variables as loadings on the variables `width + entry`, for the derivatives in masses and of clusters. */
+export function asLoadings(variables: readonly StepVariable[], width: number): BoundLoading[] {
+  return variables.map(({ variable, entries }) => ({
+    variable,
+    parameter: width,
+    picks: entries.map((entry) => width + entry),
+    scale: 1,
+    raw: undefined,
+    column: undefined,
+  }));
+}
