@@ -12,11 +12,14 @@ import { gammaTails } from "../../src/numerics/special/gamma.ts";
 import { BY_HAND, SUPPORTS, TILT } from "../../src/result/fingerprint.ts";
 import { isNpmle, type Fingerprint, type FitResult, type Result } from "../../src/result/result.ts";
 import { checkResult } from "../../src/result/saved.ts";
+import { boundaryOf, clusterDifference, componentsOf, withCommonLatents } from "./random-effects.ts";
 
 export interface LikelihoodRatio {
   readonly statistic: number;
   readonly df: number;
   readonly p: number;
+  /** Where a variance is tested at 0: the df of the two χ² laws, in equal shares, that give `p`. */
+  readonly mixture?: readonly [number, number];
   readonly warnings: readonly string[];
 }
 
@@ -152,10 +155,13 @@ function lawWarnings(small: Compared, large: Compared): string[] {
 }
 
 /** A formula's terms, then its scale or shape and the coefficients of any model for it. */
-function partsOf({ design, parameters }: Compared): string[] {
+function partsOf({ design, parameters, fingerprint }: Compared): string[] {
   const terms = design?.terms ?? [];
   const coefficients = new Set(terms.flatMap((term) => term.coefficients));
-  const others = parameters.map(({ name }) => name).filter((name) => !coefficients.has(name));
+  // A correlation's name changes with the number of effects.
+  const others = parameters
+    .map(({ name }) => name)
+    .filter((name) => !coefficients.has(name) && !fingerprint.clusters?.correlations.includes(name));
   return [
     ...terms.map(({ name }) => name),
     ...others.map((name) => name.replace(/^(?:log(?:it)?\((\w+)\)|(\w+)):\(Intercept\)$/, "$1$2")),
@@ -206,8 +212,14 @@ function designWarnings({ design: inner, name }: Compared, large: Compared): str
 }
 
 const robustWarnings = (fits: readonly Compared[]): string[] =>
-  fits.some(({ inference }) => inference?.errors === "sandwich" || inference?.cluster !== undefined)
-    ? ["The test takes the rows as independent and the model as right, unlike robust or clustered standard errors."]
+  fits.some(
+    ({ inference, fingerprint }) =>
+      inference?.errors === "sandwich" ||
+      (inference?.cluster !== undefined && inference.cluster !== fingerprint.clusters?.column),
+  )
+    ? [
+        `The test takes the ${fits.some(({ fingerprint }) => fingerprint.clusters) ? "model's clusters" : "rows"} as independent and the model as right, unlike robust or clustered standard errors.`,
+      ]
     : [];
 
 const atEdge = ({ warnings }: Compared): string[] =>
@@ -216,12 +228,16 @@ const atEdge = ({ warnings }: Compared): string[] =>
   );
 
 function boundWarnings(small: Compared, large: Compared): string[] {
+  // The test allows for the bounds of the variances and correlations that it is about.
+  const tested = componentsOf(large).filter((name) => !componentsOf(small).includes(name));
   const reached = [small, large].flatMap((fit) =>
-    atEdge(fit).map((fact) => `${fit.name}: ${fact}, so the chi-square law and its df are doubtful.`),
+    atEdge(fit)
+      .filter((fact) => fit === small || !tested.some((name) => fact.startsWith(`${name} `)))
+      .map((fact) => `${fit.name}: ${fact}, so the chi-square law and its df are doubtful.`),
   );
   // A family's own scale or shape is never tested at its bound of 0.
   if (large.design || holds(familyOf(large), familyOf(small))) return reached;
-  const shared = new Set(small.parameters.map(({ name }) => name));
+  const shared = new Set([...small.parameters.map(({ name }) => name), ...tested]);
   const bounded = large.parameters.filter(({ name, se, p }) => se !== null && p === null && !shared.has(name));
   const widened = Object.entries(large.fingerprint.laws ?? {}).filter(([name, law]) => holds(law, lawOf(small, name)));
   if (bounded.length <= widened.length) return reached;
@@ -231,8 +247,9 @@ function boundWarnings(small: Compared, large: Compared): string[] {
 
 const familyOf = ({ fingerprint }: Compared): string => fingerprint.response?.family ?? "";
 
-export function compare(a: Compared, b: Compared): LikelihoodRatio {
-  const difference = dataDifference(a, b);
+export function compare(first: Compared, second: Compared): LikelihoodRatio {
+  const [a, b] = [withCommonLatents(first, second), withCommonLatents(second, first)];
+  const difference = dataDifference(a, b) ?? clusterDifference(first, second);
   if (difference) throw new InputError(`${a.name} and ${b.name} come from different ${difference}.`);
   if (a.df === b.df) {
     const [fact] = [a, b].flatMap(atEdge);
@@ -240,7 +257,9 @@ export function compare(a: Compared, b: Compared): LikelihoodRatio {
     throw new InputError(`${a.name} and ${b.name} both have ${a.df} df, so there is nothing to test. ${remedy}`);
   }
   const [small, large] = a.df < b.df ? [a, b] : [b, a];
+  const boundary = a === small ? boundaryOf(first, second) : boundaryOf(second, first);
   const warnings = [
+    ...boundary.warnings,
     ...familyWarnings(small, large),
     ...lawWarnings(small, large),
     ...termWarnings(small, large),
@@ -250,15 +269,18 @@ export function compare(a: Compared, b: Compared): LikelihoodRatio {
   ];
   const gain = large.logLik - small.logLik;
   // Two fits of one optimum differ by the solver's tolerance and the rounding of a long sum.
-  if (gain < -1e-6 - 1e-11 * Math.abs(small.logLik)) {
+  const rounding = 1e-6 + 1e-11 * Math.abs(small.logLik);
+  if (gain < -rounding) {
     throw new InputError(
       `${large.name} has more df than ${small.name} but fits worse: its log-likelihood is lower by ${Number((-gain).toPrecision(4))}. ` +
         "Either the models are not nested, or the larger fit is only a local maximum: start it from the smaller one's estimates.",
     );
   }
   const [statistic, df] = [Math.max(0, 2 * gain), large.df - small.df];
-  const p = Math.exp(gammaTails(statistic / 2, df / 2).upper.log);
-  return Object.freeze({ statistic, df, p, warnings: Object.freeze(warnings) });
+  const tail = (on: number): number => (on > 0 ? Math.exp(gammaTails(statistic / 2, on / 2).upper.log) : 0);
+  const mixture = boundary.isOnBound ? Object.freeze([df - 1, df] as const) : undefined;
+  const p = !mixture ? tail(df) : gain <= rounding ? 1 : (tail(df - 1) + tail(df)) / 2;
+  return Object.freeze({ statistic, df, p, ...(mixture && { mixture }), warnings: Object.freeze(warnings) });
 }
 
 /** Tests the smaller of two nested fits against the larger. They may come in either order. */

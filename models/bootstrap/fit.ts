@@ -1,6 +1,6 @@
 /** Replaces a fit's standard errors, covariances, intervals and p-values with the bootstrap's. */
 import { listed } from "../../src/base/wording.ts";
-import { clustersOf } from "../../src/binding/clusters.ts";
+import { samplingUnitsOf } from "../../src/binding/clusters.ts";
 import type { Table } from "../../src/data/table.ts";
 import type { Family } from "../../src/families/family.ts";
 import { ALL_ROWS, latentLaws } from "../../src/inference/latent-laws.ts";
@@ -26,11 +26,27 @@ const AS_INEQUALITY =
 const valuesAt = (replicates: readonly Replicate[], index: number): Float64Array =>
   Float64Array.from(replicates, (replicate) => ("values" in replicate ? (replicate.values[index] ?? NaN) : NaN));
 
-/** Of the reports that some replicates have no value for, although their refit succeeded. */
+/** For covariances, a value in every replicate that converged. A gap gets the mean, and the variance is kept. */
+function inStep(
+  draws: Float64Array | undefined,
+  replicates: readonly Replicate[],
+  index: number,
+): Float64Array | undefined {
+  const all = valuesAt(
+    replicates.filter((replicate) => "values" in replicate),
+    index,
+  );
+  if (!draws || draws.length < 2 || draws.length === all.length) return draws;
+  const mean = draws.reduce((sum, value) => sum + value) / draws.length;
+  const stretch = Math.sqrt((all.length - 1) / (draws.length - 1));
+  return all.map((value) => (Number.isNaN(value) ? mean : mean + stretch * (value - mean)));
+}
+
+/** Of the estimates that some replicates have no value for, although their refit succeeded. */
 function gapsOf(result: FitResult, replicates: readonly Replicate[], { counts }: Tally): [string, number][] {
   const failed = counts.replicates - counts.used;
-  return result.reports.flatMap(({ name, se }, k) => {
-    const gaps = valuesAt(replicates, result.parameters.length + k).filter(Number.isNaN).length - failed;
+  return [...result.parameters, ...result.reports].flatMap(({ name, se }, k) => {
+    const gaps = valuesAt(replicates, k).filter(Number.isNaN).length - failed;
     return se !== null && gaps > 0 ? [[name, gaps]] : [];
   });
 }
@@ -69,8 +85,9 @@ export async function bootstrapFit(
   const point = pointOf(fitted, sample.latents);
   const result = { ...fitted, ...latentLaws(bound, point, ALL_ROWS) };
   const plain = source.pack();
-  const clusters = cluster === undefined ? undefined : clustersOf(sample.rows, cluster);
-  const { deletions } = new Resampler(sample.rows, seed, clusters);
+  const clusters = cluster === undefined ? undefined : samplingUnitsOf(sample, cluster);
+  const { deletions } = new Resampler(sample.rows, seed, clusters, sample.clusters);
+  const units = clusters ?? sample.clusters;
   const rows = [...result.parameters, ...result.reports];
   const payload: FitPayload = {
     table: plain,
@@ -93,7 +110,7 @@ export async function bootstrapFit(
     const acceleration = bca ? accelerationOf(valuesAt(jackknife, k), deletions) : undefined;
     return values ? infer(rows[k].estimate ?? NaN, values, level, acceleration) : NOTHING;
   });
-  const ofParameters = draws.slice(0, result.parameters.length);
+  const ofParameters = result.parameters.map((_, j) => inStep(draws[j], resamples, j));
   const latents = latentTables(result, bound, payload, tallied, ofParameters);
   const gaps = gapsOf(result, resamples, tallied);
   const failed = replicates - tallied.counts.used;
@@ -112,7 +129,11 @@ export async function bootstrapFit(
     }),
     covariance: ofParameters.map((a) => ofParameters.map((b) => between(a, b))),
     ...latents,
-    inference: { ci: "bootstrap", errors: "bootstrap", ...(clusters && { cluster, clusters: clusters.count }) },
+    inference: {
+      ci: "bootstrap",
+      errors: "bootstrap",
+      ...(units && { cluster: cluster ?? sample.clusters?.name, clusters: units.count }),
+    },
     bootstrap: {
       intervals: bca ? "bca" : "percentile",
       seed,
@@ -127,7 +148,7 @@ export async function bootstrapFit(
           `${name} is not finite, or not identified, in ${count} of the replicates that converged. ${consequence(failed + count, replicates, level, "its")}`,
       ),
       ...(bca ? bcaWarnings(rows, inferred, jackknife) : []),
-      ...clusterWarnings(clusters?.count),
+      ...clusterWarnings(clusters?.count ?? sample.clusters?.totalWeight),
       ...latents.warnings,
     ],
   };

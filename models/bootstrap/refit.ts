@@ -15,6 +15,7 @@ import type { Replicate, TaskKind } from "../../src/parallel/task.ts";
 import { bindText, refit } from "../fitted/refit.ts";
 import { findSolver, type SolverChoice } from "../search/outcome.ts";
 import type { Run } from "../search/run.ts";
+import { ZeroVariance } from "../search/zero-variance.ts";
 import { cumulated, pooled } from "./bands.ts";
 import { Resampler } from "./resample.ts";
 import type { Grouping } from "../../src/binding/clusters.ts";
@@ -57,7 +58,8 @@ function warmStart({ posed }: PreparedLikelihood, { point, solving }: FitPayload
   return start;
 }
 
-function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { posed, solution }: Run): Replicate {
+function read(refitted: PreparedLikelihood, payload: FitPayload, { posed, solution }: Run): Replicate {
+  const { bound, reports } = refitted;
   const { x } = solution;
   const { hasError } = payload;
   const y = posed.point(x);
@@ -65,7 +67,11 @@ function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { pos
   // This finds the flat directions only: no variance is computed.
   const { estimable } = covariance(posed, solution);
   const jacobian = posed.jacobian(x);
-  const lost = indices.filter((j) => hasError[j] && !estimable(scatter(jacobian[j], indices, x.length)));
+  // A resample with a variance at 0 lacks only that effect's correlations. Dropped, it would bias the rest upward.
+  const undefinedHere = new ZeroVariance(refitted).lostCorrelations(y);
+  const lost = indices.filter(
+    (j) => hasError[j] && !undefinedHere.includes(j) && !estimable(scatter(jacobian[j], indices, x.length)),
+  );
   if (lost.length > 0) return { failure: `${listed(lost.map((j) => posed.parameters[j].label))} not identified` };
 
   const reported = reports.map(({ body }) => {
@@ -88,7 +94,7 @@ function read({ bound, reports }: PreparedLikelihood, payload: FitPayload, { pos
   });
   return {
     values: [
-      ...y.subarray(0, indices.length),
+      ...indices.map((j) => (undefinedHere.includes(j) ? null : y[j])),
       ...reported,
       ...latents.flatMap(({ band }) => band),
       ...latents.flatMap(({ masses }) => masses),
@@ -104,7 +110,8 @@ export const fitBootstrap: TaskKind<FitPayload> = {
       withEdgesHeld(bindText(payload.model, unpack(payload.table), payload.families), payload),
       { start: payload.point },
     );
-    const resampler = new Resampler(prepared.likelihood.sample.rows, payload.seed, payload.clusters);
+    const { rows, clusters } = prepared.likelihood.sample;
+    const resampler = new Resampler(rows, payload.seed, payload.clusters, clusters);
     const { replicates, solving } = payload;
     const refitting = { start: warmStart(prepared, payload), solving };
     return async (index) => {

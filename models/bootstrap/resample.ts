@@ -7,7 +7,8 @@
 import type { Rows } from "../../src/binding/rows.ts";
 import { Random } from "../../src/numerics/random.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
-import type { Grouping } from "../../src/binding/clusters.ts";
+import { gather } from "../../src/numerics/vector.ts";
+import type { Clusters, Grouping } from "../../src/binding/clusters.ts";
 
 /** With more distinct units than this, the jackknife leaves them out in this many random groups. */
 const MOST_DELETIONS = 200;
@@ -56,20 +57,28 @@ function refuseFractions(rows: Rows): void {
 }
 
 export class Resampler {
-  /** How many alike units each row stands for, or a 1 for each cluster. */
+  /** How many alike units each row, or each cluster that shares latents, stands for; or a 1 for each named cluster. */
   readonly sizes: Float64Array;
   readonly units: number;
   private readonly rows: Rows;
   private readonly seed: number;
   private readonly clusters: Grouping | undefined;
+  private readonly shared: Clusters | undefined;
   private readonly ends: Float64Array;
 
-  constructor(rows: Rows, seed: number, clusters?: Grouping) {
+  /** `clusters` are those that the user has named, and `shared` those of the model. */
+  constructor(rows: Rows, seed: number, clusters?: Grouping, shared?: Clusters) {
     if (!clusters) refuseFractions(rows);
     this.rows = rows;
     this.seed = seed;
     this.clusters = clusters;
-    this.sizes = (!clusters && rows.weights) || new Float64Array(clusters?.count ?? rows.count).fill(1);
+    this.shared = shared;
+    const weights = clusters ? undefined : rows.weights;
+    this.sizes = weights
+      ? shared
+        ? gather(weights, shared.starts.subarray(0, shared.count))
+        : weights
+      : new Float64Array((clusters ?? shared ?? rows).count).fill(1);
     let units = 0;
     this.ends = this.sizes.map((size) => (units += size));
     this.units = units;
@@ -109,11 +118,13 @@ export class Resampler {
   }
 
   private weigh(counts: Float64Array): Resample {
-    const { rows, clusters } = this;
+    const { rows, clusters, shared } = this;
     const [chosen, weights] = [new Int32Array(rows.count), new Float64Array(rows.count)];
     let kept = 0;
     for (let row = 0; row < rows.count; row++) {
-      const weight = clusters ? counts[clusters.ids[row]] * (rows.weights?.[row] ?? 1) : counts[row];
+      const weight = clusters
+        ? counts[clusters.ids[row]] * (rows.weights?.[row] ?? 1)
+        : counts[shared ? shared.ids[row] : row];
       if (weight === 0) continue;
       chosen[kept] = row;
       weights[kept++] = weight;

@@ -6,6 +6,7 @@ import type { Clock } from "../../src/driver/clock.ts";
 import { print } from "../../src/language/print.ts";
 import type { FitResult, LatentCheck } from "../../src/result/result.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
+import { columnsFor } from "./clustered.ts";
 import { predictorsOf } from "./covariates.ts";
 import { checkDependence } from "./dependence.ts";
 import { dependenceWarning, LEVEL, limitWarning, supportWarning, thatMatter } from "./findings.ts";
@@ -57,7 +58,8 @@ async function checkLatent(
   const law = (): Remedy =>
     remedies.law(
       limit?.isPositive ? "lognormal" : "normal",
-      dependence.found?.against ?? columnFactors(bound, sample.rows, predictorsOf(bound).columns).factors,
+      dependence.found?.against ??
+        columnFactors(bound, sample.rows, columnsFor(bound, latent, predictorsOf(bound).columns)).factors,
     );
 
   if (dependence.skipped) checks.push({ kind: "dependence", latent: name, skipped: dependence.skipped });

@@ -8,6 +8,7 @@
  * standardised, all that the sum adds at γ = 0 is −Σ u u′ to H_γγ. That fails only if the fit has a denominator that uses
  * one of the same latents, and then the tilt goes into that.
  */
+import { isShared } from "../../src/binding/clusters.ts";
 import { usesLatent, type Latent, type Sample } from "../../src/binding/sample.ts";
 import type { Clock } from "../../src/driver/clock.ts";
 import { THETA, type Node } from "../../src/expressions/node.ts";
@@ -19,6 +20,7 @@ import { gammaTails } from "../../src/numerics/special/gamma.ts";
 import { addScaled, dot, scatter } from "../../src/numerics/vector.ts";
 import { reducedSupport } from "../../src/problem/objective.ts";
 import type { Move } from "../../src/result/result.ts";
+import { columnsFor } from "./clustered.ts";
 import type { Predictors } from "./covariates.ts";
 import { thatMatter } from "./findings.ts";
 import { CannotCheck, movesOf, newtonStep, type Optimum } from "./optimum.ts";
@@ -195,6 +197,31 @@ function testTilt(
   return mayMiss ? tested : { ...tested, step: { statistic, moves } };
 }
 
+/** The one sweep takes rows to be independent, so where they share latents the tilt is fitted outright. */
+function termsInClusters(optimum: Optimum, latent: Latent, predictors: Predictors): Look | undefined {
+  const { bound, posed, x, likelihood } = optimum;
+  const { rows, latents, clusters } = bound.sample;
+  const y = posed.point(x);
+  const visited = likelihood.positive(y);
+  const isAlike = ({ leaf }: Latent): boolean => isShared(clusters, leaf) === isShared(clusters, latent.leaf);
+  const varying = latents.filter((each, k) => isAlike(each) && (each.bins || visited[k].points.length > 1));
+  if (!varying.includes(latent)) return undefined;
+  const others = varying
+    .slice(0, varying.indexOf(latent) + 1)
+    .map((each) => latentFactor(bound, each, y, predictors.logged.has(each.name)));
+  const own = others.pop() as Factor;
+  const columns = columnsFor(bound, latent, predictors.columns);
+  const against = [...columnFactors(bound, rows, columns).factors, ...others];
+  if (against.length === 0 && columns.length < predictors.columns.length)
+    throw new CannotCheck(`a cluster shares ${latent.name}, and every covariate varies within clusters`);
+  if (against.length === 0) return undefined;
+  if (optimum.clusters && optimum.clusters.count < (clusters?.count ?? 0))
+    throw new CannotCheck(
+      `its test takes the clusters of ${clusters?.name} as independent, and "cluster" says that they are not`,
+    );
+  return { own, against, rows: rows.count, robust: undefined };
+}
+
 const pValue = (statistic: number, { against }: Look): number =>
   statistic > 0 ? Math.exp(gammaTails(statistic / 2, against.length / 2).upper.log) : 1;
 
@@ -205,7 +232,9 @@ export async function checkDependence(
   predictors: Predictors,
   clock: Clock,
 ): Promise<Dependence | undefined> {
-  const first = testTilt(optimum, latent, predictors, CELLS.first);
+  const first = optimum.bound.sample.clusters
+    ? termsInClusters(optimum, latent, predictors)
+    : testTilt(optimum, latent, predictors, CELLS.first);
   const isOpen =
     first?.step &&
     first.rows < optimum.bound.sample.rows.count &&

@@ -62,11 +62,12 @@ export function textRemedies({ model, sample }: Bound, name: string): Remedies {
     const names = against.map((_, k) => unused(`${stem}_${k + 1}`));
     return { names, terms: against.map((factor, k) => binary(named(names[k]), "*", centred(factor))) };
   };
+  const isShared = model.latents.some((each) => each.name === name && each.per);
   const ending = (clause: string, ...declarations: string[]): Remedy => ({
     parts: [...declarations, clause],
     words: [
       ...declarations.map((line) => `the line "${line}", and`),
-      `"${clause}" to the latent statement of ${name}`,
+      `"${clause}" to the latent statement of ${name}${isShared ? `, before "per"` : ""}`,
     ].join(" "),
   });
   return {

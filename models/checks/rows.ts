@@ -1,10 +1,12 @@
 /** The rows on which a check runs: all of them, or a seeded sample where their cells are too many. */
+import type { Rows } from "../../src/binding/rows.ts";
+import { gather, indicesBelow, scatter } from "../../src/numerics/vector.ts";
 import { subsample, type Latent, type Sample } from "../../src/binding/sample.ts";
 import type { VisitedPoints } from "../../src/compile/backend.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 import { spreadRows } from "../../src/binding/spread-rows.ts";
 
-const FEWEST_DRAWS = 500;
+const FEWEST_DRAWS = { rows: 500, clusters: 200 };
 const COUNTED_ROWS = 500;
 /** About how many nodes the first rule has in a bin, and in the interval of a latent with a law. */
 const NODES = { bin: 5, interval: 25 };
@@ -32,9 +34,8 @@ export function cellsInRow(sample: Sample, visited: readonly VisitedPoints[], wh
   return own / counted.length + (whole.length > 0 ? sizes.reduce((a, b) => a * b) : 0);
 }
 
-/** One draw from each of `wanted` equal stretches of the weight, as a row of weight k is k rows. Undefined for all. */
-export function drawRows({ rows }: Sample, wanted: number): Drawn | undefined {
-  const draws = Math.max(FEWEST_DRAWS, Math.ceil(wanted));
+/** One draw from each of `draws` equal stretches of the weight, as a unit of weight k is k units. Undefined for all. */
+function drawUnits(rows: Pick<Rows, "count" | "totalWeight" | "weights">, draws: number): Drawn | undefined {
   if (rows.count <= 2 * draws) return undefined;
   const random = new Random(DEFAULT_SEED);
   const unit = rows.totalWeight / draws;
@@ -47,6 +48,20 @@ export function drawRows({ rows }: Sample, wanted: number): Drawn | undefined {
     weights[count - 1] += unit;
   }
   return { chosen: chosen.slice(0, count), weights: weights.slice(0, count), unit };
+}
+
+/** About `wanted` rows, in whole clusters. Undefined for all. */
+export function drawRows({ rows, clusters }: Sample, wanted: number): Drawn | undefined {
+  if (!clusters) return drawUnits(rows, Math.max(FEWEST_DRAWS.rows, Math.ceil(wanted)));
+  const { count, starts, totalWeight } = clusters;
+  const drawn = drawUnits(
+    { count, totalWeight, weights: rows.weights && gather(rows.weights, starts.subarray(0, count)) },
+    Math.max(FEWEST_DRAWS.clusters, Math.ceil((wanted * count) / rows.count)),
+  );
+  if (!drawn) return undefined;
+  const weightOf = scatter(drawn.weights, [...drawn.chosen], count);
+  const chosen = indicesBelow(rows.count).filter((row) => weightOf[clusters.ids[row]] > 0);
+  return { chosen, weights: Float64Array.from(chosen, (row) => weightOf[clusters.ids[row]]), unit: drawn.unit };
 }
 
 export const onRows = (sample: Sample, drawn: Drawn | undefined): Sample =>

@@ -43,13 +43,16 @@ function noiseOf(optimum: Optimum, onPoints: Likelihood, onBins: Likelihood, spr
   const y = optimum.posed.point(optimum.x);
   const [before, after] = [new Scores(onPoints, y), new Scores(onBins, spread.forward(y))];
   const step = newtonStep(optimum);
+  const { rows, clusters } = onPoints.sample;
+  // A cluster's score stands in its first row.
+  const weights = drawn.weights.map((weight, row) =>
+    !clusters || clusters.starts[clusters.ids[row]] === row ? weight : 0,
+  );
   return optimum.parameters.map((_, j) => {
     const direction = step(new Float64Array(y.length).fill(1, j, j + 1));
     const changes = moved(after.times(spread.forward(direction)), -1, before.times(direction));
-    const mean = dot(changes, drawn.weights) / onPoints.sample.rows.totalWeight;
-    return Math.sqrt(
-      changes.reduce((sum, change, row) => sum + drawn.unit * drawn.weights[row] * (change - mean) ** 2, 0),
-    );
+    const mean = dot(changes, weights) / (clusters ?? rows).totalWeight;
+    return Math.sqrt(changes.reduce((sum, change, row) => sum + drawn.unit * weights[row] * (change - mean) ** 2, 0));
   });
 }
 

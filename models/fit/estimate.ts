@@ -2,7 +2,7 @@
 import { unlessOutOfTime } from "../../src/base/deadline.ts";
 import { bind, type Bound } from "../../src/binding/bind.ts";
 import { improperFamilyWarnings } from "../../src/binding/checks/improper-families.ts";
-import { clustersOf } from "../../src/binding/clusters.ts";
+import { samplingUnitsOf } from "../../src/binding/clusters.ts";
 import { withinLimits } from "../../src/binding/family-bounds.ts";
 import type { Table } from "../../src/data/table.ts";
 import type { Clock } from "../../src/driver/clock.ts";
@@ -29,6 +29,7 @@ import { withShapeWarnings } from "../search/edge-warnings.ts";
 import { likelihoodSubject } from "../search/likelihood-subject.ts";
 import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
 import { checkChoice, search } from "../search/search.ts";
+import { unlessVanished, varianceAccount } from "../search/variance-warnings.ts";
 import { wantsSandwich, type InferenceOptions } from "./inference-options.ts";
 import { pilotStart } from "./pilot.ts";
 import { unstarted } from "./unstarted.ts";
@@ -117,13 +118,14 @@ async function conclude(
   const { bound } = unrefined;
   const isRobust = wantsSandwich(options);
   const { rows, latents } = bound.sample;
-  const clusters = isRobust && options.cluster !== undefined ? clustersOf(rows, options.cluster) : undefined;
+  const clusters =
+    isRobust && options.cluster !== undefined ? samplingUnitsOf(bound.sample, options.cluster) : undefined;
   const found = await search(likelihoodSubject(unrefined, written.pilot !== undefined), options, clock);
   const {
     prepared,
     searched,
     warnings: ofIntegrals,
-  } = await refine({ prepared: unrefined, searched: found }, options, clock);
+  } = await refine({ prepared: unrefined, searched: unlessVanished(bound, found) }, options, clock);
   const { posed, solver, solution: reached } = searched;
   const solution = await explainConflict(reached, model, prepared, clock);
 
@@ -150,8 +152,13 @@ async function conclude(
   };
   const { warnings: ofProfiles = [], ...profiled } =
     optimum && options.ci === "profile" ? await withProfiles(optimum, tables) : {};
+  const units = clusters ?? bound.sample.clusters;
   const inference: Inference | undefined = isRobust
-    ? { ci: "wald", errors: "sandwich", ...(clusters && { cluster: options.cluster, clusters: clusters.count }) }
+    ? {
+        ci: "wald",
+        errors: "sandwich",
+        ...(units && { cluster: options.cluster ?? bound.sample.clusters?.name, clusters: units.count }),
+      }
     : options.ci === "profile"
       ? { ci: "profile", errors: "information" }
       : undefined;
@@ -161,7 +168,8 @@ async function conclude(
   const families = familiesCalled(model, options.families ?? []);
   const hashes = fingerprint(bound);
   const logLik = posed.factor * solution.value;
-  const df = spread?.df ?? model.parameters.length - model.simplices.length;
+  const ofVariances = varianceAccount(prepared, searched, spread?.caveats ?? []);
+  const df = spread ? spread.df + ofVariances.df : model.parameters.length - model.simplices.length;
   return deliver({
     ...outcomeOf(
       solver,
@@ -174,7 +182,8 @@ async function conclude(
           bound,
           tables.parameters.flatMap(({ identified }, j) => (identified === false ? [j] : [])),
         ),
-        ...withShapeWarnings(spread?.caveats ?? [], bound, searched, tables.parameters),
+        ...ofVariances.warnings,
+        ...withShapeWarnings(ofVariances.caveats, bound, searched, tables.parameters),
         ...unsettledMeanWarnings({ ...prepared, posed }, solution.x, tables.reports),
         ...ofProfiles,
       ],

@@ -28,7 +28,7 @@ export interface WrittenEffects {
  * √(1 − r²) has no derivative at ±1, so a correlation stops this far short. The gap shrinks where the columns are nearly
  * collinear, since an ordinary fit then has a correlation that is close to ±1.
  */
-const GAP = { digits: 6, most: 14 };
+const GAP = { digits: 7, most: 14 };
 
 const limitOf = ({ distinctness }: EffectBlock): number =>
   Number(`0.${"9".repeat(Math.min(GAP.most, GAP.digits - Math.round(Math.log10(distinctness))))}`);

@@ -17,6 +17,7 @@ import { dot, norm } from "../../src/numerics/vector.ts";
 import { linkOnto } from "../../src/problem/link.ts";
 import type { RunOptions } from "../../src/problem/solver.ts";
 import type { Estimate, FitResult, Profile } from "../../src/result/result.ts";
+import { ZeroVariance } from "../search/zero-variance.ts";
 import { walk, type Held, type Side } from "./walk.ts";
 
 export interface Optimum {
@@ -78,7 +79,13 @@ async function sidesOf(optimum: Optimum, node: Node, ends: readonly number[], is
   const se = isFixed || !covariance.estimable(gradient) ? 0 : Math.sqrt(dot(gradient, covariance.times(gradient)));
   const unit = Math.min(se || norm(gradient) / Math.sqrt(-posed.factor) || 1e-3, isLinked ? 1 : Infinity);
 
-  const holdAt = async (value: number, sign: number, from: Float64Array): Promise<Held<Float64Array>> => {
+  const zero = new ZeroVariance(prepared);
+  const holdAt = async (
+    value: number,
+    sign: number,
+    from: Float64Array,
+    mayGoOn = true,
+  ): Promise<Held<Float64Array>> => {
     const body = {
       isLinear: quantity.isLinear,
       uses: quantity.uses,
@@ -98,6 +105,8 @@ async function sidesOf(optimum: Optimum, node: Node, ends: readonly number[], is
     // Where the other parameters run away, the likelihood that they approach is the profile.
     const isLevel = refit.status === "unbounded" && refit.kkt < 1e-6;
     if (refit.status !== "optimal" && !isLevel) return "failed";
+    const higher = mayGoOn && !isLevel && zero.offSaddle(held.point(refit.x), quantity.uses);
+    if (higher) return holdAt(value, sign, higher, false);
     const slope = sign * posed.factor * refit.multipliers[refit.multipliers.length - 1];
     return { fall: posed.factor * (solution.value - refit.value), slope, start: isLevel ? from : held.point(refit.x) };
   };

@@ -3,6 +3,8 @@ import { distinctRows } from "../../src/binding/distinct-rows.ts";
 import { isLogConcave, isRegression } from "../../src/binding/regression-form.ts";
 import { hasCells, subsample, usesLatent } from "../../src/binding/sample.ts";
 import type { Clock } from "../../src/driver/clock.ts";
+import type { Caveat } from "../../src/inference/caveats.ts";
+import { covariance } from "../../src/inference/covariance.ts";
 import { poseLikelihood, type PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { SearchSample } from "../../src/likelihood/start/search-sample.ts";
 import type { Likelihood } from "../../src/likelihood/likelihood.ts";
@@ -10,8 +12,10 @@ import type { Stated } from "../../src/problem/pose.ts";
 import { higherPoint } from "./even-masses.ts";
 import { evidenceOf } from "./evidence.ts";
 import { edgeStarts } from "./family-edges.ts";
+import { isOptimal } from "./judge.ts";
 import { trialFrom, type Run, type Start } from "./run.ts";
 import { givenOf, ifFinite, randomStart, type Evidence, type Subject, type Trials } from "./subject.ts";
+import { ZeroVariance } from "./zero-variance.ts";
 
 /** Masses make local maxima in samples this small, where looking for them is also cheap. */
 const SMALL = { rows: 150, cells: 10_000, points: 300 };
@@ -60,8 +64,21 @@ export function likelihoodSubject(prepared: PreparedLikelihood, isRefit = false)
     poseWhole: poser(likelihood),
   });
 
-  const searched = new WeakSet<Run>();
+  const zero = new ZeroVariance(prepared);
+  const isSettled = (run: Run): boolean => {
+    const lost = isOptimal(run) ? zero.lostCorrelations(run.y) : [];
+    const isExplained = (caveat: Caveat): boolean =>
+      caveat.kind !== "unidentified" || caveat.parameters.every((j) => lost.includes(j));
+    return lost.length > 0 && covariance(run.posed, run.solution).caveats.every(isExplained);
+  };
+
+  const [searched, probed] = [new WeakSet<Run>(), new WeakSet<Run>()];
   async function* followUps(best: () => Run, runs: readonly Run[], clock: Clock): AsyncGenerator<Start> {
+    for (let left = MOST_CLIMBS, run = best(); left > 0 && !probed.has(run); left--, run = best()) {
+      probed.add(run);
+      const y = isOptimal(run) ? clock.limit(() => zero.offSaddle(run.y, run.held)) : undefined;
+      if (y) yield { posed: run.posed.from(y), held: run.held };
+    }
     if (isRefit && best().isRegular) return;
     yield* edgeStarts(prepared, best, runs);
     const size = isRefit ? undefined : smallSize(prepared);
@@ -83,5 +100,6 @@ export function likelihoodSubject(prepared: PreparedLikelihood, isRefit = false)
     trials,
     evidence: () => (evidence ??= evidenceOf(bound, sample().likelihood)),
     followUps,
+    isSettled,
   };
 }

@@ -155,7 +155,8 @@ class Search {
     let isFirstDue = tries === "always" && isFree && subject.trials().isPartial;
     if (!isFirstDue) await this.run({ posed });
     await this.followUp();
-    if (tries === "never" || (tries === "after-failure" && isPicked(this.judgement().shown))) return;
+    const isAnswer = (run: Run): boolean => isPicked(run) || !!subject.isSettled?.(run);
+    if (tries === "never" || (tries === "after-failure" && isAnswer(this.judgement().shown))) return;
 
     for (const round of posed.problem.parameters > MANY_PARAMETERS ? ROUNDS.slice(0, 1) : ROUNDS) {
       // An optimum that the start did not pick is still an answer, so only so much is spent on looking for a better one.

@@ -28,6 +28,8 @@ export interface Evidence {
 }
 
 export interface Subject {
+  /** Whether an optimum that leaves some parameters free needs no further starts, since it is known why. */
+  readonly isSettled?: (run: Run) => boolean;
   /** At the first start. */
   readonly posed: Stated;
   /** When other starts are tried unasked: "never" where there is known to be one maximum. */

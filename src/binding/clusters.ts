@@ -65,6 +65,20 @@ export function clustersOf(rows: Rows, name: string): Grouping {
   return grouping;
 }
 
+/** As `clustersOf`. Rows that share a latent are not independent, so a sampling unit holds whole clusters. */
+export function samplingUnitsOf({ rows, clusters }: { rows: Rows; clusters?: Clusters }, name: string): Grouping {
+  const units = clustersOf(rows, name);
+  if (!clusters) return units;
+  const firstOf = (row: number): number => clusters.starts[clusters.ids[row]];
+  const row = units.ids.findIndex((id, at) => id !== units.ids[firstOf(at)]);
+  if (row < 0) return units;
+  const [own, first] = [row, firstOf(row)].map((at) => labelOf(rows, { name }, at));
+  throw rows.error(
+    row,
+    `${name} is ${own}, but ${first} in row ${rows.number(firstOf(row))}, and both rows have ${clusters.name} ${labelOf(rows, clusters, row)}. "cluster" may not split rows that share a latent. Leave it out, or give a column whose groups hold whole clusters.`,
+  );
+}
+
 /** From any ids in which the rows of a cluster follow one another. */
 export function clustersFrom(
   rows: Rows,

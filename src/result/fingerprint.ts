@@ -5,6 +5,8 @@
  * So a column's hash is "alone:paired", whose second part mixes each value with its row's weight and response.
  */
 import type { Bound } from "../binding/bind.ts";
+import type { Clusters } from "../binding/clusters.ts";
+import { varianceComponentsOf } from "../binding/variance-components.ts";
 import type { Column } from "../data/table.ts";
 import { THETA, type Node } from "../expressions/node.ts";
 import { wordsOf } from "../numerics/sorted.ts";
@@ -94,9 +96,25 @@ function withEnds(bound: Bound, call: Node, keys: Int32Array): Int32Array | unde
   }, keys.slice() as Int32Array);
 }
 
+/** The hash of the groups ignores their labels. */
+function ofClusters(bound: Bound, { name: column, ids, count }: Clusters, keys: Int32Array): Fingerprint["clusters"] {
+  const { latents, parameters } = bound.model;
+  const { effects, scales, correlations } = varianceComponentsOf(bound);
+  const sums = new Int32Array(count);
+  keys.forEach((key, row) => (sums[ids[row]] += key));
+  return {
+    column,
+    groups: hex(total(sums.map(mix))),
+    shared: latents.filter(({ per }) => per).map(({ name }) => name),
+    effects: effects.map(({ name }) => name),
+    scales: scales.map(({ parameter }) => parameters[parameter].label),
+    correlations: correlations.map((j) => parameters[j].label),
+  };
+}
+
 export function fingerprint(bound: Bound): Fingerprint {
   const { kernel, given, families } = bound;
-  const { rows, latents, continuous = [] } = bound.sample;
+  const { rows, latents, clusters, continuous = [] } = bound.sample;
   const { table, list } = rows.columns;
   const weights = new Int32Array(rows.count);
   if (rows.weights) absorb(weights, rows.weights);
@@ -140,5 +158,6 @@ export function fingerprint(bound: Bound): Fingerprint {
     }),
     latents: Object.fromEntries([...onPoints, ...integrated]),
     ...(laws.length > 0 && { laws: Object.fromEntries(laws) }),
+    ...(clusters && { clusters: ofClusters(bound, clusters, keys) }),
   };
 }

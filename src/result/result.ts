@@ -168,6 +168,15 @@ export interface Fingerprint {
   readonly latents: Readonly<Record<string, { readonly intervals: string; readonly support: string }>>;
   /** The family of each latent that has one, and "tilt" for each that has that. */
   readonly laws?: Readonly<Record<string, string>>;
+  /** Where rows share latents: which rows go together, those latents, the random effects among them, and their parameters. */
+  readonly clusters?: {
+    readonly column: string;
+    readonly groups: string;
+    readonly shared: readonly string[];
+    readonly effects: readonly string[];
+    readonly scales: readonly string[];
+    readonly correlations: readonly string[];
+  };
 }
 
 /** How the standard errors and intervals were found. */

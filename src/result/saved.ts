@@ -113,6 +113,16 @@ const FINGERPRINT = record({
   response: optional(record({ family: TEXT, ends: TEXT, window: optional(TEXT) })),
   latents: dictionary(record({ intervals: TEXT, support: TEXT })),
   laws: optional(dictionary(TEXT)),
+  clusters: optional(
+    record({
+      column: TEXT,
+      groups: TEXT,
+      shared: list(TEXT),
+      effects: list(TEXT),
+      scales: list(TEXT),
+      correlations: list(TEXT),
+    }),
+  ),
 });
 
 const INFERENCE = record({
