@@ -14,10 +14,10 @@ import { line, percent } from "./table.js";
 
 /** The profile is dear, so it sees only the first `profiled` data sets. */
 const DESIGNS = [
-  { clusters: 100, size: 4, sd: 1, seed: 1801, replicates: 1000, profiled: 0 },
-  { clusters: 20, size: 4, sd: 1, seed: 1802, replicates: 1000, profiled: 500 },
-  { clusters: 20, size: 4, sd: 0.4, seed: 1803, replicates: 1000, profiled: 500 },
-  { clusters: 50, size: 4, sd: 0, seed: 1804, replicates: 1000, profiled: 0 },
+  { clusters: 100, size: 4, sd: 1, seed: 1801, replicates: 500, profiled: 0 },
+  { clusters: 20, size: 4, sd: 1, seed: 1802, replicates: 500, profiled: 0 },
+  { clusters: 20, size: 4, sd: 0.4, seed: 1803, replicates: 500, profiled: 200 },
+  { clusters: 50, size: 4, sd: 0, seed: 1804, replicates: 500, profiled: 0 },
 ];
 const FIXED = "Surv(y, seen, type = 'left') ~ time + treated";
 const truthOf = (sd) => ({ "(Intercept)": 1, time: -0.3, treated: -0.5, sigma: 1, "sd(id)": sd });

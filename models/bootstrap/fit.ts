@@ -14,6 +14,7 @@ import { accelerationOf, infer, type Inferred } from "./intervals.ts";
 import { between, latentTables, pointOf, readingsOf } from "./latents.ts";
 import { DEFAULT_REPLICATES, type FitBootstrapOptions, runningOf, solvingOf } from "./options.ts";
 import { bindText } from "../fitted/refit.ts";
+import type { Pilot } from "../formula/random-effects.ts";
 import { fitBootstrap, type FitPayload } from "./refit.ts";
 import { Resampler } from "./resample.ts";
 import { clusterWarnings, consequence, tally, type Tally } from "./tally.ts";
@@ -76,6 +77,7 @@ export async function bootstrapFit(
   table: Table,
   fitted: FitResult,
   options: SolverChoice & FitBootstrapOptions & { readonly families?: readonly Family[]; readonly cluster?: string },
+  pilot?: Pilot,
 ): Promise<FitResult> {
   const { replicates = DEFAULT_REPLICATES, seed = DEFAULT_SEED, families = [], bca, cluster } = options;
   const { level, model } = fitted;
@@ -96,6 +98,7 @@ export async function bootstrapFit(
     solving: solvingOf(options, result.solver),
     seed,
     ...(clusters && { clusters }),
+    ...(pilot && { pilot }),
     replicates,
     point,
     hasError: rows.map(({ se }) => se !== null),

@@ -13,11 +13,13 @@ import { gather, scatter } from "../../src/numerics/vector.ts";
 import { unpack, type PlainTable } from "../../src/parallel/plain-table.ts";
 import type { Replicate, TaskKind } from "../../src/parallel/task.ts";
 import { bindText, refit } from "../fitted/refit.ts";
+import { preparePilot } from "../fitted/pilot.ts";
+import { fromPilot, type Pilot } from "../formula/random-effects.ts";
 import { findSolver, type SolverChoice } from "../search/outcome.ts";
 import type { Run } from "../search/run.ts";
 import { ZeroVariance } from "../search/zero-variance.ts";
 import { cumulated, pooled } from "./bands.ts";
-import { Resampler } from "./resample.ts";
+import { Resampler, type Resample } from "./resample.ts";
 import type { Grouping } from "../../src/binding/clusters.ts";
 
 /** The share of the start's mass that is spread over all points, for a solver that may never raise a mass from 0. */
@@ -31,6 +33,7 @@ export interface FitPayload {
   readonly solving: SolverChoice;
   readonly seed: number;
   readonly clusters?: Grouping;
+  readonly pilot?: Pilot;
   /** The indices from here on are the jackknife's. */
   readonly replicates: number;
   /** The estimate: the parameters and then the masses. */
@@ -103,6 +106,19 @@ function read(refitted: PreparedLikelihood, payload: FitPayload, { posed, soluti
   };
 }
 
+/** Correlated effects are often singular in a resample, which the pilot's coordinates reach with ease. */
+function pilotStarts(
+  { table, families }: FitPayload,
+  pilot: Pilot,
+): (resample: Resample) => Promise<Float64Array | undefined> {
+  const prepared = preparePilot(unpack(table), pilot, families);
+  const start = prepared.posed.point(prepared.posed.problem.start);
+  return async (resample) => {
+    const end = await refit(prepared, resample, { start }, ({ y }) => ({ values: [...fromPilot(pilot, y)] }));
+    return "values" in end ? Float64Array.from(end.values, Number) : undefined;
+  };
+}
+
 export const fitBootstrap: TaskKind<FitPayload> = {
   name: "bootstrap-fit",
   prepare(payload) {
@@ -113,10 +129,11 @@ export const fitBootstrap: TaskKind<FitPayload> = {
     const { rows, clusters } = prepared.likelihood.sample;
     const resampler = new Resampler(rows, payload.seed, payload.clusters, clusters);
     const { replicates, solving } = payload;
-    const refitting = { start: warmStart(prepared, payload), solving };
+    const startFor = payload.pilot && pilotStarts(payload, payload.pilot);
     return async (index) => {
       const resample = index < replicates ? resampler.draw(index) : resampler.without(index - replicates);
-      return refit(prepared, resample, refitting, (optimum, refitted) => read(refitted, payload, optimum));
+      const start = warmStart(prepared, { ...payload, point: (await startFor?.(resample)) ?? payload.point });
+      return refit(prepared, resample, { start, solving }, (optimum, refitted) => read(refitted, payload, optimum));
     };
   },
 };

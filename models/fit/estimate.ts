@@ -22,6 +22,8 @@ import { censoringOf } from "../../src/result/censoring.ts";
 import { fingerprint } from "../../src/result/fingerprint.ts";
 import type { FitResult, Inference } from "../../src/result/result.ts";
 import type { Optimum } from "../checks/optimum.ts";
+import { preparePilot } from "../fitted/pilot.ts";
+import { fromPilot, type Pilot } from "../formula/random-effects.ts";
 import type { Written } from "../formula/write.ts";
 import { withProfiles } from "../profile/profile.ts";
 import { explainConflict } from "../search/conflict.ts";
@@ -31,7 +33,6 @@ import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
 import { checkChoice, search } from "../search/search.ts";
 import { unlessVanished, varianceAccount } from "../search/variance-warnings.ts";
 import { wantsSandwich, type InferenceOptions } from "./inference-options.ts";
-import { pilotStart } from "./pilot.ts";
 import { unstarted } from "./unstarted.ts";
 import { refine } from "./refine.ts";
 import { refuseUnidentifiedLaws, unidentifiedLawWarnings } from "../../src/binding/checks/unidentified-laws.ts";
@@ -71,6 +72,17 @@ function warningsOfInput(written: Written, bound: Bound): string[] {
   ];
 }
 
+async function pilotStart(
+  table: Table,
+  pilot: Pilot,
+  { families, signal }: EstimateOptions,
+  clock: Clock,
+): Promise<Float64Array | undefined> {
+  const prepared = clock.limit(() => preparePilot(table, pilot, families));
+  const { y, height } = await search(likelihoodSubject(prepared), { signal }, clock);
+  return Number.isFinite(height) ? fromPilot(pilot, y) : undefined;
+}
+
 /** `onOptimum` is given what the checks of the latents need. They are left to the caller, who may not keep this fit. */
 export async function estimate(
   table: Table,
@@ -85,7 +97,7 @@ export async function estimate(
   const families = familiesCalled(written.model, options.families ?? []);
   return withSweepThreads(bound, families, options.threads, async (runShares) => {
     const prepared = await unlessOutOfTime(async () => {
-      const start = written.pilot && (await pilotStart(bound, written.pilot, options, clock));
+      const start = written.pilot && (await pilotStart(table, written.pilot, options, clock));
       return clock.limit(() => prepareLikelihood(bound, { runShares, start }));
     });
     if (prepared) return conclude(prepared, written, options, clock, onOptimum);

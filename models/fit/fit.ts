@@ -10,6 +10,7 @@ import { withChecks } from "../checks/checks.ts";
 import type { Optimum } from "../checks/optimum.ts";
 import { fallingHazardWarnings } from "../formula/falling-hazard.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
+import type { Pilot } from "../formula/random-effects.ts";
 import { splineCallsIn } from "../formula/splines/bs.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
 import { deliver } from "../search/outcome.ts";
@@ -33,6 +34,7 @@ export async function fitTable(
 ): Promise<FitResult> {
   const isBootstrap = wantsBootstrap(options);
   const plans = new Map<string, FormulaPlan | undefined>();
+  const pilots = new Map<string, Pilot | undefined>();
   const withSmooths = (result: FitResult): FitResult => {
     const plan = plans.get(result.model);
     const smooths = plan ? smoothsOf(result, plan) : [];
@@ -42,6 +44,7 @@ export async function fitTable(
   let best: Optimum | undefined;
   const fitWith = async (counts: KnotCounts): Promise<FitResult> => {
     const written = specify(table, options, new Map([...given, ...counts]));
+    pilots.set(written.model.text, written.pilot);
     plans.set(written.model.text, written.plan);
     const result = await estimate(table, written, options, clock, (optimum) => (latest = optimum));
     const falling = written.plan ? fallingHazardWarnings(result, written.plan, table) : [];
@@ -51,7 +54,9 @@ export async function fitTable(
   const chosen = await (selection ? select(selection, fitWith, clock, () => (best = latest)) : fitWith(new Map()));
   const optimum = best ?? latest;
   const fitted = optimum ? await withChecks(chosen, optimum, plans.get(chosen.model), clock) : chosen;
-  const result = isBootstrap ? withSmooths(await bootstrapFit(table, fitted, options)) : fitted;
+  const result = isBootstrap
+    ? withSmooths(await bootstrapFit(table, fitted, options, pilots.get(fitted.model)))
+    : fitted;
   const valueCodes = codesIn(options);
   return deliver({ ...result, ...(valueCodes && { valueCodes }), seconds: clock.seconds() });
 }

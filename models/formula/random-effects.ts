@@ -15,6 +15,12 @@ import { valueOf, type EffectBlock, type RandomPlan } from "./random-terms.ts";
 import type { DesignColumn } from "./variables.ts";
 import type { Writer } from "./writer.ts";
 
+/** The same likelihood, with other parameters in the places of the correlated effects' own, which begin at `first`. */
+export interface Pilot extends Omit<EffectBlock, "columns"> {
+  readonly text: string;
+  readonly first: number;
+}
+
 export interface WrittenEffects {
   /** To add to the linear predictor. */
   readonly terms: readonly Expression[];
@@ -30,7 +36,7 @@ export interface WrittenEffects {
  */
 const GAP = { digits: 7, most: 14 };
 
-const limitOf = ({ distinctness }: EffectBlock): number =>
+const limitOf = ({ distinctness }: Pick<EffectBlock, "distinctness">): number =>
   Number(`0.${"9".repeat(Math.min(GAP.most, GAP.digits - Math.round(Math.log10(distinctness))))}`);
 
 const sdLabel = (group: string, { label, parts }: DesignColumn): string =>
@@ -59,9 +65,10 @@ function standardEffects([w1, w2, w3]: readonly Expression[], [r12, r13, r23]: r
 const placeInFactor = (size: number, row: number, column: number): number =>
   row === column ? row : size + row + column - 1;
 
-/** The values of `labelsOfBlock`, from the pilot's parameters of those names. */
-export function fromPilot(block: EffectBlock, pilot: readonly number[]): number[] {
+/** The model's variables, from the pilot's. */
+export function fromPilot(block: Pilot, y: Float64Array): Float64Array {
   const { whitening } = block;
+  const pilot = y.subarray(block.first);
   const size = whitening.length;
   const loadings = whitening.map((_, m) =>
     Float64Array.from(whitening, (__, i) =>
@@ -73,11 +80,12 @@ export function fromPilot(block: EffectBlock, pilot: readonly number[]): number[
     Math.max(-limit, Math.min(limit, dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b)) || 0));
   const [first, ...others] = loadings;
   const rests = others.map((a) => a.map((entry, i) => entry - (first[i] * dot(a, first)) / dot(first, first)));
-  return [
+  const values = [
     ...loadings.map((a) => Math.sqrt(dot(a, a))),
     ...others.map((a) => cosine(first, a)),
     ...(size > 2 ? [cosine(rests[0], rests[1])] : []),
   ];
+  return y.map((value, j) => values[j - block.first] ?? value);
 }
 
 function writeBlock(writer: Writer, group: string, block: EffectBlock, isPilot: boolean): WrittenEffects {

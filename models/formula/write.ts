@@ -13,20 +13,12 @@ import { withIntervalColumns } from "./interval-columns.ts";
 import { lawClause } from "./law-clause.ts";
 import { planOf, type FormulaPlan } from "./plan.ts";
 import { isSmooth, namesInTerm, type Predictor, type PredictorTerm } from "./predictor.ts";
-import { fromPilot, labelsOfBlock, writeEffects } from "./random-effects.ts";
+import { labelsOfBlock, writeEffects, type Pilot } from "./random-effects.ts";
 import { ratiosOf } from "./ratios.ts";
 import { requestOf, type FormulaOptions, type Request } from "./request.ts";
 import { isRoyston, roystonStatements } from "./royston.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import { Writer } from "./writer.ts";
-
-/** The same likelihood, with other parameters in the places of the random effects' own. */
-export interface Pilot {
-  readonly model: Model;
-  /** The parameters whose signs do not matter. */
-  readonly diagonal: readonly number[];
-  readonly toStart: (y: Float64Array) => Float64Array;
-}
 
 /** A model, and what its writer has to add to the result. */
 export interface Written {
@@ -177,21 +169,9 @@ function pilotOf(table: Table, { formula }: FormulaOptions, request: Request, pl
   const block = plan.random?.blocks.find(({ columns }) => columns.length > 1);
   if (!plan.random || !block) return undefined;
   const model = modelOf(table, { formula }, request, plan, true);
-  const places = labelsOfBlock(plan.random.group, block).map((label) =>
-    model.parameters.findIndex((parameter) => parameter.label === label),
-  );
-  const toStart = (y: Float64Array): Float64Array => {
-    const start = y.slice();
-    start.set(
-      fromPilot(
-        block,
-        places.map((j) => y[j]),
-      ),
-      places[0],
-    );
-    return start;
-  };
-  return { model, diagonal: places.slice(0, block.columns.length), toStart };
+  const [label] = labelsOfBlock(plan.random.group, block);
+  const first = model.parameters.findIndex((parameter) => parameter.label === label);
+  return { text: model.text, first, whitening: block.whitening, distinctness: block.distinctness };
 }
 
 export function writeModel(
