@@ -55,7 +55,11 @@ export function judge(subject: Subject, runs: readonly Run[], keepsFirst: boolea
   if (keepsFirst) return judged(runs[0]);
 
   // Where a family is flat at its limit, a solver stops anywhere near it. The run that was held there is the exact one.
-  const best = highest(subject, optima, ({ held = [], isRegular }) => 2 * held.length + Number(isRegular));
+  const best = highest(
+    subject,
+    optima,
+    ({ held = [], isRounded = false, isRegular }) => 2 * (held.length + Number(isRounded)) + Number(isRegular),
+  );
   const evidence = subject.evidence?.();
   const isBelieved = (run: Run): boolean => !evidence || evidence.isProper || levelsOff(run);
   const outweighs = (run: Run, optimum: Run): boolean => {

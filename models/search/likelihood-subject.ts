@@ -76,8 +76,11 @@ export function likelihoodSubject(prepared: PreparedLikelihood, isRefit = false)
   async function* followUps(best: () => Run, runs: readonly Run[], clock: Clock): AsyncGenerator<Start> {
     for (let left = MOST_CLIMBS, run = best(); left > 0 && !probed.has(run); left--, run = best()) {
       probed.add(run);
-      const y = isOptimal(run) ? clock.limit(() => zero.offSaddle(run.y, run.held)) : undefined;
-      if (y) yield { posed: run.posed.from(y), held: run.held };
+      if (!isOptimal(run)) break;
+      const rounded = clock.limit(() => zero.rounded(run));
+      const higher = clock.limit(() => zero.offSaddle(rounded ?? run.y, run.held));
+      const y = higher ?? rounded;
+      if (y) yield { posed: run.posed.from(y), held: run.held, isRounded: !higher };
     }
     if (isRefit && best().isRegular) return;
     yield* edgeStarts(prepared, best, runs);

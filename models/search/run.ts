@@ -16,6 +16,8 @@ export interface Start {
   readonly posed: Stated;
   /** The parameters that `posed` holds at a limit of their family. */
   readonly held?: readonly number[];
+  /** Whether it is an earlier optimum, with its variances of all but 0 made exactly so. */
+  readonly isRounded?: boolean;
   /** The trial that ended here, so that sqp has done part of the work. */
   readonly trial?: Trial;
 }
@@ -105,6 +107,7 @@ export async function runFrom(start: Start, solver: Solver, options: SolverChoic
   return {
     posed,
     held: start.held,
+    isRounded: start.isRounded,
     trial: start.trial,
     solution: options.trace ? merged(solution, { trace }) : solution,
     y: posed.point(solution.x),

@@ -7,6 +7,7 @@
 import { varianceComponentsOf, type VarianceComponents } from "../../src/binding/variance-components.ts";
 import type { PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import { reducedSupport } from "../../src/problem/objective.ts";
+import type { Run } from "./run.ts";
 
 type Subject = Pick<PreparedLikelihood, "bound" | "likelihood">;
 
@@ -14,6 +15,8 @@ type Subject = Pick<PreparedLikelihood, "bound" | "likelihood">;
 const SAME = 1e-7;
 /** The first step from 0 is the one that would gain this much, if the likelihood were quadratic. */
 const FIRST_GAIN = 0.5;
+/** A deviation is tried at 0 if its curvature says that this would cost less than about so much. */
+const NEAR = 1e-3;
 const MOST_SHRINKS = 8;
 
 export class ZeroVariance {
@@ -38,6 +41,19 @@ export class ZeroVariance {
     const others = correlations.filter((j) => this.closed.some((k) => y[k] === 0) || atEnd.some((k) => k !== j));
     const height = others.length > 0 ? likelihood.value(y) : NaN;
     return others.filter((j) => Math.abs(likelihood.value(y.with(j, y[j] > 0 ? -0.5 : 0.5)) - height) <= SAME);
+  }
+
+  /** The optimum with 0 for each deviation that only rounding keeps from it, if there is one. No slope pushes it there. */
+  rounded({ y, height, posed: { problem, factor }, solution: { x, survey } }: Run): Float64Array | undefined {
+    const isNear = (j: number): boolean =>
+      !!survey && Math.abs(factor * survey.hessian().diagonal[j]) * (x[j] - problem.lower[j]) ** 2 < NEAR;
+    const point = this.closed
+      .filter((j) => y[j] > 0 && isNear(j))
+      .reduce(
+        (soFar, j) => (this.subject.likelihood.value(soFar.with(j, 0)) >= height - SAME ? soFar.with(j, 0) : soFar),
+        y,
+      );
+    return point === y ? undefined : point;
   }
 
   /** A higher point than `y`, if that is a saddle with a deviation at 0. The parameters in `held` do not move. */
