@@ -23,6 +23,8 @@ Types:
   outlier      the probability that a row is an outlier, under contaminated
 
 Times are measured from the model's origin, if it has one. The output is CSV.
+Where rows share a latent, the first six types are for the population, unless
+--history is given.
 
 Example:
   censopt fit examples/ascites.csv --model examples/ascites.model --save fit.json
@@ -43,6 +45,7 @@ export function addPredict(program: Command, io: Io): void {
     .addOption(new Option("--type <type>", "what to predict").choices(TYPES).makeOptionMandatory())
     .option("--at <numbers>", "the times, or for quantiles the probabilities", numbers)
     .option("--latent <name>", "for --type latent, if the model has several: which one")
+    .option("--history <data>", "observed rows, usually the fit's data: predict for each row's own cluster")
     .option("--level <number>", "the confidence level of the intervals (default: the fit's)", level)
     .option("--json", "print the predictions as JSON")
     .addHelpText("after", HELP)
@@ -50,9 +53,17 @@ export function addPredict(program: Command, io: Io): void {
       async (
         fitPath: string,
         path: string,
-        { json, reading, ...options }: DataFlags & PredictOptions & { json?: boolean },
+        {
+          json,
+          reading,
+          history,
+          ...options
+        }: DataFlags & Omit<PredictOptions, "history"> & { json?: boolean; history?: string },
       ) => {
-        const predictions = predict((await readResult(fitPath)) as FitResult, await readTable(path, reading), options);
+        const predictions = predict((await readResult(fitPath)) as FitResult, await readTable(path, reading), {
+          ...options,
+          ...(history !== undefined && { history: await readTable(history, reading) }),
+        });
         io.out(`${json ? JSON.stringify(predictions, null, 2) : predictionsCsv(predictions)}\n`);
         if (!json) for (const note of predictionNotes(predictions)) io.err(`${note}\n`);
       },

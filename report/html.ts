@@ -1,6 +1,6 @@
 /** One page that needs nothing else: no scripts, fonts or links. All text passes through `escaped`. */
 import { InputError } from "../src/base/errors.ts";
-import { checkOptions, SEED, TEXT } from "../src/base/options.ts";
+import { checkOptions, DATA, SEED, TEXT } from "../src/base/options.ts";
 import type { Data } from "../src/data/from.ts";
 import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/result/result.ts";
 import { checkResult } from "../src/result/saved.ts";
@@ -16,7 +16,7 @@ import { escaped } from "./markup.ts";
 import { npmleSections } from "./npmle.ts";
 import { counted, fixed, plain } from "./numbers.ts";
 import type { Figures, Source } from "./plots/figure.ts";
-import { DATA, figuresOf, PLOT_KINDS, type PlotKind, seedOf } from "./plots/plot.ts";
+import { figuresOf, PLOT_KINDS, type PlotKind, seedOf } from "./plots/plot.ts";
 import { asSvg } from "./plots/render.ts";
 import { solverTable } from "./run.ts";
 import { smoothSections } from "./smooths.ts";

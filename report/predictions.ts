@@ -9,7 +9,9 @@ export function predictionsCsv({ predictions }: Predictions): string {
 }
 
 /** What a reader of the figures must be told beside them. */
-export function predictionNotes({ type, origin, warnings }: Predictions): string[] {
+export function predictionNotes({ type, origin, clusters, warnings }: Predictions): string[] {
   const notes = origin === null || type === "lp" ? [] : [`note: Times are measured from ${origin}.`];
+  if (clusters === "population")
+    notes.push("note: These are for the population of clusters. For each row's own cluster, give --history.");
   return [...notes, ...warnings.map((warning) => `warning: ${warning}`)];
 }

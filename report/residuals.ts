@@ -22,7 +22,9 @@ export async function residualsCsv(
   const warnings = new Set<string>();
   for (const type of residualTypes(result, data)) {
     const found =
-      type === "randomised" ? randomised : await residuals(result, data, { type, ...(type === "hillis" && { seed }) });
+      type === "randomised"
+        ? randomised
+        : await residuals(result, data, { type, ...((type === "hillis" || result.clusters) && { seed }) });
     columns[type.replaceAll("-", "_")] = found.values;
     for (const warning of found.warnings) warnings.add(warning);
   }

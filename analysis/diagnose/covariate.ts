@@ -5,6 +5,7 @@ import { latentValues } from "../../models/fitted/latent-values.ts";
 import { meanOfNode } from "../../models/fitted/mean.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
+import { sharedMeans } from "../../models/fitted/shared-values.ts";
 import { parseFormula } from "../../models/formula/syntax.ts";
 import { expressionOf } from "../../models/formula/variables.ts";
 import { InputError } from "../../src/base/errors.ts";
@@ -46,9 +47,10 @@ const known = new WeakMap<Reopened, Map<Node, Float64Array>>();
 
 /** Each latent's mean within a row's intervals. The response has no say in it, or it would make a trend. */
 export function latentMeans(reopened: Reopened): Map<Node, Float64Array> {
-  const { fitted, latents, priors, rows } = reopened;
-  const skip = reopened.weights()?.map((weight) => Number(weight === 0)) ?? new Float64Array(rows.count);
+  const { fitted, latents, priors } = reopened;
+  const skip = reopened.leftOut([]);
   const meansOf = (leaf: Node, k: number): [Node, Float64Array] => {
+    if (fitted.model.latents[k].per) return [leaf, sharedMeans(reopened, k, skip)];
     if (!priors.some(Boolean) && !fitted.model.latents[k].law && !fitted.latents[k].bins)
       return [leaf, meansOfMasses(reopened, k, skip)];
     const cells = new Cells(reopened, [leaf], { prefer: "interval", skip });
@@ -75,12 +77,12 @@ export function covariateOf(reopened: Reopened, text: string): Covariate {
   const leaves = leavesOf(node);
   const means = leaves.some(({ op }) => op === "latent") ? latentMeans(reopened) : undefined;
   const [values] = byRow(reopened, [node], means)(fitted.theta);
-  const [incomplete, weights] = [reopened.incomplete([node]), reopened.weights()];
+  const [incomplete, leftOut] = [reopened.incomplete([node]), reopened.leftOut([])];
   const x = values.map((value, row) => {
     if (incomplete[row] !== 0) return NaN;
     // Adding 0 turns −0 into 0, so that it does not matter which row stands for a tie.
     if (Number.isFinite(value)) return value + 0;
-    if (weights?.[row] === 0) return NaN;
+    if (leftOut[row] !== 0) return NaN;
     const meanless = leaves.find((leaf) => means?.has(leaf) && !Number.isFinite(means.get(leaf)?.[row]));
     if (meanless) {
       throw rows.error(

@@ -16,7 +16,7 @@ import type { Smoothing } from "./covariate-order.ts";
 import { covariateOf, defaultCovariates, ownTerms, refuseResponse } from "./covariate.ts";
 import type { Against, Diagnosis, ResidualSummary } from "./diagnosis.ts";
 import { orderingOf } from "./event-axis.ts";
-import { findingsOf, summarise, TREND_LEVEL } from "./findings.ts";
+import { clusterFindings, findingsOf, summarise, TREND_LEVEL } from "./findings.ts";
 import { curvesOf, errorsOf } from "./form.ts";
 import { notesOf } from "./notes.ts";
 import { testTrends } from "./p-values.ts";
@@ -69,8 +69,9 @@ function refuseIdle(options: DiagnoseOptions, covariates: number): void {
 function summaryOf({ reopened, weighting }: DiagnosticSample, given: Residuals, seed: number): ResidualSummary {
   let { rows, values, censoring } = given;
   if (weighting === "counts") {
-    const observed = new Observed(reopened);
-    const draw = randomised(observed, "normal", new Random(seed, STREAMS.residuals));
+    const random = new Random(seed, STREAMS.residuals);
+    const observed = new Observed(reopened, random);
+    const draw = randomised(observed, "normal", random);
     rows = Array.from({ length: reopened.rows.count }, (_, row) => reopened.rows.number(row));
     values = rows.map((_, row) => draw(observed.cells.of(row)));
     censoring = rows.map((_, row) => observed.censoring(observed.cells.of(row)));
@@ -133,7 +134,7 @@ export async function diagnose(result: FitResult, data: Data, options: DiagnoseO
     ...deepFreeze({
       against: Object.fromEntries(against),
       residuals: summary,
-      findings: findingsOf(against, summary, rightCensored, result.checks),
+      findings: [...findingsOf(against, summary, rightCensored, result.checks), ...clusterFindings(result)],
     }),
   });
 }

@@ -8,7 +8,7 @@
 import { listed } from "../../src/base/wording.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { qnorm } from "../../src/numerics/special/functions.ts";
-import type { LatentCheck } from "../../src/result/result.ts";
+import type { FitResult, LatentCheck } from "../../src/result/result.ts";
 import type { Against, ResidualSummary } from "./diagnosis.ts";
 
 export const TREND_LEVEL = 0.025;
@@ -106,6 +106,13 @@ const trendFinding = (text: string, { andersonDarling, inModel }: Against): stri
 
 const skippedFinding = ({ kind, latent, skipped }: LatentCheck): string =>
   `${kind === "dependence" ? `Whether ${latent} depends on other variables` : `The default support of ${latent}`} was not checked, because ${skipped}.`;
+
+export const clusterFindings = ({ clusters }: FitResult): string[] =>
+  clusters
+    ? [
+        `The residuals are within the clusters of ${clusters.column}, given a draw of what each shares. That absorbs most of a fault between clusters, and its law was not checked: see the plot of the effects.`,
+      ]
+    : [];
 
 /** `rightCensored` is the share of rows whose residual is adjusted by adding 1. */
 export function findingsOf(

@@ -42,7 +42,7 @@ export function notesOf(
     ],
     [weighting === "fractions", "The weights are not whole numbers, so each row counts once in the tests and curves."],
     [
-      reopened.fitted.result.inference?.cluster !== undefined,
+      ![undefined, reopened.fitted.result.clusters?.column].includes(reopened.fitted.result.inference?.cluster),
       "The p-values take the rows as independent, and may be too small for clustered data.",
     ],
   ];

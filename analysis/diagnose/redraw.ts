@@ -21,6 +21,7 @@ export interface Scheme {
 
 /** The scheme, or the reason that the data do not show it. */
 export function schemeOf(reopened: Reopened): Scheme | string {
+  if (reopened.isClustered) return "the rows share latents, and given a draw of those they are independent";
   if (reopened.latents.length > 0) return "the intervals of a censored covariate or origin cannot be drawn again";
   const observed = new Observed(reopened);
   const { size, isDiscrete, least } = observed.law;

@@ -25,12 +25,14 @@ export const STREAMS = { exposures: 2 ** 40 + 1, residuals: 2 ** 40 + 2 };
 export function sampleOf(whole: Reopened, seed: number): DiagnosticSample {
   const { r, weights } = exposures(whole, new Random(seed));
   const { list, table } = whole.rows.columns;
+  const clusters = whole.isClustered ? whole.clusters() : undefined;
+  const labelOf = (row: number): string => clusters?.labels[clusters.ids[row]] ?? "";
   const byValues = (a: number, b: number): number => {
     for (const { values } of list) {
       const difference = Number(Number.isNaN(values[a])) - Number(Number.isNaN(values[b])) || values[a] - values[b];
       if (difference) return difference;
     }
-    return 0;
+    return clusters ? Number(labelOf(a) > labelOf(b)) - Number(labelOf(a) < labelOf(b)) : 0;
   };
   let rows: Int32Array = Int32Array.from(r.keys())
     .filter((row) => !Number.isNaN(r[row]))
@@ -42,7 +44,10 @@ export function sampleOf(whole: Reopened, seed: number): DiagnosticSample {
     weighting = rows.every((row) => Number.isInteger(weights[row])) ? "counts" : "fractions";
     if (weighting === "counts") rows = repeated(rows, weights);
   }
-  const reopened = new Reopened(whole.fitted, selectRows(table, rows));
+  // A weight counts whole clusters, so the k-th copies of a cluster's rows make one of their own.
+  const copies = new Int32Array(rows.length);
+  for (let k = 1; k < rows.length; k++) if (rows[k] === rows[k - 1]) copies[k] = copies[k - 1] + 1;
+  const reopened = new Reopened(whole.fitted, selectRows(table, rows), copies);
   return { reopened, exposures: exposures(reopened, new Random(seed, STREAMS.exposures)), weighting };
 }
 

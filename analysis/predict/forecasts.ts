@@ -1,6 +1,6 @@
 /** Predictions for a response not yet seen. A row with several cells has the mixture of their laws, by their masses. */
 import type { Cell, Cells } from "../../models/fitted/cells.ts";
-import { sharesOf } from "../../models/fitted/posterior.ts";
+import { sharesOf } from "../../models/fitted/shares.ts";
 import type { Law } from "../../src/families/law.ts";
 import { DEEPEST, Means } from "../../src/families/means.ts";
 import { lawAt, quantile, type Distribution } from "../../src/families/quantile.ts";

@@ -26,7 +26,7 @@ const highest = (row: readonly Cell[], node: number): number =>
 
 /** The posterior's one node is the latent. */
 export function latentMean(posterior: Posterior, index: number): Quantity {
-  const mean = posteriorMean(posterior, 0, (values) => values[0]);
+  const mean = posteriorMean(posterior, 1, (values, slopes) => ((slopes[0] = 1), values[0]));
   return (row) => {
     const [least, most] = posterior.cells.rangeOf(index) ?? [lowest(row, 0), highest(row, 0)];
     return { estimate: mean(row), least, most };

@@ -1,4 +1,5 @@
 import type { Cell } from "../../models/fitted/cells.ts";
+import { inClusterOrder } from "../../models/fitted/cluster-rows.ts";
 import { Delta } from "../../models/fitted/delta.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
@@ -31,6 +32,8 @@ export interface Predictions {
   readonly level: number;
   /** The latent or column that times are measured from, if the model has one. */
   readonly origin: string | null;
+  /** Where rows share latents: whether those have their law, or their posterior in each row's own cluster. */
+  readonly clusters?: "population" | "known";
   /** Row by row, with an entry for each value of `at`. */
   readonly predictions: readonly Prediction[];
   readonly warnings: readonly string[];
@@ -43,6 +46,7 @@ const NO_INTERVAL = { se: null, lower: null, upper: null };
 const REASONS = {
   weightless: "No prediction where the weight is 0",
   missing: "No prediction where a covariate is missing",
+  unlabelled: "No prediction where the cluster is missing",
   endless: "The mean does not exist where the tail is too heavy",
   cured: "The mean is Inf where a share never fails",
   unreached: "The quantile is Inf where the share that ever fails is less than its probability",
@@ -54,7 +58,11 @@ const REASONS = {
 
 function warningsOf(rows: Rows, faults: ReadonlyMap<keyof typeof REASONS, Set<number>>, { met }: Delta): string[] {
   const warnings = [...faults].map(
-    ([reason, which]) => `${REASONS[reason]}: ${which.size} of ${rows.count} rows (${listRows(rows, [...which])}).`,
+    ([reason, which]) =>
+      `${REASONS[reason]}: ${which.size} of ${rows.count} rows (${listRows(
+        rows,
+        [...which].sort((a, b) => a - b),
+      )}).`,
   );
   if (met.unsure.size > 0) {
     warnings.push(
@@ -77,7 +85,9 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
   const remedy = "Give fewer values with --at, or predict for part of the rows at a time.";
   checkSize("That asks for", table.rows * (points?.length ?? 1), "predictions", SIZES.predictions, remedy);
   const reopened = new Reopened(fitted, table);
-  const { cells, quantity, origin, weights, noErrors, nodes, isCured } = planOf(reopened, options, points);
+  const plan = planOf(reopened, options, points);
+  const { cells, quantity, origin, weights, noErrors, nodes, isCured } = plan;
+  const known = reopened.isClustered && (options.history || !nodes) ? reopened.clusters() : undefined;
   const { rows } = reopened;
   const level = options.level ?? result.level;
   const delta = new Delta(fitted);
@@ -87,6 +97,7 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
     return { estimate, ...NO_INTERVAL };
   };
   const figuresOf = (row: number, own: readonly Cell[], at: number): Figures => {
+    if (known?.ids[row] === -1) return lacking("unlabelled", row);
     if (own.length === 0) return lacking(weights?.[row] === 0 ? "weightless" : "missing", row);
     cells.begin();
     const value = quantity(own, at);
@@ -98,13 +109,16 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
     if (noErrors) return { estimate, ...NO_INTERVAL };
     const gradient = cells.gradient();
     if (!allFinite(gradient)) return lacking("steep", row, estimate);
-    const { se, lower, upper } = intervalOf(value, delta.standardError(gradient), level);
+    const ofFit = delta.standardError(gradient);
+    const error = options.history ? Math.sqrt(ofFit ** 2 + cells.sharedVariance()) : ofFit;
+    const { se, lower, upper } = intervalOf(value, error, level);
     return { estimate, se, lower, upper };
   };
 
-  const predictions: Prediction[] = [];
+  const each = points?.length ?? 1;
+  const predictions = new Array<Prediction>(rows.count * each);
   const skip = new Float64Array(rows.count);
-  for (let index = 0; index < rows.count; index++) {
+  for (const index of known ? inClusterOrder(known) : skip.keys()) {
     const row = rows.number(index);
     let own = cells.of(index);
     skip[index] = Number(own.length === 0);
@@ -112,14 +126,15 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
       // Nodes that were refined for one point would only slow the next.
       if (k > 0 && cells.isIntegrated) own = cells.of(index);
       const { estimate, se, lower, upper } = figuresOf(index, own, at);
-      predictions.push(
-        Object.freeze(points ? { row, at, estimate, se, lower, upper } : { row, estimate, se, lower, upper }),
+      predictions[index * each + k] = Object.freeze(
+        points ? { row, at, estimate, se, lower, upper } : { row, estimate, se, lower, upper },
       );
     }
   }
   const outside = outsideKnots(reopened, nodes ?? [reopened.kernel], { prefer: nodes ? "exact" : "interval", skip });
   const warnings = [
     ...(table.warnings ?? []),
+    ...(plan.warnings ?? []),
     ...warningsOf(rows, faults, delta),
     ...outside,
     ...(noErrors ? [noErrors] : []),
@@ -128,6 +143,7 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
     type: options.type,
     level,
     origin,
+    ...(reopened.isClustered && { clusters: known ? ("known" as const) : ("population" as const) }),
     predictions: Object.freeze(predictions),
     warnings: Object.freeze(warnings),
   });

@@ -5,7 +5,7 @@
  */
 import type { Cell, Cells, LogWeight } from "../../models/fitted/cells.ts";
 import { cellsForMean } from "../../models/fitted/mean.ts";
-import { sharesOf, type Shares } from "../../models/fitted/posterior.ts";
+import { sharesOf, type Shares } from "../../models/fitted/shares.ts";
 import type { Law } from "../../src/families/law.ts";
 
 /** An estimate, whose gradient has been left in the `Cells`. Infinity is a mean that does not exist, and NaN a failure. */

@@ -1,16 +1,19 @@
 /** The options of `predict`, and how each type of prediction is set up on the data. */
 import type { Cell, Cells } from "../../models/fitted/cells.ts";
 import { cellsOfNewRows } from "../../models/fitted/new-rows.ts";
-import { Posterior, sharesOf } from "../../models/fitted/posterior.ts";
+import { Posterior } from "../../models/fitted/posterior.ts";
+import { sharesOf } from "../../models/fitted/shares.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf, type Response } from "../../models/fitted/response.ts";
 import { InputError } from "../../src/base/errors.ts";
-import { checkOptions, LEVEL, TEXT, type Rule } from "../../src/base/options.ts";
+import { checkOptions, DATA, LEVEL, TEXT, type Rule } from "../../src/base/options.ts";
+import type { Data } from "../../src/data/from.ts";
 import type { Node } from "../../src/expressions/node.ts";
 import { T } from "../../src/families/heavy-tailed.ts";
 import { Law } from "../../src/families/law.ts";
 import { mixingWeight, outlierProbability } from "../../src/families/mixing.ts";
 import { hazard, linearPredictor, mean, quantiles, remaining, survival } from "./forecasts.ts";
+import { historyOf } from "./history.ts";
 import { conditionalMean, latentMean, nodeMean } from "./observed.ts";
 import type { Quantity } from "./quantity.ts";
 
@@ -36,6 +39,8 @@ export interface PredictOptions {
   readonly latent?: string;
   /** The confidence level of the intervals. The default is the fit's. */
   readonly level?: number;
+  /** Observed rows, usually the fit's data. Each prediction is then for the row's own cluster, not for the population. */
+  readonly history?: Data;
 }
 
 export interface PredictionPlan {
@@ -50,6 +55,7 @@ export interface PredictionPlan {
   readonly isCured?: (row: readonly Cell[]) => boolean;
   /** What a forecast uses of the model. The other types use the whole kernel. */
   readonly nodes?: readonly Node[];
+  readonly warnings?: readonly string[];
 }
 
 const FORECASTS = { lp: linearPredictor, survival, hazard, quantile: quantiles, mean, remaining };
@@ -63,6 +69,7 @@ const RULES: Record<string, Rule> = {
   ],
   latent: TEXT,
   level: LEVEL,
+  history: DATA,
 };
 
 /** Checks the options, and gives the times or probabilities, if the type has any. */
@@ -73,6 +80,11 @@ export function pointsOf(options: PredictOptions): readonly number[] | undefined
   const at = options.at === undefined ? undefined : [options.at].flat();
   if (latent !== undefined && type !== "latent") {
     throw new InputError(`The option "latent" is for the type latent, not ${type}. Leave it out.`);
+  }
+  if (options.history !== undefined && !(type in FORECASTS)) {
+    throw new InputError(
+      `The type ${type} takes no option "history": it uses all the rows of a cluster that are in the data. Leave it out.`,
+    );
   }
   if (type === "quantile") {
     const bad = at?.find((p) => p <= 0 || p >= 1);
@@ -128,12 +140,12 @@ function mixingPlan(
 
 export function planOf(
   reopened: Reopened,
-  { type, latent }: PredictOptions,
+  { type, latent, history }: PredictOptions,
   at: readonly number[] = [],
 ): PredictionPlan {
   if (type === "latent") {
     const index = chosenLatent(reopened, latent);
-    const posterior = new Posterior(reopened, [reopened.latents[index]]);
+    const posterior = new Posterior(reopened, [reopened.values[index]]);
     return { cells: posterior.cells, weights: posterior.weights, quantity: latentMean(posterior, index), origin: null };
   }
   const remedy = reopened.latents.length > 0 ? " The type latent works for any likelihood." : "";
@@ -149,7 +161,8 @@ export function planOf(
   }
   if (TIMED.includes(type)) refuseTimes(type, at, law, family.name);
   const nodes = type === "lp" ? parameters.slice(0, 1) : parameters;
-  const cells = cellsOfNewRows(reopened, nodes);
+  const known = history && historyOf(reopened, history);
+  const cells = cellsOfNewRows(reopened, nodes, known?.evidence);
   const forecast = FORECASTS[type](cells, law);
   const used = type === "lp" ? 1 : law.size;
   // An infinite location, as from log(0), would give a confident 0 or 1.
@@ -162,5 +175,5 @@ export function planOf(
   const noErrors = isStep
     ? `A quantile of ${family.name} moves in whole steps, so it has no standard error.`
     : undefined;
-  return { cells, quantity, origin, noErrors, nodes, ...(type !== "lp" && { isCured }) };
+  return { cells, quantity, origin, noErrors, nodes, warnings: known?.warnings, ...(type !== "lp" && { isCured }) };
 }

@@ -8,6 +8,7 @@ import { listRows } from "../../src/binding/checks/wording.ts";
 import type { Table } from "../../src/data/table.ts";
 import type { Random } from "../../src/numerics/random.ts";
 import { fingerprint } from "../../src/result/fingerprint.ts";
+import { clusterFitted } from "./cluster-fitted.ts";
 import { isLinear } from "./errors.ts";
 import type { Censoring, Observed } from "./observed.ts";
 import type { Scale } from "./randomised.ts";
@@ -49,17 +50,20 @@ const likeliest = (cells: readonly Cell[]): Cell =>
   cells.reduce((best, cell) => (cell.logMass > best.logMass ? cell : best));
 
 export function contextOf(observed: Observed, table: Table): ResidualContext {
-  const { fitted: fit, rows } = observed.reopened;
+  const { fitted: fit, rows, isClustered } = observed.reopened;
   const bound = bind(fit.model, table, fit.families);
   const warnings = checkData(fit, bound, table);
   const censoring = new Array<Censoring | null>(rows.count).fill(null);
-  const [fitted, priorFitted] = [0, 1].map(() => new Float64Array(rows.count).fill(NaN));
+  const [fitted, priorFitted] = isClustered
+    ? clusterFitted(observed)
+    : [0, 1].map(() => new Float64Array(rows.count).fill(NaN));
   let linear: boolean | undefined;
   for (let row = 0; row < rows.count; row++) {
     const cells = observed.cells.of(row);
     if (cells.length === 0) continue;
     linear ??= isLinear(observed.response.family, likeliest(cells).values);
     censoring[row] = observed.censoring(cells);
+    if (isClustered) continue;
     fitted[row] = observed.meanLocation(true);
     priorFitted[row] = observed.meanLocation(false);
   }

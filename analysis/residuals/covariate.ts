@@ -74,6 +74,7 @@ function hasLevels(context: ResidualContext): boolean {
 
 export function covariateObstacle(context: ResidualContext): string | undefined {
   const { lo, hi } = context.observed.response;
+  if (context.observed.reopened.isClustered) return "they take the rows as independent, and these share a latent";
   if (!context.isLinear) return notLinear(context);
   if (covariatesOf(context).length === 0) return "the linear predictor has no censored covariate";
   if ((lo.uses | hi.uses) & CELL) return "the origin is censored, and they need an exact response";

@@ -42,7 +42,7 @@ export function deviance(r: number, isRight: boolean): number {
 
 /** A right-censored sample of unit exponentials. Other censored rows, and discrete ones, are events drawn from (a, b]. */
 export function exposures(reopened: Reopened, random: Random): Exposures {
-  const observed = new Observed(reopened);
+  const observed = new Observed(reopened, random);
   const { count } = reopened.rows;
   const r = new Float64Array(count).fill(NaN);
   const event = new Uint8Array(count);

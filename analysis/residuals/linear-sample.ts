@@ -13,6 +13,7 @@ export interface Placed extends LinearSample {
 }
 
 function modelObstacle({ model, given }: Bound, { args }: Node): string | undefined {
+  if (model.latents.some(({ per }) => per)) return "Buckley–James cannot allow for clusters";
   if (model.latents.length > 0) return "Buckley–James cannot have a censored covariate or origin";
   if (given) return "Buckley–James cannot allow for truncation";
   if (model.constraints.length > 0) return "Buckley–James cannot keep to constraints";

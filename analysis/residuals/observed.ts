@@ -2,18 +2,22 @@
  * Where each row's response lies in its fitted law. The row's two ends cut its sampling window in three parts, and every
  * residual that is made from the distribution function is a function of their probabilities.
  *
+ * Where rows share latents, each cluster's are drawn once from its posterior. Under a true model that draw and the data
+ * have the joint law of the true latents and the data, so given the draw the rows are independent, each in its own window.
+ *
  * The pitfall: all three are kept, as logarithms. One minus the others would lose the outliers that residuals are for.
  */
 import { Cells, type Cell, type LogWeight } from "../../models/fitted/cells.ts";
 import { meanOfNode } from "../../models/fitted/mean.ts";
-import { sharesOf } from "../../models/fitted/posterior.ts";
+import { sharesOf } from "../../models/fitted/shares.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf, windowOf, type Response } from "../../models/fitted/response.ts";
+import { sharedDraws } from "../../models/fitted/shared-values.ts";
 import { InputError } from "../../src/base/errors.ts";
 import type { Node } from "../../src/expressions/node.ts";
 import { type Law, lawOf } from "../../src/families/law.ts";
 import { logAdd } from "../../src/families/quantile.ts";
-import { chooser, type Random } from "../../src/numerics/random.ts";
+import { chooser, DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 
 /** "missing" is a response of which nothing is known. "right" reaches to the end of the sampling window. */
 export type Censoring = "none" | "right" | "left" | "interval" | "missing";
@@ -36,12 +40,15 @@ export class Observed {
   readonly response: Response;
   readonly law: Law;
   readonly weights: Float64Array | undefined;
+  /** 1 in each row that takes no part. */
+  readonly skip: Float64Array;
   /** The law's parameters, the response's ends and the window's ends. A row that takes no part has no cells. */
   readonly cells: Cells;
   /** The rows in which an integral over a latent did not settle. What needed it is NaN. */
   readonly unsettled = new Set<number>();
 
-  constructor(reopened: Reopened) {
+  /** `random` is for the shared latents. */
+  constructor(reopened: Reopened, random = new Random(DEFAULT_SEED)) {
     const response = responseOf(reopened, "A residual");
     const nodes = [
       ...response.parameters,
@@ -51,17 +58,25 @@ export class Observed {
         [-Infinity, Infinity].map((end) => reopened.graph.constant(end))),
     ];
     reopened.refuseAbsent(nodes);
-    const weights = reopened.weights();
-    const skip = reopened.incomplete(nodes).map((lacks, row) => (weights?.[row] === 0 ? 1 : lacks));
+    const skip = reopened.leftOut(nodes);
+    this.skip = skip;
     this.reopened = reopened;
     this.response = response;
     this.law = lawOf(response.family);
-    this.weights = weights;
+    this.weights = reopened.weights();
     const { graph, fitted, logScale } = reopened;
     const callOn = (ends: readonly Node[]): Node =>
       graph.family(fitted.families.indexOf(response.family), [...ends, ...response.parameters]);
     const written = [callOn([response.lo, response.hi]), callOn(nodes.slice(-2))];
-    this.cells = new Cells(reopened, nodes.map(logScale.plain), { prefer: "interval", skip, written });
+    const drawn = reopened.shared.length > 0 ? sharedDraws(reopened, skip, random) : undefined;
+    const held =
+      drawn &&
+      ((row: number): Float64Array => {
+        const point = drawn(row);
+        if (Number.isNaN(point[reopened.shared[0]])) this.unsettled.add(row);
+        return point;
+      });
+    this.cells = new Cells(reopened, nodes.map(logScale.plain), { prefer: "interval", skip, written, held });
   }
 
   /** The response's interval (lo, hi] and the window (from, to] that holds it, within the law's range. */

@@ -51,7 +51,7 @@ const TYPES = Object.keys(KINDS) as ResidualType[];
 export interface ResidualOptions {
   /** "randomised" by default. */
   readonly type?: ResidualType;
-  /** For "randomised" and "hillis". */
+  /** For "randomised" and "hillis", and for every type where rows share a latent. */
   readonly seed?: number;
   /** For "randomised": "normal" by default. */
   readonly scale?: Scale;
@@ -60,7 +60,7 @@ export interface ResidualOptions {
 /** Each list has an entry for every row of the data, which is null where the row took no part in the fit. */
 export interface Residuals {
   readonly type: ResidualType;
-  /** Present for a random type. */
+  /** Present where something was drawn. */
   readonly seed?: number;
   /** Present for "randomised". */
   readonly scale?: Scale;
@@ -95,7 +95,7 @@ const quoted = (types: readonly string[]): string => types.map((type) => `"${typ
 const applicable = (context: ResidualContext): ResidualType[] =>
   TYPES.filter((type) => !KINDS[type].obstacle?.(context));
 
-function checkRequest(options: ResidualOptions): ResidualType {
+function checkRequest(options: ResidualOptions, isClustered: boolean): ResidualType {
   checkOptions("residuals", options, RULES);
   const { type = "randomised", seed, scale } = options;
   if (!TYPES.includes(type)) {
@@ -103,7 +103,7 @@ function checkRequest(options: ResidualOptions): ResidualType {
     const remedy = match ? `Did you mean "${match}"?` : `The types are ${quoted(TYPES)}.`;
     throw new InputError(`There is no residual of type "${type}". ${remedy}`);
   }
-  if (seed !== undefined && !KINDS[type].isRandom) {
+  if (seed !== undefined && !KINDS[type].isRandom && !isClustered) {
     const random = listed(TYPES.filter((other) => KINDS[other].isRandom));
     throw new InputError(`The ${type} residuals are not random. Leave "seed" out: it is for ${random} residuals.`);
   }
@@ -154,10 +154,11 @@ export function residualTypes(result: FitResult, data: Data): ResidualType[] {
 
 /** The residuals of an optimal fit on its own data. Bad input, or a type that does not apply, throws `InputError`. */
 export async function residuals(result: FitResult, data: Data, options: ResidualOptions = {}): Promise<Residuals> {
-  const type = checkRequest(options);
+  const type = checkRequest(options, result?.clusters !== undefined);
   const { seed = DEFAULT_SEED, scale = "normal" } = options;
   const table = tableFor(result, data);
-  const observed = new Observed(new Reopened(readFitted(result, "residuals"), table));
+  const [reopened, random] = [new Reopened(readFitted(result, "residuals"), table), new Random(seed, STREAM)];
+  const observed = new Observed(reopened, random);
   const context = contextOf(observed, table);
   const kind = KINDS[type];
   const obstacle = kind.obstacle?.(context);
@@ -165,10 +166,10 @@ export async function residuals(result: FitResult, data: Data, options: Residual
     throw new InputError(`The ${type} residuals do not apply: ${obstacle}. Use one of ${quoted(applicable(context))}.`);
   if (scale === "error" && !context.isLinear)
     throw new InputError(`There is no error scale: ${notLinear(context)}. Use the scale "normal".`);
-  const computed = await kind.compute(context, { random: new Random(seed, STREAM), scale });
+  const computed = await kind.compute(context, { random, scale });
   return Object.freeze({
     type,
-    ...(kind.isRandom && { seed }),
+    ...((kind.isRandom || reopened.isClustered) && { seed }),
     ...(type === "randomised" && { scale }),
     rows: context.censoring.map((_, row) => table.rowNumber(row)),
     values: Array.from(computed.values, figure),

@@ -1,7 +1,7 @@
 /** The description of simulated data. It is plain data, so that it can be saved as JSON and sent to a worker. */
 import { InputError } from "../../src/base/errors.ts";
 import { checkSize, SIZES } from "../../src/base/limits.ts";
-import { between, checkOptions, LIST, type Rule } from "../../src/base/options.ts";
+import { between, checkOptions, LIST, SEVERAL, TEXT, type Rule } from "../../src/base/options.ts";
 import type { Family } from "../../src/families/family.ts";
 import { parseExpression, parseSupport } from "../../src/language/parse.ts";
 import type { Expression } from "../../src/language/syntax.ts";
@@ -34,11 +34,22 @@ export interface Scheme {
   readonly missing?: Formula;
 }
 
+/** Runs of rows that share some variables. */
+export interface ClusterDesign {
+  /** The column that numbers the clusters, from 1. */
+  readonly column: string;
+  /** The rows in each. */
+  readonly size: number;
+  /** Drawn first, once for each cluster. */
+  readonly variables: SimulationDesign["variables"];
+}
+
 export interface SimulationDesign {
   readonly rows: number;
+  readonly clusters?: ClusterDesign;
   /** Drawn in order. Each may use those before it. */
   readonly variables: Readonly<Record<string, Formula | DiscreteLaw>>;
-  /** The sampling window: a row is drawn afresh until this condition holds. */
+  /** The sampling window: a row, or its whole cluster, is drawn afresh until this condition holds. */
   readonly keep?: string;
   readonly observe?: Readonly<Record<string, Scheme>>;
   /** Computed last, in order. One with the name of an earlier column replaces it. */
@@ -86,10 +97,27 @@ export const DISCRETE_RULES: Record<keyof DiscreteLaw, Rule> = {
 export const OBSERVE = byName(isRecord, `a scheme, such as { "right": 10 },`);
 export const COLUMNS = byName(isFormula, "an expression");
 
+const VARIABLES = byName((value) => isFormula(value) || isRecord(value), "an expression or a list of points");
+
+function checkClusters(clusters: ClusterDesign, rows: number): void {
+  checkOptions("clusters", clusters, { column: TEXT, size: SEVERAL, variables: VARIABLES });
+  const absent = (["column", "size", "variables"] as const).find((part) => clusters[part] === undefined);
+  if (absent) {
+    throw new InputError(
+      `The design's "clusters" has no "${absent}". Write it as { "column": "id", "size": 5, "variables": { "b": "normal(0, 1)" } }.`,
+    );
+  }
+  if (rows % clusters.size !== 0)
+    throw new InputError(
+      `The design has ${rows} rows, in clusters of ${clusters.size}. Make "rows" a multiple of the size.`,
+    );
+}
+
 export function checkDesign(design: SimulationDesign): void {
   checkOptions("the design", design, {
     rows: between(1, SIZES.simulatedRows),
-    variables: byName((value) => isFormula(value) || isRecord(value), "an expression or a list of points"),
+    clusters: [isRecord, `an object with "column", "size" and "variables"`],
+    variables: VARIABLES,
     keep: [isText, `a condition, such as "y > entry"`],
     observe: OBSERVE,
     columns: COLUMNS,
@@ -99,6 +127,10 @@ export function checkDesign(design: SimulationDesign): void {
   const names = Object.keys(design.variables ?? {});
   if (names.length === 0)
     throw new InputError(`The design has no "variables". Give at least one, such as { "x": "normal(0, 1)" }.`);
+  if (design.clusters) {
+    checkClusters(design.clusters, design.rows);
+    names.push(design.clusters.column, ...Object.keys(design.clusters.variables));
+  }
   const columns = names.length + Object.keys(design.columns ?? {}).length;
   checkSize("The design draws", design.rows * columns, "values", SIZES.entries, "Draw fewer rows.");
   // JavaScript moves such keys to the front, which would change the order of the draws.

@@ -24,6 +24,8 @@ import type { RowPoint } from "./row-point.ts";
 export interface Sampling {
   readonly nodes: readonly Node[];
   logProbability(): number;
+  /** It is a draw with that probability for its mean. */
+  readonly isRandom?: boolean;
 }
 
 /** Sets the latents of the point, which must be at that row already. */
@@ -72,7 +74,8 @@ export function latentDrawer(
   const tilt = massed.flatMap(({ nodes }) => nodes).reduce((sum, node) => graph.add(sum, node), graph.zero);
   const tiltNow = point.compile([tilt]);
   const isBounded = variesInCell(tilt);
-  const [byCell, byRejection] = sampling?.nodes.some(variesInCell) ? [undefined, sampling] : [sampling, undefined];
+  const [byCell, byRejection] =
+    sampling?.isRandom || sampling?.nodes.some(variesInCell) ? [undefined, sampling] : [sampling, undefined];
   const isJoint = tilt !== graph.zero || byCell !== undefined;
   const cells = massed.reduce((count, { masses }) => count * masses.length, 1);
   if (isJoint && cells > MOST_CELLS)

@@ -9,7 +9,7 @@ import { type Random, chooser } from "../../src/numerics/random.ts";
 import { checkDesign, DISCRETE_RULES, isFormula, parseFormula, parsePoints } from "./design.ts";
 import type { DiscreteLaw, Formula, SimulationDesign } from "./design.ts";
 import { Frame, pick, type Simulated } from "./frame.ts";
-import { observer, type Reveals } from "./observe.ts";
+import { observer, oncePerCluster, type Reveals } from "./observe.ts";
 
 /** Draws one data set. It keeps nothing from one call to the next. */
 export type Simulator = (random: Random) => Simulated;
@@ -24,8 +24,8 @@ interface Variable {
 const RAREST = 1000;
 const LEAST_BATCH = 100;
 
-function variableOf(name: string, law: Formula | DiscreteLaw): Variable {
-  const source = `variables.${name}`;
+function variableOf(name: string, law: Formula | DiscreteLaw, within = ""): Variable {
+  const source = `${within}variables.${name}`;
   if (isFormula(law)) {
     const expression = parseFormula(law, source);
     return { name, uses: namesIn(expression), draw: (frame) => frame.checked(expression) };
@@ -52,18 +52,19 @@ function revealing(variables: readonly Variable[], censored: readonly string[]):
   return (name, isMissingness) => (isMissingness && !censored.includes(name) ? undefined : sources.get(name));
 }
 
-/** Whole rows are rejected, so that selection changes the law of every variable, as it does in a real sample. */
-function sampled(sample: Frame, keep: Expression, population: (rows: number) => Frame): Frame {
+/** Whole clusters of `size` rows are rejected, so that selection changes the law of every variable, as in a real sample. */
+function sampled(sample: Frame, keep: Expression, size: number, population: (rows: number) => Frame): Frame {
   const batches: Frame[] = [];
   for (let count = 0, tried = 0; count < sample.rows;) {
-    if (tried >= RAREST * (count + 20)) {
+    if (tried >= RAREST * (count + 20 * size)) {
       throw new InputError(
         `"keep" holds in ${count} of ${tried} rows. Widen the window, so that it keeps at least 1 in ${RAREST}.`,
       );
     }
-    const frame = population(Math.max(sample.rows, LEAST_BATCH));
+    const frame = population(Math.max(sample.rows, LEAST_BATCH * size));
     const holds = frame.checked(keep);
-    const kept = [...holds.keys()].filter((row) => holds[row] !== 0).slice(0, sample.rows - count);
+    const failed = new Set([...holds.keys()].filter((row) => holds[row] === 0).map((row) => Math.floor(row / size)));
+    const kept = [...holds.keys()].filter((row) => !failed.has(Math.floor(row / size))).slice(0, sample.rows - count);
     for (const [name, column] of frame.columns) frame.columns.set(name, pick(column, kept));
     batches.push(frame);
     count += kept.length;
@@ -85,25 +86,44 @@ export function fromDesign(design: SimulationDesign): Simulator {
   checkDesign(design);
   const families = withBuiltIn(design.families);
   const variables = Object.entries(design.variables).map(([name, law]) => variableOf(name, law));
+  const { clusters } = design;
+  const size = clusters?.size ?? 1;
+  const shared = Object.entries(clusters?.variables ?? {}).map(([name, law]) => variableOf(name, law, "clusters."));
+  const all = [...shared, ...variables];
+  const idsOf = (rows: number): number[] => Array.from({ length: rows }, (_, row) => Math.floor(row / size));
   const keep = design.keep === undefined ? undefined : parseFormula(design.keep, "keep");
-  const reveals = revealing(variables, Object.keys(design.observe ?? {}));
+  const reveals = revealing(all, Object.keys(design.observe ?? {}));
   const observers = Object.entries(design.observe ?? {}).map(([name, scheme]) => {
-    if (!Object.hasOwn(design.variables, name)) {
+    if (!all.some((variable) => variable.name === name)) {
       throw new InputError(
-        `"observe" names ${name}, which is no variable. The variables are ${Object.keys(design.variables).join(", ")}.`,
+        `"observe" names ${name}, which is no variable. The variables are ${all.map((variable) => variable.name).join(", ")}.`,
       );
     }
-    return { name, observe: observer(name, scheme, reveals) };
+    const observe = observer(name, scheme, reveals);
+    const isShared = shared.some((variable) => variable.name === name);
+    return { name, observe: isShared ? oncePerCluster(observe, ({ rows }) => idsOf(rows)) : observe };
   });
   const finish = finisher(design.columns);
 
   return (random) => {
     const population = (rows: number): Frame => {
       const frame = new Frame(rows, random, families);
+      if (clusters) {
+        const [once, ids] = [new Frame(rows / size, random, families), idsOf(rows)];
+        for (const { name, draw } of shared) once.add(name, draw(once));
+        for (const [name, column] of once.columns) frame.add(name, pick(column, ids));
+      }
       for (const { name, draw } of variables) frame.add(name, draw(frame));
       return frame;
     };
-    const frame = keep ? sampled(new Frame(design.rows, random, families), keep, population) : population(design.rows);
+    const frame = keep
+      ? sampled(new Frame(design.rows, random, families), keep, size, population)
+      : population(design.rows);
+    if (clusters)
+      frame.add(
+        clusters.column,
+        Float64Array.from(idsOf(design.rows), (id) => id + 1),
+      );
     const observed = observers.map(({ name, observe }) => {
       const values = frame.columns.get(name);
       if (!(values instanceof Float64Array))

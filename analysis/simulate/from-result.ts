@@ -8,7 +8,7 @@ import { checkOptions } from "../../src/base/options.ts";
 import { ownField } from "../../src/base/own.ts";
 import { selectRows, tableFor, type Data } from "../../src/data/from.ts";
 import type { Column, Table } from "../../src/data/table.ts";
-import { walk, type Node } from "../../src/expressions/node.ts";
+import { isConstant, walk, type Node } from "../../src/expressions/node.ts";
 import { lawOf } from "../../src/families/law.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
@@ -19,7 +19,7 @@ import { Frame } from "./frame.ts";
 import { finisher, type Simulator } from "./from-design.ts";
 import { intervalColumnsAmong, joinEnds } from "./interval-columns.ts";
 import { isUniform, latentLawsOf, type LatentLaw } from "./latent-laws.ts";
-import { observer } from "./observe.ts";
+import { observer, oncePerCluster } from "./observe.ts";
 import { isClose, ResponseColumns, onCalendar, type Span } from "./response-columns.ts";
 import { responsesOf, type Responses } from "./responses.ts";
 
@@ -42,7 +42,23 @@ const RESPONSE = "response";
 const branchesOf = (node: Expression): Expression[] =>
   node.kind === "conditional" ? [node.yes, node.no].flatMap(branchesOf) : [node];
 
-/** A row of weight k becomes k rows of weight 1, since each has a response of its own. */
+/** Labels for the repeated rows. A cluster's first copy keeps its own, and each further one gets one that is not in use. */
+function relabelled(labels: Column, indices: Int32Array): Column {
+  const isText = !(labels instanceof Float64Array);
+  const taken = new Set(Array.from<string | number | null, string>(labels, String));
+  const fresh = new Map<string, number>();
+  let [copy, next] = [0, 0];
+  const all = Array.from(indices, (row, k) => {
+    copy = row === indices[k - 1] ? copy + 1 : 0;
+    if (copy === 0 || labels[row] === null || Number.isNaN(labels[row])) return labels[row];
+    const key = `${copy} ${labels[row]}`;
+    while (!fresh.has(key)) if (!taken.has(String(++next))) fresh.set(key, next);
+    return isText ? String(fresh.get(key)) : fresh.get(key);
+  });
+  return isText ? (all as (string | null)[]) : Float64Array.from(all as number[]);
+}
+
+/** A row of weight k becomes k rows of weight 1, since each has a response of its own. So does a cluster. */
 function unweighted(fitted: Fitted, table: Table): Table {
   const values = fitted.model.weight ? branchesOf(fitted.model.weight) : [];
   // A formula drops incomplete rows by a weight of 0 or 1.
@@ -64,7 +80,11 @@ function unweighted(fitted: Fitted, table: Table): Table {
   weights.reduce((from, count, row) => (indices.fill(row, from, from + count), from + count), 0);
   const [repeated, ones] = [selectRows(table, indices), new Float64Array(total).fill(1)];
   const names = [...new Set([...table.names, weight.name])];
-  return { ...repeated, names, column: (name) => (name === weight.name ? ones : repeated.column(name)) };
+  const replaced = new Map<string, Column>([[weight.name, ones]]);
+  const per = fitted.model.latents.find((latent) => latent.per)?.per?.name;
+  const labels = per === undefined ? undefined : table.column(per);
+  if (per !== undefined && labels) replaced.set(per, relabelled(labels, indices));
+  return { ...repeated, names, column: (name) => replaced.get(name) ?? repeated.column(name) };
 }
 
 const probesBetween = (a: number, b: number): Span[] => [
@@ -172,19 +192,29 @@ export function fromResult(design: ResultDesign): Simulator {
   const table = unweighted(fitted, tableFor(design.result, design.data));
   const reopened = opened(fitted, table);
   const responses = responsesOf(reopened);
-  const shown = responses.laws.filter((law) => !isUniform(law));
+  const hasColumns = ({ index }: LatentLaw): boolean => {
+    const { lower, upper } = fitted.model.latents[index];
+    return ![lower, upper].every((end) => isConstant(reopened.scope.read(end, "data", "an end")));
+  };
+  const shown = responses.laws.filter((law) => !isUniform(law) && hasColumns(law));
   const outputs = [...shown.map((law) => latentOutput(reopened, law)), responseOutput(reopened, responses)];
   const names = outputs.map(({ name }) => name);
   const written = outputs.flatMap(({ writer }) => writer.names);
   const unknown = Object.keys(design.observe ?? {}).find((name) => !names.includes(name));
   const latentNames = fitted.model.latents.map(({ name }) => name);
-  if (unknown !== undefined && latentNames.includes(unknown))
+  if (
+    unknown !== undefined &&
+    latentNames.includes(unknown) &&
+    hasColumns(responses.laws[latentNames.indexOf(unknown)])
+  )
     throw new InputError(
       `"observe" names ${unknown}, whose law is uniform on each row's own interval, so that interval is kept. ` +
         "Remove the scheme, and give the intervals that you want in the data.",
     );
   if (unknown !== undefined)
-    throw new InputError(`"observe" names ${unknown}, which is not drawn. Use ${names.join(" or ")}.`);
+    throw new InputError(
+      `"observe" names ${unknown}, which is not ${latentNames.includes(unknown) ? "in the data" : "drawn"}. Use ${names.join(" or ")}.`,
+    );
   const twice = [names, written].flatMap((list) => list.filter((name, k) => list.indexOf(name) < k))[0];
   const ofLaws = responses.laws.flatMap(({ nodes }) => nodes);
   const covariates = walk([...responses.response.parameters, ...ofLaws, ...(responses.window ?? [])]).flatMap(
@@ -193,11 +223,13 @@ export function fromResult(design: ResultDesign): Simulator {
   const clash = twice ?? written.find((name) => covariates.includes(name));
   if (clash !== undefined)
     throw new InputError(`The model uses ${clash} for two things, so it cannot be drawn. Simulate from a design.`);
-  const observers = names.map((name) =>
-    observer(name, ownField(design.observe, name) ?? {}, (used) =>
+  const observers = names.map((name) => {
+    const observe = observer(name, ownField(design.observe, name) ?? {}, (used) =>
       [...latentNames, RESPONSE].includes(used) ? used : undefined,
-    ),
-  );
+    );
+    const isShared = fitted.model.latents.some((latent) => latent.per && latent.name === name);
+    return isShared ? oncePerCluster(observe, () => reopened.clusters().ids) : observe;
+  });
   const joined = intervalColumnsAmong(table, written);
   refuseOldValues(design, [...written, ...joined]);
   const finish = finisher(design.columns);

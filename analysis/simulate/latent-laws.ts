@@ -15,7 +15,7 @@ export interface MassLaw {
   readonly nodes: readonly Node[];
 }
 
-/** `nodes` are the family's parameters, or for `uniform()` the row's two ends. */
+/** `nodes` are the family's parameters, or for `uniform()` the row's two ends. A law of scale 0 is uniform on its point. */
 export interface ContinuousLaw {
   readonly kind: "continuous";
   readonly index: number;
@@ -28,9 +28,11 @@ export type LatentLaw = MassLaw | ContinuousLaw;
 export const isUniform = (law: LatentLaw): boolean => law.kind === "continuous" && law.family === "uniform";
 
 /** In the order of the model's latents. */
-export function latentLawsOf({ fitted, scope }: Reopened): LatentLaw[] {
+export function latentLawsOf({ fitted, scope, latents, values }: Reopened): LatentLaw[] {
   return fitted.model.latents.map((latent, index) => {
     const { name, law, tilt } = latent;
+    if (values[index] !== latents[index])
+      return { kind: "continuous", index, family: "uniform", nodes: [values[index], values[index]] };
     const family = familyOf(latent, fitted.families);
     const written = family === "uniform" ? [latent.lower, latent.upper] : (law?.args ?? (tilt ? [tilt] : []));
     const nodes = written.map((expression) => scope.read(expression, "kernel", `the law of ${name}`));

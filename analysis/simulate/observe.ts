@@ -40,6 +40,20 @@ function checkScheme(scheme: Scheme, source: string): void {
     throw new InputError(`${source} has both "visits" and "width". Keep one.`);
 }
 
+/** A cluster's value is observed once, in the first of its rows that has it. `ids` gives each row's cluster. */
+export function oncePerCluster(observe: Observer, idsOf: (frame: Frame) => ArrayLike<number>): Observer {
+  return (values, frame) => {
+    const [{ lo, hi }, ids] = [observe(values, frame), idsOf(frame)];
+    const firsts: number[] = [];
+    values.forEach((value, row) => {
+      if (Number.isNaN(value)) return;
+      const first = (firsts[ids[row]] ??= row);
+      [lo[row], hi[row]] = [lo[first], hi[first]];
+    });
+    return { lo, hi };
+  };
+}
+
 export function observer(name: string, scheme: Scheme, reveals: Reveals): Observer {
   const source = `observe.${name}`;
   checkScheme(scheme, source);

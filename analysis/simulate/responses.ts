@@ -8,6 +8,7 @@ import { lawOf } from "../../src/families/law.ts";
 import { lawAt, quantile } from "../../src/families/quantile.ts";
 import type { Random } from "../../src/numerics/random.ts";
 import { latentDrawer, NO_LAW } from "./draw-latents.ts";
+import { sharedDrawer } from "./draw-shared.ts";
 import { latentLawsOf, type LatentLaw } from "./latent-laws.ts";
 import { RowPoint } from "./row-point.ts";
 
@@ -25,7 +26,7 @@ export interface Responses {
   readonly origin: Node | undefined;
   /** The ends of the sampling window, from the origin. */
   readonly window: readonly Node[] | undefined;
-  /** 1 in each row that lacks a covariate. */
+  /** 1 in each row that lacks a covariate or its cluster. */
   readonly incomplete: Float64Array;
   draw(random: Random): Drawn;
 }
@@ -49,7 +50,10 @@ export function responsesOf(reopened: Reopened): Responses {
   const needed = [...response.parameters, origin ?? graph.zero];
   const used = [...needed, ...ofLaws, ...(window ?? [])];
   reopened.refuseAbsent(used);
-  const [incomplete, lawless] = [[...needed, ...ofLaws], ofLaws].map((nodes) => reopened.incomplete(nodes));
+  const clusters = reopened.isClustered ? reopened.clusters() : undefined;
+  const [incomplete, lawless] = [[...needed, ...ofLaws], ofLaws].map((nodes) =>
+    reopened.incomplete(nodes).map((lacks, row) => (clusters?.ids[row] === -1 ? 1 : lacks)),
+  );
   const columnsOnly = (nodes: readonly Node[]): Node[] => walk(nodes).filter(({ uses }) => uses === ROW);
   refuseUnseenLevels(reopened, columnsOnly(response.parameters), { prefer: "exact", skip: incomplete });
   refuseUnseenLevels(reopened, columnsOnly(ofLaws), { prefer: "exact", skip: lawless });
@@ -62,17 +66,31 @@ export function responsesOf(reopened: Reopened): Responses {
     const outputs = outputsNow();
     return law.logProbability(outputs[OPENS], outputs[CLOSES], outputs);
   };
-  const drawAny = latentDrawer(reopened, point, laws);
-  const drawSampled = window
-    ? latentDrawer(reopened, point, laws, { nodes: [...response.parameters, ...window], logProbability })
-    : drawAny;
+  const sampling = window && { nodes: [...response.parameters, ...window], logProbability };
+  const [shared, own] = [true, false].map((is) =>
+    laws.filter(({ index }) => Boolean(fitted.model.latents[index].per) === is),
+  );
+  const drawAny = latentDrawer(reopened, point, own);
+  const drawSampled = sampling ? latentDrawer(reopened, point, own, sampling) : drawAny;
+  const drawShared = clusters && sharedDrawer(reopened, point, [shared, own], sampling);
 
   const draw = (random: Random): Drawn => {
     const missing = (): Float64Array => new Float64Array(rows.count).fill(NaN);
     const drawn = { latents: laws.map(missing), response: missing() };
+    const ofClusters = clusters?.members.map((members) => {
+      const first = members.find((row) => lawless[row] === 0);
+      if (first !== undefined)
+        drawShared?.(
+          first,
+          members.filter((row) => incomplete[row] === 0),
+          random,
+        );
+      return point.latents.slice();
+    });
     for (let row = 0; row < rows.count; row++) {
       if (lawless[row] !== 0) continue;
       point.moveTo(row);
+      if (clusters && ofClusters) point.latents.set(ofClusters[clusters.ids[row]]);
       (incomplete[row] === 0 ? drawSampled : drawAny)(row, random);
       drawn.latents.forEach((values, k) => (values[row] = point.latents[k]));
       if (incomplete[row] !== 0) continue;

@@ -10,12 +10,13 @@ import type { Ends } from "../../src/binding/support.ts";
 import type { Node } from "../../src/expressions/node.ts";
 import type { Random } from "../../src/numerics/random.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
-import { drawFrom, Integral, type CellAt } from "./integral.ts";
+import { drawFrom, Integral, UNDERFLOW, type CellAt } from "./integral.ts";
 import { latentValues, type LatentValues, type Preference } from "./latent-values.ts";
 import { has, needsOf, reach, type Needs } from "./needs.ts";
 import { Region } from "./region.ts";
 import type { Reopened } from "./reopen.ts";
 import { RowFunction } from "./row-function.ts";
+import { sharesOf } from "./shares.ts";
 
 export interface Cell {
   /** The nodes' values, then each node's derivatives in the inner variables. */
@@ -29,6 +30,24 @@ export interface Cell {
   readonly masses: Int32Array;
   /** The logarithm of its tilts and densities, then the derivatives of that. */
   prior: Float64Array;
+  /** What the rows of its cluster say of its shared latents. That is in `logMass`. */
+  term: Term | undefined;
+}
+
+/** The log-likelihood of some rows, at one value of the latents that they share. */
+export interface Term {
+  readonly log: number;
+  readonly isSettled: boolean;
+  addGradient(total: Float64Array, by: number): void;
+}
+
+/** What is known of each row's cluster. Latents go by their index. */
+export interface ClusterEvidence {
+  at(row: number, point: Float64Array): Term;
+  /** About where a shared latent's posterior lies. */
+  place(row: number, index: number): readonly [mean: number, sd: number] | undefined;
+  /** A shared latent's intervals. */
+  values(index: number): LatentValues;
 }
 
 /** The logarithm of what multiplies a cell's mass in a sum. */
@@ -42,6 +61,14 @@ export interface CellOptions {
   readonly logWeight?: LogWeight;
   /** What will be summed, with its calls to families whole, for its break points. By default, the nodes. */
   readonly written?: readonly Node[];
+  /** The shared latents have their posterior. With neither this nor `held`, they have their law. */
+  readonly evidence?: ClusterEvidence;
+  /** The shared latents have these values, by their index. */
+  readonly held?: (row: number) => Float64Array;
+  /** A row stands for its cluster, and what its own latents say is left out. */
+  readonly isOfCluster?: boolean;
+  /** Of the quadrature, if not the usual one. */
+  readonly tolerance?: number;
 }
 
 /** What the rows with the same needs share. */
@@ -55,6 +82,8 @@ interface Layout {
 }
 
 const MOST_CELLS = 1_000_000;
+/** A cell with a smaller share adds nothing to an estimate. */
+const NEGLIGIBLE = 1e-12;
 const NO_PRIOR = new Float64Array(0);
 
 export const MASS_ALONE: LogWeight = () => 0;
@@ -68,6 +97,11 @@ export class Cells {
   private readonly options: CellOptions;
   private readonly written: readonly Node[];
   private readonly nodes: RowFunction;
+  private readonly priors: Reopened["priors"];
+  /** The indices of the latents that the option `held` gives. */
+  private readonly held: readonly number[];
+  /** For each term of the evidence, the derivative of the current estimate in it. */
+  private readonly pulls = new Map<Term, number>();
   /** The latents that the nodes use, as a set. */
   private readonly used: number;
   /** By index, for each latent that some row may need. */
@@ -86,16 +120,26 @@ export class Cells {
 
   /** The nodes must hold no call to a family: pass them through the log scale first. */
   constructor(reopened: Reopened, nodes: readonly Node[], options: CellOptions) {
-    const { fitted, priors } = reopened;
+    const { fitted, shared } = reopened;
+    const { evidence, held, isOfCluster } = options;
+    const priors = reopened.priors.map((prior, k) => ((shared.includes(k) ? held : isOfCluster) ? undefined : prior));
+    this.priors = priors;
+    this.held = held ? shared : [];
     this.reopened = reopened;
     this.options = options;
     this.written = options.written ?? nodes;
     this.nodes = new RowFunction(reopened, nodes);
-    this.used = this.nodes.latents.reduce((set, index) => set | (1 << index), 0);
-    const most = reach(priors, this.used);
-    this.latents = priors.map((_, k) =>
-      has(most.latents, k) ? latentValues(reopened, k, options.prefer, options.skip, !has(this.used, k)) : undefined,
+    // A row's own latents say something of the shared ones that are in their laws.
+    this.used = [...this.nodes.latents, ...(evidence || held ? shared : [])].reduce(
+      (set, index) => set | (1 << index),
+      0,
     );
+    const most = reach(priors, this.used);
+    this.latents = priors.map((_, k) => {
+      if (!has(most.latents, k) || this.held.includes(k)) return undefined;
+      if (evidence && shared.includes(k)) return evidence.values(k);
+      return latentValues(reopened, k, options.prefer, options.skip, !has(this.used, k));
+    });
     const isPlain = most.priors === 0 && !this.latents.some((latent) => latent?.continuous);
     this.common = isPlain ? this.layoutOf(most) : undefined;
     this.point = new Float64Array(priors.length);
@@ -131,6 +175,8 @@ export class Cells {
     }
     this.nodes.moveTo(row);
     prior?.moveTo(row);
+    const given = this.options.held?.(row);
+    if (given) for (const index of this.held) point[index] = given[index];
     for (let c = 0; c < count; c++) {
       const cell = this.take();
       for (let k = 0, rest = c; k < summed.length; rest = Math.floor(rest / widths[k++])) {
@@ -144,11 +190,12 @@ export class Cells {
       }
       if (!region) this.evaluate(cell, point);
       else {
-        const integral = new Integral(region.firstRule(row, point), this.nodesAbout(cell, point.slice(), region));
+        const rule = region.firstRule(row, point, this.options.evidence);
+        const integral = new Integral(rule, this.nodesAbout(cell, point.slice(), region), this.options.tolerance);
         this.integrals.push({ integral, point: point.slice() });
       }
     }
-    return region ? this.refined(this.options.logWeight ?? MASS_ALONE) : (this.current = this.pool.slice(0, count));
+    return region ? this.refined(this.options.logWeight ?? MASS_ALONE) : this.settle(this.pool.slice(0, count));
   }
 
   /** The current row's cells, made fine enough for these sums too. */
@@ -159,7 +206,7 @@ export class Cells {
       for (const logWeight of logWeights) if (!integral.adapt(logWeight)) this.isSettled = false;
       integral.collect(cells);
     }
-    return (this.current = cells);
+    return this.settle(cells);
   }
 
   /** Whether the sum still has terms above exp(`logSize`) at the farthest points of a tail where it can be computed. */
@@ -203,7 +250,7 @@ export class Cells {
   priorsInUse(): { node: Node; skip: Float64Array }[] {
     if (this.common) return [];
     const sets = this.options.skip.map((skip, row) => (skip === 0 ? this.needs(row).priors : 0));
-    return this.reopened.priors.flatMap((node, k) => {
+    return this.priors.flatMap((node, k) => {
       const skip = sets.map((set) => Number(!has(set, k)));
       if (!node || !skip.includes(0)) return [];
       const incomplete = this.reopened.incomplete([node]);
@@ -216,6 +263,7 @@ export class Cells {
     this.nodes.begin();
     this.layout.prior?.begin();
     this.total.fill(0);
+    if (this.pulls.size > 0) this.pulls.clear();
   }
 
   /** Adds `by` times the gradient of one node in a cell. */
@@ -224,7 +272,8 @@ export class Cells {
   }
 
   /** Adds `by` times the gradient of a cell's `logMass`. */
-  addMass({ masses, prior }: Cell, by: number): void {
+  addMass({ masses, prior, term }: Cell, by: number): void {
+    if (term && by !== 0) this.pulls.set(term, (this.pulls.get(term) ?? 0) + by);
     this.layout.prior?.add(prior, 0, by);
     for (let k = 0; k < masses.length; k++) {
       if (masses[k] < 0) continue;
@@ -239,11 +288,37 @@ export class Cells {
     total.fill(0, 0, this.reopened.fitted.theta.length);
     this.nodes.chain(total);
     this.layout.prior?.chain(total);
-    return total;
+    if (this.pulls.size === 0) return total;
+    const whole = total.slice();
+    for (const [term, pull] of this.pulls) term.addGradient(whole, pull);
+    return whole;
+  }
+
+  /**
+   * The variance, over the shared latents' posterior, of what the estimate would be if they were known. A value of them
+   * with the probability p has the pull p (v − m) on a mean m, so that is Σ pull² / p. For other estimates it is the
+   * first-order term.
+   */
+  sharedVariance(): number {
+    const probabilities = new Map<Term | undefined, number>();
+    const { shares } = sharesOf(this.current);
+    this.current.forEach(({ term }, c) => probabilities.set(term, (probabilities.get(term) ?? 0) + shares[c]));
+    let variance = 0;
+    for (const [term, pull] of this.pulls) variance += pull * (pull / (probabilities.get(term) || Infinity));
+    return variance;
+  }
+
+  private settle(cells: readonly Cell[]): readonly Cell[] {
+    const isUnsure = ({ term }: Cell): boolean => term?.isSettled === false;
+    if (this.options.evidence && cells.some(isUnsure)) {
+      const { shares } = sharesOf(cells, this.options.logWeight);
+      if (cells.some((cell, c) => isUnsure(cell) && shares[c] > NEGLIGIBLE)) this.isSettled = false;
+    }
+    return (this.current = cells);
   }
 
   private needs(row: number): Needs {
-    return needsOf(this.reopened.priors, this.latents, this.used, row);
+    return needsOf(this.priors, this.latents, this.used, row);
   }
 
   private layoutOf({ latents, censored, priors }: Needs): Layout {
@@ -271,6 +346,7 @@ export class Cells {
       logMass: 0,
       masses: new Int32Array(this.point.length),
       prior: NO_PRIOR,
+      term: undefined,
     });
     cell.logMass = 0;
     for (let k = 0; k < cell.masses.length; k++) cell.masses[k] = -1;
@@ -280,10 +356,15 @@ export class Cells {
   private evaluate(cell: Cell, point: Float64Array): void {
     const { prior } = this.layout;
     this.nodes.evaluate(point, cell.values);
-    if (!prior) return;
-    if (cell.prior.length < prior.size) cell.prior = new Float64Array(prior.size);
-    prior.evaluate(point, cell.prior);
-    cell.logMass += cell.prior[0];
+    if (prior) {
+      if (cell.prior.length < prior.size) cell.prior = new Float64Array(prior.size);
+      prior.evaluate(point, cell.prior);
+      cell.logMass += cell.prior[0];
+    }
+    cell.term = cell.logMass > -Infinity ? this.options.evidence?.at(this.row, point) : undefined;
+    if (!cell.term) return;
+    // Far out in a tail a formula may overflow, where the law itself has no mass left.
+    cell.logMass += !(cell.term.log < Infinity) && cell.logMass < -UNDERFLOW ? -Infinity : cell.term.log;
   }
 
   /** `base` has the support points' masses, and `point` their values. */

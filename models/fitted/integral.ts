@@ -18,7 +18,7 @@ const MOST_PASSES = 80;
 /** By the number of dimensions. */
 const MOST_NODES = [0, 20_000, 100_000, 500_000];
 /** A term this far below the largest, in logarithms, is 0 beside it. */
-const UNDERFLOW = 700;
+export const UNDERFLOW = 700;
 /** In a box that the rule resolves, the integrand stays below this multiple of its largest value at a node. */
 const ENVELOPE = 3;
 
@@ -30,10 +30,12 @@ const largest = (values: ArrayLike<number>): number => {
 
 export class Integral {
   readonly cellAt: CellAt;
+  private readonly tolerance: number;
   private rule: Rule;
   private readonly made = new Map<Box, readonly Cell[]>();
 
-  constructor(rule: Rule, cellAt: CellAt) {
+  constructor(rule: Rule, cellAt: CellAt, tolerance = TOLERANCE) {
+    this.tolerance = tolerance;
     this.rule = rule;
     this.cellAt = cellAt;
   }
@@ -55,7 +57,7 @@ export class Integral {
       let total = 0;
       for (let j = 0; j < terms.length; j++) total += terms[j] = Math.exp(terms[j] - top);
       const ones = new Float64Array(terms.length).fill(1);
-      const allowed = total * Math.max(TOLERANCE, ROUNDING * Math.abs(top));
+      const allowed = total * Math.max(this.tolerance, ROUNDING * Math.abs(top));
       if (errorOf(rule, terms, ones, 0) <= allowed) return true;
       const finer = refine(rule, terms, ones, 0, allowed, true);
       if (!finer || nodeCount(finer) > MOST_NODES[Math.min(rule[0].length, MOST_NODES.length - 1)]) break;

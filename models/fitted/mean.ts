@@ -1,6 +1,6 @@
 /** Cells that suit a weighted mean. What is averaged may grow in a tail faster than the weight falls. */
 import { MASS_ALONE, type Cell, type Cells, type LogWeight } from "./cells.ts";
-import { sharesOf } from "./posterior.ts";
+import { sharesOf } from "./shares.ts";
 
 export interface Averaged {
   readonly value: (cell: Cell) => number;

@@ -7,6 +7,7 @@ import { lawOf, type Law } from "../../src/families/law.ts";
 import { lawAt, quantile } from "../../src/families/quantile.ts";
 import type { Rule } from "../../src/numerics/cubature.ts";
 import { pnorm } from "../../src/numerics/special/functions.ts";
+import type { ClusterEvidence } from "./cells.ts";
 import type { LatentValues } from "./latent-values.ts";
 import type { Reopened } from "./reopen.ts";
 import { RowFunction } from "./row-function.ts";
@@ -32,7 +33,7 @@ export class Region {
     const { graph, logScale, fitted, priors, rows } = reopened;
     this.reopened = reopened;
     this.axes = latents.map(({ index, values }): Axis => {
-      const [prior, latent] = [priors[index], { ...(values.continuous as Continuous) }];
+      const [prior, latent] = [priors[index], { ...(values.continuous as Continuous), leaf: reopened.latents[index] }];
       if (prior?.op !== "family") return { index, values, latent };
       const args = new RowFunction(reopened, prior.args.slice(2).map(logScale.plain));
       const family = { law: lawOf(fitted.families[prior.value]), args, at: new Float64Array(args.size) };
@@ -51,10 +52,13 @@ export class Region {
   }
 
   /** `point` has the other latents' values, and gets a typical value of each of these. */
-  firstRule(row: number, point: Float64Array): Rule {
+  firstRule(row: number, point: Float64Array, evidence?: ClusterEvidence): Rule {
     let choices: number[][] = [[]];
     for (const { index, values, latent, family } of this.axes) {
-      if (family && toScale(latent, latent.upper[row]) - toScale(latent, latent.lower[row]) === Infinity) {
+      const [mean, sd] = (family && evidence?.place(row, index)) ?? [];
+      if (mean !== undefined && sd !== undefined)
+        [latent.centre, latent.spread] = [toScale(latent, mean), latent.kind === "positive" ? sd / mean : sd];
+      else if (family && toScale(latent, latent.upper[row]) - toScale(latent, latent.lower[row]) === Infinity) {
         family.args.moveTo(row);
         family.args.evaluate(point, family.at);
         const [low, high] = [-1, 1].map((z) => toScale(latent, quantile(lawAt(family.law, family.at), pnorm(z))));

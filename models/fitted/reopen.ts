@@ -2,6 +2,7 @@
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
 import { priorsOf } from "../../src/binding/laws.ts";
+import { pointOfLaw } from "../../src/binding/point-laws.ts";
 import type { Rows } from "../../src/binding/rows.ts";
 import { TableScope } from "../../src/binding/scope.ts";
 import { isAmong, splitPartName } from "../../src/data/intervals.ts";
@@ -10,6 +11,7 @@ import type { Graph } from "../../src/expressions/graph.ts";
 import type { LogScale } from "../../src/expressions/log-scale.ts";
 import { isBranch, memoize, ROW, walk, type Node } from "../../src/expressions/node.ts";
 import type { Model } from "../../src/language/syntax.ts";
+import { clusterRowsOf, type ClusterRows } from "./cluster-rows.ts";
 import type { Fitted } from "./fitted.ts";
 import { expressionsOf, nodesOf } from "../../src/language/tree.ts";
 
@@ -62,8 +64,16 @@ export class Reopened {
   readonly kernel: Node;
   /** By the index of a latent: its density, as a call to its family, or exp(tilt). */
   readonly priors: readonly (Node | undefined)[];
+  /** What each latent stands for: its leaf, or the one value of a shared latent whose scale is 0. */
+  readonly values: readonly Node[];
+  readonly isClustered: boolean;
+  /** The indices of the latents that a cluster shares, but for those with one value. */
+  readonly shared: readonly number[];
+  private readonly copies: Int32Array | undefined;
+  private grouped: ClusterRows | undefined;
 
-  constructor(fitted: Fitted, table: Table) {
+  /** `copies` tells apart the clusters that a table repeats under one label. */
+  constructor(fitted: Fitted, table: Table, copies?: Int32Array) {
     const { model, families } = fitted;
     const scope = new TableScope(padded(table, model), model, families);
     this.fitted = fitted;
@@ -72,8 +82,33 @@ export class Reopened {
     this.logScale = scope.logScale;
     this.rows = scope.rows;
     this.latents = scope.latents;
-    this.kernel = scope.kernel(model.objective);
-    this.priors = priorsOf(scope, fitted.result.tiltOffsets);
+    const kernel = scope.kernel(model.objective);
+    const points = new Map<Node, Node>();
+    const atPoints = (node: Node): Node => (points.size > 0 ? scope.graph.substitute(node, points) : node);
+    this.priors = priorsOf(scope, fitted.result.tiltOffsets).map((written, k) => {
+      const prior = written && atPoints(written);
+      const point = model.latents[k].per && pointOfLaw(scope, prior, fitted.theta);
+      if (point) points.set(this.latents[k], point);
+      return point ? undefined : prior;
+    });
+    this.values = this.latents.map(atPoints);
+    if (points.size > 0) scope.setLatents(this.values);
+    this.kernel = points.size > 0 ? scope.kernel(model.objective) : kernel;
+    this.isClustered = model.latents.some(({ per }) => per);
+    this.shared = model.latents.flatMap(({ per }, k) => (per && !points.has(this.latents[k]) ? [k] : []));
+    this.copies = copies;
+  }
+
+  /** For a model that `isClustered`. The table must have their labels. */
+  clusters(): ClusterRows {
+    const column = this.fitted.model.latents.find(({ per }) => per)?.per?.name ?? "";
+    return (this.grouped ??= clusterRowsOf(this.rows.columns.table, column, this.copies));
+  }
+
+  /** 1 in each row that takes no part in the likelihood: it is `incomplete`, or has weight 0, or has no cluster. */
+  leftOut(nodes: readonly Node[]): Float64Array {
+    const [weights, ids] = [this.weights(), this.isClustered ? this.clusters().ids : undefined];
+    return this.incomplete(nodes).map((lacks, row) => (weights?.[row] === 0 || ids?.[row] === -1 ? 1 : lacks));
   }
 
   /** The columns that the nodes use and the table lacks. */

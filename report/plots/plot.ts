@@ -1,7 +1,7 @@
 import type { Diagnosis } from "../../analysis/diagnose/diagnosis.ts";
 import type { ResidualType } from "../../analysis/residuals/residuals.ts";
 import { InputError } from "../../src/base/errors.ts";
-import { checkOptions, type Rule, SEED, TEXT } from "../../src/base/options.ts";
+import { checkOptions, DATA, type Rule, SEED, TEXT } from "../../src/base/options.ts";
 import type { Data } from "../../src/data/from.ts";
 import type { Result } from "../../src/result/result.ts";
 import { checkResult } from "../../src/result/saved.ts";
@@ -56,11 +56,6 @@ export interface PlotOptions {
   /** "svg", the default, gives the text of an SVG file. "element" gives an element, in a browser. */
   readonly format?: "svg" | "element";
 }
-
-export const DATA: Rule = [
-  (value) => typeof value === "object" && value !== null,
-  "columns by name, or a list of rows",
-];
 
 const RULES = {
   kind: [(value) => PLOT_KINDS.includes(value as PlotKind), `one of ${PLOT_KINDS.join(", ")}`],

@@ -59,7 +59,7 @@ async function qqFigure(source: Source): Promise<Figure> {
       weights
         ? "The quantiles allow for the rows' weights, but a row has one point however many it counts for."
         : "The shading is a pointwise 95% range, which takes the parameters as known.",
-      ...drawnNote(found),
+      ...drawnNote(found, source),
       ...dots.notes,
       ...found.warnings,
     ],
@@ -98,6 +98,7 @@ async function coxSnellFigure(source: Source): Promise<Figure> {
       ...(isRandom
         ? [`Left- and interval-censored rows, and counts, are drawn from their ranges (seed ${seed}).`]
         : []),
+      ...(reopened.isClustered ? [`What a cluster shares is drawn from its posterior (seed ${seed}).`] : []),
       ...(shown.length < all.length
         ? [`The log scale leaves out ${counted(all.length - shown.length, "row")} at 0, as before the first event.`]
         : []),

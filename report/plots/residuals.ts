@@ -69,10 +69,12 @@ const titled = (type: string): string =>
     .replace("topp-gomez", "Topp–Gómez")
     .replace(/^./, (first) => first.toUpperCase());
 
-export const drawnNote = ({ seed, censoring }: Residuals): string[] =>
-  seed !== undefined && censoring.some((kind) => kind !== null && kind !== "none")
+export const drawnNote = ({ type, seed, censoring }: Residuals, { result }: Source): string[] => [
+  ...(["randomised", "hillis"].includes(type) && censoring.some((kind) => kind !== null && kind !== "none")
     ? [`A censored row's residual is a random draw from what the row allows (seed ${seed}).`]
-    : [];
+    : []),
+  ...("clusters" in result ? [`What a cluster shares is drawn from its posterior (seed ${seed}).`] : []),
+];
 
 async function scatter(source: Source, name?: string): Promise<Figure> {
   const [result, data] = fitAndData("residuals", source);
@@ -111,7 +113,7 @@ async function scatter(source: Source, name?: string): Promise<Figure> {
     ],
     notes: [
       ...(type === "randomised" ? ["Under a true model they are standard normal everywhere."] : []),
-      ...drawnNote(found),
+      ...drawnNote(found, source),
       ...(covariate.isAveraged ? ["A latent is averaged over its fitted law in the row's interval."] : []),
       ...(weights ? ["A point stands for a row, whatever its weight."] : []),
       ...(rows.length < having.length ? [`No value to plot in ${counted(having.length - rows.length, "row")}.`] : []),

@@ -2,7 +2,7 @@
 import { predict } from "../../analysis/predict/predict.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { cellsOfNewRows } from "../../models/fitted/new-rows.ts";
-import { sharesOf } from "../../models/fitted/posterior.ts";
+import { sharesOf } from "../../models/fitted/shares.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
 import { type Columns, type Data, tableFor } from "../../src/data/from.ts";
@@ -125,6 +125,7 @@ function survivalFigure(result: FitResult, data: Data): Figure {
       ...(isChosen && names.length > 0
         ? ["They are for rows at the 10th, 50th and 90th percentiles of the linear predictor."]
         : []),
+      ...(reopened.isClustered ? ["They are for the population of clusters."] : []),
       ...warnings,
     ],
   };

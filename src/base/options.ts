@@ -10,6 +10,10 @@ export { LIST, type Rule } from "./schema.ts";
 const isNumber = (value: unknown): value is number => typeof value === "number" && !Number.isNaN(value);
 const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
 
+export const DATA: Rule = [
+  (value) => typeof value === "object" && value !== null,
+  "columns by name, or a list of rows",
+];
 export const TEXT: Rule = [(value) => typeof value === "string", "text"];
 const allText = (values: readonly unknown[]): boolean => values.every((value) => typeof value === "string");
 export const TEXTS: Rule = [(value) => allText([value].flat()), "text, or a list of texts"];
