@@ -4,6 +4,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { ModelChoice } from "../models/fit/specify.ts";
 import { isFamilyText, readFamilyText } from "../models/formula/families.ts";
 import { ROYSTON_NAMES } from "../models/formula/royston.ts";
+import { SEMIPARAMETRIC } from "../models/formula/semiparametric.ts";
 import { InputError } from "../src/base/errors.ts";
 import { BUILT_IN } from "../src/families/registry.ts";
 import { readText } from "../src/node/files.ts";
@@ -66,7 +67,11 @@ export function addModelFlags(command: Command): Command {
 
 /** A family's name as it is, or the text of a file that states one. A built-in name wins over a file of that name. */
 async function familyOption(given: string): Promise<string> {
-  if (isFamilyText(given) || [...BUILT_IN.map(({ name }) => name), ...ROYSTON_NAMES].includes(given)) return given;
+  if (
+    isFamilyText(given) ||
+    [...[...BUILT_IN, ...SEMIPARAMETRIC].map(({ name }) => name), ...ROYSTON_NAMES].includes(given)
+  )
+    return given;
   if (!/[./\\]/.test(given) && !existsSync(given)) return given;
   return readFamilyText(await readText(given), given).text;
 }

@@ -17,22 +17,13 @@ import { print } from "../../src/language/print.ts";
 import { positionIn, showLevel } from "../../src/language/sets.ts";
 import type { Expression, Level, LevelsDeclaration, Model, Place } from "../../src/language/syntax.ts";
 import { distinctFinite } from "../../src/numerics/sorted.ts";
-import { literal } from "./expression.ts";
 import { byCodePoint } from "./factors.ts";
 import { writeLinear } from "./linear.ts";
 import { ModelFrame } from "./model-frame.ts";
 import { lookalikeWarnings } from "./variables.ts";
-import { wrapped } from "./writer.ts";
+import { levelsStatement } from "./writer.ts";
 
 const linesOf = (text: string): number => text.split(/\r\n?|\n/).length;
-
-function levelsStatement({ expression, levels }: LevelsDeclaration): string {
-  return `${wrapped(
-    `levels ${print(expression)} in {`,
-    levels.map((level) => print(literal(level))),
-    ",",
-  )}}`;
-}
 
 /** In the rows that count, and in the order that a factor would have them. */
 function levelsIn(frame: ModelFrame, model: Model, name: string, at: Place): Level[] {

@@ -14,7 +14,7 @@ const RENAMED: ReadonlyMap<string, string> = new Map([
 const REFUSED: ReadonlyMap<string, string> = new Map([
   ["min", "Within a row, write pmin. Compute a column's minimum beforehand."],
   ["max", "Within a row, write pmax. Compute a column's maximum beforehand."],
-  ...["factor", "as.factor", "relevel", "cut", "offset", "bs"].map((name): [string, string] => [
+  ...["factor", "as.factor", "relevel", "cut", "offset", "bs", "strata"].map((name): [string, string] => [
     name,
     "It must be a whole term, or part of an interaction.",
   ]),

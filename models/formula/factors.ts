@@ -23,6 +23,7 @@ export interface Factor {
 const FORMALS: ReadonlyMap<string, readonly string[]> = new Map([
   ["factor", ["x", "levels", "labels", "exclude", "ordered"]],
   ["as.factor", ["x", "levels"]],
+  ["strata", ["x"]],
   ["relevel", ["x", "ref"]],
   ["cut", CUT_FORMALS],
 ]);
@@ -34,7 +35,7 @@ const isWrapper = (syntax: Syntax): boolean =>
   syntax.kind === "group" || (isCall(syntax, "I") && syntax.args.length === 1);
 
 /** Whether it takes its argument's values as categories, as `cut` does not. */
-export const isFactorCall = (syntax: Syntax): boolean => isCall(syntax, "factor", "as.factor", "relevel");
+export const isFactorCall = (syntax: Syntax): boolean => isCall(syntax, "factor", "as.factor", "relevel", "strata");
 
 /** What a call that makes a factor, or numbers its levels, is applied to. Undefined for anything else. */
 export function codedArgument(syntax: Syntax): Syntax | undefined {
@@ -215,11 +216,15 @@ export function factorOf(frame: ModelFrame, syntax: Syntax): Factor | undefined 
       exclude.at,
       `factor() has no "exclude". List the levels to keep; for a level of the missing values, write ifelse(is.na(g), "none", g).`,
     );
-  const inner = factorOf(frame, x as Syntax) ?? ofNumbers(frame, x as Syntax);
+  const inner = categoriesOf(frame, x as Syntax);
   if (syntax.value === "relevel") return releveled(inner, syntax, second);
   if (second) return withLabels(withLevels(inner, second), labels);
   return withLabels(syntax.value === "factor" ? inUse(frame, inner, frame.all) : inner, labels);
 }
+
+/** Any variable, with its values taken as categories. */
+export const categoriesOf = (frame: ModelFrame, syntax: Syntax): Factor =>
+  factorOf(frame, syntax) ?? ofNumbers(frame, syntax);
 
 /** A variable that is no factor. A factor under `as.numeric` gives the positions of its levels. */
 export function numberOf(frame: ModelFrame, syntax: Syntax): Expression {

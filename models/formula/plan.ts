@@ -15,7 +15,9 @@ import { randomPlanOf, randomTermsOf, type RandomPlan } from "./random-terms.ts"
 import type { FormulaOptions, Request } from "./request.ts";
 import { closed, partsOfResponse, responseOf, type Response } from "./response.ts";
 import { isRoyston, roystonKnots } from "./royston.ts";
+import { centred, isSemiparametric, type BaselinePlan } from "./semiparametric.ts";
 import type { KnotCounts } from "./splines/spline.ts";
+import { stratifiersOf, stratumOf, withoutStrata } from "./strata.ts";
 import { expandTerms } from "./terms.ts";
 import { refuseUndefinedTests } from "./undefined-tests.ts";
 import type { Varied } from "./vary.ts";
@@ -23,6 +25,8 @@ import { windowOf, withinWindow } from "./window.ts";
 
 export interface FormulaPlan {
   readonly location: Predictor;
+  /** Of `cox` and `po`, whose location has no intercept. */
+  readonly baseline: BaselinePlan | undefined;
   readonly random: RandomPlan | undefined;
   readonly varied: readonly (Varied & { readonly predictor: Predictor })[];
   /** Each latent comes after those that its law uses, and the laws are in the same order. */
@@ -95,11 +99,15 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   const varying = random?.bars.map(({ terms }) => terms) ?? [];
   const others = candidates.filter((name) => name !== random?.group.value);
   const expanded = [request, ...request.varied].map(({ right }, k) => expandTerms(right, others, k === 0));
+  const stratified = isSemiparametric(family) ? withoutStrata(expanded[0]) : undefined;
+  if (stratified) expanded[0] = stratified.terms;
+  const strata = (stratified?.by ?? []).map((by) => ({ typed: by.typed, expression: stratumOf(frame, by) }));
   const lawTerms = lawTermsOf(request, expanded[0]);
   const ordered = inOrderOfLaws(latents, lawTerms);
   const inputs = [
     ...[...expanded, ...varying].flatMap((terms) => inputsOf(terms)),
     ...(origin ? [origin] : []),
+    ...strata.map(({ expression }) => expression),
     ...lawTerms.flatMap((law) => law.inputs),
   ];
   const used = namesIn(...inputs);
@@ -118,6 +126,7 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
 
   const needed = [
     ...[...expanded, ...varying].flatMap((terms) => neededBy(frame, terms)),
+    ...strata,
     ...(random ? [{ typed: random.group.typed, expression: toExpression(random.group) }] : []),
     ...[origin, written.entry].flatMap((expression) => (expression ? [{ typed: print(expression), expression }] : [])),
     ...lawTerms.flatMap((law) => neededBy(frame, law.expanded)),
@@ -153,8 +162,15 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
       ({ name }) =>
         `${name} is in no term. Its distribution is still estimated, so the log-likelihood compares with that of a model that uses it.`,
     );
+  const { predictor } = ofLocation;
+  const { location, centres } = stratified
+    ? centred(frame, { ...predictor, terms: predictor.terms.slice(1) }, weights)
+    : { location: predictor, centres: [] };
+  const baseline = stratified && { strata: stratifiersOf(frame, stratified.by), centres };
+  ofTerms.push(...(baseline?.strata ?? []).flatMap((by) => by.warnings));
   return {
-    location: ofLocation.predictor,
+    location,
+    baseline,
     random: random && randomPlanOf(frame, request, random, counts),
     varied: request.varied.map((one, k) => ({ ...one, predictor: ofVaried[k].predictor })),
     latents: ordered,

@@ -51,7 +51,7 @@ export const isSmooth = ({ variables }: PredictorTerm): boolean => variables.som
 
 export function predictorOf(
   frame: ModelFrame,
-  { intercept, variables: written, terms, offsets }: Terms,
+  { intercept, variables: written, terms, offsets, absorbed = [] }: Terms,
   counts: KnotCounts,
 ): Predictor {
   const variables = new Map(
@@ -70,7 +70,7 @@ export function predictorOf(
       const isCovered =
         rest.length === 0
           ? hasConstant
-          : terms.slice(0, position).some((earlier) => rest.every((other) => earlier.includes(other)));
+          : [absorbed, ...terms.slice(0, position)].some((earlier) => rest.every((other) => earlier.includes(other)));
       const own = variable.levels && isCovered ? variable.columns.slice(1) : variable.columns;
       isLevels &&= variable.levels !== undefined && !isCovered;
       if (count + columns.length * own.length > MOST_COLUMNS) {

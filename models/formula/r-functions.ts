@@ -15,7 +15,10 @@ const ADVICE: readonly (readonly [names: string, advice: string])[] = [
     "frailty frailty.gamma frailty.gaussian frailty.t Error",
     "For a normal random effect, add (1 | id) to the formula. For standard errors that allow for clusters, give --cluster their column.",
   ],
-  ["strata", "For a scale in each stratum, as in survreg, leave the term out and give --scale '~ group'."],
+  [
+    "strata",
+    "It is for the model's own terms, with --family cox or po. For a scale in each stratum, as in survreg, leave the term out and give --scale '~ group'.",
+  ],
   [
     "pspline ns s te rcs lo nsk",
     `A smooth term is bs(x, df = 5), or bs(x, knots = "AIC") to have its knots chosen. It is a B-spline with no penalty.`,
@@ -52,8 +55,8 @@ const ADVICE: readonly (readonly [names: string, advice: string])[] = [
 ];
 
 /** Refuses a call to a function that we lack. Gives a warning for each that we read otherwise than R. */
-export function checkFunctions(root: Syntax): string[] {
-  const known = [...OWN, ...FUNCTIONS.keys()];
+export function checkFunctions(root: Syntax, more: readonly string[] = []): string[] {
+  const known = [...OWN, ...more, ...FUNCTIONS.keys()];
   return subtrees(root).flatMap(({ kind, value: name, args, at }) => {
     if (kind !== "call") return [];
     if ((name === "min" || name === "max") && args.length > 1)

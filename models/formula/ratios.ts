@@ -16,6 +16,8 @@ const RATIOS: ReadonlyMap<string, readonly Ratio[]> = new Map([
   ["lognormal", [TIME]],
   ["gengamma", [TIME]],
   ["gompertz", [{ name: "hazardRatio" }]],
+  ["cox", [{ name: "hazardRatio" }]],
+  ["po", [{ name: "oddsRatio" }]],
   ["royston", [{ name: "hazardRatio" }]],
   ["royston_odds", [{ name: "oddsRatio" }]],
   ["poisson", [{ name: "rateRatio" }]],

@@ -13,6 +13,7 @@ import { lawRequestOf, parseLaws, type LawRequest } from "./laws.ts";
 import { checkFunctions } from "./r-functions.ts";
 import { isCbind, isSurv } from "./response.ts";
 import { isRoyston, ROYSTON_NAMES, roystonFamilies } from "./royston.ts";
+import { isSemiparametric, SEMIPARAMETRIC } from "./semiparametric.ts";
 import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
 import { isScaleFormula, variedOf, type Varied, type VaryOptions } from "./vary.ts";
 
@@ -98,7 +99,9 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
   const stated = isFamilyText(options.family) ? readFamilyText(options.family, "family", ownFamilies) : undefined;
   const families = stated?.families ?? withBuiltIn(ownFamilies);
   const name = options.family ?? (isSurv(left) ? "weibull" : undefined);
-  const family = stated ? families[0] : familyOf(name, [...families, ...roystonFamilies(options.knots)]);
+  const family = stated
+    ? families[0]
+    : familyOf(name, [...families, ...roystonFamilies(options.knots), ...SEMIPARAMETRIC]);
   if (options.knots !== undefined && !isRoyston(family))
     throw new InputError(
       `"knots" is for the families ${listed(ROYSTON_NAMES)}, and ${family.name} has none. Leave it out. A term such as bs(x) takes its own df or knots.`,
@@ -130,6 +133,11 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
       `A support is given for "${name}", which is not a censored covariate or origin. Declare its interval, or leave the support out.`,
     );
   }
+  const origin = latents.find((latent) => latent.name === options.origin);
+  if (origin && isSemiparametric(family))
+    throw new InputError(
+      `The origin ${origin.name} is censored, so the data do not give the times since it, which are where the baseline of ${family.name} jumps. Use a parametric family, such as weibull or royston.`,
+    );
   const laws = parseLaws(options.law).map((law) => lawRequestOf(law, families));
   for (const law of laws) {
     const { name } = law;
@@ -159,7 +167,11 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
   return {
     responseInterval,
     sides,
-    warnings: [...new Set(sides.flatMap(checkFunctions))],
+    warnings: [
+      ...new Set(
+        sides.flatMap((side) => checkFunctions(side, side === right && isSemiparametric(family) ? ["strata"] : [])),
+      ),
+    ],
     left,
     right,
     family,

@@ -14,6 +14,8 @@ export interface Terms {
   readonly offsets: readonly Expression[];
   /** The random terms, such as `1 + x | id`. */
   readonly bars: readonly Syntax[];
+  /** The variables of strata. They have no terms of their own, and the others are coded as though they had. */
+  readonly absorbed?: readonly number[];
 }
 
 type Term = readonly number[];

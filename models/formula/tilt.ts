@@ -18,8 +18,13 @@ export interface TiltFactors {
   readonly by: Expression;
 }
 
-/** The mean, rounded to a power of ten that keeps it within a standard deviation. */
-function roundMean(values: Float64Array, weights: Float64Array): number {
+interface Location {
+  /** The mean, rounded to a power of ten that keeps it within a standard deviation. */
+  readonly centre: number;
+  readonly spread: number;
+}
+
+function locationOf(values: Float64Array, weights: Float64Array): Location {
   const mean = (of: (value: number) => number): number => {
     let [sum, total] = [0, 0];
     values.forEach((value, row) => {
@@ -30,8 +35,17 @@ function roundMean(values: Float64Array, weights: Float64Array): number {
     return sum / total;
   };
   const centre = mean((value) => value);
-  const unit = 10 ** Math.floor(Math.log10(2 * Math.sqrt(mean((value) => (value - centre) ** 2))));
-  return Number((Math.round(centre / unit) * unit).toPrecision(12)) || 0;
+  const spread = Math.sqrt(mean((value) => (value - centre) ** 2));
+  const unit = 10 ** Math.floor(Math.log10(2 * spread));
+  return { centre: Number((Math.round(centre / unit) * unit).toPrecision(12)) || 0, spread };
+}
+
+/** Over the frame's rows, with each latent in the middle of its interval. */
+export function centreAndSpread(frame: ModelFrame, weight: Expression | undefined): (of: Expression) => Location {
+  const weights = frame.values(weight ?? number(1), "the weight");
+  const middles = frame.latents.map(() => 0.5);
+  return (of) =>
+    locationOf(frame.isCensored(of) ? frame.across([of], frame.rows)(middles)[0] : frame.values(of, "a term"), weights);
 }
 
 /** For each column of the predictor, and then for each offset. */
@@ -41,15 +55,8 @@ export function centredTilt(
   { terms, offsets }: Predictor,
   weight: Expression | undefined,
 ): TiltFactors[] {
-  const weights = frame.values(weight ?? number(1), "the weight");
-  const middles = frame.latents.map(() => 0.5);
-  const centreOf = (expression: Expression): number =>
-    roundMean(
-      frame.isCensored(expression)
-        ? frame.across([expression], frame.rows)(middles)[0]
-        : frame.values(expression, "a term"),
-      weights,
-    );
+  const locate = centreAndSpread(frame, weight);
+  const centreOf = (expression: Expression): number => locate(expression).centre;
   const centredLeft = shifted(left, centreOf(left));
   const factorsOf = (parts: readonly Expression[]): TiltFactors => {
     const x = chain("*", parts);

@@ -28,6 +28,8 @@ export interface Variable {
   readonly levels?: readonly Level[];
   readonly warnings?: readonly string[];
   readonly spline?: Spline;
+  /** Whether each of its levels has a baseline hazard of its own. */
+  readonly isStrata?: boolean;
   readonly columns: readonly DesignColumn[];
 }
 
@@ -61,7 +63,7 @@ export function lookalikeWarnings(typed: string, levels: readonly Level[]): stri
   return [];
 }
 
-function factorVariable(frame: ModelFrame, { typed, at }: Syntax, factor: Factor): Variable {
+function factorVariable(frame: ModelFrame, { typed, at, kind, value: name }: Syntax, factor: Factor): Variable {
   const { expression, levels: used, warnings = [] } = inUse(frame, factor, frame.rows);
   if (!frame.text(expression, frame.all) && !frame.isCensored(expression)) {
     const values = frame.values(expression, "a factor");
@@ -87,6 +89,7 @@ function factorVariable(frame: ModelFrame, { typed, at }: Syntax, factor: Factor
     typed,
     expression,
     levels,
+    isStrata: kind === "call" && name === "strata",
     warnings: [...warnings, ...lookalikeWarnings(typed, levels)],
     columns: levels.map((level, k) => ({ label: typed + labels[k], parts: [indicator(level)] })),
   };

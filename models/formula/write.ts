@@ -17,6 +17,7 @@ import { labelsOfBlock, writeEffects, type Pilot } from "./random-effects.ts";
 import { ratiosOf } from "./ratios.ts";
 import { requestOf, type FormulaOptions, type Request } from "./request.ts";
 import { isRoyston, roystonStatements } from "./royston.ts";
+import { baselineStatements } from "./semiparametric.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import { Writer } from "./writer.ts";
 
@@ -48,10 +49,10 @@ function latentStatement(latent: Request["latents"][number]): string {
 function ratioStatements(
   writer: Writer,
   family: Family,
-  { location, varied }: FormulaPlan,
+  { location, varied, baseline }: FormulaPlan,
   sigma: Expression | undefined,
 ): string[] {
-  if (!BUILT_IN.includes(family) && !isRoyston(family)) return [];
+  if (!BUILT_IN.includes(family) && !isRoyston(family) && !baseline) return [];
   const inScale = varied.flatMap(({ predictor }) => predictor.terms.flatMap(namesInTerm));
   const slopes = location.terms
     .filter((term) => term.isSlope && !isSmooth(term) && !namesInTerm(term).some((name) => inScale.includes(name)))
@@ -74,7 +75,11 @@ function baselinesOf(terms: readonly PredictorTerm[]): NonNullable<Design["basel
   return [...new Map(all.map((baseline) => [baseline.factor, baseline])).values()];
 }
 
-function designOf(formula: string, request: Request, { location, random, varied, laws, knots }: FormulaPlan): Design {
+function designOf(
+  formula: string,
+  request: Request,
+  { location, baseline, random, varied, laws, knots }: FormulaPlan,
+): Design {
   const { family } = request;
   const fixed = new Map(
     typeof request.scale === "number" ? [["sigma", request.scale], ...request.fixed] : request.fixed,
@@ -84,6 +89,7 @@ function designOf(formula: string, request: Request, { location, random, varied,
   );
   const variables = terms.flatMap((term) => term.variables);
   const baselines = baselinesOf(terms);
+  const centres = baseline?.centres ?? [];
   const factors = new Map(
     variables.flatMap(({ expression, levels }) => (levels ? [[print(expression), levels] as const] : [])),
   );
@@ -105,6 +111,7 @@ function designOf(formula: string, request: Request, { location, random, varied,
     ...(laws.length > 0 && { laws: laws.map(({ left, right }) => oneLine(`${left.typed} ~ ${right.typed}`)) }),
     ...(splines.size > 0 && { splines: [...splines.values()] }),
     ...(knots && { knots }),
+    ...(centres.length > 0 && { centres }),
     ...(fixed.size > 0 && { fixed: Object.fromEntries(fixed) }),
   };
 }
@@ -118,6 +125,7 @@ function modelOf(table: Table, options: FormulaOptions, request: Request, plan: 
   const taken = [...table.names, ...latentNames, ...constants.map(({ name }) => name)];
   const writer = new Writer([...taken, ...labelsOf(plan.location)]);
 
+  const baseline = plan.baseline && baselineStatements(writer, family, plan.baseline);
   const effects = writeEffects(writer, plan.random, isPilot);
   const eta = writer.define("eta", [...writer.linear(plan.location, "b"), ...effects.flatMap(({ terms }) => terms)]);
   const declared = parametersOf(family);
@@ -146,6 +154,7 @@ function modelOf(table: Table, options: FormulaOptions, request: Request, plan: 
       `# ${oneLine(options.formula)}`,
       ...(request.stated ? [request.stated.text] : []),
       ...(isRoyston(family) && plan.knots ? roystonStatements(writer, family, plan.knots) : []),
+      ...(baseline?.head ?? []),
       ...writer.declarations,
       ...plan.latents.map((latent) => latentStatement(latent) + (clauses.get(latent.name) ?? "")),
       ...effects.flatMap((block) => block.latents),
@@ -156,6 +165,7 @@ function modelOf(table: Table, options: FormulaOptions, request: Request, plan: 
       ...effects.flatMap(({ reports }) => reports),
       ...additionalStatements(options, [...writer.parameters.keys()], latentNames),
     ],
+    baseline?.levels ?? [],
   ];
   const text = `${sections
     .filter((lines) => lines.length > 0)

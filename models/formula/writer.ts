@@ -2,8 +2,13 @@
 import { InputError } from "../../src/base/errors.ts";
 import type { Family } from "../../src/families/family.ts";
 import { print, quoteName, quoteText } from "../../src/language/print.ts";
-import type { Expression, IntervalExpression, ParameterDeclaration } from "../../src/language/syntax.ts";
-import { call, chain, named, number } from "./expression.ts";
+import type {
+  Expression,
+  IntervalExpression,
+  LevelsDeclaration,
+  ParameterDeclaration,
+} from "../../src/language/syntax.ts";
+import { call, chain, literal, named, number } from "./expression.ts";
 import type { Predictor } from "./predictor.ts";
 import { shifted } from "./tilt.ts";
 
@@ -17,6 +22,14 @@ export function wrapped(head: string, pieces: readonly string[], joint: string):
     lines.push(...(line.length + piece.length < WIDTH ? [`${line} ${piece}`] : [line, `  ${piece}`]));
   }
   return lines.join("\n");
+}
+
+export function levelsStatement({ expression, levels }: LevelsDeclaration): string {
+  return `${wrapped(
+    `levels ${print(expression)} in {`,
+    levels.map((level) => print(literal(level))),
+    ",",
+  )}}`;
 }
 
 export class Writer {

@@ -22,6 +22,8 @@ export const SIZES = {
   parameters: 3_000,
   constraints: 5_000,
   reports: 5_000,
+  /** Of one baseline, whether or not rows have them. */
+  strata: 1_000_000,
   /** Variables in one another's derivatives. Each pair has a second derivative to compile. */
   innerVariables: 300,
   /** Distinct subexpressions, once families are written out and derivatives taken. */

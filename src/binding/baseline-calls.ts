@@ -46,9 +46,7 @@ export function checkBaselines(bound: Bound): void {
   const { graph, model, sample, scope, kernel, priors } = bound;
   const calls = baselineCalls(bound, kernel);
   scope.baselines.forEach((baseline, k) => {
-    const { name, by, at } = model.baselines[k];
-    if (by !== undefined && !sample.rows.columns.table.column(by))
-      throw errorAt(at, `the strata of ${name} must be a column, and "${by}" is none. Compute it as one.`);
+    const { name, at } = model.baselines[k];
     if (!calls.some((call) => call.baseline === baseline))
       throw errorAt(
         at,

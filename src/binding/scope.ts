@@ -18,8 +18,9 @@ import { showNumber } from "./checks/wording.ts";
 import { Columns } from "./columns.ts";
 import { Rows } from "./rows.ts";
 import { cellsOf } from "./sample.ts";
+import { declaredBaseline } from "./strata.ts";
 import type { Ends } from "./support.ts";
-import { Baseline } from "../families/baseline.ts";
+import type { Baseline } from "../families/baseline.ts";
 
 /** The statements of a model that introduce names. */
 export type Declarations = Pick<
@@ -83,13 +84,7 @@ export class Scope {
     };
     this.isFragment = definitions === undefined;
     this.families = withStated(this.declared, others);
-    this.baselines = baselines.map(({ name, by }) => {
-      // They are not there yet while the levels are being found.
-      const strata = levels.find(({ expression }) => expression.kind === "name" && expression.name === by)?.levels;
-      return by !== undefined && strata && columns
-        ? new Baseline(graph, name, { name: by, levels: strata }, columns.positions(by, strata))
-        : new Baseline(graph, name, undefined, graph.zero);
-    });
+    this.baselines = baselines.map((declared) => declaredBaseline(this, declared, columns));
     this.logScale = logScaleWith(graph, this.families, this.baselines);
     this.columns = columns;
     this.hasLabels = parameters.some(({ name, label }) => name !== label);

@@ -49,7 +49,7 @@ function runsOf(keys: readonly number[]): Run[] {
 }
 
 /** The position of x among the keys, from 0, and NaN if it is none of them. It is found by bisection. */
-function positionAmong(graph: Graph, x: Node, keys: readonly number[]): Node {
+export function positionAmong(graph: Graph, x: Node, keys: readonly number[]): Node {
   const none = graph.constant(NaN);
   const within = (runs: readonly Run[]): Node => {
     const half = runs.length >> 1;

@@ -20,20 +20,19 @@ export const stepOf = ({ own }: Node): Step | undefined => (own && "baseline" in
 
 export class Baseline {
   readonly name: string;
-  /** The column of its strata, with their levels. */
+  /** What makes its strata, with their levels. Several variables, and their levels, are joined by commas. */
   readonly by: { readonly name: string; readonly levels: readonly Level[] } | undefined;
-  /** Each row's position among the levels. */
-  readonly stratum: Node;
   /** A sweep has its own values. Before a fit, as for drawing starts, H(y) stands for y. */
   valueAt = (time: number, _stratum: number, isJump: boolean): number => (isJump ? 1 : Math.max(TINY, time));
   private readonly graph: Graph;
+  private readonly position: () => Node;
   private readonly steps: readonly Step[];
 
-  constructor(graph: Graph, name: string, by: Baseline["by"], stratum: Node) {
+  constructor(graph: Graph, name: string, by: Baseline["by"], position: () => Node) {
     this.graph = graph;
     this.name = name;
     this.by = by;
-    this.stratum = stratum;
+    this.position = position;
     this.steps = [false, true].map((isJump) => ({
       baseline: this,
       isJump,
@@ -41,6 +40,11 @@ export class Baseline {
       range: [TINY, Number.MAX_VALUE],
       compute: (time, level) => this.valueAt(time, level, isJump),
     }));
+  }
+
+  /** Each row's position among the levels. It may use a `let`, so it is not lowered until it is wanted. */
+  get stratum(): Node {
+    return this.position();
   }
 
   cumulative(time: Node): Node {

@@ -76,11 +76,13 @@ function addFamily(cursor: Cursor, draft: Draft): void {
 function addBaseline(cursor: Cursor, draft: Draft, keyword: Token): void {
   const form = 'Write "baseline H", or for strata "baseline H by centre".';
   const { value: name, at } = cursor.expectName(form);
-  const by = cursor.accept("by") && cursor.expectName(form);
-  if (!cursor.sees("")) throw cursor.expected(by ? "the end of the line" : '"by" or the end of the line', form);
+  const by: Token[] = [];
+  while (cursor.accept(by.length === 0 ? "by" : ",")) by.push(cursor.expectName(form));
+  if (!cursor.sees(""))
+    throw cursor.expected(by.length > 0 ? "the end of the line" : '"by" or the end of the line', form);
   claim(draft, "function", name, at);
-  if (by) cursor.namedSets.push({ name: by.value, at: by.at });
-  draft.model.baselines.push({ name, ...(by && { by: by.value }), at });
+  cursor.namedSets.push(...by.map((token) => ({ name: token.value, at: token.at })));
+  draft.model.baselines.push({ name, by: [...new Set(by.map(({ value }) => value))], at });
   draft.needsData ??= keyword;
 }
 

@@ -168,7 +168,8 @@ export interface Objective {
 /** `baseline H`, or with strata `baseline H by centre`. */
 export interface BaselineDeclaration {
   readonly name: string;
-  readonly by?: string;
+  /** Columns, or `let`s of columns. Each combination of their levels is a stratum. */
+  readonly by: readonly string[];
   readonly at: Place;
 }
 

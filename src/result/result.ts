@@ -123,6 +123,8 @@ export interface Design {
   readonly splines?: readonly SplineBasis[];
   /** The knots of `royston` or `royston_odds`, in log time, with the two at the ends. */
   readonly knots?: readonly number[];
+  /** With `cox` or `po`, the variables that are far from 0. The baseline is that of a row with these values, and 0 in the others. */
+  readonly centres?: readonly { readonly name: string; readonly value: number }[];
   /** The family's parameters that were held at a value. */
   readonly fixed?: Readonly<Record<string, number>>;
 }

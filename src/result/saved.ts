@@ -67,6 +67,7 @@ const DESIGN = record({
   formula: TEXT,
   family: TEXT,
   factors: list(record({ expression: TEXT, levels: list(LABEL) })),
+  centres: optional(list(record({ name: TEXT, value: NUMBER }))),
   baselines: optional(list(record({ factor: TEXT, level: LABEL }))),
   terms: list(record({ name: TEXT, coefficients: list(TEXT), variables: list(TEXT) })),
   valueCodes: optional(

@@ -1,0 +1,68 @@
+/** The terms `strata(g)` of a formula. Each combination of their values has a baseline of its own. */
+import { errorAt } from "../../src/language/place.ts";
+import { print } from "../../src/language/print.ts";
+import type { Expression } from "../../src/language/syntax.ts";
+import { namesIn } from "../../src/language/tree.ts";
+import { categoriesOf, inUse, type Level } from "./factors.ts";
+import type { ModelFrame } from "./model-frame.ts";
+import { subtrees, type Syntax } from "./syntax.ts";
+import type { Terms } from "./terms.ts";
+import { expressionOf, lookalikeWarnings } from "./variables.ts";
+
+export interface Stratifier {
+  readonly typed: string;
+  readonly expression: Expression;
+  readonly levels: readonly Level[];
+  readonly warnings: readonly string[];
+}
+
+export const isStrata = ({ kind, value }: Syntax): boolean => kind === "call" && value === "strata";
+
+function argumentsOfStrata({ args, names = [], at }: Syntax): Syntax[] {
+  if (args.length === 0) throw errorAt(at, "strata() needs a variable, as in strata(centre).");
+  const option = names.find((name) => name !== undefined);
+  if (option)
+    throw errorAt(
+      at,
+      `strata() takes only variables, and no "${option}". For a stratum of the missing values, write strata(ifelse(is.na(g), "none", g)).`,
+    );
+  return [...args];
+}
+
+/** The baselines take the place of the intercept, whatever was typed, and of the strata's own terms. */
+export function withoutStrata(all: Terms): { terms: Terms; by: Syntax[] } {
+  const used = [...new Set(all.terms.flat())];
+  const absorbed = used.filter((index) => isStrata(all.variables[index]));
+  const terms = all.terms.filter((term) => !term.every((index) => absorbed.includes(index)));
+  for (const index of new Set(terms.flat())) {
+    const variable = all.variables[index];
+    const inner = subtrees(variable).find((part) => part !== variable && isStrata(part));
+    if (inner) throw errorAt(inner.at, "strata() must be a whole term, or part of an interaction.");
+    if (isStrata(variable) && argumentsOfStrata(variable).length > 1)
+      throw errorAt(variable.at, "in an interaction, strata() takes one variable. Write x:strata(a):strata(b).");
+  }
+  return {
+    terms: { ...all, intercept: true, terms, absorbed },
+    by: absorbed.flatMap((index) => argumentsOfStrata(all.variables[index])),
+  };
+}
+
+/** It is NA in a row with no stratum. */
+export function stratumOf(frame: ModelFrame, syntax: Syntax): Expression {
+  const value = expressionOf(syntax);
+  if (namesIn(value).some((name) => frame.latents.some((latent) => latent.name === name)))
+    throw errorAt(
+      syntax.at,
+      `${syntax.typed} is censored, and each row's stratum must be known. Make it a term instead.`,
+    );
+  return categoriesOf(frame, syntax).expression;
+}
+
+export function stratifiersOf(frame: ModelFrame, by: readonly Syntax[]): Stratifier[] {
+  const all = by.map((syntax): [string, Stratifier] => {
+    const { expression, levels: used } = inUse(frame, categoriesOf(frame, syntax), frame.rows);
+    const [{ typed }, levels] = [syntax, used.map(({ value }) => value)];
+    return [print(expression), { typed, expression, levels, warnings: lookalikeWarnings(typed, levels) }];
+  });
+  return [...new Map(all).values()];
+}
