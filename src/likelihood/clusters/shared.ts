@@ -76,7 +76,8 @@ export function sharingOf(bound: Bound, isWhole: boolean): Sharing | undefined {
       scale && scale.low < 0 ? graph.select(graph.is(scale, "lt", 0), graph.constant(NaN), density) : density;
     once = graph.mul(once, checked);
   });
-  const isFirst = graph.formal(ROW | clusters.shared, [0, 1]);
+  // A denominator has no density for a latent that it does not use, and so must not seem to use one.
+  const isFirst = graph.formal(ROW | (clusters.shared & (isWhole ? (denominator as Node).uses : ~0)), [0, 1]);
   const root = graph.mul(graph.substitute(each, standard), graph.select(isFirst, once, graph.one));
   return { root, isFirst, smooth, standard };
 }
