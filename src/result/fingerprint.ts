@@ -123,7 +123,8 @@ export function fingerprint(bound: Bound): Fingerprint {
   const ends = withEnds(bound, kernel, weights);
   const keys = ends ?? weights;
   const window = ends && given && withEnds(bound, given, ends);
-  const used = rows.count < table.rows ? weights.map((_, row) => rows.indexInTable(row)) : undefined;
+  // Clusters put the rows in another order.
+  const used = clusters || rows.count < table.rows ? weights.map((_, row) => rows.indexInTable(row)) : undefined;
   // The constant NA is listed as a column, but is not in the table.
   const names = [...new Set(list.map(({ name }) => name))].filter((name) => table.column(name));
   const columns = names.map((name) => {

@@ -133,6 +133,7 @@ describe("after a fit", () => {
     tests.forEach(({ p }, k) => expectClose(p, [0.00769296, 1.153682e-5, 7.091122e-5][k], 1e-4));
     const other = await normal(viral, "load ~ (1 | months)");
     expect(() => likelihoodRatio(other, intercept)).toThrow(/different clusters/);
+    expect(likelihoodRatio(other, await normal(viral, "load ~ 1")).mixture).toEqual([0, 1]);
   });
 
   test("the sandwich sums over clusters, or over coarser ones", async () => {
