@@ -1,5 +1,6 @@
 /** The options of `predict`, and how each type of prediction is set up on the data. */
 import type { Cell, Cells } from "../../models/fitted/cells.ts";
+import { atNormalMeans } from "../../models/fitted/linear-effects.ts";
 import { cellsOfNewRows } from "../../models/fitted/new-rows.ts";
 import { Posterior } from "../../models/fitted/posterior.ts";
 import { sharesOf } from "../../models/fitted/shares.ts";
@@ -160,7 +161,7 @@ export function planOf(
     return { cells: posterior.cells, weights: posterior.weights, quantity, origin, isCured };
   }
   if (TIMED.includes(type)) refuseTimes(type, at, law, family.name);
-  const nodes = type === "lp" ? parameters.slice(0, 1) : parameters;
+  const nodes = type !== "lp" ? parameters : [history ? parameters[0] : atNormalMeans(reopened, parameters[0])];
   const known = history && historyOf(reopened, history);
   const cells = cellsOfNewRows(reopened, nodes, known?.evidence);
   const forecast = FORECASTS[type](cells, law);

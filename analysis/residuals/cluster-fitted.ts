@@ -1,6 +1,7 @@
 /** The linear predictor's means where rows share latents: given all the responses of the row's cluster, and given none. */
 import { Cells } from "../../models/fitted/cells.ts";
 import { inClusterOrder } from "../../models/fitted/cluster-rows.ts";
+import { isLinearInShared } from "../../models/fitted/linear-effects.ts";
 import { meanOfNode } from "../../models/fitted/mean.ts";
 import { Posterior } from "../../models/fitted/posterior.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
@@ -8,19 +9,10 @@ import { RowFunction } from "../../models/fitted/row-function.ts";
 import { sharedMeans } from "../../models/fitted/shared-values.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { ownField } from "../../src/base/own.ts";
-import { CELL, walk, type Node } from "../../src/expressions/node.ts";
+import type { Node } from "../../src/expressions/node.ts";
 import type { Observed } from "./observed.ts";
 
 type Means = [posterior: Float64Array, prior: Float64Array];
-
-function isLinearInShared({ shared }: Reopened, root: Node): boolean {
-  return walk([root]).every(({ op, args, uses, value }) => {
-    if (!(uses & CELL) || ["add", "sub", "neg"].includes(op)) return true;
-    const [first, second] = args.map((arg) => (arg.uses & CELL) !== 0);
-    if (op === "latent") return shared.includes(value);
-    return op === "mul" ? !(first && second) : op === "div" && !second;
-  });
-}
 
 /** Where each cluster of the data stands in the result. */
 function placesInResult({ reopened, skip }: Observed): number[] {

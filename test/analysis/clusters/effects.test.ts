@@ -1,5 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { checkResult, diagnose, fit, htmlReport, plot, predict, residuals, simulate, summary } from "../../../index.ts";
+import { readFitted } from "../../../models/fitted/fitted.ts";
+import { Reopened } from "../../../models/fitted/reopen.ts";
+import { sharedDraws } from "../../../models/fitted/shared-values.ts";
+import { toTable } from "../../../src/data/from.ts";
+import { Random } from "../../../src/numerics/random.ts";
 
 const close = (got, want, tolerance) =>
   [want].flat().forEach((value, k) => expect(Math.abs([got].flat()[k] - value)).toBeLessThan(tolerance));
@@ -163,6 +168,16 @@ describe("residuals", async () => {
     const { values } = await residuals(result, data);
     close([mean(values), variance(values)], [0, 1], 0.1);
     close(4 * variance(clustersOf(data, values).map(mean)), 1, 0.25);
+  });
+
+  it("rest on draws that have the posterior's mean and spread", () => {
+    const reopened = new Reopened(readFitted(result, "test"), toTable(data));
+    const { mean: centres, sd } = result.clusters.effects.u;
+    const scores = [1, 2, 3, 4, 5, 6].flatMap((seed) => {
+      const draw = sharedDraws(reopened, new Float64Array(1200), new Random(seed));
+      return centres.map((centre, k) => (draw(4 * k)[0] - centre) / sd[k]);
+    });
+    close([mean(scores), variance(scores)], [0, 1], 0.08);
   });
 
   it("are refused for other clusters than the fit's", async () => {
