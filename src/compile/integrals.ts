@@ -23,6 +23,7 @@ interface Known {
 const REMEMBERED = 8;
 /** An end's integrand is taken this far inside, relatively, to be on the right side of a jump. */
 const INSIDE = 1e-12;
+const ROUNDING = 1e-12;
 
 export class Integrals {
   private readonly graph: Graph;
@@ -105,7 +106,10 @@ export class Integrals {
     for (let k = 0; k < scalars.length; k++) scalars[k] = args[k + 2];
     const own = this.orders[order];
     if (own.sampler) return own.sampler;
-    const factors = order === 0 ? own.factors : [...this.orders[0].factors, ...own.factors];
+    const factors =
+      order === 0
+        ? own.factors
+        : [...this.orders[0].factors, ...own.factors.map((factor) => withoutRounding(this.graph, factor))];
     const code = compileMapCode([this.log, ...factors], integrand.formals, [integrand.variable]);
     return (own.sampler = new Sampler(factors.length, (points, count, values) =>
       code(scalars, [points], count, values),
@@ -133,6 +137,13 @@ export class Integrals {
     if (known.push({ args, integral, derivatives: [] }) > REMEMBERED) known.shift();
     return known[known.length - 1];
   }
+}
+
+/** A derivative that is 0, as the second in a linear factor is, comes out as rounding, which no rule could integrate. */
+function withoutRounding(graph: Graph, sum: Node): Node {
+  if (sum.op !== "add" && sum.op !== "sub") return sum;
+  const least = graph.mul(graph.constant(ROUNDING), graph.apply("abs", sum.args[0]));
+  return graph.select(graph.apply("lt", graph.apply("abs", sum), least), graph.zero, sum);
 }
 
 function areSame(a: readonly number[], b: readonly number[]): boolean {

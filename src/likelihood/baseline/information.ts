@@ -37,7 +37,7 @@ export class Information {
   /** How many of the jumps have a curvature of their own, as at an exact time. */
   private exact = 0;
   /** Whether the preconditioner is the whole information. */
-  private isWhole = false;
+  isWhole = false;
 
   constructor({ steps, ground, pairs, variances }: StepTerms, working: Int32Array) {
     const size = (this.size = working.length);

@@ -14,7 +14,8 @@ const SETTLED = { newton: 1e-8, other: 1e-14 };
 const MOST = { steps: 200, halvings: 40, rescalings: 60, releases: 6 };
 /** While the slope in log H is above this share of the events, the baseline is rescaled as a whole. */
 const OFF_SCALE = 0.3;
-const SOLVED = 1e-8;
+/** The relative square of the residual in a step: in any, and in one that may be the last. */
+const SOLVED = { usual: 1e-6, last: 1e-16 };
 /** The most that a step multiplies an exact time's jump by. */
 const LARGEST_FACTOR = 1e4;
 
@@ -72,6 +73,7 @@ function newtonStep(
   slopes: Float64Array,
   jumps: Float64Array,
   isExact: Uint8Array,
+  tolerance: number,
 ): { step: Float64Array; isNewton: boolean } {
   const isHeld = new Uint8Array(information.size);
   for (let round = 0; ; round++) {
@@ -82,7 +84,7 @@ function newtonStep(
       addScaled(rest, -1, information.times(step));
     }
     information.factor(isHeld);
-    const { solution, isSolved } = information.solve(rest, SOLVED);
+    const { solution, isSolved } = information.solve(rest, tolerance);
     addScaled(step, 1, solution);
     const product = round > 0 && round < MOST.releases && isSolved ? information.times(step) : undefined;
     let isChanged = false;
@@ -127,7 +129,9 @@ export function maximiseJumps(terms: StepTerms, evaluate: Evaluate, unit: number
       // A jump so large that its intervals are certain has a slope, and no curvature left.
       if (isExact[k] === 0 && jumps[k] > 0 && slopes[k] < 0) information.own[k] -= (1e-8 * slopes[k]) / jumps[k];
     }
-    const { step, isNewton } = newtonStep(information, slopes, jumps, isExact);
+    const rough = newtonStep(information, slopes, jumps, isExact, SOLVED.usual);
+    const isLast = !information.isWhole && dot(slopes, rough.step) < unit * SETTLED.newton;
+    const { step, isNewton } = isLast ? newtonStep(information, slopes, jumps, isExact, SOLVED.last) : rough;
     const moveBy = (share: number): void => {
       for (let k = 0; k < working.length; k++) {
         const change = share * step[k];

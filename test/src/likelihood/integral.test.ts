@@ -50,6 +50,13 @@ describe("a fit with an integral equals its closed form", () => {
       "likelihood (d ? h(t) : 1) * exp(-t^k * exp(a + b * x))",
     ));
 
+  test("with an integrand that is linear in its parameters", () =>
+    same(
+      "var a, b\nvar c > 0\nlet h(u) = exp(a + b * x) * (5 - u) + c / sqrt(u)",
+      "likelihood (d ? h(t) : 1) * exp(-integral(exp(a + b * x) * (5 - u) for u in [0, t]) - integral(c / sqrt(u) for u in [0, t]))",
+      "likelihood (d ? h(t) : 1) * exp(-exp(a + b * x) * (5 * t - t^2 / 2) - 2 * c * sqrt(t))",
+    ));
+
   test("with parameters in both ends", () =>
     same(
       "var a, b, s > 0\nlet z(v) = (v - a - b * x) / s\nlet lo = floor(y)",
