@@ -5,6 +5,8 @@ import { baselineOf } from "../families/stated.ts";
 import { errorAt } from "../language/place.ts";
 import type { Bound, Lowered } from "./bind.ts";
 import { refuseBadRows } from "./checks/bad-rows.ts";
+import { subsample, type Sample } from "./sample.ts";
+import { orderOf } from "../numerics/ranks.ts";
 
 export interface BaselineCall {
   readonly baseline: Baseline;
@@ -61,4 +63,13 @@ export function checkBaselines(bound: Bound): void {
         "a family over a baseline has no density, so it cannot be a latent's law. Leave the latent its free masses.",
       );
   });
+}
+
+/** The rows in the order of their times. A sweep then reads the baseline in order too, which is several times as fast. */
+export function inOrderOfTime(bound: Bound): Sample {
+  const { graph, sample, kernel } = bound;
+  const [call] = sample.clusters ? [] : baselineCalls(bound, kernel);
+  if (!call) return sample;
+  const time = call.hi.high < Infinity ? call.hi : graph.select(graph.is(call.hi, "lt", Infinity), call.hi, call.lo);
+  return subsample(sample, orderOf(sample.rows.compute(time)));
 }

@@ -22,7 +22,7 @@ import { ANYTHING, rangeOfValues, type Range } from "../expressions/range.ts";
 import { refuseMovingJumps } from "./checks/moving-jumps.ts";
 import { inClusters } from "./clusters.ts";
 import { refuseDifferentEnds, refuseDifferentWeights, refuseUnsharedLaws } from "./checks/shared-latents.ts";
-import { checkBaselines } from "./baseline-calls.ts";
+import { checkBaselines, inOrderOfTime } from "./baseline-calls.ts";
 
 /** What a likelihood and a plain program have in common. */
 export interface Lowered {
@@ -161,6 +161,7 @@ export function bind(model: Model, table: Table, others: readonly Family[]): Bou
     ...noResponseWarning(bound),
     ...all.flatMap(({ masses, madeUpFor }) => (masses ? madeUpWarning(bound, masses, madeUpFor) : [])),
   ];
-  checkBaselines({ ...bound, warnings });
-  return { ...bound, warnings };
+  const whole = { ...bound, warnings };
+  checkBaselines(whole);
+  return { ...whole, sample: inOrderOfTime(whole) };
 }

@@ -35,6 +35,11 @@ export class Rows {
     );
   }
 
+  /** Whether these are all the rows of the table, in its order. */
+  get isTable(): boolean {
+    return this.indices === undefined;
+  }
+
   indexInTable(row: number): number {
     return this.indices ? this.indices[row] : row;
   }

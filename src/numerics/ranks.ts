@@ -88,7 +88,10 @@ function highWords(numbers: Float64Array): [keys: Int32Array, order: Int32Array]
 
 /** Writes the finite numbers to `sorted`, and gives their indices in that order. */
 function sortFinite(numbers: Float64Array, sorted: Float64Array): Int32Array {
-  const [keys, order] = radixSort(...highWords(numbers));
+  const unsorted = highWords(numbers);
+  let isInOrder = true;
+  for (let i = 1; i < numbers.length && isInOrder; i++) isInOrder = numbers[i] >= numbers[i - 1];
+  const [keys, order] = isInOrder ? unsorted : radixSort(...unsorted);
   for (let i = 0; i < order.length; i++) sorted[i] = numbers[order[i]] + 0;
   for (let from = 0, to = 1; from < order.length; from = to++) {
     let isSorted = true;
@@ -97,6 +100,16 @@ function sortFinite(numbers: Float64Array, sorted: Float64Array): Int32Array {
     if (to - from < SHORT) insertionSort(sorted, order, from, to);
     else sortByLowWord(numbers, sorted.subarray(from, to), order.subarray(from, to));
   }
+  return order;
+}
+
+/** The indices of the finite numbers in ascending order of those, and then the other indices. */
+export function orderOf(numbers: Float64Array): Int32Array {
+  const finite = sortFinite(numbers, new Float64Array(numbers.length));
+  if (finite.length === numbers.length) return finite;
+  const order = new Int32Array(numbers.length);
+  order.set(finite);
+  for (let i = 0, next = finite.length; i < numbers.length; i++) if (!Number.isFinite(numbers[i])) order[next++] = i;
   return order;
 }
 

@@ -123,13 +123,15 @@ export function fingerprint(bound: Bound): Fingerprint {
   const ends = withEnds(bound, kernel, weights);
   const keys = ends ?? weights;
   const window = ends && given && withEnds(bound, given, ends);
-  // Clusters put the rows in another order.
-  const used = clusters || rows.count < table.rows ? weights.map((_, row) => rows.indexInTable(row)) : undefined;
+  const used = rows.isTable ? undefined : weights.map((_, row) => rows.indexInTable(row));
+  // Where the rows are only in another order, to move their keys once is quicker than to move every column.
+  const inTable = used && rows.count === table.rows ? new Int32Array(rows.count) : undefined;
+  if (inTable) used?.forEach((index, row) => (inTable[index] = keys[row]));
   // The constant NA is listed as a column, but is not in the table.
   const names = [...new Set(list.map(({ name }) => name))].filter((name) => table.column(name));
   const columns = names.map((name) => {
     const values = asNumbers(table.column(name) as Column);
-    return [name, columnHash(used ? gather(values, used) : values, keys)];
+    return [name, columnHash(used && !inTable ? gather(values, used) : values, inTable ?? keys)];
   });
   const hashOf = (points: Float64Array): string => hex(total(absorb(new Int32Array(points.length), points)));
   const onPoints = latents

@@ -7,6 +7,7 @@
 import { checkDeadline } from "../../base/deadline.ts";
 import { addScaled, dot } from "../../numerics/vector.ts";
 import { Pairs, type StepTerms, type Variance } from "./terms.ts";
+import type { Steps } from "./steps.ts";
 
 /** Among so few jumps, equal pairs are merged in a table. */
 const MOST_MERGED = 1000;
@@ -67,21 +68,28 @@ export class Information {
   }
 
   /** From `width` gradients in the entries, with a row of `values` for each entry, to those in the working jumps. */
-  inJumps(values: Float64Array, { strata, ofJumps }: StepTerms["steps"], width = 1): Float64Array[] {
-    const { working } = this;
+  inJumps(values: Float64Array, steps: Steps, width = 1): Float64Array[] {
     const out = Array.from({ length: width }, () => new Float64Array(this.size));
-    const sums = new Float64Array(width);
-    let next = this.size - 1;
-    for (const { start, end } of strata.toReversed()) {
-      sums.fill(0);
-      for (let k = end - 1; k >= start; k--) {
-        for (let j = 0; j < width; j++) sums[j] += values[k * width + j];
-        if (next < 0 || working[next] !== k) continue;
-        for (let j = 0; j < width; j++) out[j][next] = sums[j] + values[(ofJumps + k) * width + j];
-        next--;
-      }
-    }
+    this.eachInJumps(values, steps, width, (place, slopes) => {
+      for (let j = 0; j < width; j++) out[j][place] = slopes[j];
+    });
     return out;
+  }
+
+  /** Bᵀ A⁻¹ B as its upper triangle, for gradients B as in `inJumps`, in one pass; undefined where that takes solves. */
+  quadraticForms(values: Float64Array, steps: Steps, width: number): Float64Array | undefined {
+    if (!this.isWhole) return undefined;
+    const { inverses, later, isFirst } = this;
+    const [forms, pulls, sums] = [new Float64Array(width * width), new Float64Array(width), new Float64Array(width)];
+    this.eachInJumps(values, steps, width, (place, slopes) => {
+      for (let a = 0; a < width; a++) sums[a] = slopes[a] + pulls[a];
+      for (let a = 0; a < width; a++) {
+        const step = sums[a] * inverses[place];
+        pulls[a] = isFirst[place] === 1 ? 0 : pulls[a] - later[place] * step;
+        for (let b = a, at = a * (width + 1); b < width; b++, at++) forms[at] += step * sums[b];
+      }
+    });
+    return forms;
   }
 
   /** The change of H at each working jump. */
@@ -160,6 +168,28 @@ export class Information {
     return slopes.map((slope, k) => slope * this.inverses[k]);
   }
 
+  /** From the last working jump back. `values` may end before the entries of the jumps, which are then 0. */
+  private eachInJumps(
+    values: Float64Array,
+    { strata, ofJumps }: Steps,
+    width: number,
+    visit: (place: number, slopes: Float64Array) => void,
+  ): void {
+    const { working } = this;
+    const sums = new Float64Array(width);
+    const slopes = values.length > ofJumps * width ? new Float64Array(width) : sums;
+    let next = this.size - 1;
+    for (const { start, end } of strata.toReversed()) {
+      sums.fill(0);
+      for (let k = end - 1; k >= start; k--) {
+        for (let j = 0, at = k * width; j < width; j++, at++) sums[j] += values[at];
+        if (next < 0 || working[next] !== k) continue;
+        if (slopes !== sums) for (let j = 0; j < width; j++) slopes[j] = sums[j] + values[(ofJumps + k) * width + j];
+        visit(next--, slopes);
+      }
+    }
+  }
+
   private addPairs({ a, b, weights, count }: Pairs): void {
     const { size, places, pairs, own, ground, isFirst } = this;
     const table = count > size && size <= MOST_MERGED ? new Float64Array(size * size) : undefined;
@@ -186,7 +216,7 @@ export class Information {
     const [own, ground, spread] = [this.own.slice(), this.ground.slice(), new Float64Array(size + 1)];
     let stratum = 0;
     const strata = Int32Array.from(isFirst, (is) => (stratum += is));
-    const longest = 2 * this.exact > size ? size : Math.sqrt(size);
+    const longest = 2 * this.exact > size && size > MOST_MERGED ? size : Math.sqrt(size) / 5;
     for (let p = 0; p < pairs.count; p++) {
       const [low, high, weight] = [pairs.a[p], pairs.b[p], pairs.weights[p]];
       if (weight > 0 && high < size && strata[low] === strata[high] && high - low <= longest) {

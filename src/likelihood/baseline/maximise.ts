@@ -10,7 +10,7 @@ import type { Steps } from "./steps.ts";
 import type { StepTerms } from "./terms.ts";
 
 /** Twice the gain that a last step may promise, in units of a row's weight. It is taken, and what it leaves is its square. */
-const SETTLED = { newton: 1e-8, other: 1e-14 };
+const SETTLED = { newton: 1e-11, other: 1e-14 };
 const MOST = { steps: 200, halvings: 40, rescalings: 60, releases: 6 };
 /** While the slope in log H is above this share of the events, the baseline is rescaled as a whole. */
 const OFF_SCALE = 0.3;

@@ -8,7 +8,7 @@
 import { checkSize, COARSER, SIZES } from "../../base/limits.ts";
 import type { Totals, VisitedPoints } from "../../compile/backend.ts";
 import type { DenseMasses } from "../../compile/mass-hessian.ts";
-import { allFinite, dot } from "../../numerics/vector.ts";
+import { allFinite } from "../../numerics/vector.ts";
 import type { Request, Sweeper } from "../sweep/sweeper.ts";
 import { Information } from "./information.ts";
 import { maximiseJumps, workingJumps } from "./maximise.ts";
@@ -16,8 +16,6 @@ import type { Steps } from "./steps.ts";
 import { StepTerms } from "./terms.ts";
 import { Sensitivity } from "./sensitivity.ts";
 
-/** The relative square of the residual in a solve for the Hessian. */
-export const EXACTLY = 1e-20;
 /** Where the jumps take all but this share of a parameter's information, as they do an intercept's, the rest is rounding. */
 const ABSORBED = 1e-11;
 
@@ -80,6 +78,7 @@ export class BaselineProfile {
       `Round the times. ${COARSER}`,
     );
     terms.clear();
+    this.sensitivity = undefined;
     const totals = this.sweeper.sweep(request, { terms, isAlone: false });
     const { parameters, gradient } = totals;
     const { rows: all, masses } = totals.second as NonNullable<Totals["second"]>;
@@ -88,16 +87,18 @@ export class BaselineProfile {
 
     const information = new Information(terms, workingJumps(steps));
     information.factor();
-    const crosses = information.inJumps(all.subarray(width * width), steps, width);
-    const slopes = crosses.map((cross) => {
-      const { solution, isSolved } = information.solve(cross, EXACTLY);
-      return isSolved ? solution : solution.fill(NaN);
-    });
-    this.sensitivity = new Sensitivity(steps, information, slopes);
+    const entries = terms.hasCrossInJumps ? steps.values.length : steps.ofJumps;
+    this.sensitivity = new Sensitivity(
+      steps,
+      information,
+      all.subarray(width * width, (width + entries) * width),
+      width,
+    );
+    const added = this.sensitivity.addedCurvature();
     const plain = Float64Array.from({ length: parameters }, (_, j) => rows[j * (width + 1)]);
     for (let a = 0; a < width; a++) {
       for (let b = a; b < width; b++) {
-        const entry = dot(crosses[a], slopes[b]);
+        const entry = added[a * width + b];
         if (a >= parameters)
           (masses as DenseMasses).upper[(a - parameters) * (width - parameters) + b - parameters] += entry;
         else rows[a * width + b] += entry;

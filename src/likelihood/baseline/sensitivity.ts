@@ -2,18 +2,40 @@ import { addScaled, dot } from "../../numerics/vector.ts";
 import type { Information } from "./information.ts";
 import type { Steps } from "./steps.ts";
 
+/** The relative square of the residual in a solve for the Hessian. */
+export const EXACTLY = 1e-20;
+
 /** How the maximising jumps move with the other variables: the parameters, and then the masses that a sweep visited. */
 export class Sensitivity {
   readonly steps: Steps;
   /** On the positive jumps, and ready to solve. */
   readonly information: Information;
-  /** For each of the other variables, the derivative of each positive jump. */
-  readonly slopes: readonly Float64Array[];
+  private readonly crosses: Float64Array;
+  private readonly width: number;
+  private solved: { crosses: Float64Array[]; slopes: Float64Array[] } | undefined;
 
-  constructor(steps: Steps, information: Information, slopes: readonly Float64Array[]) {
+  /** `crosses` has a row for each entry, with its second derivatives in the `width` other variables. */
+  constructor(steps: Steps, information: Information, crosses: Float64Array, width: number) {
     this.steps = steps;
     this.information = information;
-    this.slopes = slopes;
+    this.crosses = crosses;
+    this.width = width;
+  }
+
+  /** For each of the other variables, the derivative of each positive jump. */
+  get slopes(): readonly Float64Array[] {
+    return this.solve().slopes;
+  }
+
+  /** What the moving jumps add to the Hessian in the other variables, as its upper triangle. */
+  addedCurvature(): Float64Array {
+    const { information, steps, width } = this;
+    const direct = information.quadraticForms(this.crosses, steps, width);
+    if (direct) return direct;
+    const { crosses, slopes } = this.solve();
+    const added = new Float64Array(width * width);
+    for (let a = 0; a < width; a++) for (let b = a; b < width; b++) added[a * width + b] = dot(crosses[a], slopes[b]);
+    return added;
   }
 
   /** The change of each entry of `Steps` that goes with a move of the other variables. */
@@ -32,5 +54,15 @@ export class Sensitivity {
   inVariables(gradient: Float64Array): number[] {
     const [inJumps] = this.information.inJumps(gradient, this.steps);
     return this.slopes.map((slopes) => dot(slopes, inJumps));
+  }
+
+  private solve(): NonNullable<Sensitivity["solved"]> {
+    if (this.solved) return this.solved;
+    const crosses = this.information.inJumps(this.crosses, this.steps, this.width);
+    const slopes = crosses.map((cross) => {
+      const { solution, isSolved } = this.information.solve(cross, EXACTLY);
+      return isSolved ? solution : solution.fill(NaN);
+    });
+    return (this.solved = { crosses, slopes });
   }
 }

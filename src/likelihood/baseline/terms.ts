@@ -45,6 +45,8 @@ export class StepTerms {
   readonly ground: Float64Array;
   readonly pairs = new Pairs();
   readonly variances: Variance[] = [];
+  /** Whether a jump may have a second derivative with a parameter or a mass. As a rule it has none. */
+  hasCrossInJumps = false;
   private readonly scratch = new Float64Array(BLOCK_ROWS);
 
   constructor(steps: Steps) {
@@ -64,11 +66,8 @@ export class StepTerms {
     const { gradient, ground, steps, pairs } = this;
     variables.forEach(({ variable, entries }, k) => {
       const [slopes, bends] = [variable * BLOCK_ROWS, pairOf(variable, variable) * BLOCK_ROWS];
-      for (let r = 0; r < count; r++) {
-        const entry = entries[from + r];
-        gradient[entry] += weights[r] * first[slopes + r];
-        ground[entry] -= weights[r] * second[bends + r];
-      }
+      addToEntries(gradient, entries, from, 1, weights, first, slopes, count);
+      addToEntries(ground, entries, from, -1, weights, second, bends, count);
       for (const other of variables.slice(0, k)) {
         const [mixed, otherSlopes] = [pairOf(variable, other.variable) * BLOCK_ROWS, other.variable * BLOCK_ROWS];
         for (let r = 0; r < count; r++) {
@@ -95,7 +94,7 @@ export class StepTerms {
     width: number,
   ): void {
     const { scratch } = this;
-    for (const { variable, entries } of variables) {
+    for (const { variable, entries, isJump } of variables) {
       let [current, isZero] = [-1, true];
       for (const loading of loadings) {
         if (loading.variable !== current) {
@@ -104,11 +103,43 @@ export class StepTerms {
           for (let r = 0; r < count; r++) if ((scratch[r] = weights[r] * second[mixed + r]) !== 0) isZero = false;
         }
         if (isZero) continue;
-        for (let r = 0, row = from; r < count; r++, row++)
-          rows[(width + entries[row]) * width + parameterAt(loading, row)] += scratch[r] * slopeAt(loading, row);
+        this.hasCrossInJumps ||= isJump;
+        const { picks, column, scale, parameter } = loading;
+        if (column && !picks)
+          addColumn(rows, width * width + parameter, width, entries, scratch, scale, column, from, count);
+        else
+          for (let r = 0, row = from; r < count; r++, row++)
+            rows[(width + entries[row]) * width + parameterAt(loading, row)] += scratch[r] * slopeAt(loading, row);
       }
     }
   }
+}
+
+function addToEntries(
+  out: Float64Array,
+  entries: Int32Array,
+  from: number,
+  sign: number,
+  weights: Float64Array,
+  values: Float64Array,
+  at: number,
+  count: number,
+): void {
+  for (let r = 0; r < count; r++) out[entries[from + r]] += sign * weights[r] * values[at + r];
+}
+
+function addColumn(
+  rows: Float64Array,
+  at: number,
+  width: number,
+  entries: Int32Array,
+  by: Float64Array,
+  scale: number,
+  column: Float64Array,
+  from: number,
+  count: number,
+): void {
+  for (let r = 0; r < count; r++) rows[at + entries[from + r] * width] += scale * by[r] * column[from + r];
 }
 
 /** The step variables as loadings on the variables `width + entry`, for the derivatives in masses and of clusters. */

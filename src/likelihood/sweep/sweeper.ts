@@ -146,6 +146,7 @@ export class Sweeper {
         ...(baseline?.isAlone ? [] : this.loadings[k]),
         ...(hasMasses || sum instanceof ClusterSum ? asLoadings(steps, width) : []),
       ];
+      if (baseline && totals.second && loadings.length > this.loadings[k].length) baseline.terms.hasCrossInJumps = true;
       const masses = hasMasses && sum instanceof CellSum ? this.backend.massTerms(totals, own, loadings) : undefined;
       const visit: Parameters<CellSum["sweep"]>[4] = (block) => {
         // Compensated, because a line search near the optimum compares values that differ in their last digits.
