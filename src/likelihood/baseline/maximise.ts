@@ -145,11 +145,13 @@ export function maximiseJumps(terms: StepTerms, evaluate: Evaluate, unit: number
     const gain = dot(slopes, step);
     if (Number.isNaN(gain)) return NaN;
     if (gain < unit * (isNewton ? SETTLED.newton : SETTLED.other)) {
+      // It is not checked, and a jump whose intervals are all but certain has no curvature to hold it up.
+      for (let k = 0; k < step.length; k++) if (step[k] < -jumps[k] / 2) step[k] = 0;
       moveBy(1);
       return value + gain / 2;
     }
     // The promise is far too high along a curved path, so any rise will do.
-    const least = value - 1e-13 * Math.abs(value);
+    const least = value - 1e-14 * terms.size;
     let halvings = 0;
     for (let share = 1; moveBy(share), !((value = evaluate()) >= least); share /= 2)
       if (++halvings > MOST.halvings) return NaN;

@@ -18,6 +18,8 @@ import { Sensitivity } from "./sensitivity.ts";
 
 /** Where the jumps take all but this share of a parameter's information, as they do an intercept's, the rest is rounding. */
 const ABSORBED = 1e-11;
+/** A log-likelihood whose parts are this many times its own size has too few digits left to be a value. */
+const CANCELLED = 1e6;
 
 export class BaselineProfile {
   readonly steps: Steps;
@@ -58,7 +60,8 @@ export class BaselineProfile {
       return evaluate();
     };
     steps.set(best.jumps);
-    const value = maximiseJumps(terms, evaluate, this.unit);
+    const found = maximiseJumps(terms, evaluate, this.unit);
+    const value = terms.size > CANCELLED * (Math.abs(found) + this.unit) ? NaN : found;
     if (value > best.value && value < Infinity) {
       best.value = value;
       best.jumps.set(steps.jumps);

@@ -111,7 +111,8 @@ export class Steps {
     for (const { start, end } of this.strata) {
       let sum = 0;
       for (let k = start; k < end; k++) values[k] = sum += jumps[k];
-      if (end > start) [least, most] = [Math.min(least, values[start] || 1), Math.max(most, sum)];
+      least = Math.min(least, values.subarray(start, end).find((value) => value > 0) ?? least);
+      most = Math.max(most, sum);
     }
     values[count] = least * ENDS.before;
     values[count + 1] = most * ENDS.beyond;

@@ -45,6 +45,8 @@ export class StepTerms {
   readonly ground: Float64Array;
   readonly pairs = new Pairs();
   readonly variances: Variance[] = [];
+  /** The sum of the sizes of the log-likelihood's parts, which under late entry may nearly cancel. */
+  size = 0;
   /** Whether a jump may have a second derivative with a parameter or a mass. As a rule it has none. */
   hasCrossInJumps = false;
   private readonly scratch = new Float64Array(BLOCK_ROWS);
@@ -58,7 +60,7 @@ export class StepTerms {
   clear(): void {
     this.gradient.fill(0);
     this.ground.fill(0);
-    this.pairs.count = this.variances.length = 0;
+    this.size = this.pairs.count = this.variances.length = 0;
   }
 
   /** `weights` are by row of the block. */

@@ -155,6 +155,7 @@ export class Sweeper {
         lost = Number.isFinite(value) ? value - totals.value - part : 0;
         totals.value = value;
         if (order > 0 && !baseline?.isAlone) chain.add(block, totals.gradient, totals.second?.rows, width);
+        if (baseline) baseline.terms.size += Math.abs(part);
         baseline?.terms.add(block, chain.weights, steps);
         if (totals.second)
           baseline?.terms.addCross(block, chain.weights, steps, this.loadings[k], totals.second.rows, width);
