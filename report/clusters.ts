@@ -1,7 +1,7 @@
 /** A fit's clusters in a summary: how many there are, how large, and how their effects are spread. */
 import { withCommas } from "../src/base/wording.ts";
 import type { ClusterEffect, FitResult } from "../src/result/result.ts";
-import { paragraph, table } from "./layout.ts";
+import { paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, plain } from "./numbers.ts";
 
 const ascending = (values: readonly (number | null)[]): Float64Array =>
@@ -33,9 +33,9 @@ export function effectSections(result: FitResult): string[][] {
   const effects = shownEffects(result);
   if (effects.length === 0) return [];
   const means = effects.map(([, { mean }]) => ascending(mean));
-  const column = (heading: string, of: readonly Float64Array[], p: number) => ({
+  const column = (heading: string, of: readonly Float64Array[], p: number): TextColumn => ({
     heading,
-    align: "right" as const,
+    align: "right",
     cells: of.map((sorted) => plain(quantileOf(sorted, p), 4)),
   });
   const sds = effects.map(([, { sd }]) => ascending(sd));

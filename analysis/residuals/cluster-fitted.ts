@@ -4,7 +4,6 @@ import { inClusterOrder } from "../../models/fitted/cluster-rows.ts";
 import { isLinearInShared } from "../../models/fitted/linear-effects.ts";
 import { meanOfNode } from "../../models/fitted/mean.ts";
 import { Posterior } from "../../models/fitted/posterior.ts";
-import type { Reopened } from "../../models/fitted/reopen.ts";
 import { RowFunction } from "../../models/fitted/row-function.ts";
 import { sharedMeans } from "../../models/fitted/shared-values.ts";
 import { InputError } from "../../src/base/errors.ts";
