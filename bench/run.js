@@ -67,7 +67,8 @@ function compare(workload, label, folder, runs, peersOf) {
     const lead = ours.logLik - logLik;
     const figures = [seconds.toFixed(3), (seconds / ours.seconds).toFixed(1), logLik.toFixed(6), lead.toExponential(1)];
     printRow("", peer, ...figures, ...(reused ? [`reused from ${reused}`] : []));
-    if (lead < -AGREEMENT * Math.abs(logLik)) fail(`our log-likelihood is below that of ${peer}`);
+    if (lead < -(workload.agreement ?? AGREEMENT * Math.abs(logLik)))
+      fail(`our log-likelihood is below that of ${peer}`);
   }
   const [peer] = peers.toSorted((a, b) => a.seconds - b.seconds);
   const checked = workload.checks && attempt("checks", () => measureChecks(data, workload.checks, runs));
@@ -179,7 +180,7 @@ new Command("npm run bench --")
   .argument("[workloads...]", `${NAMES.join(", ")}; NAME:ROWS for one size (default: all)`, choose)
   .option("--runs <count>", "runs of censopt", count, 5)
   .option("--r-runs <count>", "runs of each R peer, which may take minutes", count, 1)
-  .option("--peers <file>", "keep the slow TMB peers' results in this file, and reuse those that it has")
+  .option("--peers <file>", "keep the slow peers' results in this file, and reuse those that it has")
   .option("--skip-r", "run no R peer")
   .addHelpText("after", "\nExample:\n  npm run bench -- covariate:10000 regression --skip-r")
   .action(benchmark)

@@ -9,7 +9,7 @@ const equal = (value, digits) => ({
   holds: (figure) => Math.abs(figure - value) <= 10 ** -digits / 2,
 });
 
-const [OURS, REGRESSION] = ["covariate:100000", "regression:1000000"];
+const [OURS, REGRESSION, CLUSTERS] = ["covariate:100000", "regression:1000000", "clusters:100000"];
 
 // A target names the workloads that it needs, and its figure is a function of theirs. `peer` is the fastest peer.
 const target = (needs, what, figure, goal) => ({ needs, what, figure, goal });
@@ -37,6 +37,18 @@ const TARGETS = [
     target([label], "process over survreg's fit", (ours) => ours.elapsed / ours.peer?.seconds, atMost(1)),
     memory(label, 600),
   ]),
+  speedUp("breslow:1000000", "times as fast as coxph", atLeast(5)),
+  memory("breslow:1000000", 600),
+  overSurvreg("cox:100000", 0.1),
+  logLik("cox:100000", equal(-78729.8157, 4)),
+  speedUp(CLUSTERS, "times as fast as glmer", atLeast(40)),
+  target(
+    [CLUSTERS],
+    "log-likelihood apart from glmer's",
+    (ours) => Math.abs(ours.logLik - ours.peer?.logLik),
+    under(0.05),
+  ),
+  target(["clusters:1000000", CLUSTERS], `time over ${CLUSTERS}`, (a, b) => a.seconds / b.seconds, atMost(12)),
   overSurvreg("npmle:1000000", 0.2),
   logLik("npmle:1000000", equal(-850996.9295, 4)),
   overSurvreg("bivariate:2000", 0.5),
@@ -64,7 +76,7 @@ export function printTargets(found) {
   for (const { needs, what, figure, goal } of chosen) {
     const lacking = needs.find((label) => !found[label]);
     const value = lacking ? NaN : figure(...needs.map((label) => found[label]));
-    const reused = found[needs[0]]?.peer?.reused && what.includes("TMB") ? " (peer reused)" : "";
+    const reused = found[needs[0]]?.peer?.reused && what.includes("as fast") ? " (peer reused)" : "";
     if (Number.isNaN(value)) printRow(needs[0], what, "", goal.text, `not measured: needs ${lacking ?? "R"}`);
     else
       printRow(

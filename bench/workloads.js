@@ -4,6 +4,9 @@
 // Paths are from the project's root.
 const fit = (model) => (data) => ["fit", data, "--model", `bench/models/${model}.model`];
 
+const formula = (text, family) => (data) => ["fit", data, "--formula", text, "--family", family];
+
+const clusters = { kind: "clusters", command: formula("y ~ x1 + x2 + x3 + (1 | id)", "bernoulli") };
 const covariate = { kind: "covariate", command: fit("covariate"), latents: ["z"] };
 const latents = { kind: "latents", command: fit("latents"), latents: ["u", "v"] };
 const npmle = { kind: "npmle", command: (data) => ["npmle", data, "--interval", "t=(lo,hi]"] };
@@ -28,9 +31,20 @@ export const WORKLOADS = [
     name: "formula",
     kind: "regression",
     rows: 1_000_000,
-    command: (data) => ["fit", data, "--formula", "Surv(time, status) ~ .", "--family", "weibull"],
+    command: formula("Surv(time, status) ~ .", "weibull"),
     peer: "regression",
   },
+  {
+    name: "breslow",
+    kind: "regression",
+    rows: 1_000_000,
+    command: formula("Surv(time, status) ~ .", "cox"),
+    peer: "breslow",
+  },
+  { kind: "cox", rows: 100_000, command: formula('Surv(lo, hi, type = "interval2") ~ .', "cox") },
+  // glmer's eleven nodes do not give the likelihood to every digit.
+  { ...clusters, rows: 100_000, peer: "clusters", isPeerSlow: true, agreement: 0.05 },
+  { ...clusters, rows: 1_000_000 },
   {
     kind: "bivariate",
     rows: 2_000,
