@@ -13,6 +13,7 @@ const HELP = `
 Types:
   lp           the linear predictor
   survival     the probability of outlasting each time in --at
+  cumhazard    the cumulative hazard at each time in --at
   hazard       the hazard at each time in --at
   quantile     the quantile at each probability in --at (default: the median)
   mean         the mean response
@@ -23,7 +24,7 @@ Types:
   outlier      the probability that a row is an outlier, under contaminated
 
 Times are measured from the model's origin, if it has one. The output is CSV.
-Where rows share a latent, the first six types are for the population, unless
+Where rows share a latent, the first seven types are for the population, unless
 --history is given.
 
 Example:

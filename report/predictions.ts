@@ -1,10 +1,13 @@
 import type { Predictions } from "../analysis/predict/predict.ts";
 import { csv } from "./csv.ts";
 
+const FIELDS = ["row", "at", "estimate", "se", "lower", "upper", "least", "most"] as const;
+
 /** A line for each prediction, with every digit. */
 export function predictionsCsv({ predictions }: Predictions): string {
-  const fields = (["row", "at", "estimate", "se", "lower", "upper"] as const).filter((name) => name in predictions[0]);
-  const columns = fields.map((name) => [name, predictions.map((prediction) => prediction[name])] as const);
+  const fullest = predictions.find((prediction) => "least" in prediction) ?? predictions[0];
+  const fields = FIELDS.filter((name) => name in fullest);
+  const columns = fields.map((name) => [name, predictions.map((prediction) => prediction[name] ?? null)] as const);
   return [...csv(Object.fromEntries(columns))].join("").trimEnd();
 }
 

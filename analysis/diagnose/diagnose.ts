@@ -95,6 +95,7 @@ export async function diagnose(result: FitResult, data: Data, options: DiagnoseO
     onReplicate,
   } = options;
   const whole = new Reopened(readFitted(result, "diagnose"), tableFor(result, data));
+  if (whole.strata.length > 0) throw new InputError("diagnose does not serve a model with a baseline.");
   // This also refuses a model with no law for its response, and data that are not the fit's.
   const given = await residuals(result, data, { seed });
   const texts = [...new Set(options.against === undefined ? defaultCovariates(whole) : [options.against].flat())];

@@ -5,7 +5,7 @@ import type { Law } from "../../src/families/law.ts";
 import { DEEPEST, Means } from "../../src/families/means.ts";
 import { lawAt, quantile, type Distribution } from "../../src/families/quantile.ts";
 import { log1mexp } from "../../src/numerics/special/functions.ts";
-import { averager, logMeanOf, Terms, type Compute, type Quantity, type Weight } from "./quantity.ts";
+import { averager, logMeanOf, Terms, type Compute, type Quantity, type Value, type Weight } from "./quantity.ts";
 
 /** The nodes of the `Cells` are the law's parameters. */
 export type Forecast = (cells: Cells, law: Law) => Quantity;
@@ -52,6 +52,18 @@ export const survival: Forecast = (cells, law) => {
     // A formula may cease to be a distribution in rows or at times that the fit did not see.
     return { estimate: log > 1e-9 ? NaN : Math.exp(log), least: 0, most: 1, log };
   };
+};
+
+/** The gradient is left as that of log S, since its sign does not matter. */
+export const cumulativeHazardOf = ({ estimate, log = NaN }: Value): Value => ({
+  estimate: Number.isNaN(estimate) ? NaN : Math.max(0, -log),
+  least: 0,
+  most: Infinity,
+});
+
+export const cumhazard: Forecast = (cells, law) => {
+  const ofSurvival = survival(cells, law);
+  return (row, time) => cumulativeHazardOf(ofSurvival(row, time));
 };
 
 /** Weights the cells by the chance to outlast `after`. */

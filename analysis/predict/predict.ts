@@ -12,19 +12,15 @@ import { tableFor, type Data } from "../../src/data/from.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { allFinite } from "../../src/numerics/vector.ts";
 import type { FitResult } from "../../src/result/result.ts";
+import { NO_INTERVAL, REASONS, type Estimator, type Figures, type Finish, type Reason } from "./figures.ts";
 import { intervalOf } from "./interval.ts";
 import { planOf, pointsOf, type PredictionType, type PredictOptions } from "./request.ts";
 
-/** Null stands for a figure that does not exist, and a warning says why. */
-export interface Prediction {
+export interface Prediction extends Figures {
   /** The row of the data, counted from 1. */
   readonly row: number;
   /** The time or probability, for the types that take one. */
   readonly at?: number;
-  readonly estimate: number | null;
-  readonly se: number | null;
-  readonly lower: number | null;
-  readonly upper: number | null;
 }
 
 export interface Predictions {
@@ -39,24 +35,7 @@ export interface Predictions {
   readonly warnings: readonly string[];
 }
 
-type Figures = Omit<Prediction, "row" | "at">;
-
-const NO_INTERVAL = { se: null, lower: null, upper: null };
-
-const REASONS = {
-  weightless: "No prediction where the weight is 0",
-  missing: "No prediction where a covariate is missing",
-  unlabelled: "No prediction where the cluster is missing",
-  endless: "The mean does not exist where the tail is too heavy",
-  cured: "The mean is Inf where a share never fails",
-  unreached: "The quantile is Inf where the share that ever fails is less than its probability",
-  failed:
-    "No prediction where it cannot be computed, as when a covariate is outside a function's domain, or an interval has all but no probability",
-  unsettled: "No prediction where the integral over a latent did not settle",
-  steep: "No standard error where the prediction has no finite derivative",
-};
-
-function warningsOf(rows: Rows, faults: ReadonlyMap<keyof typeof REASONS, Set<number>>, { met }: Delta): string[] {
+function warningsOf(rows: Rows, faults: ReadonlyMap<Reason, Set<number>>, { met, whyNoBands }: Delta): string[] {
   const warnings = [...faults].map(
     ([reason, which]) =>
       `${REASONS[reason]}: ${which.size} of ${rows.count} rows (${listRows(
@@ -69,6 +48,7 @@ function warningsOf(rows: Rows, faults: ReadonlyMap<keyof typeof REASONS, Set<nu
       `The fit did not identify ${listed([...met.unsure])}. The predictions that depend on that have no interval, and other values may fit as well.`,
     );
   }
+  if (met.noBands) warnings.push(whyNoBands);
   if (met.knownMasses) {
     warnings.push(
       `The result has no covariance of its masses, so they are taken as known, and the intervals may be too narrow. Fit on a coarser support, such as grid(100).`,
@@ -91,28 +71,37 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
   const { rows } = reopened;
   const level = options.level ?? result.level;
   const delta = new Delta(fitted);
-  const faults = new Map<keyof typeof REASONS, Set<number>>();
-  const lacking = (reason: keyof typeof REASONS, row: number, estimate: number | null = null): Figures => {
-    faults.set(reason, (faults.get(reason) ?? new Set<number>()).add(row));
+  const faults = new Map<Reason, Set<number>>();
+  let own: readonly Cell[] = [];
+  const lacking: Finish["lacking"] = (reason, estimate = null) => {
+    faults.set(reason, (faults.get(reason) ?? new Set<number>()).add(cells.row));
     return { estimate, ...NO_INTERVAL };
   };
-  const figuresOf = (row: number, own: readonly Cell[], at: number): Figures => {
-    if (known?.ids[row] === -1) return lacking("unlabelled", row);
-    if (own.length === 0) return lacking(weights?.[row] === 0 ? "weightless" : "missing", row);
-    cells.begin();
-    const value = quantity(own, at);
+  const whyInfinite = (): Reason => {
+    if (options.type === "quantile" || options.type === "cumhazard")
+      return options.type === "quantile" ? "unreached" : "extinct";
+    return isCured?.(own) ? "cured" : "endless";
+  };
+  const finished: Finish["of"] = (value, noInterval) => {
     const estimate = figure(value.estimate);
-    if (Number.isNaN(value.estimate)) return lacking("failed", row);
-    if (estimate === null)
-      return lacking(options.type === "quantile" ? "unreached" : isCured?.(own) ? "cured" : "endless", row);
-    if (!cells.isSettled) return lacking("unsettled", row);
+    if (Number.isNaN(value.estimate)) return lacking("failed");
+    if (estimate === null) return lacking(whyInfinite());
+    if (!cells.isSettled) return lacking("unsettled");
+    if (noInterval) return lacking(noInterval, estimate);
     if (noErrors) return { estimate, ...NO_INTERVAL };
     const gradient = cells.gradient();
-    if (!allFinite(gradient)) return lacking("steep", row, estimate);
-    const ofFit = delta.standardError(gradient);
+    if (!allFinite(gradient)) return lacking("steep", estimate);
+    const ofFit = delta.standardError(gradient, cells.steps);
     const error = options.history ? Math.sqrt(ofFit ** 2 + cells.sharedVariance()) : ofFit;
     const { se, lower, upper } = intervalOf(value, error, level);
     return { estimate, se, lower, upper };
+  };
+  const estimator: Estimator = plan.estimator?.({ of: finished, lacking }) ?? ((row, at) => finished(quantity(row, at)));
+  const figuresOf = (at: number): Figures => {
+    if (known?.ids[cells.row] === -1) return lacking("unlabelled");
+    if (own.length === 0) return lacking(weights?.[cells.row] === 0 ? "weightless" : "missing");
+    cells.begin();
+    return estimator(own, at);
   };
 
   const each = points?.length ?? 1;
@@ -120,15 +109,15 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
   const skip = new Float64Array(rows.count);
   for (const index of known ? inClusterOrder(known) : skip.keys()) {
     const row = rows.number(index);
-    let own = cells.of(index);
+    own = cells.of(index);
     skip[index] = Number(own.length === 0);
     for (const [k, at] of (points ?? [NaN]).entries()) {
       // Nodes that were refined for one point would only slow the next.
       if (k > 0 && cells.isIntegrated) own = cells.of(index);
-      const { estimate, se, lower, upper } = figuresOf(index, own, at);
-      predictions[index * each + k] = Object.freeze(
-        points ? { row, at, estimate, se, lower, upper } : { row, estimate, se, lower, upper },
-      );
+      const figures = figuresOf(at);
+      const { estimate, se, lower, upper } = figures;
+      const prediction = points ? { row, at, estimate, se, lower, upper } : { row, estimate, se, lower, upper };
+      predictions[index * each + k] = Object.freeze("least" in figures ? { ...prediction, ...figures } : prediction);
     }
   }
   const outside = outsideKnots(reopened, nodes ?? [reopened.kernel], { prefer: nodes ? "exact" : "interval", skip });

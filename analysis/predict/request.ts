@@ -13,14 +13,17 @@ import type { Node } from "../../src/expressions/node.ts";
 import { T } from "../../src/families/heavy-tailed.ts";
 import { Law } from "../../src/families/law.ts";
 import { mixingWeight, outlierProbability } from "../../src/families/mixing.ts";
-import { hazard, linearPredictor, mean, quantiles, remaining, survival } from "./forecasts.ts";
+import type { Estimator, Finish } from "./figures.ts";
+import { cumhazard, hazard, linearPredictor, mean, quantiles, remaining, survival } from "./forecasts.ts";
 import { historyOf } from "./history.ts";
 import { conditionalMean, latentMean, nodeMean } from "./observed.ts";
 import type { Quantity } from "./quantity.ts";
+import { refuseUnderBaseline, stepEstimator, stepWarnings } from "./steps.ts";
 
 export const TYPES = [
   "lp",
   "survival",
+  "cumhazard",
   "hazard",
   "quantile",
   "mean",
@@ -34,7 +37,7 @@ export type PredictionType = (typeof TYPES)[number];
 
 export interface PredictOptions {
   readonly type: PredictionType;
-  /** The times for survival, hazard and remaining. The probabilities for quantile, where the default is 0.5. */
+  /** The times for survival, cumhazard, hazard and remaining. The probabilities for quantile, where the default is 0.5. */
   readonly at?: number | readonly number[];
   /** For the type latent, if the model has several: which one. */
   readonly latent?: string;
@@ -47,6 +50,8 @@ export interface PredictOptions {
 export interface PredictionPlan {
   readonly cells: Cells;
   readonly quantity: Quantity;
+  /** In place of the quantity, where a prediction is more than one value with its gradient. */
+  readonly estimator?: (finish: Finish) => Estimator;
   readonly origin: string | null;
   /** Rows of weight 0 have no cells. */
   readonly weights?: Float64Array;
@@ -59,8 +64,8 @@ export interface PredictionPlan {
   readonly warnings?: readonly string[];
 }
 
-const FORECASTS = { lp: linearPredictor, survival, hazard, quantile: quantiles, mean, remaining };
-const TIMED: readonly PredictionType[] = ["survival", "hazard", "remaining"];
+const FORECASTS = { lp: linearPredictor, survival, cumhazard, hazard, quantile: quantiles, mean, remaining };
+const TIMED: readonly PredictionType[] = ["survival", "cumhazard", "hazard", "remaining"];
 
 const RULES: Record<string, Rule> = {
   type: [(value) => TYPES.includes(value as PredictionType), `one of ${TYPES.join(", ")}`],
@@ -153,6 +158,8 @@ export function planOf(
   const response = responseOf(reopened, `The type ${type}`, remedy);
   if (type === "weight" || type === "outlier") return mixingPlan(reopened, type, response);
   const { family, lo, hi, parameters, origin } = response;
+  const strata = type === "lp" ? undefined : reopened.strataOf(family);
+  if (strata) refuseUnderBaseline(type, strata);
   const law = new Law(family);
   const isCured = (row: readonly Cell[]): boolean => row.some(({ values }) => law.logNever(values) > -Infinity);
   if (type === "conditional") {
@@ -160,18 +167,26 @@ export function planOf(
     const quantity = conditionalMean(posterior, law);
     return { cells: posterior.cells, weights: posterior.weights, quantity, origin, isCured };
   }
-  if (TIMED.includes(type)) refuseTimes(type, at, law, family.name);
   const nodes = type !== "lp" ? parameters : [history ? parameters[0] : atNormalMeans(reopened, parameters[0])];
+  if (TIMED.includes(type) && !strata) refuseTimes(type, at, law, family.name);
   const known = history && historyOf(reopened, history);
-  const cells = cellsOfNewRows(reopened, nodes, known?.evidence);
+  const cells = cellsOfNewRows(reopened, nodes, known?.evidence, strata);
   const forecast = FORECASTS[type](cells, law);
   const used = type === "lp" ? 1 : law.size;
   // An infinite location, as from log(0), would give a confident 0 or 1.
   const isFinite = ({ values }: Cell): boolean => values.every((value, k) => k >= used || Number.isFinite(value));
+  const isSound = (row: readonly Cell[]): boolean =>
+    row.every(isFinite) || sharesOf(row).shares.every((share, c) => share === 0 || isFinite(row[c]));
   const quantity: Quantity = (row, point) =>
-    row.every(isFinite) || sharesOf(row).shares.every((share, c) => share === 0 || isFinite(row[c]))
-      ? forecast(row, point)
-      : { estimate: NaN, least: -Infinity, most: Infinity };
+    isSound(row) ? forecast(row, point) : { estimate: NaN, least: -Infinity, most: Infinity };
+  if (strata) {
+    const estimator = (finish: Finish): Estimator => {
+      const ofSteps = stepEstimator(type, cells, law, strata, finish);
+      return (row, point) => (isSound(row) ? ofSteps(row, point) : finish.lacking("failed"));
+    };
+    const warnings = [...(known?.warnings ?? []), ...stepWarnings(reopened.fitted.curves)];
+    return { cells, quantity, estimator, origin, nodes, warnings };
+  }
   const isStep = type === "quantile" && law.isDiscrete;
   const noErrors = isStep
     ? `A quantile of ${family.name} moves in whole steps, so it has no standard error.`

@@ -61,7 +61,7 @@ export function contextOf(observed: Observed, table: Table): ResidualContext {
   for (let row = 0; row < rows.count; row++) {
     const cells = observed.cells.of(row);
     if (cells.length === 0) continue;
-    linear ??= isLinear(observed.response.family, likeliest(cells).values);
+    linear ??= !observed.strata && isLinear(observed.response.family, likeliest(cells).values);
     censoring[row] = observed.censoring(cells);
     if (isClustered) continue;
     fitted[row] = observed.meanLocation(true);

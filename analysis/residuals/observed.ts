@@ -13,6 +13,7 @@ import { sharesOf } from "../../models/fitted/shares.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf, windowOf, type Response } from "../../models/fitted/response.ts";
 import { sharedDraws } from "../../models/fitted/shared-values.ts";
+import type { Strata } from "../../models/fitted/strata.ts";
 import { InputError } from "../../src/base/errors.ts";
 import type { Node } from "../../src/expressions/node.ts";
 import { type Law, lawOf } from "../../src/families/law.ts";
@@ -39,6 +40,8 @@ export class Observed {
   readonly reopened: Reopened;
   readonly response: Response;
   readonly law: Law;
+  /** With these, `law` is that of H(y). */
+  readonly strata: Strata | undefined;
   readonly weights: Float64Array | undefined;
   /** 1 in each row that takes no part. */
   readonly skip: Float64Array;
@@ -57,8 +60,10 @@ export class Observed {
       ...(windowOf(reopened, response, "A residual") ??
         [-Infinity, Infinity].map((end) => reopened.graph.constant(end))),
     ];
-    reopened.refuseAbsent(nodes);
-    const skip = reopened.leftOut(nodes);
+    this.strata = reopened.strataOf(response.family);
+    const needed = this.strata ? [...nodes, this.strata.node] : nodes;
+    reopened.refuseAbsent(needed);
+    const skip = reopened.leftOut(needed);
     this.skip = skip;
     this.reopened = reopened;
     this.response = response;
@@ -81,7 +86,8 @@ export class Observed {
 
   /** The response's interval (lo, hi] and the window (from, to] that holds it, within the law's range. */
   ends({ values }: Cell): { lo: number; hi: number; from: number; to: number } {
-    const { isDiscrete, size, least, most } = this.law;
+    const { isDiscrete, size, most } = this.law;
+    const least = this.strata ? -Infinity : this.law.least;
     const lower = (end: number): number => (isDiscrete ? Math.ceil(Math.max(end, least)) - 1 : Math.max(end, least));
     const upper = (end: number): number => (isDiscrete ? Math.floor(Math.min(end, most)) : end);
     const from = lower(values[size + 2]);
@@ -91,13 +97,16 @@ export class Observed {
   }
 
   censoring(cells: readonly Cell[]): Censoring {
-    const { size, least, isDiscrete } = this.law;
+    const { size, isDiscrete } = this.law;
+    // Over a baseline times may be negative, and then 0 is a time like any other.
+    const curve = this.strata?.of(this.cells.row);
+    const least = curve && curve.times[0] <= 0 ? -Infinity : this.law.least;
     let [isExact, isFromStart, isFromLeast, isToEnd] = [true, true, true, true];
     for (const cell of cells) {
       const { lo, hi, from, to } = this.ends(cell);
       isExact &&= cell.values[size] === cell.values[size + 1];
-      isFromStart &&= lo === from;
-      isFromLeast &&= isDiscrete ? lo < least : lo === least;
+      isFromStart &&= lo === from || (curve !== undefined && lo <= least);
+      isFromLeast &&= isDiscrete ? lo < least : lo <= least;
       isToEnd &&= hi === to;
     }
     if (isExact) return "none";
@@ -116,10 +125,13 @@ export class Observed {
     return this.hasSettled() ? split : { below: NaN, inside: NaN, above: NaN };
   }
 
-  splitOver(cells: readonly Cell[]): Split {
+  /** With `spansJump`, an exact time under a baseline has the probability of its jump, as a count has. */
+  splitOver(cells: readonly Cell[], spansJump = false): Split {
     let [below, inside, above] = [-Infinity, -Infinity, -Infinity];
     for (const cell of cells) {
-      const { lo, hi, from, to } = this.ends(cell);
+      const { lo: written, hi, from, to } = this.ends(cell);
+      const curve = spansJump && written === hi ? this.strata?.of(this.cells.row) : undefined;
+      const lo = curve ? Math.max(from, curve.times[curve.jumpAt(hi) - 1] ?? -Infinity) : written;
       below = logAdd(below, cell.logMass + this.logBetween(from, lo, cell));
       inside = logAdd(inside, cell.logMass + this.logBetween(lo, hi, cell));
       above = logAdd(above, cell.logMass + this.logBetween(hi, to, cell));
@@ -143,7 +155,11 @@ export class Observed {
   }
 
   private readonly logKernel: LogWeight = ({ values }) =>
-    this.law.logProbability(values[this.law.size], values[this.law.size + 1], values);
+    this.law.logProbability(this.inLaw(values[this.law.size]), this.inLaw(values[this.law.size + 1]), values);
+
+  private inLaw(time: number): number {
+    return this.strata ? this.strata.of(this.cells.row).at(time) : time;
+  }
 
   private hasSettled(): boolean {
     const { isSettled, row } = this.cells;
@@ -151,7 +167,9 @@ export class Observed {
     return isSettled;
   }
 
-  private logBetween(a: number, b: number, { values }: Cell): number {
+  private logBetween(from: number, to: number, { values }: Cell): number {
+    const a = this.inLaw(from);
+    const b = this.inLaw(to);
     return a >= b ? -Infinity : this.law.logProbability(this.law.beyond(a), b, values);
   }
 }

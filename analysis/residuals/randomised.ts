@@ -23,7 +23,7 @@ type InCell = (cell: Cell, share: number) => number;
 
 function onNormalScale(observed: Observed): InCell {
   return (cell, share) => {
-    const [lower, upper] = tailsAt(observed.splitOver([cell]), share);
+    const [lower, upper] = tailsAt(observed.splitOver([cell], true), share);
     return lower < upper ? normalScore(lower) : -normalScore(upper);
   };
 }

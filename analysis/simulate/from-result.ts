@@ -239,9 +239,9 @@ export function fromResult(design: ResultDesign): Simulator {
     const random = new Random(parent.below(2 ** 32), parent.below(2 ** 32));
     const frame = new Frame(table.rows, random, fitted.families);
     for (const name of table.names) frame.add(name, (table.column(name) as Column).slice());
-    const { latents, response } = responses.draw(random);
+    const { latents, response, limits } = responses.draw(random);
     const observed = [...shown.map(({ index }) => latents[index]), response].map((values, k) =>
-      observers[k](values, frame),
+      observers[k](values, frame, k === shown.length ? limits : undefined),
     );
     outputs.forEach(({ name, writer, adjust }, k) => {
       const columns = writer.names.map(() => new Float64Array(table.rows));

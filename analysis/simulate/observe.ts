@@ -22,7 +22,8 @@ export interface Ends {
   readonly hi: Float64Array;
 }
 
-export type Observer = (values: Float64Array, frame: Frame) => Ends;
+/** Follow-up ends at each row's `limits`, whatever the scheme. */
+export type Observer = (values: Float64Array, frame: Frame, limits?: Float64Array) => Ends;
 
 /** The censored variable that a name would reveal, if any. Missingness may use more, as it need only be at random. */
 export type Reveals = (name: string, isMissingness: boolean) => string | undefined;
@@ -80,9 +81,11 @@ export function observer(name: string, scheme: Scheme, reveals: Reveals): Observ
   const listed = typeof scheme.visits === "string" ? parsePoints(scheme.visits, `${source}.visits`) : scheme.visits;
   const visits = listed && Float64Array.from(new Set(listed)).sort();
 
-  return (values, frame) => {
+  return (values, frame, limits) => {
     const { random } = frame;
-    const [right, left] = [parts.right, parts.left].map((part) => frame.checked(part));
+    const [right, left] = [parts.right, parts.left]
+      .map((part) => frame.checked(part))
+      .map((ends) => (limits ? ends.map((end, row) => Math.min(end, limits[row])) : ends));
     const [attendance, exact, missing] = [parts.attendance, parts.exact, parts.missing].map((part) =>
       frame.checked(part, ...PROBABILITY),
     );

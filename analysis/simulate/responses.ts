@@ -2,11 +2,13 @@
 import { refuseUnseenLevels } from "../../models/fitted/levels.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf, windowOf, type Response } from "../../models/fitted/response.ts";
+import type { StepFunction } from "../../models/fitted/step-function.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { ROW, walk, type Node } from "../../src/expressions/node.ts";
 import { lawOf } from "../../src/families/law.ts";
-import { lawAt, quantile } from "../../src/families/quantile.ts";
+import { lawAt, quantile, type Distribution } from "../../src/families/quantile.ts";
 import type { Random } from "../../src/numerics/random.ts";
+import { countBelow } from "../../src/numerics/sorted.ts";
 import { latentDrawer, NO_LAW } from "./draw-latents.ts";
 import { sharedDrawer } from "./draw-shared.ts";
 import { latentLawsOf, type LatentLaw } from "./latent-laws.ts";
@@ -17,6 +19,8 @@ export interface Drawn {
   readonly latents: readonly Float64Array[];
   /** On the calendar, if the model has an origin. NaN in a row that lacks a covariate. */
   readonly response: Float64Array;
+  /** Under a baseline: each row's time beyond which the fit knows nothing. A later response is Infinity. */
+  readonly limits?: Float64Array;
 }
 
 export interface Responses {
@@ -29,6 +33,18 @@ export interface Responses {
   /** 1 in each row that lacks a covariate or its cluster. */
   readonly incomplete: Float64Array;
   draw(random: Random): Drawn;
+}
+
+/** The time of the first jump that takes H to a draw of h. In a jump's interval all times fit alike, and it is uniform. */
+function drawOver(curve: StepFunction, ofCumulative: Distribution, random: Random, opens: number, closes: number): number {
+  const h = quantile(ofCumulative, random.uniform(), curve.at(opens), curve.at(closes));
+  if (!(h < Infinity)) return h;
+  const jump = Math.max(countBelow(curve.cumulative, h), curve.jumpAt(opens) + 1);
+  if (jump >= curve.times.length) return Infinity;
+  const time = curve.times[jump];
+  const bounded = Math.max(curve.from[jump], opens);
+  const from = bounded > -Infinity ? bounded : Math.min(0, time);
+  return time - (time - from) * random.uniform();
 }
 
 export function responsesOf(reopened: Reopened): Responses {
@@ -47,7 +63,9 @@ export function responsesOf(reopened: Reopened): Responses {
   }
   const laws = latentLawsOf(reopened);
   const ofLaws = laws.flatMap(({ nodes }) => nodes);
-  const needed = [...response.parameters, origin ?? graph.zero];
+  const strata = reopened.strataOf(response.family);
+  const located = [...response.parameters, origin ?? graph.zero];
+  const needed = strata ? [...located, strata.node] : located;
   const used = [...needed, ...ofLaws, ...(window ?? [])];
   reopened.refuseAbsent(used);
   const clusters = reopened.isClustered ? reopened.clusters() : undefined;
@@ -59,12 +77,15 @@ export function responsesOf(reopened: Reopened): Responses {
   refuseUnseenLevels(reopened, columnsOnly(ofLaws), { prefer: "exact", skip: lawless });
 
   const point = new RowPoint(reopened, used);
-  const outputsNow = point.compile([...needed, ...(window ?? [graph.constant(-Infinity), graph.constant(Infinity)])]);
+  const outputsNow = point.compile([...located, ...(window ?? [graph.constant(-Infinity), graph.constant(Infinity)])]);
   const law = lawOf(response.family);
   const [ORIGIN, OPENS, CLOSES] = [law.size, law.size + 1, law.size + 2];
   const logProbability = (): number => {
     const outputs = outputsNow();
-    return law.logProbability(outputs[OPENS], outputs[CLOSES], outputs);
+    const curve = strata?.of(point.row);
+    const [opens, closes] = [outputs[OPENS], outputs[CLOSES]];
+    if (!curve) return law.logProbability(opens, closes, outputs);
+    return law.logProbability(curve.at(opens), curve.at(closes), outputs);
   };
   const sampling = window && { nodes: [...response.parameters, ...window], logProbability };
   const [shared, own] = [true, false].map((is) =>
@@ -76,7 +97,7 @@ export function responsesOf(reopened: Reopened): Responses {
 
   const draw = (random: Random): Drawn => {
     const missing = (): Float64Array => new Float64Array(rows.count).fill(NaN);
-    const drawn = { latents: laws.map(missing), response: missing() };
+    const drawn = { latents: laws.map(missing), response: missing(), limits: strata && missing().fill(Infinity) };
     const ofClusters = clusters?.members.map((members) => {
       const first = members.find((row) => lawless[row] === 0);
       if (first !== undefined)
@@ -97,7 +118,13 @@ export function responsesOf(reopened: Reopened): Responses {
       const outputs = outputsNow();
       // A discrete family's window is closed, and that of `quantile` is open below.
       const opens = law.isDiscrete ? Math.ceil(outputs[OPENS]) - 1 : outputs[OPENS];
-      const y = quantile(lawAt(law, outputs), random.uniform(), opens, outputs[CLOSES]);
+      const curve = strata?.of(row);
+      if (curve?.followed === -Infinity)
+        throw rows.error(row, "the fit had no row of its stratum, so it has no baseline to draw from. Remove the row.");
+      if (curve && drawn.limits) drawn.limits[row] = outputs[ORIGIN] + Math.max(opens, curve.followed);
+      const y = curve
+        ? drawOver(curve, lawAt(law, outputs), random, opens, outputs[CLOSES])
+        : quantile(lawAt(law, outputs), random.uniform(), opens, outputs[CLOSES]);
       if (Number.isNaN(y)) throw rows.error(row, NO_LAW);
       drawn.response[row] = outputs[ORIGIN] + y;
     }

@@ -24,6 +24,7 @@ function rangeIn(node: Node, args: readonly Node[]): Range {
 export class RowPoint {
   /** By the index of the latent. Write to it, and then call what `compile` gave. */
   readonly latents: Float64Array;
+  row = 0;
   private readonly reopened: Reopened;
   private readonly leaves: readonly Node[];
   private readonly inputs: Float64Array;
@@ -41,6 +42,7 @@ export class RowPoint {
   }
 
   moveTo(row: number): void {
+    this.row = row;
     this.data.forEach((column, k) => (this.inputs[this.latents.length + k] = column[row]));
   }
 

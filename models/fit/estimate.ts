@@ -8,6 +8,7 @@ import type { Table } from "../../src/data/table.ts";
 import type { Clock } from "../../src/driver/clock.ts";
 import { FORMULAS, type Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
+import { baselineTables } from "../../src/inference/baselines.ts";
 import { clusterTables } from "../../src/inference/cluster-effects.ts";
 import { covariance } from "../../src/inference/covariance.ts";
 import { estimates, massCovariance, positiveMasses, unsettledMeanWarnings } from "../../src/inference/estimates.ts";
@@ -177,6 +178,7 @@ async function conclude(
   const masses = positiveMasses(latents, solution.x, spread);
   const amongMasses =
     spread && massCovariance({ ...prepared, posed }, solution.x, spread, { ...tables, latents: masses });
+  const covaried = isRobust || options.ci === "bootstrap" ? undefined : amongMasses ? "masses" : "parameters";
   const families = familiesCalled(model, options.families ?? []);
   const hashes = fingerprint(bound);
   const logLik = posed.factor * solution.value;
@@ -214,6 +216,7 @@ async function conclude(
     latents: masses,
     ...(spread && latentLaws(bound, posed.point(solution.x))),
     ...clusterTables(bound, prepared.likelihood, spread && posed.point(solution.x)),
+    ...(spread && baselineTables(prepared.likelihood, posed.point(solution.x), covaried)),
     ...(bound.tiltOffsets && { tiltOffsets: bound.tiltOffsets }),
     ...(amongMasses && { massCovariance: amongMasses }),
     model: model.text,

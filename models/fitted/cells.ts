@@ -17,6 +17,7 @@ import { Region } from "./region.ts";
 import type { Reopened } from "./reopen.ts";
 import { RowFunction } from "./row-function.ts";
 import { sharesOf } from "./shares.ts";
+import { StepGradient } from "./step-gradient.ts";
 
 export interface Cell {
   /** The nodes' values, then each node's derivatives in the inner variables. */
@@ -38,7 +39,7 @@ export interface Cell {
 export interface Term {
   readonly log: number;
   readonly isSettled: boolean;
-  addGradient(total: Float64Array, by: number): void;
+  addGradient(total: Float64Array, steps: StepGradient, by: number): void;
 }
 
 /** What is known of each row's cluster. Latents go by their index. */
@@ -93,6 +94,8 @@ export class Cells {
   row = 0;
   /** Whether every refinement of the current row has reached its tolerance. */
   isSettled = true;
+  /** The current estimate's gradient in the baselines. It is whole after one call to `gradient`. */
+  readonly steps = new StepGradient();
   private readonly reopened: Reopened;
   private readonly options: CellOptions;
   private readonly written: readonly Node[];
@@ -263,6 +266,7 @@ export class Cells {
     this.nodes.begin();
     this.layout.prior?.begin();
     this.total.fill(0);
+    this.steps.clear();
     if (this.pulls.size > 0) this.pulls.clear();
   }
 
@@ -286,11 +290,11 @@ export class Cells {
   gradient(): Float64Array {
     const { total } = this;
     total.fill(0, 0, this.reopened.fitted.theta.length);
-    this.nodes.chain(total);
+    this.nodes.chain(total, this.steps);
     this.layout.prior?.chain(total);
     if (this.pulls.size === 0) return total;
     const whole = total.slice();
-    for (const [term, pull] of this.pulls) term.addGradient(whole, pull);
+    for (const [term, pull] of this.pulls) term.addGradient(whole, this.steps, pull);
     return whole;
   }
 

@@ -5,10 +5,11 @@
  * is not identified, whose variance is infinite. Only the first may be read as 0.
  */
 import type { Fitted } from "./fitted.ts";
+import type { StepGradient } from "./step-gradient.ts";
 
 export class Delta {
   /** What the standard errors so far have run into. */
-  readonly met = { knownMasses: false, unsure: new Set<string>() };
+  readonly met = { knownMasses: false, noBands: false, unsure: new Set<string>() };
   private readonly fitted: Fitted;
   /** By variable: it adds no variance. */
   private readonly held: readonly boolean[];
@@ -27,7 +28,28 @@ export class Delta {
   }
 
   /** The gradient is over the parameters and then the masses. The answer is NaN if it moves what is not identified. */
-  standardError(gradient: Float64Array): number {
+  standardError(gradient: Float64Array, steps?: StepGradient): number {
+    if (!steps || steps.isEmpty) return this.inVariables(gradient);
+    const { size, theta, result } = this.fitted;
+    const whole = gradient.slice();
+    const own = steps.fold(whole);
+    if (Number.isNaN(own)) this.met.noBands = true;
+    else if (size > theta.length && !result.massCovariance) this.met.knownMasses = true;
+    return Number.isNaN(own) ? NaN : Math.sqrt(this.inVariables(whole) ** 2 + own);
+  }
+
+  /** Why a standard error that depends on a baseline may be lacking. */
+  get whyNoBands(): string {
+    const { inference, baseline } = this.fitted.result;
+    const errors = inference?.errors ?? "information";
+    if (errors !== "information")
+      return `There are no intervals: the fit has ${errors} errors for its parameters, and none for its baseline. Fit without them for intervals that trust the model.`;
+    return baseline?.some((each) => each.errors)
+      ? "Some intervals are lacking: they need covariances within the baseline, which has too many strata to keep them."
+      : "There are no intervals: the baseline's variances could not be found, or would take too long in so many strata.";
+  }
+
+  private inVariables(gradient: Float64Array): number {
     const { moving, fitted } = this;
     let [count, isSure] = [0, true];
     for (let j = 0; j < gradient.length; j++) {

@@ -11,6 +11,7 @@ import { refuseUnseenLevelsOfLaws } from "./levels.ts";
 import { unobservedRows } from "./observed-rows.ts";
 import type { Reopened } from "./reopen.ts";
 import { sharesOf } from "./shares.ts";
+import { StepGradient } from "./step-gradient.ts";
 
 /** Terms by the value of one shared latent after another. */
 interface Known {
@@ -68,7 +69,7 @@ export class Evidence {
       return {
         log: own.log === -Infinity ? -Infinity : whole.log - own.log,
         isSettled: whole.isSettled,
-        addGradient: (total, by) => (whole.addGradient(total, by), own.addGradient(total, -by)),
+        addGradient: (total, steps, by) => (whole.addGradient(total, steps, by), own.addGradient(total, steps, -by)),
       };
     };
     return { ...all, at };
@@ -108,18 +109,22 @@ export class Evidence {
         log += own.length > 1 ? sharesOf(own, logKernel).logTotal : own[0].logMass + logKernel(own[0]);
       isSettled &&= cells.isSettled;
     }
-    let gradient: Float64Array | undefined;
+    let known: [Float64Array, StepGradient] | undefined;
     return {
       log,
       isSettled,
-      addGradient: (total, by) => addScaled(total, by, (gradient ??= this.gradientOf(rows, point))),
+      addGradient: (total, steps, by) => {
+        known ??= this.gradientOf(rows, point);
+        addScaled(total, by, known[0]);
+        steps.addAll(known[1], by);
+      },
     };
   }
 
   /** But for terms that are the same at every point, such as a tilt's normalising sum. */
-  private gradientOf(rows: readonly number[], point: Float64Array): Float64Array {
+  private gradientOf(rows: readonly number[], point: Float64Array): [Float64Array, StepGradient] {
     const { cells } = this;
-    const gradient = new Float64Array(this.reopened.fitted.size);
+    const [gradient, steps] = [new Float64Array(this.reopened.fitted.size), new StepGradient()];
     this.held.set(point);
     for (const row of rows) {
       const own = cells.of(row);
@@ -129,8 +134,9 @@ export class Evidence {
         cells.addMass(own[c], share);
       });
       addScaled(gradient, 1, cells.gradient());
+      steps.addAll(cells.steps, 1);
     }
-    return gradient;
+    return [gradient, steps];
   }
 }
 

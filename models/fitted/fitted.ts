@@ -7,6 +7,7 @@ import { parseModel } from "../../src/language/parse.ts";
 import type { Model } from "../../src/language/syntax.ts";
 import type { FitResult } from "../../src/result/result.ts";
 import { checkResult } from "../../src/result/saved.ts";
+import { stepFunctionsOf, type StepFunction } from "./step-function.ts";
 
 /**
  * A latent's positive masses, before any tilt. They start at `offset` among the variables: the parameters, then each
@@ -31,6 +32,8 @@ export interface Fitted {
   readonly latents: readonly Masses[];
   /** How many variables there are. */
   readonly size: number;
+  /** Each baseline in each of its strata. */
+  readonly curves: readonly StepFunction[];
 }
 
 const damaged = (what: string): InputError =>
@@ -48,7 +51,8 @@ export function readFitted(value: unknown, caller: string): Fitted {
     );
   }
   const model = parseModel(result.model);
-  if (model.baselines.length > 0) throw new InputError(`${caller} does not serve a model with a baseline.`);
+  if (!model.baselines.every(({ name }) => result.baseline?.some((each) => each.name === name)))
+    throw damaged("baselines");
   const theta = Float64Array.from(result.parameters, ({ estimate }) => estimate ?? NaN);
   const isMatch = model.parameters.every(({ label }, k) => result.parameters[k]?.name === label);
   if (!isMatch || theta.length !== model.parameters.length || theta.some(Number.isNaN)) throw damaged("parameters");
@@ -77,5 +81,6 @@ export function readFitted(value: unknown, caller: string): Fitted {
     if (law || !masses?.points.length) throw damaged("masses");
     return masses;
   });
-  return { result, model, families: withStated(model, withBuiltIn(result.families)), theta, latents, size };
+  const families = withStated(model, withBuiltIn(result.families));
+  return { result, model, families, theta, latents, size, curves: stepFunctionsOf(result.baseline) };
 }

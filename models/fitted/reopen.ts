@@ -10,9 +10,12 @@ import type { Column, Table } from "../../src/data/table.ts";
 import type { Graph } from "../../src/expressions/graph.ts";
 import type { LogScale } from "../../src/expressions/log-scale.ts";
 import { isBranch, memoize, ROW, walk, type Node } from "../../src/expressions/node.ts";
+import type { Family } from "../../src/families/family.ts";
+import { baselineOf } from "../../src/families/stated.ts";
 import type { Model } from "../../src/language/syntax.ts";
 import { clusterRowsOf, type ClusterRows } from "./cluster-rows.ts";
 import type { Fitted } from "./fitted.ts";
+import { Strata } from "./strata.ts";
 import { expressionsOf, nodesOf } from "../../src/language/tree.ts";
 
 /** The names that the model compares with text. */
@@ -69,6 +72,8 @@ export class Reopened {
   readonly isClustered: boolean;
   /** The indices of the latents that a cluster shares, but for those with one value. */
   readonly shared: readonly number[];
+  /** For each of the model's baselines. */
+  readonly strata: readonly Strata[];
   private readonly copies: Int32Array | undefined;
   private grouped: ClusterRows | undefined;
 
@@ -82,6 +87,7 @@ export class Reopened {
     this.logScale = scope.logScale;
     this.rows = scope.rows;
     this.latents = scope.latents;
+    this.strata = scope.baselines.map((baseline) => new Strata(baseline, fitted.curves, scope.rows));
     const kernel = scope.kernel(model.objective);
     const points = new Map<Node, Node>();
     const atPoints = (node: Node): Node => (points.size > 0 ? scope.graph.substitute(node, points) : node);
@@ -99,6 +105,18 @@ export class Reopened {
     this.copies = copies;
   }
 
+  /** The nodes, and the strata of the baselines that their families are over. */
+  withStrata(nodes: readonly Node[]): Node[] {
+    if (this.strata.length === 0) return [...nodes];
+    const called = walk(nodes).flatMap(({ op, value }) => (op === "family" ? [this.fitted.families[value]] : []));
+    return [...nodes, ...called.flatMap((family) => this.strataOf(family)?.node ?? [])];
+  }
+
+  /** Undefined unless the family is over a baseline. */
+  strataOf(family: Family): Strata | undefined {
+    return this.strata.find(({ baseline }) => baseline.name === baselineOf(family));
+  }
+
   /** For a model that `isClustered`. The table must have their labels. */
   clusters(): ClusterRows {
     const column = this.fitted.model.latents.find(({ per }) => per)?.per?.name ?? "";
@@ -114,7 +132,7 @@ export class Reopened {
   /** The columns that the nodes use and the table lacks. */
   absent(nodes: readonly Node[]): string[] {
     const { list, names } = this.rows.columns;
-    const used = walk(nodes).flatMap(({ op, value }) => (op === "column" ? [list[value].name] : []));
+    const used = walk(this.withStrata(nodes)).flatMap(({ op, value }) => (op === "column" ? [list[value].name] : []));
     return [...new Set(used)].filter((name) => name !== "NA" && !isAmong(names, name));
   }
 
@@ -142,7 +160,7 @@ export class Reopened {
       if (isBranch(node) && test.uses === ROW) return either(self(test), graph.select(test, self(yes), self(no)));
       return node.args.map(self).reduce(either, graph.zero);
     });
-    return rows.compute(nodes.map(lacks).reduce(either, graph.zero));
+    return rows.compute(this.withStrata(nodes).map(lacks).reduce(either, graph.zero));
   }
 
   /** Each row's weight, if the model has weights and the table has their columns. */

@@ -6,6 +6,7 @@ import type { Reopened } from "./reopen.ts";
 
 /** The one call to a family that a likelihood consists of. */
 export interface Response {
+  /** Over a baseline, its `Law` is that of H(y) and not of y: see `Reopened.strataOf`. */
   readonly family: Family;
   readonly lo: Node;
   readonly hi: Node;

@@ -5,6 +5,7 @@ import { checkOptions, DATA, type Rule, SEED, TEXT } from "../../src/base/option
 import type { Data } from "../../src/data/from.ts";
 import type { Result } from "../../src/result/result.ts";
 import { checkResult } from "../../src/result/saved.ts";
+import { baselineFigures } from "./baseline.ts";
 import { effectFigures } from "./effects.ts";
 import { type Figure, type Figures, refusal, type Source } from "./figure.ts";
 import { convergenceFigures, profileFigures, smoothFigures } from "./fit.ts";
@@ -33,6 +34,7 @@ const KINDS = {
   qq: { figures: qqFigures, takes: ["data", "seed"] },
   "cox-snell": { figures: coxSnellFigures, takes: ["data", "seed"] },
   survival: { figures: survivalFigures, takes: ["data"] },
+  baseline: { figures: baselineFigures, takes: ["name"] },
   smooth: { figures: smoothFigures, takes: ["name"] },
   latent: { figures: latentFigures, takes: ["name"] },
   effects: { figures: effectFigures, takes: ["name"] },

@@ -7,9 +7,11 @@ import { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
 import { type Columns, type Data, tableFor } from "../../src/data/from.ts";
 import type { Table } from "../../src/data/table.ts";
+import { walk } from "../../src/expressions/node.ts";
 import { Law } from "../../src/families/law.ts";
 import type { FitResult } from "../../src/result/result.ts";
 import { percent, plain } from "../numbers.ts";
+import { stepCurves, type Curves } from "./baseline.ts";
 import { covariateNames } from "./covariates.ts";
 import { extent, type Figure, type Figures, type Layer, refusal, series, type Source, spaced } from "./figure.ts";
 
@@ -75,23 +77,10 @@ function timesOf(result: FitResult, rows: Columns, law: Law): { at: number[]; lo
   return { at: spaced(0, most, TIMES), log: false };
 }
 
-function survivalFigure(result: FitResult, data: Data): Figure {
-  const table = tableFor(result, data);
-  const reopened = new Reopened(readFitted(result, "A survival plot"), table);
-  const { family, origin } = responseOf(reopened, "A survival plot");
-  const names = covariateNames(result, data);
-  const isChosen = table.rows > MOST_CURVES;
-  const chosen = isChosen ? typicalRows(result, table, reopened.weights()) : [...Array(table.rows).keys()];
-  const labelled = chosen.map((row) => [labelOf(table, row, names), row] as const);
-  const curves = isChosen || names.length === 0 ? [...new Map(labelled)] : labelled;
-  const rows = rowsOf(
-    table,
-    curves.map(([, row]) => row),
-  );
-  const law = new Law(family);
+function smoothCurves(result: FitResult, rows: Columns, law: Law, labels: readonly string[]): Curves {
   const { at, log } = timesOf(result, rows, law);
   const { predictions, warnings } = predict(result, rows, { type: "survival", at });
-  const layers = curves.flatMap(([label], k): Layer[] => {
+  const layers = labels.flatMap((label, k): Layer[] => {
     const own = predictions.slice(k * at.length, (k + 1) * at.length);
     // A count's survival holds until the next whole number.
     const points = own.flatMap((point, j) =>
@@ -111,6 +100,29 @@ function survivalFigure(result: FitResult, data: Data): Figure {
       },
     ];
   });
+  const band = `The shading is a pointwise ${percent(result.level)} confidence band. The curves may run beyond the data.`;
+  return { layers, log, notes: [band], warnings };
+}
+
+function survivalFigure(result: FitResult, data: Data): Figure {
+  const table = tableFor(result, data);
+  const reopened = new Reopened(readFitted(result, "A survival plot"), table);
+  const { family, origin } = responseOf(reopened, "A survival plot");
+  const strata = reopened.strataOf(family);
+  const ofStrata = walk(strata ? [strata.node] : []).filter(({ op }) => op === "column");
+  const names = [...new Set([...covariateNames(result, data), ...ofStrata.map(({ value }) => reopened.rows.columns.list[value].name)])];
+  const isChosen = table.rows > MOST_CURVES;
+  const chosen = isChosen ? typicalRows(result, table, reopened.weights()) : [...Array(table.rows).keys()];
+  const labelled = chosen.map((row) => [labelOf(table, row, names), row] as const);
+  const curves = isChosen || names.length === 0 ? [...new Map(labelled)] : labelled;
+  const rows = rowsOf(
+    table,
+    curves.map(([, row]) => row),
+  );
+  const law = new Law(family);
+  const { layers, log, notes, warnings } = strata
+    ? stepCurves(result, strata, curves.map(([label, row]) => ({ label, row, data: rowsOf(table, [row]) })))
+    : smoothCurves(result, rows, law, curves.map(([label]) => label));
   const quantity = law.support === "positive" ? "Time" : "Response";
   return {
     title: `Fitted survival (${family.name})`,
@@ -121,7 +133,7 @@ function survivalFigure(result: FitResult, data: Data): Figure {
     },
     layers,
     notes: [
-      `The shading is a pointwise ${percent(result.level)} confidence band. The curves may run beyond the data.`,
+      ...notes,
       ...(isChosen && names.length > 0
         ? ["They are for rows at the 10th, 50th and 90th percentiles of the linear predictor."]
         : []),

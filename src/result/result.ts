@@ -61,6 +61,44 @@ export interface FittedClusters {
   readonly effects: Readonly<Record<string, ClusterEffect>>;
 }
 
+/** A list; or, where a result's baselines have over 20,000 jumps, its little-endian doubles in base64. */
+export type Numbers = readonly (number | null)[] | string;
+
+/** What a baseline's bands need, for H just after some of its jumps. Between those it is interpolated in H. */
+export interface BaselineErrors {
+  /** The numbers of those jumps, from 0. */
+  readonly knots: readonly number[];
+  /** With the parameters and masses known, as are the next two. */
+  readonly variances: readonly number[];
+  /** Where H is a Markov chain, and the strata independent: the slope of H at each later knot on H at the one before. */
+  readonly carried?: readonly number[];
+  /** Otherwise, with few knots: this stratum's rows of the lower triangle over the knots of all strata. */
+  readonly covariances?: readonly number[];
+  /** For each parameter, and then each mass in `massCovariance`: the derivative of H at each knot. */
+  readonly slopes: readonly (readonly number[])[];
+}
+
+/** One baseline in one stratum, by its positive jumps. */
+export interface FittedBaseline {
+  readonly name: string;
+  /** What makes the strata, and this one's level. */
+  readonly by?: string;
+  readonly stratum?: string | number;
+  readonly count: number;
+  /** A jump lies after `from` and up to its time, or at its time if they are equal. `from` is absent if all are. */
+  readonly times: Numbers;
+  readonly from?: Numbers;
+  /** H at each of the times. */
+  readonly cumulative: Numbers;
+  /** The interval of an infinite jump, which follows the others. */
+  readonly last?: { readonly from: number | null; readonly time: number };
+  /** The first entry, if every row enters late; and the last time in the data. */
+  readonly entry: number | null;
+  readonly followed: number | null;
+  /** Absent unless the result's covariance is from the information, and these could be afforded. */
+  readonly errors?: BaselineErrors;
+}
+
 /** Numbers of rows, whatever their weights. A row is `missing` if neither end is finite. */
 export type RowCounts = Readonly<Record<"exact" | "left" | "right" | "interval" | "missing", number>>;
 
@@ -260,6 +298,8 @@ export interface FitResult extends Outcome {
   readonly laws?: Readonly<Record<string, LatentLaw>>;
   /** Present where latents have `per`. */
   readonly clusters?: FittedClusters;
+  /** At an optimum: each baseline in each of its strata. */
+  readonly baseline?: readonly FittedBaseline[];
   readonly model: string;
   /** The options `missing` and `detectionLimits`, if the fit was given them. They hold for any data used with it. */
   readonly valueCodes?: ValueCodes;

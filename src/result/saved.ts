@@ -179,6 +179,30 @@ const CLUSTERS = record({
   ),
 });
 
+const NUMBERS: Schema = (value, at) => (typeof value === "string" ? undefined : faultOf(list(FIGURE), value, at));
+
+const BASELINE = record({
+  name: TEXT,
+  by: optional(TEXT),
+  stratum: optional(LABEL),
+  count: COUNT,
+  times: NUMBERS,
+  from: optional(NUMBERS),
+  cumulative: NUMBERS,
+  last: optional(record({ from: FIGURE, time: NUMBER })),
+  entry: FIGURE,
+  followed: FIGURE,
+  errors: optional(
+    record({
+      knots: list(COUNT),
+      variances: list(POSITIVE),
+      carried: optional(list(NUMBER)),
+      covariances: optional(list(NUMBER)),
+      slopes: list(list(NUMBER)),
+    }),
+  ),
+});
+
 const FIT = record({
   ...OUTCOME,
   ...MODEL,
@@ -193,6 +217,7 @@ const FIT = record({
   latents: dictionary(list(MASS)),
   laws: optional(dictionary(LAW)),
   clusters: optional(CLUSTERS),
+  baseline: optional(list(BASELINE)),
   tiltOffsets: optional(dictionary(list(record({ upper: FIGURE, means: dictionary(NUMBER) })))),
   massCovariance: optional(record({ withParameters: list(list(FIGURE)), lower: list(FIGURE) })),
   design: optional(DESIGN),
@@ -234,6 +259,16 @@ function clusterFault({ clusters }: FitResult): string | undefined {
   return lists.every(({ length }) => length === count)
     ? undefined
     : `each list in clusters must have an entry for each of the ${count} clusters`;
+}
+
+function baselineFault({ baseline = [], parameters, massCovariance }: FitResult): string | undefined {
+  const variables = parameters.length + (massCovariance?.withParameters.length ?? 0);
+  const index = baseline.findIndex(({ errors }) => {
+    if (!errors) return false;
+    const { knots, variances, slopes } = errors;
+    return slopes.length !== variables || [variances, ...slopes].some(({ length }) => length !== knots.length);
+  });
+  return index < 0 ? undefined : `baseline[${index}].errors does not match its knots and the parameters`;
 }
 
 const NPMLE = record({
@@ -285,6 +320,7 @@ const KINDS: readonly (readonly [mark: string, schema: Schema])[] = [
       faultOf(FIT, value, at) ??
       sizeFault(value as FitResult) ??
       lawFault(value as FitResult) ??
+      baselineFault(value as FitResult) ??
       clusterFault(value as FitResult),
   ],
 ];

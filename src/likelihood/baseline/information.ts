@@ -148,14 +148,19 @@ export class Information {
     return { solution, isSolved: !Number.isNaN(first) };
   }
 
-  /** The variance of H at each working jump, with the parameters known; undefined where that takes a solve for each. */
-  cumulativeVariances(): Float64Array | undefined {
+  /**
+   * The variance of H at each working jump, with the parameters known, and its slope on H at the jump before.
+   * Undefined where that takes a solve for each.
+   */
+  cumulativeVariances(): { variances: Float64Array; carried: Float64Array } | undefined {
     if (!this.isWhole) return undefined;
-    const { inverses, later, isFirst } = this;
-    let variance = 0;
-    return inverses.map(
-      (inverse, k) => (variance = (isFirst[k] === 1 ? 0 : variance * (1 - later[k] * inverse) ** 2) + inverse),
-    );
+    const { size, inverses, later, isFirst } = this;
+    const [variances, carried] = [new Float64Array(size), new Float64Array(size)];
+    for (let k = 0, variance = 0; k < size; k++) {
+      carried[k] = isFirst[k] === 1 ? 0 : 1 - later[k] * inverses[k];
+      variances[k] = variance = variance * carried[k] * carried[k] + inverses[k];
+    }
+    return { variances, carried };
   }
 
   /** About how many operations one step of `solve` takes. */

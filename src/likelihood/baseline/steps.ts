@@ -11,7 +11,7 @@ import { startJumps } from "./start.ts";
 import { BEFORE, BEYOND, supportOf, type Stratum } from "./support.ts";
 
 /** A family's formula needs a positive, finite H. So these stand for 0 and for infinity, as multiples of its least and greatest. */
-const ENDS = { before: 1e-30, beyond: 1e100 };
+export const ENDS = { before: 1e-30, beyond: 1e100 };
 
 /** An inner variable that is a value of a baseline, with each row's entry. */
 export interface StepVariable {

@@ -20,6 +20,9 @@ export interface Stratum {
   readonly end: number;
   /** The interval in which survival falls to 0, if it does. */
   readonly last?: { readonly from: number; readonly time: number };
+  /** The first entry, which is −Infinity unless every row is late; and the last end of any row. */
+  readonly entry: number;
+  readonly followed: number;
 }
 
 /** One call's rows, by the last jump at or before each end. A row that does not reach the call has two `BEFORE`s. */
@@ -101,6 +104,8 @@ export function supportOf(
   /** How many more intervals hold each time than hold the one before. Those with no lower end are counted by stratum. */
   const holding = new Int32Array(keys.count + 1);
   const fromStart = new Int32Array(baseline.by?.levels.length ?? 1);
+  /** By stratum: the key of its first entry. */
+  const entries = new Int32Array(fromStart.length).fill(keys.count);
   const ends = calls.map((call) => {
     const isTaken = call.isTaken.op === "constant" ? undefined : rows.compute(call.isTaken);
     const [lo, hi] = [call.lo, call.hi].map((end) => keysOfEnd(rows.compute(end), isTaken, columns, keys));
@@ -108,6 +113,7 @@ export function supportOf(
       const a = lo[row];
       const b = hi[row];
       if (call.isWindow) {
+        if (isTaken?.[row] !== 0) entries[levels[row]] = Math.min(entries[levels[row]], a);
         if (a >= 0) flags[a] |= RIGHT | HOLD;
         if (b >= 0) flags[b] |= LEFT | HOLD;
       } else if (a === b) {
@@ -152,7 +158,9 @@ export function supportOf(
     const isInfinite = lastJump > lastHold;
     if (isInfinite) jumpAt.fill(BEYOND, lastJump, key);
     const last = isInfinite ? { from: from[--count], time: times[count] } : undefined;
-    strata.push({ baseline, level, start: offset + start, end: offset + count, last });
+    const timeOf = (at: number): number => (at >= 0 && at < keys.count ? keys.timeOf(at) : -Infinity);
+    const [entry, followed] = [entries[level], Math.max(lastJump, lastHold)].map(timeOf);
+    strata.push({ baseline, level, start: offset + start, end: offset + count, last, entry, followed });
   }
 
   const jumpsOf = (ranks: Int32Array): Int32Array => {
