@@ -12,6 +12,7 @@ import { estimateColumns, valueTable } from "./estimates.ts";
 import { STYLE } from "./html-style.ts";
 import { latentSections } from "./laws.ts";
 import type { TextColumn } from "./layout.ts";
+import { likelihoodLines } from "./likelihood.ts";
 import { escaped } from "./markup.ts";
 import { npmleSections } from "./npmle.ts";
 import { counted, fixed, plain } from "./numbers.ts";
@@ -57,12 +58,11 @@ function banner({ status, message }: Result): string {
 }
 
 function fitEstimates(result: FitResult): string[] {
-  const { df, logLik, aic, bic } = result;
   const names = [...result.parameters, ...result.reports].map(({ name }) => name);
   return [
     tableOf([{ heading: "", align: "left", cells: names }, ...estimateColumns(result)]),
     prose([...inferenceLine(result), ...bootstrapLines(result)]),
-    prose([`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`]),
+    prose(likelihoodLines(result)),
     ...smoothSections(result).map(printed),
     ...latentSections(result).map(printed),
     ...effectSections(result).map(printed),

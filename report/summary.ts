@@ -8,6 +8,7 @@ import { diagnosisSections, isDiagnosis } from "./diagnosis.ts";
 import { estimateTable, valueTable } from "./estimates.ts";
 import { latentSections } from "./laws.ts";
 import { paragraph } from "./layout.ts";
+import { likelihoodLines } from "./likelihood.ts";
 import { npmleSections } from "./npmle.ts";
 import { counted, fixed, plain, scientific } from "./numbers.ts";
 import { ranking } from "./ranking.ts";
@@ -47,11 +48,11 @@ function body(result: Result): Section[] {
 }
 
 function fitted(result: FitResult): Section[] {
-  const { n, df, logLik, aic, bic } = result;
+  const { n } = result;
   return [
     [`Maximum likelihood fit to ${counted(n, "row")}`, ...censoringLines(result), ...designLines(result)],
     [...estimateTable(result), ...inferenceLine(result), ...bootstrapLines(result)],
-    [`Log-likelihood ${fixed(logLik, 3)} on ${df} df, AIC ${fixed(aic, 2)}, BIC ${fixed(bic, 2)}`],
+    likelihoodLines(result),
     ...smoothSections(result),
     ...latentSections(result),
     ...effectSections(result),
@@ -80,6 +81,11 @@ export function designLines(result: Result): Section {
       : []),
     ...(design.laws ?? []).flatMap((law) => paragraph(`Law:     ${law}`)),
     ...(design.baselines ?? []).map(({ factor, level }) => `Baseline of ${factor}: ${level}`),
+    ...(design.centres
+      ? paragraph(
+          `Centred: the baseline H is at ${design.centres.map(({ name, value }) => `${name} = ${value}`).join(", ")}`,
+        )
+      : []),
   ];
 }
 

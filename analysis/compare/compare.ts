@@ -4,6 +4,7 @@ import { FIT_RULES, fitTable } from "../../models/fit/fit.ts";
 import type { InferenceOptions } from "../../models/fit/inference-options.ts";
 import { requestOf, type FormulaOptions } from "../../models/formula/request.ts";
 import { isRoyston } from "../../models/formula/royston.ts";
+import { isSemiparametric } from "../../models/formula/semiparametric.ts";
 import { MOST_KNOTS, splineCallsIn } from "../../models/formula/splines/bs.ts";
 import { parseVary } from "../../models/formula/vary.ts";
 import { deepFreeze } from "../../models/search/outcome.ts";
@@ -18,6 +19,7 @@ import type { Family } from "../../src/families/family.ts";
 import { parametersOf } from "../../src/families/registry.ts";
 import type { Status } from "../../src/problem/solver.ts";
 import { type Censoring, FitError, type FitResult } from "../../src/result/result.ts";
+import { OTHER_LIKELIHOOD } from "./likelihood-ratio.ts";
 
 export interface CompareOptions
   extends
@@ -71,6 +73,11 @@ function distinct<T>(name: string, values: readonly T[]): readonly T[] {
 }
 
 function refuseMixed(families: readonly Family[]): void {
+  const [free, parametric] = [true, false].map((kind) => families.find((family) => isSemiparametric(family) === kind));
+  if (free && parametric)
+    throw new InputError(
+      `${free.name} has a free baseline and ${parametric.name} is parametric, so AIC cannot rank them. ${OTHER_LIKELIHOOD} Compare each kind on its own.`,
+    );
   const discrete = families.filter(({ support }) => support === "count" || support === "binary");
   const continuous = families.filter((family) => !discrete.includes(family));
   if (discrete.length === 0 || continuous.length === 0) return;

@@ -42,8 +42,8 @@ const SPECIAL_CASES = new Map([
 
 const holds = (outer: string, inner = ""): boolean => SPECIAL_CASES.get(outer)?.includes(inner) ?? false;
 
-const hasOwnFamily = ({ families, model, design }: Compared): boolean =>
-  families !== undefined || (!design?.knots && /^\s*family\s/m.test(model));
+const hasOwnFamily = ({ families, model, design, fingerprint }: Compared): boolean =>
+  families !== undefined || (!design?.knots && !(design && fingerprint.baselines) && /^\s*family\s/m.test(model));
 
 export function comparable(value: Result, name: string): Compared {
   const result = checkResult(value, name);
@@ -247,10 +247,31 @@ function boundWarnings(small: Compared, large: Compared): string[] {
 
 const familyOf = ({ fingerprint }: Compared): string => fingerprint.response?.family ?? "";
 
+export const OTHER_LIKELIHOOD =
+  "The two likelihoods differ: a baseline has a jump where a parametric family has a density, and its jumps are not counted in df.";
+
+function refuseOtherBaselines(a: Compared, b: Compared): void {
+  const [own, other] = [a, b].map(({ fingerprint }) => fingerprint.baselines ?? []);
+  // The hashes take in the response's ends, where a fit shows them.
+  const areAlike = !a.fingerprint.response === !b.fingerprint.response;
+  if (own.length === other.length && own.toSorted().join() === other.toSorted().join()) return;
+  throw new InputError(
+    areAlike || own.length !== other.length
+      ? `${a.name} and ${b.name} have different strata or baselines. Their jumps differ and are not counted in df, so neither a test nor AIC can compare them. Give both fits the same strata.`
+      : `Only one of ${a.name} and ${b.name} is a plain call to a family, so their baselines cannot be matched. Write both likelihoods in the same form.`,
+  );
+}
+
 export function compare(first: Compared, second: Compared): LikelihoodRatio {
+  const [free, parametric] = first.fingerprint.baselines ? [first, second] : [second, first];
+  if (free.fingerprint.baselines && !parametric.fingerprint.baselines)
+    throw new InputError(
+      `${free.name} has a free baseline and ${parametric.name} is parametric, so neither a test nor AIC can compare them. ${OTHER_LIKELIHOOD} To test a parametric family, use a wider one, such as royston.`,
+    );
   const [a, b] = [withCommonLatents(first, second), withCommonLatents(second, first)];
   const difference = dataDifference(a, b) ?? clusterDifference(first, second);
   if (difference) throw new InputError(`${a.name} and ${b.name} come from different ${difference}.`);
+  refuseOtherBaselines(a, b);
   if (a.df === b.df) {
     const [fact] = [a, b].flatMap(atEdge);
     const remedy = fact ? `${fact}, and that costs a df.` : "Compare their AICs instead.";

@@ -1,5 +1,5 @@
 export default {
-  entry: { coverage: "main.js", laws: "laws.js", clusters: "clusters.js" },
+  entry: { coverage: "main.js", laws: "laws.js", baselines: "baselines.js", clusters: "clusters.js" },
   outDir: "../../node_modules/.cache/coverage",
   platform: "node",
   dts: false,

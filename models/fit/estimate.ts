@@ -33,6 +33,7 @@ import { likelihoodSubject } from "../search/likelihood-subject.ts";
 import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
 import { checkChoice, search } from "../search/search.ts";
 import { unlessVanished, varianceAccount } from "../search/variance-warnings.ts";
+import { eventlessWarnings } from "./eventless.ts";
 import { wantsSandwich, type InferenceOptions } from "./inference-options.ts";
 import { unstarted } from "./unstarted.ts";
 import { refine } from "./refine.ts";
@@ -133,6 +134,7 @@ async function conclude(
   const { rows, latents } = bound.sample;
   const clusters =
     isRobust && options.cluster !== undefined ? samplingUnitsOf(bound.sample, options.cluster) : undefined;
+  const eventless = eventlessWarnings(unrefined.likelihood);
   const found = await search(likelihoodSubject(unrefined, written.pilot !== undefined), options, clock);
   const {
     prepared,
@@ -191,6 +193,7 @@ async function conclude(
       [
         ...ofFamilies,
         ...warningsOfInput(written, bound),
+        ...eventless,
         ...ofIntegrals,
         ...unidentifiedLawWarnings(
           bound,

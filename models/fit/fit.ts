@@ -3,17 +3,18 @@ import { toTable, type Data } from "../../src/data/from.ts";
 import { CODE_RULES, codesIn, type ValueCodes } from "../../src/data/value-codes.ts";
 import type { Table } from "../../src/data/table.ts";
 import { type Clock, startClock } from "../../src/driver/clock.ts";
-import type { FitResult } from "../../src/result/result.ts";
+import { FitError, type FitResult } from "../../src/result/result.ts";
 import { bootstrapFit } from "../bootstrap/fit.ts";
 import { FIT_BOOTSTRAP_RULES, type FitBootstrapOptions, wantsBootstrap } from "../bootstrap/options.ts";
 import { withChecks } from "../checks/checks.ts";
 import type { Optimum } from "../checks/optimum.ts";
+import { eventlessGroups } from "../formula/eventless-groups.ts";
 import { fallingHazardWarnings } from "../formula/falling-hazard.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
 import type { Pilot } from "../formula/random-effects.ts";
 import { splineCallsIn } from "../formula/splines/bs.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
-import { deliver } from "../search/outcome.ts";
+import { deepFreeze, deliver } from "../search/outcome.ts";
 import { smoothsOf } from "../splines/curves.ts";
 import { select, selectionOf } from "../splines/select.ts";
 import { estimate, type EstimateOptions } from "./estimate.ts";
@@ -24,6 +25,12 @@ export type FitOptions = ModelChoice & ValueCodes & EstimateOptions & FitBootstr
 
 export const FIT_RULES = { ...MODEL_RULES, ...CODE_RULES, ...INFERENCE_RULES, families: LIST, ...RUN_RULES };
 const RULES = { ...FIT_RULES, ...FIT_BOOTSTRAP_RULES };
+
+function withGroupsNamed(error: unknown, plan: FormulaPlan | undefined, table: Table): unknown {
+  if (!(error instanceof FitError) || error.result.status !== "unbounded" || !plan?.baseline) return error;
+  const groups = eventlessGroups(plan, table);
+  return groups ? new FitError(deepFreeze({ ...error.result, message: `${groups} ${error.result.message}` })) : error;
+}
 
 /** As `fit`, with options that are checked already. */
 export async function fitTable(
@@ -46,7 +53,11 @@ export async function fitTable(
     const written = specify(table, options, new Map([...given, ...counts]));
     pilots.set(written.model.text, written.pilot);
     plans.set(written.model.text, written.plan);
-    const result = await estimate(table, written, options, clock, (optimum) => (latest = optimum));
+    const result = await estimate(table, written, options, clock, (optimum) => (latest = optimum)).catch(
+      (error: unknown) => {
+        throw withGroupsNamed(error, written.plan, table);
+      },
+    );
     const falling = written.plan ? fallingHazardWarnings(result, written.plan, table) : [];
     return withSmooths({ ...result, warnings: [...falling, ...result.warnings] });
   };

@@ -17,7 +17,7 @@ import { closed, partsOfResponse, responseOf, type Response } from "./response.t
 import { isRoyston, roystonKnots } from "./royston.ts";
 import { centred, isSemiparametric, type BaselinePlan } from "./semiparametric.ts";
 import type { KnotCounts } from "./splines/spline.ts";
-import { stratifiersOf, stratumOf, withoutStrata } from "./strata.ts";
+import { refuseAbsorbed, stratifiersOf, stratumOf, withoutStrata } from "./strata.ts";
 import { expandTerms } from "./terms.ts";
 import { refuseUndefinedTests } from "./undefined-tests.ts";
 import type { Varied } from "./vary.ts";
@@ -35,6 +35,8 @@ export interface FormulaPlan {
   /** Both are measured from the origin. */
   readonly response: IntervalExpression;
   readonly window: IntervalExpression | undefined;
+  /** The (start, ∞) of each row, where the row is conditioned on it given its frailty, and not as a way of sampling. */
+  readonly atRisk: IntervalExpression | undefined;
   /** Of a Royston–Parmar family, in log time, with the two at the ends. */
   readonly knots: readonly number[] | undefined;
   /** It is 0 in the rows that are dropped. */
@@ -167,7 +169,20 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
     ? centred(frame, { ...predictor, terms: predictor.terms.slice(1) }, weights)
     : { location: predictor, centres: [] };
   const baseline = stratified && { strata: stratifiersOf(frame, stratified.by), centres };
+  if (baseline) refuseAbsorbed(frame, location, baseline.strata);
   ofTerms.push(...(baseline?.strata ?? []).flatMap((by) => by.warnings));
+  const measured = window && measuredFrom(origin, window);
+  // A subject's follow-up may be cut into rows anywhere, and that must not change what is said of the frailty.
+  const isAtRisk = baseline && random && written.entry;
+  if (isAtRisk && request.truncate)
+    throw errorAt(
+      left.at,
+      `with a random effect, (start, stop] rows are times at risk, and cannot be truncated too. Leave "truncate" out; or, for late entry alone, write Surv(stop, status) and keep it.`,
+    );
+  if (baseline && window && frame.presentValues(window.upper, frame.rows).some(Number.isFinite))
+    warnings.push(
+      "Under right truncation the data say little of a free baseline's size, and the likelihood may have several maxima or none. Check the estimates against a parametric family.",
+    );
   return {
     location,
     baseline,
@@ -176,7 +191,8 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
     latents: ordered,
     laws,
     response: measuredFrom(origin, response),
-    window: window && measuredFrom(origin, window),
+    window: isAtRisk ? undefined : measured,
+    atRisk: isAtRisk ? measured : undefined,
     knots: isRoyston(family) ? roystonKnots(family, frame, measuredFrom(origin, response), weight) : undefined,
     weight,
     warnings: [...warnings, ...request.warnings, ...new Set(ofTerms), ...idle],

@@ -1,10 +1,13 @@
 /** The terms `strata(g)` of a formula. Each combination of their values has a baseline of its own. */
+import { InputError } from "../../src/base/errors.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { print } from "../../src/language/print.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
+import { chain } from "./expression.ts";
 import { categoriesOf, inUse, type Level } from "./factors.ts";
 import type { ModelFrame } from "./model-frame.ts";
+import type { Predictor } from "./predictor.ts";
 import { subtrees, type Syntax } from "./syntax.ts";
 import type { Terms } from "./terms.ts";
 import { expressionOf, lookalikeWarnings } from "./variables.ts";
@@ -65,4 +68,30 @@ export function stratifiersOf(frame: ModelFrame, by: readonly Syntax[]): Stratif
     return [print(expression), { typed, expression, levels, warnings: lookalikeWarnings(typed, levels) }];
   });
   return [...new Map(all).values()];
+}
+
+/** The baselines take up whatever is the same throughout each stratum. */
+export function refuseAbsorbed(frame: ModelFrame, { terms }: Predictor, strata: readonly Stratifier[]): void {
+  if (strata.length === 0) return;
+  const cells = strata.map(({ expression }) => frame.text(expression) ?? frame.values(expression, "a stratum"));
+  const firsts = new Map<string, number>();
+  const firstOfStratum = Int32Array.from({ length: frame.rows.count }, (_, row) => {
+    const key = cells.map((column) => column[row]).join("\0");
+    return firsts.get(key) ?? (firsts.set(key, row), row);
+  });
+  for (const { name, columns } of terms) {
+    const absorbed = columns.filter(({ parts }) => {
+      const product = chain("*", parts);
+      if (frame.isCensored(product)) return false;
+      return frame.values(product, "a term").every((value, row, all) => value === all[firstOfStratum[row]]);
+    });
+    if (absorbed.length === 0) continue;
+    const [what, remedy] =
+      absorbed.length === columns.length
+        ? [name, "Leave it out, or out of strata()."]
+        : [absorbed[0].label, "Merge that level with another, or use wider strata."];
+    throw new InputError(
+      `formula: ${what} is not identified: it is constant within each stratum, so the baselines take up its effect. ${remedy}`,
+    );
+  }
 }

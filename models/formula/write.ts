@@ -142,7 +142,8 @@ function modelOf(table: Table, options: FormulaOptions, request: Request, plan: 
   for (const block of effects) block.declare();
   const clauses = new Map(plan.laws.map((law) => [law.name, lawClause(writer, law)]));
   const statements = [
-    `likelihood ${writer.probability(family, plan.response, ["lower", "upper"], [eta, ...further])}`,
+    `likelihood ${writer.probability(family, plan.response, ["lower", "upper"], [eta, ...further])}` +
+      (plan.atRisk ? ` / ${writer.probability(family, plan.atRisk, ["opens", "closes"], [eta, ...further])}` : ""),
     ...(plan.window
       ? [`given ${writer.probability(family, plan.window, ["opens", "closes"], [eta, ...further])}`]
       : []),

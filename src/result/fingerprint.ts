@@ -112,8 +112,22 @@ function ofClusters(bound: Bound, { name: column, ids, count }: Clusters, keys: 
   };
 }
 
+/** It depends on which rows share a stratum, and not on what the strata are called. */
+function strataHash(levels: Float64Array, keys: Int32Array): string {
+  const sums = new Map<number, number>();
+  keys.forEach((key, row) => sums.set(levels[row], ((sums.get(levels[row]) ?? 0) + key) | 0));
+  return hex(total(Int32Array.from(sums.values(), mix)));
+}
+
+/** Over a baseline, a row that is divided by its own probability of being at risk has that for its window. */
+function responseAndWindow({ kernel, given, model }: Bound): readonly [Node, Node | undefined] {
+  const isRatio = kernel.op === "div" && kernel.args.every(({ op }) => op === "family");
+  return isRatio && !given && model.baselines.length > 0 ? [kernel.args[0], kernel.args[1]] : [kernel, given];
+}
+
 export function fingerprint(bound: Bound): Fingerprint {
-  const { kernel, given, families } = bound;
+  const { families } = bound;
+  const [kernel, given] = responseAndWindow(bound);
   const { rows, latents, clusters, continuous = [] } = bound.sample;
   const { table, list } = rows.columns;
   const weights = new Int32Array(rows.count);
@@ -149,6 +163,9 @@ export function fingerprint(bound: Bound): Fingerprint {
   const laws = bound.priors.flatMap((prior, k) =>
     prior ? [[bound.model.latents[k].name, prior.op === "family" ? families[prior.value].name : TILT]] : [],
   );
+  const baselines = bound.scope.baselines.map(({ by, stratum }) =>
+    by ? strataHash(rows.values(stratum), keys) : hex(mix(total(keys))),
+  );
   return {
     rows: hex(rows.weights ? total(weights) : Math.imul(rows.count, UNIT_WEIGHT)),
     columns: Object.fromEntries(columns),
@@ -161,6 +178,7 @@ export function fingerprint(bound: Bound): Fingerprint {
     }),
     latents: Object.fromEntries([...onPoints, ...integrated]),
     ...(laws.length > 0 && { laws: Object.fromEntries(laws) }),
+    ...(baselines.length > 0 && { baselines }),
     ...(clusters && { clusters: ofClusters(bound, clusters, keys) }),
   };
 }

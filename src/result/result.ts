@@ -208,6 +208,8 @@ export interface Fingerprint {
   readonly latents: Readonly<Record<string, { readonly intervals: string; readonly support: string }>>;
   /** The family of each latent that has one, and "tilt" for each that has that. */
   readonly laws?: Readonly<Record<string, string>>;
+  /** For each baseline, how its strata divide the rows. */
+  readonly baselines?: readonly string[];
   /** Where rows share latents: which rows go together, those latents, the random effects among them, and their parameters. */
   readonly clusters?: {
     readonly column: string;

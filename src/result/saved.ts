@@ -114,6 +114,7 @@ const FINGERPRINT = record({
   response: optional(record({ family: TEXT, ends: TEXT, window: optional(TEXT) })),
   latents: dictionary(record({ intervals: TEXT, support: TEXT })),
   laws: optional(dictionary(TEXT)),
+  baselines: optional(list(TEXT)),
   clusters: optional(
     record({
       column: TEXT,
