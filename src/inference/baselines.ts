@@ -5,7 +5,6 @@
  *
  * S and A⁻¹ are kept for H at some of the jumps, the knots.
  */
-import type { Information } from "../likelihood/baseline/information.ts";
 import type { Sensitivity } from "../likelihood/baseline/sensitivity.ts";
 import type { Likelihood } from "../likelihood/likelihood.ts";
 import { reducedSupport } from "../problem/objective.ts";
@@ -15,20 +14,26 @@ import { figure } from "./wald.ts";
 
 /** With more positive jumps in all, the long lists are packed. */
 const MOST_LISTED = 20_000;
-/** Knots in all strata together, where their variances come in one pass and where each takes a solve; and the fewest in one. */
-const KNOTS = { direct: 4000, slopes: 100_000, solved: 200, fewest: 16 };
+const KNOTS = {
+  /** In all strata together: where their variances come in one pass, and then times the number of their slopes. */
+  direct: 4000,
+  slopes: 40_000,
+  /** Where each takes a solve, and the most whose covariances are kept. */
+  solved: 200,
+  covaried: 400,
+  /** In one stratum, whatever the budget. */
+  fewest: 16,
+};
 /** Operations for one step of every solve: what is spent freely, and the most that the fewest knots may take. */
-const WORK = { free: 3e6, most: 2e9 };
+const WORK = { free: 3e6, most: 5e8 };
 /** This is about the relative error of a variance too. */
-const TOLERANCE = 1e-10;
+const TOLERANCE = 1e-8;
 
 /** A stratum's places among the positive jumps. */
 interface Run {
   readonly start: number;
   readonly end: number;
 }
-
-type Spread = Omit<BaselineErrors, "knots" | "slopes">;
 
 /** Even in the logit of the rank, since the variance changes fastest among the first events and the last rows at risk. */
 function knotsAmong(count: number, most: number): number[] {
@@ -43,58 +48,68 @@ function knotsAmong(count: number, most: number): number[] {
   return knots;
 }
 
-function directSpreads(
-  { variances, carried }: NonNullable<ReturnType<Information["cumulativeVariances"]>>,
+/** `knots` are by stratum, and `variables` is how many of the parameters and masses have a covariance in the result. */
+type Method = (
+  sensitivity: Sensitivity,
   runs: readonly Run[],
   knots: readonly number[][],
-): Spread[] {
-  return runs.map(({ start }, s) => ({
-    variances: knots[s].map((k) => variances[start + k]),
-    carried: knots[s].slice(1).map((to, j) => {
-      let product = 1;
-      for (let k = knots[s][j] + 1; k <= to; k++) product *= carried[start + k];
-      return product + 0;
-    }),
-  }));
-}
-
-function solvedSpreads(information: Information, runs: readonly Run[], knots: readonly number[][]): Spread[] {
-  const places = runs.flatMap(({ start }, s) => knots[s].map((k) => start + k));
-  let done = 0;
-  return runs.map(({ start }, s) => {
-    const rows = knots[s].map((k) => {
-      const gradient = new Float64Array(information.size).fill(1, start, start + k + 1);
-      const { solution, isSolved } = information.solve(gradient, TOLERANCE);
-      const sums = information.cumulative(solution);
-      const wanted = places.length > KNOTS.solved ? [start + k] : places.slice(0, ++done);
-      return wanted.map((place) => (isSolved ? sums[place] + 0 : NaN));
-    });
-    const variances = rows.map((row) => row[row.length - 1]);
-    return places.length > KNOTS.solved ? { variances } : { variances, covariances: rows.flat() };
-  });
-}
-
-/** `variables` is how many of the parameters and masses have a covariance in the result. */
-function errorsOf(
-  { information, slopes }: Sensitivity,
-  runs: readonly Run[],
   variables: number,
-): (BaselineErrors | undefined)[] {
-  const direct = information.cumulativeVariances();
-  const budget = direct
-    ? Math.min(KNOTS.direct, KNOTS.slopes / variables)
-    : Math.min(KNOTS.solved, WORK.free / information.cost);
-  const knots = runs.map(({ start, end }) =>
-    knotsAmong(end - start, Math.max(KNOTS.fewest, Math.floor((budget * (end - start)) / (information.size || 1)))),
-  );
-  if (!direct && knots.flat().length * information.cost > WORK.most) return [];
-  const spreads = direct ? directSpreads(direct, runs, knots) : solvedSpreads(information, runs, knots);
+) => BaselineErrors[];
+
+const placesOf = (runs: readonly Run[], knots: readonly number[][]): number[] =>
+  runs.flatMap(({ start }, s) => knots[s].map((k) => start + k));
+
+const inOnePass: Method = (sensitivity, runs, knots, variables) => {
+  const { variances, carried, moves } = sensitivity.atKnots(placesOf(runs, knots));
+  let next = 0;
+  return knots.map((own) => {
+    const first = next;
+    next += own.length;
+    return {
+      knots: own,
+      variances: Array.from(variances.subarray(first, next)),
+      carried: Array.from(carried.subarray(first + 1, next), (slope) => slope + 0),
+      slopes: Array.from({ length: variables }, (_, j) =>
+        own.map((__, k) => moves[(first + k) * sensitivity.width + j] + 0),
+      ),
+    };
+  });
+};
+
+const bySolves: Method = ({ information, slopes }, runs, knots, variables) => {
+  const places = placesOf(runs, knots);
+  const isCovaried = places.length <= KNOTS.covaried;
   const sums = new Float64Array(information.size);
   const moves = slopes.slice(0, variables).map((ofJumps) => {
     information.cumulative(ofJumps, sums);
     return runs.map(({ start }, s) => knots[s].map((k) => sums[start + k] + 0));
   });
-  const errors = spreads.map((spread, s) => ({ knots: knots[s], ...spread, slopes: moves.map((each) => each[s]) }));
+  let done = 0;
+  return runs.map(({ start }, s) => {
+    const rows = knots[s].map((k) => {
+      const gradient = new Float64Array(information.size).fill(1, start, start + k + 1);
+      const { solution, isSolved } = information.solve(gradient, TOLERANCE);
+      information.cumulative(solution, sums);
+      return (isCovaried ? places.slice(0, ++done) : [start + k]).map((place) => (isSolved ? sums[place] + 0 : NaN));
+    });
+    return {
+      knots: knots[s],
+      variances: rows.map((row) => row[row.length - 1]),
+      ...(isCovaried && { covariances: rows.flat() }),
+      slopes: moves.map((each) => each[s]),
+    };
+  });
+};
+
+/** There are none where they cannot be afforded, or the information is not positive definite. */
+function errorsOf(sensitivity: Sensitivity, runs: readonly Run[], variables: number): BaselineErrors[] {
+  const { isDirect, cost, size } = sensitivity.information;
+  const budget = isDirect ? Math.min(KNOTS.direct, KNOTS.slopes / variables) : Math.min(KNOTS.solved, WORK.free / cost);
+  const knots = runs.map(({ start, end }) =>
+    knotsAmong(end - start, Math.max(KNOTS.fewest, Math.floor((budget * (end - start)) / (size || 1)))),
+  );
+  if (!isDirect && knots.flat().length * cost > WORK.most) return [];
+  const errors = (isDirect ? inOnePass : bySolves)(sensitivity, runs, knots, variables);
   const isSound = ({ variances, slopes: own }: BaselineErrors): boolean =>
     variances.every((variance) => variance > 0 && variance < Infinity) &&
     own.every((each) => each.every(Number.isFinite));

@@ -1,22 +1,18 @@
-/** Long lists of numbers as text: their little-endian doubles in base64. That is ten times as fast to write as digits. */
+/** Long lists of numbers as text: their little-endian doubles in base64. That is far quicker to write than digits. */
 import type { Numbers } from "./result.ts";
 
-const DIGITS = new TextEncoder().encode("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/");
-const PADDING = "=".charCodeAt(0);
+const DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 export function packed(values: Float64Array): string {
   const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
-  const text = new Uint8Array(4 * Math.ceil(bytes.length / 3));
-  const put = (word: number, at: number): void => {
-    text[at] = DIGITS[word >> 18];
-    text[at + 1] = DIGITS[(word >> 12) & 63];
-    text[at + 2] = DIGITS[(word >> 6) & 63];
-    text[at + 3] = DIGITS[word & 63];
-  };
-  let [i, at] = [0, 0];
-  for (; i + 2 < bytes.length; i += 3, at += 4) put((bytes[i] << 16) | (bytes[i + 1] << 8) | bytes[i + 2], at);
-  if (i < bytes.length) put((bytes[i] << 16) | ((bytes[i + 1] ?? 0) << 8), at);
-  return new TextDecoder().decode(text.fill(PADDING, at + 1 + bytes.length - i));
+  const pairs = new Uint16Array(4096).map((_, k) => DIGITS.charCodeAt(k >> 6) | (DIGITS.charCodeAt(k & 63) << 8));
+  const text = new Uint32Array(Math.ceil(bytes.length / 3));
+  const whole = Math.floor(bytes.length / 3);
+  for (let k = 0, i = 0; k < whole; k++, i += 3)
+    text[k] = pairs[(bytes[i] << 4) | (bytes[i + 1] >> 4)] | (pairs[((bytes[i + 1] & 15) << 8) | bytes[i + 2]] << 16);
+  const characters = new Uint8Array(text.buffer);
+  characters.set(new TextEncoder().encode(btoa(String.fromCharCode(...bytes.subarray(3 * whole)))), 4 * whole);
+  return new TextDecoder().decode(characters);
 }
 
 /** A null is an unbounded lower end. Text that holds no doubles gives one NaN. */

@@ -19,6 +19,15 @@ export interface Solved {
   readonly isSolved: boolean;
 }
 
+/** H at some of the working jumps, with the other variables known. */
+export interface AtKnots {
+  readonly variances: Float64Array;
+  /** The slope of H at each knot on H at the one before. */
+  readonly carried: Float64Array;
+  /** A⁻¹ B, summed up to each knot, with a row for each knot. */
+  readonly moves: Float64Array;
+}
+
 export class Information {
   readonly size: number;
   /** The working jumps, in order. */
@@ -148,19 +157,39 @@ export class Information {
     return { solution, isSolved: !Number.isNaN(first) };
   }
 
+  /** Whether a system takes one pass. H is then a Markov chain over the jumps. */
+  get isDirect(): boolean {
+    return this.isWhole;
+  }
+
   /**
-   * The variance of H at each working jump, with the parameters known, and its slope on H at the jump before.
-   * Undefined where that takes a solve for each.
+   * For an information that `isDirect`, and gradients B as in `inJumps`. `knots` are places among the working jumps, in
+   * order and with the last of each stratum. Elimination leaves H[k] = carried[k] · H[k − 1] + step[k], so one pass sums
+   * the steps from each knot back to the one before, and nothing is kept for the jumps between.
    */
-  cumulativeVariances(): { variances: Float64Array; carried: Float64Array } | undefined {
-    if (!this.isWhole) return undefined;
-    const { size, inverses, later, isFirst } = this;
-    const [variances, carried] = [new Float64Array(size), new Float64Array(size)];
-    for (let k = 0, variance = 0; k < size; k++) {
-      carried[k] = isFirst[k] === 1 ? 0 : 1 - later[k] * inverses[k];
-      variances[k] = variance = variance * carried[k] * carried[k] + inverses[k];
+  atKnots(values: Float64Array, steps: Steps, width: number, knots: readonly number[]): AtKnots {
+    const { inverses, later, isFirst } = this;
+    const [variances, carried] = [new Float64Array(knots.length), new Float64Array(knots.length).fill(1)];
+    const [moves, pulls] = [new Float64Array(knots.length * width), new Float64Array(width)];
+    let knot = knots.length - 1;
+    this.eachInJumps(values, steps, width, (place, slopes) => {
+      if (knot > 0 && place === knots[knot - 1]) knot--;
+      const share = carried[knot];
+      const inverse = inverses[place];
+      const keeps = isFirst[place] === 1 ? 0 : 1;
+      for (let a = 0, at = knot * width; a < width; a++, at++) {
+        const step = (slopes[a] + pulls[a]) * inverse;
+        pulls[a] = keeps * (pulls[a] - later[place] * step);
+        moves[at] += share * step;
+      }
+      variances[knot] += share * share * inverse;
+      carried[knot] = keeps * share * (1 - later[place] * inverse);
+    });
+    for (let k = 1; k < knots.length; k++) {
+      variances[k] += carried[k] ** 2 * variances[k - 1];
+      for (let at = k * width; at < (k + 1) * width; at++) moves[at] += carried[k] * moves[at - width];
     }
-    return { variances, carried };
+    return { variances, carried, moves };
   }
 
   /** About how many operations one step of `solve` takes. */

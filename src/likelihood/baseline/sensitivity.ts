@@ -1,5 +1,5 @@
 import { addScaled, dot } from "../../numerics/vector.ts";
-import type { Information } from "./information.ts";
+import type { AtKnots, Information } from "./information.ts";
 import type { Steps } from "./steps.ts";
 
 /** The relative square of the residual in a solve for the Hessian. */
@@ -11,7 +11,7 @@ export class Sensitivity {
   /** On the positive jumps, and ready to solve. */
   readonly information: Information;
   private readonly crosses: Float64Array;
-  private readonly width: number;
+  readonly width: number;
   private solved: { crosses: Float64Array[]; slopes: Float64Array[] } | undefined;
 
   /** `crosses` has a row for each entry, with its second derivatives in the `width` other variables. */
@@ -36,6 +36,11 @@ export class Sensitivity {
     const added = new Float64Array(width * width);
     for (let a = 0; a < width; a++) for (let b = a; b < width; b++) added[a * width + b] = dot(crosses[a], slopes[b]);
     return added;
+  }
+
+  /** As in `Information`. The moves are the derivatives of H in the other variables. */
+  atKnots(knots: readonly number[]): AtKnots {
+    return this.information.atKnots(this.crosses, this.steps, this.width, knots);
   }
 
   /** The change of each entry of `Steps` that goes with a move of the other variables. */
