@@ -46,6 +46,8 @@ function knotCount(text: string): number {
 
 export const collect = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
 
+export const SUBSET_FLAG = ["--subset <condition>", "the rows to use, as in 'sex == 1'"] as const;
+
 export function addModelFlags(command: Command): Command {
   return command
     .option("--model <file>", "a file of model text")

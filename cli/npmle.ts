@@ -6,12 +6,13 @@ import { readTable } from "../src/node/read-table.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
 import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
-import { type ModelFlags, pairs } from "./model-flags.ts";
+import { type ModelFlags, pairs, SUBSET_FLAG } from "./model-flags.ts";
 import { HTML_FLAG, type Io, printResult } from "./output.ts";
 
 interface NpmleFlags extends DataFlags, Pick<ModelFlags, "interval">, RunFlags, BootstrapFlags {
   readonly ci?: "wald" | "bootstrap";
   readonly cluster?: string;
+  readonly formula?: string;
   readonly by?: string;
   readonly weights?: string;
   readonly truncate?: string;
@@ -22,16 +23,21 @@ interface NpmleFlags extends DataFlags, Pick<ModelFlags, "interval">, RunFlags, 
 
 const EXAMPLE = `
 Example:
-  censopt npmle examples/data/cosmesis.csv --interval 't=(lower,upper]' --by treat
-  censopt npmle examples/data/late-entry.csv --interval 't=(exit, status ? exit : Inf]' --truncate '(entry,Inf)'`;
+  censopt npmle examples/data/late-entry.csv --formula 'Surv(entry, exit, status) ~ 1'
+  censopt npmle examples/data/cosmesis.csv --interval 't=(lower,upper]' --by treat`;
 
 export function addNpmle(program: Command, io: Io): void {
   const command = program
     .command("npmle")
     .description("estimate a distribution with no model: Turnbull's estimate, or Kaplan-Meier's")
     .argument("<data>", DATA_FILE)
+    .option(
+      "--formula <formula>",
+      "as in 'Surv(time, status) ~ sex': an estimate for each group, and the log-rank test",
+    )
     .option("--interval <name=interval>", "the censored variable; give two for a joint estimate", pairs("t=(lo,hi]"))
     .option("--by <column>", "make an estimate for each value of this column")
+    .option(...SUBSET_FLAG)
     .option("--weights <column>", "frequency weights")
     .option("--truncate <interval>", "the sampling window, as in '(entry,Inf)'")
     .option("--ranges", "give each mass's range over the estimates that fit equally well")
@@ -43,9 +49,12 @@ export function addNpmle(program: Command, io: Io): void {
 
   addRunFlags(addBootstrapFlags(addDataFlags(command))).action(
     async (path: string, { json, save, html, interval, reading, ...flags }: NpmleFlags) => {
-      if (!interval) throw new InputError("Say what to estimate, as in --interval 't=(lo,hi]'.");
+      if (!interval && flags.formula === undefined)
+        throw new InputError(
+          "Say what to estimate, as in --formula 'Surv(time, status) ~ 1' or --interval 't=(lo,hi]'.",
+        );
       const data = await readTable(path, reading);
-      const options = { ...flags, intervals: Object.fromEntries(interval) };
+      const options = { ...flags, intervals: interval && Object.fromEntries(interval) };
       await printResult(
         (watch) => watchBootstrap(io, flags, (bar) => npmle(data, { ...options, ...watch, ...bar })),
         { json, save, html, page: { title: basename(path) }, inputs: [path] },

@@ -48,15 +48,17 @@ export function blankResponseWarnings(frame: ModelFrame, absent: Expression, lef
   return blankAdvice([left], new Set(faultsIn(frame, absent, rows).columns));
 }
 
-/** Drops rows from the frame, and gives the weight that drops the same rows from the model. */
+/** Drops rows from the frame, and gives the weight that drops the same rows from the model, with those `outside` a subset. */
 export function dropRows(
   frame: ModelFrame,
   needed: readonly Needed[],
   absent: Expression | undefined,
   weights: Expression | undefined,
   written: readonly Syntax[],
+  outside?: Expression,
 ): { weight: Expression | undefined; warnings: string[] } {
-  const [tests, reasons, atFault]: [Expression[], string[], Set<string>] = [[], [], new Set()];
+  const [tests, reasons, atFault]: [Expression[], string[], Set<string>] = [outside ? [outside] : [], [], new Set()];
+  const all = frame.rows.count;
   const drop = (test: Expression): { count: number; lacking: string; complete: number } => {
     const rows = frame.drop(test);
     const { columns, complete } = faultsIn(frame, test, rows);
@@ -80,13 +82,17 @@ export function dropRows(
   const weightless = weights ? frame.drop(binary(weights, "==", number(0))).count : 0;
   if (weightless > 0) reasons.push(`${weightless} with weight 0`);
 
-  const { source, rows: all } = frame.table;
+  const { source } = frame.table;
   const account = [`${listed(reasons)}.`, ...blankAdvice(written, atFault)].join(" ");
   if (frame.rows.count === 0) throw new InputError(`${source}: no row is left to fit, after dropping ${account}`);
   const total = all - frame.rows.count;
   return {
     weight: tests.length > 0 ? choose(chain("or", tests), number(0), weights ?? number(1)) : weights,
     warnings:
-      total > 0 ? [`${total} of ${counted(all, "row")} ${total === 1 ? "was" : "were"} dropped: ${account}`] : [],
+      total > 0
+        ? [
+            `${total} of ${counted(all, "row")}${outside ? " in the subset" : ""} ${total === 1 ? "was" : "were"} dropped: ${account}`,
+          ]
+        : [],
   };
 }

@@ -53,7 +53,7 @@ export const NA = named("NA");
 export const isNA = (part: Expression): boolean => part.kind === "name" && part.name === "NA";
 export const membersOf = (list: Syntax): Syntax[] => membersWith(list, toExpression);
 
-const not = (operand: Expression): Expression => ({ kind: "unary", operator: "not", operand, at });
+export const not = (operand: Expression): Expression => ({ kind: "unary", operator: "not", operand, at });
 /** A blank cell is read as missing, so that is what "" can match. */
 const isBlank = (part: Expression): boolean => part.kind === "text" && part.value === "";
 

@@ -91,8 +91,10 @@ function checkStatus(
 function eventOf(frame: ModelFrame, status: Syntax): Expression {
   const expression = toExpression(status);
   const values = frame.values(expression, "the status");
-  const twosOverZeros = values.includes(2)
-    ? values.reduce((lead, code) => lead + Number(code === 2) - Number(code === 0), 0)
+  // A subset in which every status is 1 does not show the coding.
+  const telling = values.includes(0) || values.includes(2) ? values : frame.values(expression, "the status", frame.all);
+  const twosOverZeros = telling.includes(2)
+    ? telling.reduce((lead, code) => lead + Number(code === 2) - Number(code === 0), 0)
     : 0;
   const coding =
     `Code censored and event as 0 and 1, as 1 and 2, or as FALSE and TRUE; or say which is the event, as in ${status.typed} == 2. ` +

@@ -21,7 +21,7 @@ export interface Stratifier {
 
 export const isStrata = ({ kind, value }: Syntax): boolean => kind === "call" && value === "strata";
 
-function argumentsOfStrata({ args, names = [], at }: Syntax): Syntax[] {
+export function argumentsOfStrata({ args, names = [], at }: Syntax): Syntax[] {
   if (args.length === 0) throw errorAt(at, "strata() needs a variable, as in strata(centre).");
   const option = names.find((name) => name !== undefined);
   if (option)

@@ -141,14 +141,27 @@ export function parseFormula(text: string, source: string): Formula {
   return readFormula(tokenise(text, source, "formula"));
 }
 
-export function readFormula(tokens: readonly Token[]): Formula {
+/** An expression on its own, with no "~". */
+export function parseCondition(text: string, source: string): Syntax {
+  const cursor = cursorOn(tokenise(text, source, "formula"));
+  const condition = new Reader(cursor).read();
+  if (cursor.peek().kind !== "end")
+    throw cursor.expected("an operator", 'Test with "==", join tests with "&" or "|", and quote text.');
+  return condition;
+}
+
+function cursorOn(tokens: readonly Token[]): Cursor {
   if (tokens.length > MOST_TOKENS) {
     throw errorAt(
       tokens[MOST_TOKENS].at,
       `the formula has over ${MOST_TOKENS} names and operators. "." stands for all other columns.`,
     );
   }
-  const cursor = new Cursor(tokens);
+  return new Cursor(tokens);
+}
+
+export function readFormula(tokens: readonly Token[]): Formula {
+  const cursor = cursorOn(tokens);
   const reader = new Reader(cursor);
   const left = cursor.sees("~") ? undefined : reader.read();
   cursor.expect(["~"], 'Write a formula as "response ~ terms".');

@@ -132,9 +132,10 @@ export async function withBands(
   results: readonly NpmleResult[],
   options: SampleOptions & SolverChoice & BandOptions,
 ): Promise<NpmleResult[]> {
-  const { replicates = DEFAULT_REPLICATES, seed = DEFAULT_SEED, cluster, intervals, weights, by, truncate } = options;
+  const { replicates = DEFAULT_REPLICATES, seed = DEFAULT_SEED, cluster } = options;
+  const { formula, intervals, subset, weights, by, truncate } = options;
   const [{ name }] = samples[0].sides;
-  const reading = JSON.parse(JSON.stringify({ intervals, weights, by, truncate })) as SampleOptions;
+  const reading = JSON.parse(JSON.stringify({ formula, subset, intervals, weights, by, truncate })) as SampleOptions;
   const groups = results.map((result, g): Group => {
     const clusters = cluster === undefined ? undefined : clustersOf(samples[g].rows, cluster);
     // Bad weights are refused here, where the rows have the user's numbers.

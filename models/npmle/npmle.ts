@@ -12,14 +12,19 @@ import { deliver } from "../search/outcome.ts";
 import { checkChoice } from "../search/search.ts";
 import { bivariate } from "./bivariate.ts";
 import { type BandOptions, withBands } from "./bootstrap.ts";
+import { logRank } from "./log-rank.ts";
 import type { EstimateOptions } from "./maximise.ts";
+import { medianOf } from "./median.ts";
+import { riskTable } from "./risk.ts";
 import { readSamples, type NpmleSample, type SampleOptions } from "./sample.ts";
 import { univariate } from "./univariate.ts";
 
 export type NpmleOptions = SampleOptions & ValueCodes & EstimateOptions & BandOptions;
 
 const RULES = {
+  formula: TEXT,
   intervals: TEXT_BY_NAME,
+  subset: TEXT,
   weights: TEXT,
   by: TEXT,
   truncate: TEXT,
@@ -40,7 +45,19 @@ async function estimateOf(
 ): Promise<NpmleResult> {
   const result = await (sample.sides.length === 1 ? univariate : bivariate)(sample, options, clock, began);
   const latents = Object.fromEntries(sample.sides.map((side) => [side.name, countRows(side)]));
-  return { ...result, censoring: { latents } };
+  if (sample.sides.length > 1) return { ...result, censoring: { latents } };
+  const { weights, totalWeight } = sample.rows;
+  const events = sample.sides[0].upper.reduce(
+    (sum, end, row) => (end < Infinity ? sum + (weights?.[row] ?? 1) : sum),
+    0,
+  );
+  const risk = riskTable(sample);
+  return { ...result, censoring: { latents }, events, ...(weights && { totalWeight }), ...(risk && { risk }) };
+}
+
+function withMedian(result: NpmleResult): NpmleResult {
+  const median = medianOf(result);
+  return median ? { ...result, median } : result;
 }
 
 /** The groups' likelihoods multiply. The verdict is that of the first group to reach no optimum, if any. */
@@ -84,19 +101,25 @@ export async function npmle(data: Data, options: NpmleOptions): Promise<NpmleRes
   const isBootstrap = wantsBootstrap(options, "threads", "cluster");
   checkChoice(options, isBootstrap);
   const source = watched(toTable(data, options));
-  const { samples, warnings } = readSamples(source.table, options);
+  const sampled = readSamples(source.table, options);
+  const { samples, subset, warnings } = sampled;
   if (isBootstrap && samples[0].sides.length > 1) {
     throw new InputError(`A bivariate estimate has no bootstrap. Leave "ci" out, or give one interval.`);
   }
   let results: NpmleResult[] = [];
   for (const sample of samples)
     results.push(await estimateOf(sample, options, clock, sample.group ? performance.now() : began));
-  if (isBootstrap && results.every(({ status }) => status === "optimal"))
-    results = await withBands(source.pack(), samples, results, options);
-  const groups = results.map((each, g) => [samples[g].group?.label ?? "", each] as const);
-  const result = options.by === undefined ? groups[0][1] : together(options.by, groups, began);
+  const isOptimal = results.every(({ status }) => status === "optimal");
+  const tested = isOptimal ? await logRank(sampled, results, options, clock) : {};
+  if (isBootstrap && isOptimal) results = await withBands(source.pack(), samples, results, options);
+  const groups = results.map((each, g) => [samples[g].group?.label ?? "", withMedian(each)] as const);
+  const by = samples[0].group?.by;
+  const result = by === undefined ? groups[0][1] : together(by, groups, began);
   return deliver({
     ...result,
+    ...(options.formula !== undefined && { formula: options.formula.trim().replace(/\s+/g, " ") }),
+    ...(subset && { subset }),
+    ...tested,
     seconds: (performance.now() - began) / 1000,
     warnings: [...warnings, ...result.warnings],
   });

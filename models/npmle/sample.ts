@@ -7,11 +7,19 @@ import type { Rows } from "../../src/binding/rows.ts";
 import { TableScope } from "../../src/binding/scope.ts";
 import { isLogicalColumn, type Table } from "../../src/data/table.ts";
 import { parseInterval } from "../../src/language/parse.ts";
-import type { Expression } from "../../src/language/syntax.ts";
+import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
+import { indicesBelow } from "../../src/numerics/vector.ts";
+import type { Subset } from "../../src/result/result.ts";
+import { choose, number } from "../formula/expression.ts";
+import { ModelFrame } from "../formula/model-frame.ts";
+import { selectSubset, type SubsetOption } from "../formula/subset.ts";
+import { type Group, readFormula } from "./formula.ts";
 
-export interface SampleOptions {
+export interface SampleOptions extends SubsetOption {
+  /** As in R: "Surv(time, status) ~ sex". Each combination of the terms' values gets an estimate of its own. */
+  readonly formula?: string;
   /** One censored variable, or two, such as `{ t: "(lo, hi]" }`. Each end is an expression of columns. */
-  readonly intervals: Readonly<Record<string, string>>;
+  readonly intervals?: Readonly<Record<string, string>>;
   /** A column of frequency weights. */
   readonly weights?: string;
   /** A column, each of whose values gets an estimate of its own. */
@@ -30,10 +38,20 @@ export interface Side {
 }
 
 export interface NpmleSample {
-  readonly group?: { readonly by: string; readonly label: string };
+  readonly group?: Group;
   readonly rows: Rows;
   readonly sides: readonly Side[];
   readonly window?: Side;
+}
+
+export type SampleReader = (rows: Rows) => NpmleSample;
+
+export interface Samples {
+  readonly samples: readonly NpmleSample[];
+  /** For rows of several groups together. */
+  readonly read: SampleReader;
+  readonly subset?: Subset;
+  readonly warnings: readonly string[];
 }
 
 /** What messages call the sample. */
@@ -70,9 +88,13 @@ function groupsOf(rows: Rows, by: string): [NpmleSample["group"], Rows][] {
     .map(([value, list]) => [{ by, label: label(value) }, rows.select(Int32Array.from(list))]);
 }
 
-function checkCount({ intervals, truncate }: SampleOptions): void {
+function checkCount({ formula, by, intervals, truncate }: SampleOptions): void {
+  if (formula !== undefined && by !== undefined)
+    throw new InputError(`"by" cannot go with a formula. Make ${by} one of its terms.`);
+  if (formula !== undefined) return;
   const count = Object.keys(intervals ?? {}).length;
-  if (count === 0) throw new InputError(`Say what to estimate: give "intervals", such as { t: "(lo, hi]" }.`);
+  if (count === 0)
+    throw new InputError(`Say what to estimate: give a "formula", or "intervals" such as { t: "(lo, hi]" }.`);
   if (count > 2)
     throw new InputError(`There are ${count} intervals, and npmle takes one or two. Leave the others out.`);
   if (count === 2 && truncate !== undefined) {
@@ -80,46 +102,60 @@ function checkCount({ intervals, truncate }: SampleOptions): void {
   }
 }
 
-export function readSamples(table: Table, options: SampleOptions): { samples: NpmleSample[]; warnings: string[] } {
+export function readSamples(table: Table, options: SampleOptions): Samples {
   checkCount(options);
-  const { intervals, weights, by, truncate } = options;
+  const { formula, by } = options;
   const scope = new TableScope(table);
-  const written: Expression[] = [];
-  const reader = (name: string, text: string, source: string): ((rows: Rows) => Side) => {
-    const interval = parseInterval(text, source);
-    written.push(interval.lower, interval.upper);
-    return (rows) => {
-      const ends = scope.ends(rows, { ...interval, name }, { asWritten: true });
-      return { name, ...resolveOpenEnds(rows, interval, ends) };
-    };
-  };
-  const sides = Object.entries(intervals).map(([name, text]) => reader(name, text, `interval ${name}`));
-  const window = truncate === undefined ? undefined : reader("the sampling window", truncate, "truncate");
-
-  let all = scope.rows;
-  if (weights !== undefined) {
-    requireColumn(table, weights, "weights");
-    const column: Expression = { kind: "name", name: weights, at: { source: "weights", line: 1, column: 1 } };
-    all = scope.weighted(column);
+  const frame = new ModelFrame(table, [], [], scope);
+  const intervals = new Map(
+    Object.entries(options.intervals ?? {}).map(([name, text]) => [name, parseInterval(text, `interval ${name}`)]),
+  );
+  const truncate = options.truncate === undefined ? undefined : parseInterval(options.truncate, "truncate");
+  let weights: Expression | undefined;
+  if (options.weights !== undefined) {
+    requireColumn(table, options.weights, "weights");
+    weights = { kind: "name", name: options.weights, at: { source: "weights", line: 1, column: 1 } };
   }
-  const groups = by === undefined ? [[undefined, all] as const] : groupsOf(all, by);
-  const samples = groups.map(([group, rows]) => ({
-    group,
+  const { outside, subset, warnings: ofSubset = [] } = selectSubset(frame, options.subset) ?? {};
+  const reading =
+    formula === undefined ? undefined : readFormula(frame, { formula, intervals, truncate, weights, outside });
+  const variables = reading ? [[reading.name, reading.response] as const] : [...intervals];
+  const window = reading ? reading.window : truncate;
+  const sideOf = (rows: Rows, name: string, interval: IntervalExpression): Side => {
+    const ends = scope.ends(rows, { ...interval, name }, { asWritten: true });
+    return { name, ...resolveOpenEnds(rows, interval, ends) };
+  };
+  const read: SampleReader = (rows) => ({
     rows,
-    sides: sides.map((side) => side(rows)),
-    window: window?.(rows),
-  }));
-  const weightless = table.rows - all.count;
+    sides: variables.map(([name, interval]) => sideOf(rows, name, interval)),
+    window: window && sideOf(rows, "the sampling window", window),
+  });
+
+  const weighted = scope.weighted(
+    reading ? reading.weight : outside ? choose(outside, number(0), weights ?? number(1)) : weights,
+  );
+  // Weights that only drop rows have done their work.
+  const all =
+    weights || weighted.isTable
+      ? weighted
+      : scope.rows.select(indicesBelow(weighted.count).map((row) => weighted.indexInTable(row)));
+  const groups = reading?.groupsOf(all) ?? (by === undefined ? [[undefined, all] as const] : groupsOf(all, by));
+  const samples = groups.map(([group, rows]) => ({ group, ...read(rows) }));
+  const offered = `${subset?.rows ?? table.rows} rows${subset ? " in the subset" : ""}`;
+  const weightless = frame.rows.count - all.count;
   const ungrouped = groups.reduce((left, [, rows]) => left - rows.count, all.count);
+  const written = [...variables.map(([, interval]) => interval), ...(window ? [window] : [])];
   const warnings = [
     ...(table.warnings ?? []),
-    ...(weightless > 0 ? [`${weightless} of ${table.rows} rows have weight 0, and take no part.`] : []),
-    ...(ungrouped > 0 ? [`${ungrouped} of ${table.rows} rows have no value of ${by}, and take no part.`] : []),
+    ...ofSubset,
+    ...(reading?.warnings ?? []),
+    ...(weightless > 0 ? [`${weightless} of ${offered} have weight 0, and take no part.`] : []),
+    ...(ungrouped > 0 ? [`${ungrouped} of ${offered} have no value of ${by}, and take no part.`] : []),
     ...all.columns.warnings,
     ...neverZeroWarnings(
       all.columns,
-      written.map((end) => scope.read(end, "data", "an end")),
+      written.flatMap(({ lower, upper }) => [lower, upper]).map((end) => scope.read(end, "data", "an end")),
     ),
   ];
-  return { samples, warnings };
+  return { samples, read, subset, warnings };
 }

@@ -108,6 +108,21 @@ export interface Censoring {
   readonly latents: Readonly<Record<string, RowCounts>>;
 }
 
+/** The option `subset`: the condition holds in `rows` of the data's rows, and is NA in `missing`. */
+export interface Subset {
+  readonly condition: string;
+  readonly rows: number;
+  readonly of: number;
+  readonly missing: number;
+}
+
+/** A statistic that is referred to the chi-square law. */
+export interface Test {
+  readonly statistic: number;
+  readonly df: number;
+  readonly p: number;
+}
+
 /** What every result says of its run. */
 export interface Outcome {
   readonly format: "censopt-fit/1";
@@ -366,6 +381,31 @@ export interface Quantile extends Span {
   readonly p: number;
 }
 
+/** At each time of an event, a censoring or an entry, in ascending order: the rows' total weights. */
+export interface RiskTable {
+  readonly times: readonly number[];
+  /** Those that could have been seen to fail at that time. */
+  readonly atRisk: readonly number[];
+  readonly events: readonly number[];
+  readonly censored: readonly number[];
+  /** Present under truncation. */
+  readonly entered?: readonly number[];
+}
+
+/** A figure is null where it is not reached; so is the estimate where it is an interval, which `quantiles` has. */
+export type Median = Pick<Estimate, "estimate" | "lower" | "upper">;
+
+export interface LogRank extends Test {
+  readonly name: "log-rank";
+  /** The first is that of the risk sets; the second goes with Finkelstein's scores. */
+  readonly variance: "hypergeometric" | "permutation";
+  /** The variables whose groups are compared, and those within whose levels they are. */
+  readonly by: string;
+  readonly strata?: string;
+  /** Each group's events, observed less expected. */
+  readonly scores: Readonly<Record<string, number>>;
+}
+
 /** A nonparametric estimate. With `by`, the estimates are in `groups`, and `n`, `logLik` and `gap` are their sums. */
 export interface NpmleResult extends Outcome {
   readonly n: number;
@@ -387,7 +427,18 @@ export interface NpmleResult extends Outcome {
   readonly bootstrap?: Bootstrap;
   /** Whether no other masses fit as well. Null where that is not known. */
   readonly unique: boolean | null;
-  /** The column whose levels are the keys of `groups`. */
+  /** In one dimension: the weight of the rows with a finite upper end, and with `weights` that of all the rows. */
+  readonly events?: number;
+  readonly totalWeight?: number;
+  readonly median?: Median;
+  /** Present where the rows are exact or right-censored, with or without late entry. */
+  readonly risk?: RiskTable;
+  readonly formula?: string;
+  readonly subset?: Subset;
+  /** With several groups in one dimension: the test, or why there is none, in words that follow "because". */
+  readonly test?: LogRank;
+  readonly untested?: string;
+  /** The column whose levels are the keys of `groups`. A formula's variables, and their levels, are joined by ", ". */
   readonly by?: string;
   readonly groups?: Readonly<Record<string, NpmleResult>>;
 }

@@ -148,6 +148,9 @@ const DISTRIBUTION = dictionary(
   list(record({ at: FIGURE, estimate: SHARE, se: FIGURE, lower: FIGURE, upper: FIGURE })),
 );
 
+const TEST = { statistic: NUMBER, df: COUNT, p: SHARE };
+const SUBSET = record({ condition: TEXT, rows: COUNT, of: COUNT, missing: COUNT });
+
 const CHECK = record({
   kind: oneOf("dependence", "support"),
   latent: TEXT,
@@ -286,6 +289,31 @@ const NPMLE = record({
   bootstrap: optional(BOOTSTRAP),
   quantiles: optional(dictionary(list(record({ ...SPAN, p: LEVEL })))),
   joint: optional(list(record({ sides: dictionary(record(SPAN)), mass: SHARE, range: optional(RANGE) }))),
+  events: optional(SHARE),
+  totalWeight: optional(POSITIVE),
+  median: optional(record({ estimate: FIGURE, lower: FIGURE, upper: FIGURE })),
+  risk: optional(
+    record({
+      times: list(NUMBER),
+      atRisk: list(SHARE),
+      events: list(SHARE),
+      censored: list(SHARE),
+      entered: optional(list(SHARE)),
+    }),
+  ),
+  formula: optional(TEXT),
+  subset: optional(SUBSET),
+  test: optional(
+    record({
+      name: oneOf("log-rank"),
+      ...TEST,
+      variance: oneOf("hypergeometric", "permutation"),
+      by: TEXT,
+      strata: optional(TEXT),
+      scores: dictionary(NUMBER),
+    }),
+  ),
+  untested: optional(TEXT),
   by: optional(TEXT),
   groups: optional(dictionary((value, at) => npmleFault(value, at))),
 });
@@ -302,7 +330,14 @@ function emptyFault({ status, latents, joint, groups }: NpmleResult, at: string)
 function npmleFault(value: unknown, at: string): Fault | undefined {
   const fault = faultOf(NPMLE, value, at) ?? emptyFault(value as NpmleResult, at);
   if (fault) return fault;
-  const { latents, distribution = {}, joint = [] } = value as NpmleResult;
+  const { latents, distribution = {}, joint = [], risk } = value as NpmleResult;
+  if (
+    risk &&
+    [risk.atRisk, risk.events, risk.censored, risk.entered ?? risk.times].some(
+      ({ length }) => length !== risk.times.length,
+    )
+  )
+    return `each list in ${at && `${at}.`}risk must have an entry for each time`;
   const names = Object.keys(latents);
   const hasSides = ({ sides }: JointMass): boolean =>
     names.length === 2 && Object.keys(sides).length === 2 && names.every((name) => Object.hasOwn(sides, name));
