@@ -14,6 +14,8 @@ export interface BaselineCall {
   readonly lo: Node;
   readonly hi: Node;
   readonly isTaken: Node;
+  /** Whether the likelihood is divided by it, so that it says who was at risk and not what was seen. */
+  readonly isWindow: boolean;
 }
 
 /** `root` is as written. */
@@ -21,6 +23,7 @@ export function baselineCalls({ graph, logScale, families, scope, model }: Lower
   if (scope.baselines.length === 0) return [];
   const reached = new Map([[root, graph.one]]);
   const calls: BaselineCall[] = [];
+  const above = new Set(walk([root], ({ op, args }) => (op === "div" ? [args[0]] : args)));
   for (const node of walk([root]).reverse()) {
     const isTaken = reached.get(node) as Node;
     node.args.forEach((arg, k) => {
@@ -38,7 +41,7 @@ export function baselineCalls({ graph, logScale, families, scope, model }: Lower
         `the ends of ${families[node.value].name} use a latent or a parameter. The baseline ${name} jumps at times that the data give, ` +
           `and such ends, as from a censored origin, give none. Use a parametric family, such as weibull or royston.`,
       );
-    calls.push({ baseline, lo, hi, isTaken });
+    calls.push({ baseline, lo, hi, isTaken, isWindow: !above.has(node) });
   }
   return calls;
 }

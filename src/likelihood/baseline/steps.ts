@@ -44,7 +44,7 @@ export class Steps {
 
   constructor(kernels: readonly Kernel[], rows: Rows) {
     const calls = kernels.flatMap(({ baselineCalls, isWhole }) =>
-      baselineCalls.map((call) => ({ ...call, isWindow: isWhole })),
+      baselineCalls.map((call) => ({ ...call, isWindow: isWhole || call.isWindow })),
     );
     const reads = kernels.flatMap(({ variables }) => variables.flatMap(({ step }) => step ?? []));
     let count = 0;

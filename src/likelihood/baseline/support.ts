@@ -92,7 +92,7 @@ function keysOfEnd(
 /** `nodes` are the times at which the kernels read the baseline. The jumps are numbered from `offset`. */
 export function supportOf(
   baseline: Baseline,
-  calls: readonly (BaselineCall & { readonly isWindow: boolean })[],
+  calls: readonly BaselineCall[],
   nodes: readonly Node[],
   rows: Rows,
   offset: number,
