@@ -15,6 +15,7 @@ import type { Replicate, TaskKind } from "../../src/parallel/task.ts";
 import { bindText, refit } from "../fitted/refit.ts";
 import { preparePilot } from "../fitted/pilot.ts";
 import { fromPilot, type Pilot } from "../formula/random-effects.ts";
+import { absorbedParameters } from "../search/absorbed.ts";
 import { findSolver, type SolverChoice } from "../search/outcome.ts";
 import type { Run } from "../search/run.ts";
 import { ZeroVariance } from "../search/zero-variance.ts";
@@ -46,10 +47,11 @@ export interface FitPayload {
   readonly curves?: readonly { readonly name: string; readonly at: Float64Array }[];
 }
 
-/** Where the fit holds a family's shapes at an edge, so do the refits. Freed, they would chase repeated rows. */
+/** Where the fit holds a family's shapes at an edge, or what a baseline takes up, so do the refits. Freed, shapes would chase repeated rows. */
 function withEdgesHeld(bound: Bound, { point, hasError }: FitPayload): Bound {
   const shapes = shapesOf(bound).flatMap((each) => each.shapes.map(({ parameter }) => parameter));
-  return changed(bound, new Map(shapes.filter((j) => !hasError[j]).map((j) => [j, heldAt(point[j])])));
+  const held = [...shapes, ...absorbedParameters(bound)];
+  return changed(bound, new Map(held.filter((j) => !hasError[j]).map((j) => [j, heldAt(point[j])])));
 }
 
 /** A resample's rows are among the estimate's, so each is possible there. */

@@ -27,6 +27,7 @@ import { preparePilot } from "../fitted/pilot.ts";
 import { fromPilot, type Pilot } from "../formula/random-effects.ts";
 import type { Written } from "../formula/write.ts";
 import { withProfiles } from "../profile/profile.ts";
+import { absorbedParameters, absorbedWarnings, withHeld, withLost } from "../search/absorbed.ts";
 import { explainConflict } from "../search/conflict.ts";
 import { withShapeWarnings } from "../search/edge-warnings.ts";
 import { likelihoodSubject } from "../search/likelihood-subject.ts";
@@ -94,7 +95,10 @@ export async function estimate(
   onOptimum: (optimum: Optimum) => void,
 ): Promise<FitResult> {
   checkChoice(options, options.ci === "bootstrap");
-  const bound = withinLimits(bind(written.model, table, withBuiltIn(options.families)));
+  const free = withinLimits(bind(written.model, table, withBuiltIn(options.families)));
+  // A formula has refused such terms already.
+  const absorbed = written.design ? [] : absorbedParameters(free);
+  const bound = withHeld(free, absorbed);
   refuseUnidentifiedLaws(bound);
   const families = familiesCalled(written.model, options.families ?? []);
   return withSweepThreads(bound, families, options.threads, async (runShares) => {
@@ -102,7 +106,7 @@ export async function estimate(
       const start = written.pilot && (await pilotStart(table, written.pilot, options, clock));
       return clock.limit(() => prepareLikelihood(bound, { runShares, start }));
     });
-    if (prepared) return conclude(prepared, written, options, clock, onOptimum);
+    if (prepared) return conclude(prepared, absorbed, written, options, clock, onOptimum);
     const { model, design } = written;
     return deliver({
       ...unstarted(model, options, warningsOfInput(written, bound), clock),
@@ -123,6 +127,7 @@ export async function estimate(
 
 async function conclude(
   unrefined: PreparedLikelihood,
+  absorbed: readonly number[],
   written: Written,
   options: EstimateOptions,
   clock: Clock,
@@ -152,7 +157,7 @@ async function conclude(
   );
 
   const level = options.level ?? 0.95;
-  const plain = solution.status === "optimal" ? covariance(posed, solution) : undefined;
+  const plain = solution.status === "optimal" ? withLost(covariance(posed, solution), absorbed) : undefined;
   const spread = plain && isRobust ? sandwich(plain, posed, solution.x, prepared.likelihood, clusters) : plain;
   const tables = estimates({ ...prepared, posed }, solution.x, spread, level);
   if (plain && latents.length > 0)
@@ -194,6 +199,7 @@ async function conclude(
         ...ofFamilies,
         ...warningsOfInput(written, bound),
         ...eventless,
+        ...absorbedWarnings(bound, absorbed),
         ...ofIntegrals,
         ...unidentifiedLawWarnings(
           bound,

@@ -75,7 +75,12 @@ async function sidesOf(optimum: Optimum, node: Node, ends: readonly number[], is
   const isHeld = isFixed && quantity.uses.length > 0 && hasOnlyEqualities(optimum) && norm(gradient) > 0;
   // A mean under `uniform()` is a function of the data alone.
   const isConstant = node.uses === 0 || (quantity.uses.length === 0 && norm(gradient) === 0 && !quantity.isLinear);
-  if (!Number.isFinite(centre) || isConstant || isHeld) return undefined;
+  // What a baseline takes up is held for the fit, and could be anything.
+  const isAbsorbed =
+    bound.model.baselines.length > 0 &&
+    !covariance.estimable(gradient) &&
+    posed.parameters.some(({ lower, upper }, j) => lower === upper && gradient[j] !== 0);
+  if (!Number.isFinite(centre) || isConstant || isHeld || isAbsorbed) return undefined;
   const se = isFixed || !covariance.estimable(gradient) ? 0 : Math.sqrt(dot(gradient, covariance.times(gradient)));
   const unit = Math.min(se || norm(gradient) / Math.sqrt(-posed.factor) || 1e-3, isLinked ? 1 : Infinity);
 

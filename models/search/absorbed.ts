@@ -1,0 +1,71 @@
+/**
+ * Finds the parameters that a baseline takes up, such as an intercept: H(y) · exp(eta) is the same if each stratum's H
+ * makes up for them. Left free, they only add rounding for the driver to chase. So they are held, and said to be lost.
+ */
+import { listed } from "../../src/base/wording.ts";
+import type { Bound } from "../../src/binding/bind.ts";
+import { changed, heldAt } from "../../src/binding/family-bounds.ts";
+import { differentiator } from "../../src/expressions/differentiate.ts";
+import { ROW, walk, type Node } from "../../src/expressions/node.ts";
+import { proportionalIn } from "../../src/families/formulas.ts";
+import { baselineOf } from "../../src/families/stated.ts";
+import type { Covariance } from "../../src/inference/covariance.ts";
+
+export function absorbedParameters({
+  model,
+  graph,
+  families,
+  logScale,
+  scope,
+  sample,
+  kernel,
+  given,
+  priors,
+}: Bound): number[] {
+  if (scope.baselines.length === 0 || model.constraints.length > 0) return [];
+  const roots = [kernel, given, ...priors].filter((root) => root !== undefined);
+  const isCall = ({ op, value }: Node): boolean => op === "family" && baselineOf(families[value]) !== undefined;
+  const outside = new Set(walk(roots, (node) => (isCall(node) ? [] : node.args)));
+  const calls = [...outside].filter(isCall);
+  if (!calls.every(({ value }) => proportionalIn(families[value]))) return [];
+  const isAbsorbed = (leaf: Node): boolean => {
+    const slopeOf = differentiator(graph, leaf);
+    return scope.baselines.every(({ name, stratum }) => {
+      const own = calls.filter(({ value }) => baselineOf(families[value]) === name);
+      const [slope, ...others] = new Set(own.map(({ args }) => slopeOf(logScale.plain(args[2]))));
+      if (others.length > 0 || slope.uses & ~ROW) return false;
+      const [levels, ofLevel] = [sample.rows.values(stratum), new Map<number, number>()];
+      return sample.rows
+        .compute(slope)
+        .every((value, row) => value === (ofLevel.get(levels[row]) ?? (ofLevel.set(levels[row], value), value)));
+    });
+  };
+  return model.parameters.flatMap(({ lower, upper }, j) =>
+    lower === -Infinity && upper === Infinity && !outside.has(scope.parameters[j]) && isAbsorbed(scope.parameters[j])
+      ? j
+      : [],
+  );
+}
+
+export const withHeld = (bound: Bound, absorbed: readonly number[]): Bound =>
+  changed(bound, new Map(absorbed.map((j) => [j, heldAt(bound.model.parameters[j].start ?? 0)])));
+
+/** Whatever moves with such a parameter has no standard error, where one that is merely held would add no variance. */
+export function withLost(covariance: Covariance, absorbed: readonly number[]): Covariance {
+  if (absorbed.length === 0) return covariance;
+  const isClear = (gradient: Float64Array): boolean => absorbed.every((j) => gradient[j] === 0);
+  return {
+    ...covariance,
+    estimable: (gradient) => isClear(gradient) && covariance.estimable(gradient),
+    fixed: (gradient) => isClear(gradient) && covariance.fixed(gradient),
+    caveats: covariance.caveats.filter((caveat) => !("parameter" in caveat && absorbed.includes(caveat.parameter))),
+  };
+}
+
+export function absorbedWarnings({ model }: Bound, absorbed: readonly number[]): string[] {
+  if (absorbed.length === 0) return [];
+  const names = listed(absorbed.map((j) => model.parameters[j].label));
+  return [
+    `${names} ${absorbed.length > 1 ? "are" : "is"} not identified: the baseline takes up an intercept, and any term that is constant within each stratum. The other estimates are those of the model without such terms.`,
+  ];
+}
