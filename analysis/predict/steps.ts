@@ -134,19 +134,22 @@ function quantileEstimator(cells: Cells, law: Law, strata: Strata, finish: Finis
 }
 
 export const stepEstimator = (type: string, cells: Cells, law: Law, strata: Strata, finish: Finish): Estimator =>
-    type === "quantile"
-      ? quantileEstimator(cells, law, strata, finish)
-      : curveEstimator(cells, law, strata, type === "cumhazard", finish);
+  type === "quantile"
+    ? quantileEstimator(cells, law, strata, finish)
+    : curveEstimator(cells, law, strata, type === "cumhazard", finish);
 
 export const ROUGH_BANDS =
-  "With interval-censored rows a baseline converges more slowly than Wald intervals assume, so those of the curve are only approximate.";
+  "With interval-censored rows a baseline converges more slowly than Wald intervals assume, so those of the curve are only approximate, and may be too narrow.";
 
 /** What holds of any curve from these step functions. */
 export function stepWarnings(curves: readonly StepFunction[]): string[] {
   const entry = curves.reduce((latest, { saved }) => Math.max(latest, saved.entry ?? 0), 0);
-  const where = curves.length > 1 ? `in its stratum, which is as late as ${showNumber(entry)}` : `at ${showNumber(entry)}`;
+  const where =
+    curves.length > 1 ? `in its stratum, which is as late as ${showNumber(entry)}` : `at ${showNumber(entry)}`;
   return [
     ...(curves.some(({ hasIntervals, saved }) => hasIntervals && saved.errors) ? [ROUGH_BANDS] : []),
-    ...(entry > 0 ? [`Nothing is known of failures before the first entry ${where}. The curve takes there to be none.`] : []),
+    ...(entry > 0
+      ? [`Nothing is known of failures before the first entry ${where}. The curve takes there to be none.`]
+      : []),
   ];
 }

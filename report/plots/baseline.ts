@@ -10,7 +10,7 @@ import type { Strata } from "../../models/fitted/strata.ts";
 import type { Columns } from "../../src/data/from.ts";
 import { waldInterval } from "../../src/inference/wald.ts";
 import type { FitResult } from "../../src/result/result.ts";
-import { counted, percent } from "../numbers.ts";
+import { counted, percent, plain } from "../numbers.ts";
 import { type Figure, type Figures, type Layer, type PlotPoint, refusal, series, type Source } from "./figure.ts";
 
 const MOST_STEPS = 500;
@@ -74,7 +74,8 @@ function stepLayers(
 }
 
 function stepNotes(layers: readonly Layer[], curves: readonly StepFunction[], level: number): string[] {
-  const has = (mark: string): boolean => layers.some((layer) => layer.mark === mark && "points" in layer && layer.points.length > 0);
+  const has = (mark: string): boolean =>
+    layers.some((layer) => layer.mark === mark && "points" in layer && layer.points.length > 0);
   const longest = Math.max(...curves.map(({ count }) => count));
   return [
     has("band") && `The pale shading is a pointwise ${percent(level)} confidence band.`,
@@ -110,7 +111,7 @@ export function stepCurves(
 }
 
 function baselineFigure(fitted: Fitted, name: string): Figure {
-  const { level } = fitted.result;
+  const { level, design } = fitted.result;
   const all = fitted.curves.filter(({ saved, count }) => saved.name === name && count > 0);
   if (all.length === 0) throw refusal("baseline", `${name} has no finite jump.`);
   const curves = all.slice(0, MOST_STRATA);
@@ -120,7 +121,10 @@ function baselineFigure(fitted: Fitted, name: string): Figure {
     const heights = jumps.map((jump): Height => {
       const [estimate, steps] = [curve.after(jump), new StepGradient()];
       steps.add(curve, jump, 1);
-      return { estimate, ...waldInterval(estimate, delta.standardError(new Float64Array(fitted.size), steps), level, 0) };
+      return {
+        estimate,
+        ...waldInterval(estimate, delta.standardError(new Float64Array(fitted.size), steps), level, 0),
+      };
     });
     const { by, stratum } = curve.saved;
     return stepLayers(curve, jumps, heights, 0, { index, label: by && `${by} = ${stratum}` });
@@ -132,10 +136,15 @@ function baselineFigure(fitted: Fitted, name: string): Figure {
     layers,
     notes: [
       ...stepNotes(layers, curves, level),
+      ...(design?.centres ?? []).map(
+        (centre) => `The predictor measures ${centre.name} from ${plain(centre.value, 8)}.`,
+      ),
       ...(curves.some(({ saved }) => saved.last) ? ["An infinite last jump is not drawn."] : []),
       ...(curves.length < all.length ? [`Only the first ${MOST_STRATA} of ${all.length} strata are drawn.`] : []),
       ...(delta.met.noBands ? [delta.whyNoBands] : []),
-      ...(delta.met.unsure.size > 0 ? ["There is no band, as the baseline moves with what the fit did not identify."] : []),
+      ...(delta.met.unsure.size > 0
+        ? ["There is no band, as the baseline moves with what the fit did not identify."]
+        : []),
       ...(delta.met.knownMasses ? ["The latents' masses are taken as known, so the band may be too narrow."] : []),
       ...stepWarnings(curves),
     ],
