@@ -1,4 +1,5 @@
 /** What a summary says of a diagnosis: the findings first, then the figures behind them. */
+import { untestedBecause } from "../analysis/diagnose/constancy/findings.ts";
 import type { Against, Diagnosis } from "../analysis/diagnose/diagnosis.ts";
 import type { Result } from "../src/result/result.ts";
 import { copyable } from "./checks.ts";
@@ -45,6 +46,26 @@ export function trendNotes({ against }: Diagnosis): string[] {
   );
 }
 
+export const constancyTitle = ({ constancy }: Diagnosis): string =>
+  `Score tests of constant effects${constancy?.against ? `, against ${constancy.against}` : ""}`;
+
+/** None if nothing was tested. */
+export function constancyColumns({ constancy }: Diagnosis): TextColumn[] {
+  if (!constancy?.overall) return [];
+  const rows = Object.entries(constancy.terms);
+  if (rows.length > 1) rows.push(["All terms", constancy.overall]);
+  return [
+    { heading: "Term", align: "left", cells: rows.map(([name]) => name) },
+    { heading: "Chi-square", align: "right", cells: rows.map(([, { statistic }]) => fixed(statistic, 3)) },
+    { heading: "df", align: "right", cells: rows.map(([, { df }]) => String(df)) },
+    { heading: "p-value", align: "right", cells: rows.map(([, { p }]) => (p === null ? MISSING : pValue(p))) },
+  ];
+}
+
+/** With a baseline, the findings have said why the tests were left out. */
+export const constancyNotes = ({ constancy, baseline }: Diagnosis): readonly string[] =>
+  constancy?.skipped && !baseline ? [untestedBecause(constancy.skipped)] : (constancy?.notes ?? []);
+
 export function residualLine({ residuals: { n, seed, mean, sd, skewness, kurtosis, censored } }: Diagnosis): string {
   return (
     `Randomised residuals of ${counted(n, "row")}, ${plain(100 * censored, 3)}% censored (seed ${seed}): ` +
@@ -55,8 +76,13 @@ export function residualLine({ residuals: { n, seed, mean, sd, skewness, kurtosi
 export function diagnosisSections(result: Result): string[][] {
   if (!isDiagnosis(result)) return [];
   const tests = Object.keys(result.against).length > 0;
+  const columns = constancyColumns(result);
   return [
     ["Findings", ...result.findings.flatMap((finding) => copyable(result, `- ${finding}`))],
+    [
+      ...(columns.length > 0 ? [constancyTitle(result), ...table(columns).map((line) => `  ${line}`)] : []),
+      ...constancyNotes(result).flatMap(paragraph),
+    ],
     tests
       ? [
           "Tests for a trend in the residuals",

@@ -7,7 +7,15 @@ import { checkResult } from "../src/result/saved.ts";
 import { bandSections, bootstrapLines } from "./bootstrap.ts";
 import { rowLines } from "./censoring.ts";
 import { effectSections } from "./clusters.ts";
-import { isDiagnosis, residualLine, trendColumns, trendNotes } from "./diagnosis.ts";
+import {
+  constancyColumns,
+  constancyNotes,
+  constancyTitle,
+  isDiagnosis,
+  residualLine,
+  trendColumns,
+  trendNotes,
+} from "./diagnosis.ts";
 import { estimateColumns, valueTable } from "./estimates.ts";
 import { STYLE } from "./html-style.ts";
 import { latentSections } from "./laws.ts";
@@ -128,9 +136,11 @@ function kindOf(result: Result): string {
 function diagnosisParts(result: Result): [findings: string, checks: string] {
   if (!isDiagnosis(result)) return ["", ""];
   const notes = [...trendNotes(result), residualLine(result)].map((note) => prose([note]));
+  const [columns, remarks] = [constancyColumns(result), constancyNotes(result).map((note) => prose([note]))];
+  const constancy = section(constancyTitle(result), columns.length > 0 ? tableOf(columns) : "", ...remarks);
   return [
     section("Findings", list(result.findings)),
-    section("Trends in the residuals", tableOf(trendColumns(result)), ...notes),
+    constancy + section("Trends in the residuals", tableOf(trendColumns(result)), ...notes),
   ];
 }
 

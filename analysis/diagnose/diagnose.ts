@@ -12,6 +12,8 @@ import type { FitResult } from "../../src/result/result.ts";
 import { Observed } from "../residuals/observed.ts";
 import { randomised } from "../residuals/randomised.ts";
 import { residuals, type Residuals } from "../residuals/residuals.ts";
+import { constancyOf } from "./constancy/constancy.ts";
+import { constancyFindings } from "./constancy/findings.ts";
 import type { Smoothing } from "./covariate-order.ts";
 import { covariateOf, defaultCovariates, ownTerms, refuseResponse } from "./covariate.ts";
 import type { Against, Diagnosis, ResidualSummary } from "./diagnosis.ts";
@@ -81,7 +83,7 @@ function summaryOf({ reopened, weighting }: DiagnosticSample, given: Residuals, 
   return summarise(all, kept.filter((k) => censoring[k] !== "none").length / Math.max(1, kept.length), seed);
 }
 
-/** Checks an optimal fit on its own data: trend tests and functional forms, and the shape of its residuals. */
+/** Checks an optimal fit on its own data: whether its effects are constant, trend tests and functional forms, and the shape of its residuals. */
 export async function diagnose(result: FitResult, data: Data, options: DiagnoseOptions = {}): Promise<Diagnosis> {
   checkOptions("diagnose", options, RULES);
   const {
@@ -94,8 +96,8 @@ export async function diagnose(result: FitResult, data: Data, options: DiagnoseO
     signal,
     onReplicate,
   } = options;
-  const whole = new Reopened(readFitted(result, "diagnose"), tableFor(result, data));
-  if (whole.strata.length > 0) throw new InputError("diagnose does not serve a model with a baseline.");
+  const [fitted, table] = [readFitted(result, "diagnose"), tableFor(result, data)];
+  const whole = new Reopened(fitted, table);
   // This also refuses a model with no law for its response, and data that are not the fit's.
   const given = await residuals(result, data, { seed });
   const texts = [...new Set(options.against === undefined ? defaultCovariates(whole) : [options.against].flat())];
@@ -129,13 +131,17 @@ export async function diagnose(result: FitResult, data: Data, options: DiagnoseO
   });
   const summary = summaryOf(sample, given, seed);
   const rightCensored = 1 - exposures.event.reduce((sum, event) => sum + event, 0) / count;
+  const constancy = constancyOf(fitted, table);
+  const ofTerms = constancyFindings(constancy, result);
+  const ofResiduals = findingsOf(against, summary, rightCensored, result, ofTerms.faults);
   return Object.freeze({
     ...result,
     warnings: [...new Set([...result.warnings, ...given.warnings])],
     ...deepFreeze({
       against: Object.fromEntries(against),
       residuals: summary,
-      findings: [...findingsOf(against, summary, rightCensored, result.checks), ...clusterFindings(result)],
+      constancy,
+      findings: [...ofResiduals, ...ofTerms.remarks, ...clusterFindings(result)],
     }),
   });
 }

@@ -69,11 +69,32 @@ export interface ResidualSummary {
   readonly outliers: readonly { readonly row: number; readonly residual: number }[];
 }
 
+/** Null where there is no test, and `notes` says why. */
+export interface ScoreTest {
+  readonly statistic: number | null;
+  readonly df: number;
+  readonly p: number | null;
+}
+
+/** Whether each term's effect is constant. */
+export interface Constancy {
+  /** "time" for a family over a baseline, and otherwise the name of the family's scale. Null if nothing was tested. */
+  readonly against: string | null;
+  readonly terms: Readonly<Record<string, ScoreTest>>;
+  /** Of all the terms at once. */
+  readonly overall: ScoreTest | null;
+  readonly notes: readonly string[];
+  /** Why the tests were left out, in words that follow "because". */
+  readonly skipped?: string;
+}
+
 /** A fit's result, with what its residuals say of it. */
 export interface Diagnosis extends FitResult {
   /** By each expression as typed. */
   readonly against: Readonly<Record<string, Against>>;
   readonly residuals: ResidualSummary;
+  /** Absent from a diagnosis that was saved before there were such tests. */
+  readonly constancy?: Constancy;
   /** Plain sentences on what looks wrong, or that nothing does. */
   readonly findings: readonly string[];
 }

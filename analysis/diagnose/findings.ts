@@ -1,6 +1,7 @@
 /**
  * Says in words what looks wrong. Each check has a share of the chance of a false alarm, so that a true model seldom
- * draws any: 2.5% for the trends together, 0.5% each for spread, skewness and tails, and 0.5% for the outliers together.
+ * draws any: 2.5% for the trends together, 2.5% for the constancy of the terms together, 0.5% each for spread, skewness
+ * and tails, and 0.5% for the outliers together.
  *
  * The pitfall: sample skewness and kurtosis are far from normal even in hundreds of rows. They are judged by
  * D'Agostino's and by Anscombe and Glynn's transformations.
@@ -24,7 +25,7 @@ export interface RowResidual {
   readonly residual: number;
 }
 
-const short = (value: number | null): string => String(Number(value?.toPrecision(2)));
+export const short = (value: number | null): string => String(Number(value?.toPrecision(2)));
 
 export function summarise(all: readonly RowResidual[], censored: number, seed: number): ResidualSummary {
   const n = all.length;
@@ -114,12 +115,13 @@ export const clusterFindings = ({ clusters }: FitResult): string[] =>
       ]
     : [];
 
-/** `rightCensored` is the share of rows whose residual is adjusted by adding 1. */
+/** `rightCensored` is the share of rows whose residual is adjusted by adding 1. `faults` were found by other means. */
 export function findingsOf(
   against: readonly [string, Against][],
   summary: ResidualSummary,
   rightCensored: number,
-  checks: readonly LatentCheck[] = [],
+  { checks = [], baseline }: Pick<FitResult, "checks" | "baseline"> = {},
+  faults: readonly string[] = [],
 ): string[] {
   const tested = against.filter(([, { andersonDarling }]) => andersonDarling.p !== null);
   const level = TREND_LEVEL / tested.length;
@@ -130,14 +132,15 @@ export function findingsOf(
   const names = (entries: readonly [string, Against][]): string => listed(entries.map(([text]) => text));
   const findings = [
     ...checks.flatMap(({ warning }) => warning ?? []),
+    ...faults,
     ...tested.filter(isTrend).map((entry) => trendFinding(...entry)),
-    ...shapeFindings(summary),
+    ...(baseline ? [] : shapeFindings(summary)),
     ...outlierFindings(summary),
   ];
   const weak = tested.filter((entry) => !isTrend(entry) && pOf(entry) <= 0.05);
   if (findings.length === 0) {
     const trend = tested.length > 0 ? `no clear trend in ${names(tested)}, ` : "";
-    const shape = summary.n >= FEWEST_ROWS ? "no odd spread, skew or tails, " : "";
+    const shape = summary.n >= FEWEST_ROWS && !baseline ? "no odd spread, skew or tails, " : "";
     const checked = `${trend}${shape}${trend || shape ? "and " : ""}no outlier`;
     const caveat = summary.n < 50 ? ` With ${summary.n} rows, only a gross fault would show.` : "";
     findings.push(`Nothing looks wrong in the residuals: ${checked}.${caveat}`);
@@ -145,6 +148,10 @@ export function findingsOf(
       findings.push(`The trend test for ${names(weak)} has p ≤ 0.05, which among this many checks may be chance.`);
   }
   findings.push(...checks.filter(({ skipped }) => skipped).map(skippedFinding));
+  if (baseline)
+    findings.push(
+      "The spread, skew and tails of the residuals were not judged, because a free baseline adapts to them.",
+    );
   const untested = against.filter((entry) => !tested.includes(entry));
   if (untested.length > 0) findings.push(`The trend in ${names(untested)} was not tested, as it has no p-value.`);
   if (rightCensored >= HEAVY_CENSORING && against.some(([, { transformation }]) => transformation)) {

@@ -23,6 +23,7 @@ export interface Scheme {
 export function schemeOf(reopened: Reopened): Scheme | string {
   if (reopened.isClustered) return "the rows share latents, and given a draw of those they are independent";
   if (reopened.latents.length > 0) return "the intervals of a censored covariate or origin cannot be drawn again";
+  if (reopened.strata.length > 0) return "a free baseline gives no law from which to draw new times";
   const observed = new Observed(reopened);
   const { size, isDiscrete, least } = observed.law;
   const [lo, hi, from, to] = [0, 1, 2, 3].map(() => new Float64Array(reopened.rows.count));

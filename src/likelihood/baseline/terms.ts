@@ -37,7 +37,7 @@ export class Pairs {
   }
 }
 
-const pairOf = (a: number, b: number): number => (Math.max(a, b) * (Math.max(a, b) + 1)) / 2 + Math.min(a, b);
+export const pairOf = (a: number, b: number): number => (Math.max(a, b) * (Math.max(a, b) + 1)) / 2 + Math.min(a, b);
 
 export class StepTerms {
   readonly steps: Steps;
