@@ -1,6 +1,8 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { fit, showModel } from "../models/fit/fit.ts";
+import { tidyEstimates } from "../report/tidy.ts";
+import { writeAtomically } from "../src/node/files.ts";
 import { readTable } from "../src/node/read-table.ts";
 import type { Inference } from "../src/result/result.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
@@ -34,6 +36,7 @@ export function addFitFlags(command: Command, addReplicates = addBootstrapFlags)
         "bootstrap",
       ]),
     )
+    .option("--anova", "test each term of the formula, by fitting again without it")
     .option("--robust", "sandwich standard errors")
     .option("--cluster <column>", "rows with the same value are not independent");
   addReplicates(command).option("--bca", "BCa bootstrap intervals, in place of percentile ones");
@@ -53,17 +56,24 @@ export function addFit(program: Command, io: Io): void {
     .command("fit")
     .description("fit a model to data by maximum likelihood")
     .addHelpText("after", EXAMPLE);
-  addFitFlags(command).action(
-    async (path: string, { json, save, html, showModel: onlyShow, reading, ...flags }: FitFlags) => {
-      const options = await modelOptions(html === undefined ? flags : { ...flags, seed: seedOfFit(flags) });
-      const data = await readTable(path, reading);
-      if (onlyShow) return printModel(showModel(data, options), json, io);
-      const inputs = flags.model === undefined ? [path] : [path, flags.model];
-      await printResult(
-        (watch) => watchBootstrap(io, flags, (bar) => fit(data, { ...options, ...watch, ...bar })),
-        { json, save, html, page: { data, title: basename(path), seed: flags.seed }, inputs },
-        io,
-      );
-    },
-  );
+  const csvFlag = new Option("--csv <file>", "write the estimates to this file, as one table").conflicts("showModel");
+  addFitFlags(command)
+    .addOption(csvFlag)
+    .action(
+      async (
+        path: string,
+        { json, save, html, showModel: onlyShow, reading, csv, ...flags }: FitFlags & { csv?: string },
+      ) => {
+        const options = await modelOptions(html === undefined ? flags : { ...flags, seed: seedOfFit(flags) });
+        const data = await readTable(path, reading);
+        if (onlyShow) return printModel(showModel(data, options), json, io);
+        const inputs = flags.model === undefined ? [path] : [path, flags.model];
+        const result = await printResult(
+          (watch) => watchBootstrap(io, flags, (bar) => fit(data, { ...options, ...watch, ...bar })),
+          { json, save, html, page: { data, title: basename(path), seed: flags.seed }, other: csv, inputs },
+          io,
+        );
+        if (csv !== undefined) await writeAtomically(csv, tidyEstimates(result));
+      },
+    );
 }

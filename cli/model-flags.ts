@@ -62,6 +62,7 @@ export function addModelFlags(command: Command): Command {
     .option("--vary <formula>", "a model for a further parameter, as in 'p ~ treated'; may be repeated", collect)
     .option("--fix <name=number>", "hold a shape of the family, as in nu=4; may be repeated", numberPairs)
     .option("--truncate <interval>", "the sampling window, as in '(entry,Inf)'")
+    .option(...SUBSET_FLAG)
     .option("--weights <column>", "frequency weights")
     .option("--subject-to <constraint>", "a constraint on the coefficients; may be repeated", collect)
     .option("--report <name=expression>", "a derived quantity; may be repeated", pairs("ratio=exp(10*age)"));

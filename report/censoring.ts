@@ -1,7 +1,7 @@
 /** How many rows are exact and how many censored, which shows at a glance a status that was misread. */
 import { ownField } from "../src/base/own.ts";
 import { withCommas } from "../src/base/wording.ts";
-import type { FitResult, Result, RowCounts } from "../src/result/result.ts";
+import type { FitResult, Result, RowCounts, Subset } from "../src/result/result.ts";
 import { clusterLines } from "./clusters.ts";
 import { counted } from "./numbers.ts";
 
@@ -16,7 +16,18 @@ function describe({ exact, left, right, interval, missing }: RowCounts): string 
   ].join(", ");
 }
 
-export function censoringLines({ censoring, clusters }: Pick<FitResult, "censoring" | "clusters">): string[] {
+function subsetLines(subset: Subset | undefined): string[] {
+  if (!subset) return [];
+  const { condition, rows, of, missing } = subset;
+  const unknown = missing > 0 ? `, leaving out ${withCommas(missing)} in which it is NA` : "";
+  return [`  subset ${condition}: ${withCommas(rows)} of ${counted(of, "row")}${unknown}`];
+}
+
+export function censoringLines({
+  censoring,
+  clusters,
+  subset,
+}: Pick<FitResult, "censoring" | "clusters" | "subset">): string[] {
   const { response, latents = {} } = censoring ?? {};
   // A random effect is never seen, which need not be said.
   const shown = Object.entries(latents).filter(
@@ -26,7 +37,7 @@ export function censoringLines({ censoring, clusters }: Pick<FitResult, "censori
   const lines = [...(response ? [["response", response] as const] : []), ...shown].map(
     ([name, counts]) => `  ${name}: ${describe(counts)}`,
   );
-  return [...clusterLines({ clusters }), ...lines];
+  return [...subsetLines(subset), ...clusterLines({ clusters }), ...lines];
 }
 
 /** The same under a heading of their own, for where no other gives the number of rows. */

@@ -28,6 +28,8 @@ import type { Figures, Source } from "./plots/figure.ts";
 import { figuresOf, PLOT_KINDS, type PlotKind, seedOf } from "./plots/plot.ts";
 import { asSvg } from "./plots/render.ts";
 import { solverTable } from "./run.ts";
+import { shapeLines } from "./shape.ts";
+import { anovaLines, nullTestLines } from "./tests.ts";
 import { smoothSections } from "./smooths.ts";
 import { designLines, inferenceLine, solverLine } from "./summary.ts";
 
@@ -70,7 +72,10 @@ function fitEstimates(result: FitResult): string[] {
   return [
     tableOf([{ heading: "", align: "left", cells: names }, ...estimateColumns(result)]),
     prose([...inferenceLine(result), ...bootstrapLines(result)]),
+    prose(shapeLines(result)),
     prose(likelihoodLines(result)),
+    prose(nullTestLines(result)),
+    printed(anovaLines(result)),
     ...smoothSections(result).map(printed),
     ...latentSections(result).map(printed),
     ...effectSections(result).map(printed),

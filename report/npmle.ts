@@ -1,13 +1,15 @@
-/** A nonparametric estimate: its masses with the distribution function, and its quantiles. */
-import { ownField } from "../src/base/own.ts";
-import type { NpmleMass, NpmleResult, Quantile, Step } from "../src/result/result.ts";
+/** A nonparametric estimate: its groups and their curves, or a joint distribution. */
+import { withMedian } from "../models/npmle/median.ts";
+import type { Censoring, NpmleMass, NpmleResult, RowCounts, Step } from "../src/result/result.ts";
 import { bootstrapLines } from "./bootstrap.ts";
 import { censoringLines, rowLines } from "./censoring.ts";
+import { type Curve, medianTable, quantileTable, survivalTable } from "./curves.ts";
 import { place, probability } from "./distribution.ts";
 import { jointSections } from "./joint.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed, percent, scientific } from "./numbers.ts";
 import { solverTable, traceTable } from "./run.ts";
+import { logRankLines } from "./tests.ts";
 
 const MOST_LISTED = 40;
 /** A longer table shows the masses at which the distribution function passes each of this many equal steps. */
@@ -44,33 +46,57 @@ function massTable(name: string, masses: readonly NpmleMass[], steps: readonly S
   return [`Distribution of ${name}: ${count}${shown}`, ...indented(lines)];
 }
 
-function quantileTable(name: string, quantiles: readonly Quantile[]): string[] {
-  return indented(
-    table([
-      { heading: "Quantile", align: "right", cells: quantiles.map(({ p }) => percent(p)) },
-      { heading: name, align: "right", cells: quantiles.map(place) },
-    ]),
-  );
-}
-
 function fitLines({ logLik, gap, unique }: NpmleResult): string[] {
   const bound = gap === null ? "no optimality gap is known under truncation" : `optimality gap ${scientific(gap)}`;
   const uniqueness = unique ? "The masses are unique." : "The masses are NOT UNIQUE: others fit as well.";
   return [`Log-likelihood ${fixed(logLik, 3)}, ${bound}`, ...(unique === null ? [] : [uniqueness])];
 }
 
-function estimateSections(result: NpmleResult, heading: string): string[][] {
-  const { n, latents, distribution = {}, quantiles = {}, level } = result;
-  const caution = result.unique === false ? ", one of many that fit as well" : "";
+function headLines(result: NpmleResult, where: string): string[] {
+  const { n, unique, formula } = result;
   return [
-    [`${heading} from ${counted(n, "row")}${caution}`, ...censoringLines(result), ...bootstrapLines(result)],
-    ...Object.entries(distribution).flatMap(([name, steps]) => [
-      massTable(name, latents[name], steps, level),
-      quantileTable(name, ownField(quantiles, name) ?? []),
-    ]),
-    ...jointSections(result),
-    fitLines(result),
+    `Nonparametric estimate${where} from ${counted(n, "row")}${unique === false ? ", one of many that fit as well" : ""}`,
+    ...censoringLines({ censoring: censoringOf(result), subset: result.subset }),
+    ...(formula === undefined ? [] : paragraph(`Formula: ${formula}`)),
   ];
+}
+
+/** Over all the groups. */
+function censoringOf({ censoring, groups }: NpmleResult): Censoring | undefined {
+  if (!groups) return censoring;
+  const totals = new Map<string, RowCounts>();
+  for (const [name, counts] of Object.values(groups).flatMap((group) =>
+    Object.entries(group.censoring?.latents ?? {}),
+  )) {
+    const sums = Object.entries(counts).map(([kind, count]) => [
+      kind,
+      count + (totals.get(name)?.[kind as keyof RowCounts] ?? 0),
+    ]);
+    totals.set(name, Object.fromEntries(sums) as RowCounts);
+  }
+  return { latents: Object.fromEntries(totals) };
+}
+
+/** The masses are listed only where their ranges were asked for. */
+function curveSections(whole: NpmleResult, curves: readonly Curve[], where: string): string[][] {
+  const { by } = whole;
+  const ofGroup = (label: string, lines: readonly string[]): string[] =>
+    by === undefined || lines.length === 0 ? [...lines] : [`For ${by} = ${label}:`, ...indented(lines)];
+  return [
+    headLines(whole, where),
+    medianTable(curves, by),
+    logRankLines(whole),
+    survivalTable(curves, by),
+    quantileTable(curves, by),
+    ...curves.flatMap(({ label, result }) => [
+      ...Object.entries(result.distribution ?? {})
+        .filter(([name]) => result.latents[name].some(({ range }) => range))
+        .map(([name, steps]) => ofGroup(label, massTable(name, result.latents[name], steps, result.level))),
+      ofGroup(label, bootstrapLines(result)),
+      ...(by === undefined ? [] : [traceTable, solverTable].map((of) => ofGroup(label, of(result, "Log-likelihood")))),
+    ]),
+    fitLines(whole),
+  ].filter((section) => section.length > 0);
 }
 
 /** Leaves out all that would invite inference. */
@@ -86,9 +112,17 @@ function failureSections(result: NpmleResult, where: string): string[][] {
 /** `where` says which group this is. */
 export function npmleSections(result: NpmleResult, where = ""): string[][] {
   const { by, groups } = result;
+  const curves = Object.entries(groups ?? { "": result }).map(([label, one]) => ({ label, result: one }));
+  if (curves.every(({ result: one }) => one.status === "optimal" && one.distribution))
+    // A result that an earlier release saved has no median.
+    return curveSections(
+      result,
+      curves.map((curve) => ({ ...curve, result: withMedian(curve.result) })),
+      where,
+    );
   if (!groups) {
     return result.status === "optimal"
-      ? estimateSections(result, `Nonparametric estimate${where}`)
+      ? [headLines(result, where), ...jointSections(result), fitLines(result)]
       : failureSections(result, where);
   }
   return Object.entries(groups).flatMap(([label, group]) => [

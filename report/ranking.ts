@@ -21,7 +21,7 @@ function notes(
 }
 
 /** A comparison of families and numbers of knots, as text. */
-export function ranking({ formula, n, censoring, fits, best }: Comparison): string {
+export function ranking({ formula, n, censoring, subset, fits, best }: Comparison): string {
   const column = (
     heading: string,
     align: TextColumn["align"],
@@ -49,7 +49,7 @@ export function ranking({ formula, n, censoring, fits, best }: Comparison): stri
   return [
     [
       `Comparison of ${counted(fits.length, "fit")} to ${counted(n, "row")}`,
-      ...censoringLines({ censoring }),
+      ...censoringLines({ subset, censoring }),
       ...paragraph(`Formula: ${formula}`),
     ],
     lines,

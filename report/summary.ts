@@ -13,7 +13,9 @@ import { npmleSections } from "./npmle.ts";
 import { counted, fixed, plain, scientific } from "./numbers.ts";
 import { ranking } from "./ranking.ts";
 import { solverTable, traceTable } from "./run.ts";
+import { shapeLines } from "./shape.ts";
 import { smoothSections } from "./smooths.ts";
+import { anovaLines, nullTestLines } from "./tests.ts";
 
 /** Lines that are printed together, with a blank line before the next section. */
 type Section = readonly string[];
@@ -52,7 +54,9 @@ function fitted(result: FitResult): Section[] {
   return [
     [`Maximum likelihood fit to ${counted(n, "row")}`, ...censoringLines(result), ...designLines(result)],
     [...estimateTable(result), ...inferenceLine(result), ...bootstrapLines(result)],
-    likelihoodLines(result),
+    shapeLines(result),
+    [...likelihoodLines(result), ...nullTestLines(result)],
+    anovaLines(result),
     ...smoothSections(result),
     ...latentSections(result),
     ...effectSections(result),

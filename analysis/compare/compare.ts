@@ -49,6 +49,7 @@ export interface Comparison {
   readonly formula: string;
   readonly n: number;
   readonly censoring?: Censoring;
+  readonly subset?: FitResult["subset"];
   /** Family by family, in the order given. */
   readonly fits: readonly Candidate[];
   /** Indices into `fits`; null if none reached an optimum. */
@@ -191,11 +192,18 @@ export async function compareFits(
     }
   }
   if (!first) throw errors[0];
-  const { n, censoring } = first;
+  const { n, censoring, subset } = first;
   const best = { aic: bestBy(fits, "aic"), bic: bestBy(fits, "bic") };
   const failure = best.aic === null ? errors.find((error) => error instanceof FitError) : undefined;
   return {
-    comparison: deepFreeze({ formula: options.formula.trim().replace(/\s+/g, " "), n, censoring, fits, best }),
+    comparison: deepFreeze({
+      formula: options.formula.trim().replace(/\s+/g, " "),
+      n,
+      censoring,
+      ...(subset && { subset }),
+      fits,
+      best,
+    }),
     failure,
   };
 }

@@ -1,5 +1,5 @@
 /** Repeats simulate-and-fit. Replicate i is seeded by i alone, so a study is the same on any number of workers. */
-import { fit, FIT_RULES, type FitOptions } from "../../models/fit/fit.ts";
+import { fitReplicate, FIT_RULES, type FitOptions } from "../../models/fit/fit.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { SIZES } from "../../src/base/limits.ts";
 import { between, checkOptions, SEED, TEXT } from "../../src/base/options.ts";
@@ -62,7 +62,7 @@ async function namesOf(name: string, options: FitOptions, draw: Simulator, seed:
   const nested = options.ci === "bootstrap" && { threads: 1 };
   for (let index = 0; ; index++) {
     const data = draw(new Random(seed, index));
-    const outcome = await fit(data, { ...options, ...nested }).catch((error: unknown) => {
+    const outcome = await fitReplicate(data, { ...options, ...nested }).catch((error: unknown) => {
       if (error instanceof FitError) return error.result;
       if (!(error instanceof InputError)) throw error;
       if (index + 1 < TRIALS) return undefined;

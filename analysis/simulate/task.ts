@@ -1,5 +1,5 @@
 /** One replicate of a study: a data set, and each analysis of it. An analysis that fails does not take the others with it. */
-import { fit, type FitOptions } from "../../models/fit/fit.ts";
+import { fitReplicate, type FitOptions } from "../../models/fit/fit.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { Random } from "../../src/numerics/random.ts";
 import type { Replicate, TaskKind } from "../../src/parallel/task.ts";
@@ -25,7 +25,7 @@ export const analyse: Analyse = async (data, options, random) => {
   if (options.queue !== undefined) throw new InputError(`An analysis cannot have a "queue". Give it to the study.`);
   // The study has the threads already, and each data set needs resamples of its own.
   const nested = options.ci === "bootstrap" && { threads: 1, seed: options.seed ?? random.below(2 ** 31) };
-  const { parameters, reports } = await fit(data, { ...options, ...nested });
+  const { parameters, reports } = await fitReplicate(data, { ...options, ...nested });
   return [...parameters, ...reports];
 };
 

@@ -63,9 +63,10 @@ function familiesCalled({ text }: Model, own: readonly Family[]): Family[] {
 
 function warningsOfInput(written: Written, bound: Bound): string[] {
   const { rows } = bound.sample;
-  const all = rows.columns.table.rows;
-  const weightless =
-    bound.weightless > 0 ? [`${bound.weightless} of ${all} rows have weight 0, and take no part.`] : [];
+  const { subset } = written;
+  const count = bound.weightless - (subset ? subset.of - subset.rows : 0);
+  const all = subset ? `${subset.rows} rows in the subset` : `${rows.columns.table.rows} rows`;
+  const weightless = count > 0 ? [`${count} of ${all} have weight 0, and take no part.`] : [];
   return [
     ...(rows.columns.table.warnings ?? []),
     ...(written.warnings ?? weightless),
@@ -111,6 +112,7 @@ export async function estimate(
     return deliver({
       ...unstarted(model, options, warningsOfInput(written, bound), clock),
       n: bound.sample.rows.count,
+      ...(written.subset && { subset: written.subset }),
       censoring: censoringOf(bound),
       df: model.parameters.length - model.simplices.length,
       logLik: null,
@@ -213,6 +215,7 @@ async function conclude(
       clock.started,
     ),
     n: rows.count,
+    ...(written.subset && { subset: written.subset }),
     censoring: censoringOf(bound),
     df,
     logLik: figure(logLik),

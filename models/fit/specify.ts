@@ -7,14 +7,14 @@ import { errorAt } from "../../src/language/place.ts";
 import { quoteName } from "../../src/language/print.ts";
 import { additionalStatements, type Additions } from "../formula/additions.ts";
 import { Completion } from "../formula/completion.ts";
-import type { FormulaPlan } from "../formula/plan.ts";
 import type { FormulaOptions } from "../formula/request.ts";
 import { MOST_KNOTS } from "../formula/splines/bs.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
-import { writeModel, type Written } from "../formula/write.ts";
+import type { SubsetOption } from "../formula/subset.ts";
+import { writeModel, type Written, type WrittenFormula } from "../formula/write.ts";
 import type { EstimateOptions } from "./estimate.ts";
 
-export interface TextOptions extends Additions {
+export interface TextOptions extends Additions, SubsetOption {
   /** The model's text. */
   readonly model: string;
   /** What messages call the model, such as its file's name. */
@@ -50,6 +50,7 @@ export const MODEL_RULES = {
   modelName: TEXT,
   ...FORMULA_RULES,
   weights: TEXT,
+  subset: TEXT,
   subjectTo: TEXTS,
   report: TEXT_BY_NAME,
 };
@@ -64,7 +65,9 @@ function fromText(table: Table, options: TextOptions & Pick<EstimateOptions, "fa
     throw errorAt(model.weight.at, `the model has a weight already. Leave "weights" out.`);
   const completion = new Completion(model, options.modelName);
   if (options.weights !== undefined) completion.add([`weight ${quoteName(options.weights)}`]);
-  const notes = completion.settle(table, options.families);
+  const selected =
+    options.subset === undefined ? undefined : completion.restrict(table, options.subset, options.families);
+  const notes = [...(selected?.warnings ?? []), ...completion.settle(table, options.families)];
   const { parameters, latents, definitions, indexed } = completion.model;
   const declared = [...parameters, ...latents, ...definitions, ...indexed].map(({ name }) => name);
   completion.add(
@@ -74,14 +77,14 @@ function fromText(table: Table, options: TextOptions & Pick<EstimateOptions, "fa
       declared,
     ),
   );
-  return { model: completion.model, notes };
+  return { model: completion.model, notes, subset: selected?.subset };
 }
 
 export function specify(
   table: Table,
   options: ModelChoice & Pick<EstimateOptions, "families">,
   counts?: KnotCounts,
-): Written & { readonly plan?: FormulaPlan } {
+): WrittenFormula | (Written & { readonly plan?: undefined }) {
   const has = (name: string): boolean => Reflect.get(options, name) !== undefined;
   if (!has("model") && !has("formula"))
     throw new InputError(`Say what to fit: give a "formula", or the text of a "model".`);

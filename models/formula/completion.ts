@@ -16,10 +16,12 @@ import { errorAt } from "../../src/language/place.ts";
 import { print } from "../../src/language/print.ts";
 import { positionIn, showLevel } from "../../src/language/sets.ts";
 import type { Expression, Level, LevelsDeclaration, Model, Place } from "../../src/language/syntax.ts";
+import { tokenise } from "../../src/language/tokens.ts";
 import { distinctFinite } from "../../src/numerics/sorted.ts";
 import { byCodePoint } from "./factors.ts";
 import { writeLinear } from "./linear.ts";
 import { ModelFrame } from "./model-frame.ts";
+import { selectSubset, type Selected } from "./subset.ts";
 import { lookalikeWarnings } from "./variables.ts";
 import { levelsStatement } from "./writer.ts";
 
@@ -82,6 +84,23 @@ export class Completion {
       texts.push(text);
     }
     this.model = parseModel(`${texts.join("\n")}\n`, this.source, this.origins);
+  }
+
+  /** Gives weight 0 to the rows outside the subset. It comes before `settle`, which takes levels from the rows that count. */
+  restrict(table: Table, subset: string, families: readonly Family[] | undefined): Selected {
+    const { model } = this;
+    const frame = new ModelFrame(table, model.latents, [], new TableScope(table, model, withBuiltIn(families)));
+    const selected = selectSubset(frame, subset) as Selected;
+    const start = `weight ${print(selected.outside)} ? 0 :`;
+    const tokens = tokenise(model.text, this.source ?? "model", "statements");
+    const keyword = tokens.find(({ typed }, k) => typed === "weight" && (k === 0 || tokens[k - 1].kind === "end"));
+    if (!keyword) this.add([`${start} 1`]);
+    else {
+      const lines = model.text.split(/\r\n?|\n/);
+      lines[keyword.at.line - 1] = lines[keyword.at.line - 1].replace("weight", () => start);
+      this.model = parseModel(lines.join("\n"), this.source, this.origins);
+    }
+    return selected;
   }
 
   /** Adds all that is pending, and gives the warnings. */

@@ -4,6 +4,7 @@ import { errorAt } from "../../src/language/place.ts";
 import { print } from "../../src/language/print.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
+import type { Subset } from "../../src/result/result.ts";
 import { blankResponseWarnings, dropRows } from "./dropped-rows.ts";
 import { binary, choose, isInfinite, number, toExpression } from "./expression.ts";
 import { independent } from "./independent.ts";
@@ -18,6 +19,7 @@ import { isRoyston, roystonKnots } from "./royston.ts";
 import { centred, isSemiparametric, type BaselinePlan } from "./semiparametric.ts";
 import type { KnotCounts } from "./splines/spline.ts";
 import { refuseAbsorbed, stratifiersOf, stratumOf, withoutStrata } from "./strata.ts";
+import { selectSubset } from "./subset.ts";
 import { expandTerms } from "./terms.ts";
 import { refuseUndefinedTests } from "./undefined-tests.ts";
 import type { Varied } from "./vary.ts";
@@ -41,6 +43,7 @@ export interface FormulaPlan {
   readonly knots: readonly number[] | undefined;
   /** It is 0 in the rows that are dropped. */
   readonly weight: Expression | undefined;
+  readonly subset: Subset | undefined;
   readonly warnings: readonly string[];
 }
 
@@ -93,6 +96,7 @@ function measuredFrom(origin: Expression | undefined, interval: IntervalExpressi
 export function planOf(table: Table, request: Request, options: FormulaOptions, counts: KnotCounts): FormulaPlan {
   const { left, latents, family } = request;
   const frame = new ModelFrame(table, latents, request.laws);
+  const selected = selectSubset(frame, options.subset);
   for (const { name, lower, upper } of latents)
     for (const end of [lower, upper]) frame.values(end, `an end of ${name}`);
   const [origin, weights] = [optionName(options.origin, "origin"), optionName(options.weights, "weights")];
@@ -134,7 +138,7 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
     ...lawTerms.flatMap((law) => neededBy(frame, law.expanded)),
   ];
   const absent = latents.length === 0 ? written.absent : undefined;
-  const { weight, warnings } = dropRows(frame, needed, absent, weights, request.sides);
+  const { weight, warnings } = dropRows(frame, needed, absent, weights, request.sides, selected?.outside);
   if (written.absent && !absent) warnings.push(...blankResponseWarnings(frame, written.absent, left));
   for (const part of [...needed.map(({ expression }) => expression), written.lower, written.upper])
     refuseUndefinedTests(frame, part);
@@ -195,6 +199,7 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
     atRisk: isAtRisk ? measured : undefined,
     knots: isRoyston(family) ? roystonKnots(family, frame, measuredFrom(origin, response), weight) : undefined,
     weight,
-    warnings: [...warnings, ...request.warnings, ...new Set(ofTerms), ...idle],
+    subset: selected?.subset,
+    warnings: [...(selected?.warnings ?? []), ...warnings, ...request.warnings, ...new Set(ofTerms), ...idle],
   };
 }

@@ -28,6 +28,13 @@ export interface Predictor {
 
 const MOST_COLUMNS = 2000;
 
+export const INTERCEPT: PredictorTerm = {
+  name: "(Intercept)",
+  variables: [],
+  columns: [{ label: "(Intercept)", parts: [] }],
+  isSlope: false,
+};
+
 /** What a row must have for the predictor to have a value. */
 export function neededBy(frame: ModelFrame, { variables, terms, offsets }: Terms): Needed[] {
   return [
@@ -93,11 +100,5 @@ export function predictorOf(
     return { name: own.map(({ typed }) => typed).join(":"), variables: own, columns, isSlope: !isLevels };
   });
   checkDesignSize(frame.rows.count, count);
-  const constant = {
-    name: "(Intercept)",
-    variables: [],
-    columns: [{ label: "(Intercept)", parts: [] }],
-    isSlope: false,
-  };
-  return { terms: intercept ? [constant, ...coded] : coded, offsets };
+  return { terms: intercept ? [INTERCEPT, ...coded] : coded, offsets };
 }

@@ -14,10 +14,11 @@ import { checkFunctions } from "./r-functions.ts";
 import { isCbind, isSurv } from "./response.ts";
 import { isRoyston, ROYSTON_NAMES, roystonFamilies } from "./royston.ts";
 import { isSemiparametric, SEMIPARAMETRIC } from "./semiparametric.ts";
+import type { SubsetOption } from "./subset.ts";
 import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
 import { isScaleFormula, variedOf, type Varied, type VaryOptions } from "./vary.ts";
 
-export interface FormulaOptions extends Additions, VaryOptions {
+export interface FormulaOptions extends Additions, SubsetOption, VaryOptions {
   /** As in R: "Surv(time, status) ~ age + treat". */
   readonly formula: string;
   /** The response's family: its name, or the text of a `family` statement. With `Surv` the default is "weibull". */

@@ -1,4 +1,5 @@
 /** Writes the model text of a formula. That text is the whole model: fitting it gives the same result. */
+import { InputError } from "../../src/base/errors.ts";
 import type { Table } from "../../src/data/table.ts";
 import type { Family } from "../../src/families/family.ts";
 import { BUILT_IN, parametersOf } from "../../src/families/registry.ts";
@@ -6,13 +7,13 @@ import { parseModel } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { print, quoteName } from "../../src/language/print.ts";
 import type { Expression, Model } from "../../src/language/syntax.ts";
-import type { Design } from "../../src/result/result.ts";
+import type { Design, Subset } from "../../src/result/result.ts";
 import { additionalStatements } from "./additions.ts";
 import { number } from "./expression.ts";
 import { withIntervalColumns } from "./interval-columns.ts";
 import { lawClause } from "./law-clause.ts";
 import { planOf, type FormulaPlan } from "./plan.ts";
-import { isSmooth, namesInTerm, type Predictor, type PredictorTerm } from "./predictor.ts";
+import { INTERCEPT, isSmooth, namesInTerm, type Predictor, type PredictorTerm } from "./predictor.ts";
 import { labelsOfBlock, writeEffects, type Pilot } from "./random-effects.ts";
 import { ratiosOf } from "./ratios.ts";
 import { requestOf, type FormulaOptions, type Request } from "./request.ts";
@@ -30,6 +31,13 @@ export interface Written {
   readonly warnings?: readonly string[];
   /** Warnings that replace none. */
   readonly notes?: readonly string[];
+  readonly subset?: Subset;
+}
+
+export interface WrittenFormula extends Written {
+  readonly plan: FormulaPlan;
+  /** The model less some of the location's terms, on the same rows, knots and supports. There is none if a constraint uses them. */
+  without(terms: readonly PredictorTerm[]): Written | undefined;
 }
 
 const oneLine = (text: string): string => text.trim().replace(/\s+/g, " ");
@@ -190,7 +198,7 @@ export function writeModel(
   options: FormulaOptions,
   ownFamilies: readonly Family[] | undefined,
   counts: KnotCounts = new Map(),
-): Written & { readonly plan: FormulaPlan } {
+): WrittenFormula {
   const ofColumns = withIntervalColumns(table, options);
   const request = requestOf(ofColumns.declared, ownFamilies);
   const plan = planOf(table, request, options, counts);
@@ -199,6 +207,21 @@ export function writeModel(
     pilot: pilotOf(table, options, request, plan),
     design: designOf(oneLine(options.formula), request, plan),
     plan,
+    subset: plan.subset,
     warnings: [...ofColumns.warnings, ...plan.warnings],
+    without(terms) {
+      // Levels that stand in for the intercept leave it behind.
+      const kept = plan.location.terms.flatMap((term) =>
+        !terms.includes(term) ? term : term.isSlope ? [] : INTERCEPT,
+      );
+      const smaller = { ...plan, location: { ...plan.location, terms: kept } };
+      try {
+        const model = modelOf(table, { ...options, report: undefined }, request, smaller);
+        return { model, pilot: pilotOf(table, options, request, smaller) };
+      } catch (error) {
+        if (error instanceof InputError && options.subjectTo !== undefined) return undefined;
+        throw error;
+      }
+    },
   };
 }

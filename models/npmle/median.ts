@@ -41,11 +41,16 @@ function ofBand({ latents, distribution }: NpmleResult, name: string): Omit<Medi
 }
 
 /** Undefined for a joint estimate, or short of an optimum. */
-export function medianOf(result: NpmleResult): Median | undefined {
+function medianOf(result: NpmleResult): Median | undefined {
   const { quantiles = {}, risk, level, bootstrap } = result;
   const [name] = Object.keys(quantiles);
   const span = name === undefined ? undefined : quantiles[name].find(({ p }) => p === 0.5);
   if (!span) return undefined;
   if (risk) return { ...ofProductLimit(risk, level), ...(bootstrap && ofBand(result, name)) };
   return { estimate: span.lower === span.upper ? span.lower : null, ...ofBand(result, name) };
+}
+
+export function withMedian(result: NpmleResult): NpmleResult {
+  const median = result.median ?? medianOf(result);
+  return median ? { ...result, median } : result;
 }

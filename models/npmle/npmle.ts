@@ -14,7 +14,7 @@ import { bivariate } from "./bivariate.ts";
 import { type BandOptions, withBands } from "./bootstrap.ts";
 import { logRank } from "./log-rank.ts";
 import type { EstimateOptions } from "./maximise.ts";
-import { medianOf } from "./median.ts";
+import { withMedian } from "./median.ts";
 import { riskTable } from "./risk.ts";
 import { readSamples, type NpmleSample, type SampleOptions } from "./sample.ts";
 import { univariate } from "./univariate.ts";
@@ -53,11 +53,6 @@ async function estimateOf(
   );
   const risk = riskTable(sample);
   return { ...result, censoring: { latents }, events, ...(weights && { totalWeight }), ...(risk && { risk }) };
-}
-
-function withMedian(result: NpmleResult): NpmleResult {
-  const median = medianOf(result);
-  return median ? { ...result, median } : result;
 }
 
 /** The groups' likelihoods multiply. The verdict is that of the first group to reach no optimum, if any. */

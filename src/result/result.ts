@@ -340,6 +340,11 @@ export interface FitResult extends Outcome {
   readonly fingerprint?: Fingerprint;
   /** Of the latents with masses. */
   readonly checks?: readonly LatentCheck[];
+  readonly subset?: Subset;
+  /** Of all a formula's terms at once. With `locationOnly`, both models keep the covariates of a scale or a shape. */
+  readonly nullTest?: Test & { readonly name: "likelihood-ratio" | "Wald"; readonly locationOnly?: true };
+  /** If it was asked for: the likelihood-ratio test of each term that is in no interaction. */
+  readonly anova?: Readonly<Record<string, Test>>;
 }
 
 /** A plain program has no sampling error, so `se`, `lower`, `upper` and `p` are null throughout. */

@@ -233,6 +233,9 @@ const FIT = record({
   families: optional(list(FAMILY)),
   fingerprint: optional(FINGERPRINT),
   checks: optional(list(CHECK)),
+  subset: optional(SUBSET),
+  nullTest: optional(record({ name: oneOf("likelihood-ratio", "Wald"), ...TEST })),
+  anova: optional(dictionary(record(TEST))),
 });
 
 function sizeFault({ parameters, covariance, latents, massCovariance }: FitResult): string | undefined {
