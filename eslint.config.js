@@ -7,7 +7,7 @@ import globals from "globals";
 import tseslint from "typescript-eslint";
 
 /** Each may import only those after it: the layers, and the folders inside a layer. docs/architecture.md says why. */
-const LAYERS = ["cli", "report", "analysis", "models", "solvers", "src"];
+const LAYERS = ["cli", "page", "report", "analysis", "models", "solvers", "src"];
 const FOLDERS = {
   analysis: ["workers", "checkers", "compare", "diagnose", "simulate", "residuals", "predict"],
   models: ["fit", "checks", "npmle", "bootstrap", "profile", "splines", "fitted", "formula", "search"],
@@ -52,7 +52,6 @@ export default defineConfig(
   js.configs.recommended,
   tseslint.configs.recommended,
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },
-  { files: ["examples/browser/{page,worker}.js"], languageOptions: { globals: globals.browser } },
   {
     plugins: { "import-x": importX },
     settings: { "import-x/extensions": [".ts", ".js"], "import-x/resolver-next": [createNodeResolver()] },

@@ -2,8 +2,9 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
+import { buildPage } from "./page.config.ts";
 
-/** The folders of the packages that any part of the build has bundled. */
+/** The modules that the library and the command have bundled. */
 const bundled = new Set<string>();
 
 /** A package's licence and notice files or, if it has none, what its manifest says. */
@@ -14,20 +15,31 @@ function noticesOf(folder: string): [name: string, texts: string[]] {
   return [name, files.length > 0 ? files.map(read) : [`Licence: ${license}. Author: ${author?.name ?? author}.`]];
 }
 
-/** Writes the notices of the library's and the command's bundled packages to one file. Equal texts stand once. */
+/** The notices of the packages that these modules belong to. Equal texts stand once. */
+function noticesFor(modules: Iterable<string>): string {
+  const folderOf = (id: string): string[] =>
+    /^[^\0]*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(id.replaceAll("\\", "/")) ?? [];
+  const owners = new Map<string, Set<string>>();
+  for (const [name, texts] of [...new Set([...modules].flatMap(folderOf))].sort().map(noticesOf)) {
+    for (const text of texts) owners.set(text, (owners.get(text) ?? new Set<string>()).add(name));
+  }
+  return [...owners].map(([text, names]) => `==== ${[...names].join(", ")}\n\n${text}\n`).join("\n");
+}
+
+/** Writes the notices of the library's and the command's bundled packages to one file. */
 const licences: Rolldown.Plugin = {
   name: "licences",
   writeBundle({ dir = "dist" }) {
-    for (const id of this.getModuleIds()) {
-      const [folder] = /^[^\0]*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(id.replaceAll("\\", "/")) ?? [];
-      if (folder) bundled.add(folder);
-    }
-    const owners = new Map<string, Set<string>>();
-    for (const [name, texts] of [...bundled].sort().map(noticesOf)) {
-      for (const text of texts) owners.set(text, (owners.get(text) ?? new Set<string>()).add(name));
-    }
-    const source = [...owners].map(([text, names]) => `==== ${[...names].join(", ")}\n\n${text}\n`).join("\n");
-    writeFileSync(join(dir, "THIRD-PARTY-LICENCES.txt"), source);
+    for (const id of this.getModuleIds()) bundled.add(id);
+    writeFileSync(join(dir, "THIRD-PARTY-LICENCES.txt"), noticesFor(bundled));
+  },
+};
+
+/** The page that `censopt ui` serves. It holds its own notices, as it may be passed on alone. */
+const page: Rolldown.Plugin = {
+  name: "page",
+  async generateBundle() {
+    this.emitFile({ type: "asset", fileName: "page.html", source: await buildPage(noticesFor) });
   },
 };
 
@@ -142,5 +154,5 @@ export default defineConfig([
     checks: { ...shared.checks, legacyCjs: false },
     hooks: rehearse,
   },
-  { ...shared, entry: { cli: "cli/launch.ts" }, platform: "node", dts: false, hooks: rehearse },
+  { ...shared, entry: { cli: "cli/launch.ts" }, platform: "node", dts: false, plugins: [page], hooks: rehearse },
 ]);

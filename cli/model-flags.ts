@@ -6,6 +6,7 @@ import { isFamilyText, readFamilyText } from "../models/formula/families.ts";
 import { ROYSTON_NAMES } from "../models/formula/royston.ts";
 import { SEMIPARAMETRIC } from "../models/formula/semiparametric.ts";
 import { InputError } from "../src/base/errors.ts";
+import { splitPair } from "../src/base/pairs.ts";
 import { BUILT_IN } from "../src/families/registry.ts";
 import { readText } from "../src/node/files.ts";
 
@@ -24,12 +25,12 @@ export interface ModelFlags {
 /** A parser for a flag that can be repeated, each time as `name=text`. */
 export function pairs(example: string): (text: string, earlier?: Pairs) => Pairs {
   return (text, earlier = []) => {
-    const match = /^\s*(?:`([^`]+)`|([^=`]*[^=`<>!\s]))\s*=(?!=)(.*\S.*)$/s.exec(text);
-    if (!match) throw new InvalidArgumentError(`Write it as in '${example}'.`);
-    const name = match[1] ?? match[2];
+    const pair = splitPair(text);
+    if (!pair) throw new InvalidArgumentError(`Write it as in '${example}'.`);
+    const [name] = pair;
     if (earlier.some(([other]) => other === name))
       throw new InvalidArgumentError(`"${name}" is given twice. Keep one.`);
-    return [...earlier, [name, match[3].trim()]];
+    return [...earlier, pair];
   };
 }
 

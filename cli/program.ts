@@ -14,6 +14,7 @@ import { addPredict } from "./predict.ts";
 import { Interrupted } from "./replicates.ts";
 import { addSimulate, addStudy } from "./simulate.ts";
 import { addSolve } from "./solve.ts";
+import { addUi } from "./ui.ts";
 import { addWorker } from "./worker.ts";
 
 const COMMANDS = [
@@ -26,6 +27,7 @@ const COMMANDS = [
   addSimulate,
   addStudy,
   addSolve,
+  addUi,
   addWorker,
 ];
 

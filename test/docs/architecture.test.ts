@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { proseOf } from "./pages.ts";
 
-const LAYERS = ["cli/", "report/", "analysis/", "models/", "solvers/", "src/"];
+const LAYERS = ["cli/", "page/", "report/", "analysis/", "models/", "solvers/", "src/"];
 
 /** Whatever stands in backticks and has a slash or a script's ending. The build's output need not exist. */
 const named = [...proseOf("docs/architecture.md").matchAll(/`([\w./-]+)`/g)]

@@ -1,27 +1,13 @@
-import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { delimiter, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Rolldown } from "tsdown";
 import { beforeAll, describe, expect, test } from "vitest";
 import { scratch } from "../cli/run.ts";
 import { freePort } from "../queue/processes.ts";
+import { shell, succeed } from "./shell.ts";
 
 const { folder } = scratch();
-
-/** A user's shell: without the settings and the programs that `npm run` lends to this project's scripts. */
-function shell(cwd: string, line: string) {
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_(ENV|PATH))/.test(name)));
-  const outside = (env.PATH ?? "").split(delimiter).filter((path) => !path.includes("node_modules"));
-  env.PATH = [join(cwd, "node_modules/.bin"), ...outside].join(delimiter);
-  return spawnSync("sh", ["-ec", line], { cwd, env, encoding: "utf8" });
-}
-
-function succeed(cwd: string, line: string): string {
-  const { status, stdout, stderr } = shell(cwd, line);
-  expect(status, `${line}\n${stdout}${stderr}`).toBe(0);
-  return stdout;
-}
 
 function packed(): string {
   succeed(resolve(), `npm pack --pack-destination '${folder}'`);
@@ -156,8 +142,8 @@ describe.each([
       ([, name]) => name,
     );
     expect(commands).toContain("lrtest");
-    // A worker needs a Redis server and never ends, so the queue's tests run it.
-    for (const command of commands.filter((name) => name !== "worker" && name !== "help")) {
+    // A worker needs a Redis server and never ends, so the queue's tests run it. Nor does ui, which the browser's tests run.
+    for (const command of commands.filter((name) => !["worker", "ui", "help"].includes(name))) {
       const help = run(`censopt ${command} --help`);
       const [, lines] = /^Examples?:\n((?: {2}.*\n)+)/m.exec(help) ?? [];
       const [, file, text] = /^where (\S+) holds:\n((?: {2}.*\n)+)/m.exec(help) ?? [];
