@@ -7,7 +7,7 @@ import { complement } from "./complement.ts";
 import { differentiator } from "./differentiate.ts";
 import type { Graph } from "./graph.ts";
 import { asIncrement, integral, NARROW } from "./narrow-interval.ts";
-import { isBranch, isConstant, memoize, type Node } from "./node.ts";
+import { isBranch, isConstant, memoize, THETA, type Node } from "./node.ts";
 import { findOperation, operationOf } from "./operations.ts";
 import { applyFormula } from "./rules.ts";
 import * as scaled from "./scaled.ts";
@@ -18,6 +18,9 @@ const ARITHMETIC = new Set(["add", "sub", "neg", "mul", "div", "sqrt"]);
 /** The h of exp(−h). */
 const hazardOf = ({ op, args }: Node): Node | undefined =>
   op === "exp" && args[0].op === "neg" ? args[0].args[0] : undefined;
+
+/** Below this, 1 + x has lost three digits of x. */
+const SLIGHT = 1e-3;
 
 export class LogScale {
   private readonly graph: Graph;
@@ -37,7 +40,9 @@ export class LogScale {
     const [x] = node.args;
     if (node.op === "family") return graph.apply("exp", this.log(node));
     if (node.op === "integral") return graph.mul(this.scaled(node).factor, graph.apply("exp", this.scaled(node).log));
-    if (node.op === "log" && this.mayUnderflow(x)) return this.log(x);
+    if (node.op === "log" && (this.mayUnderflow(x) || this.excess(x))) return this.log(x);
+    const gap = this.gapToOne(node);
+    if (gap) return gap;
     if (node.op === "log1p" && x.op === "exp") return graph.apply("log1pexp", plain(x.args[0]));
     if (node.op === "log1p" && x.op === "neg" && this.mayUnderflow(x)) return this.log(graph.add(graph.one, x));
     if (node.op === "qnorm" && this.mayUnderflow(x)) return this.normalScore(x);
@@ -47,7 +52,11 @@ export class LogScale {
   readonly log: (node: Node) => Node = memoize<Node>((node, log) => {
     const [test, yes, no] = node.args;
     if (isBranch(node)) return this.graph.apply(node.op, this.plain(test), log(yes), log(no));
-    return scaled.toLog(this.graph, this.scaled(node));
+    const { graph } = this;
+    const excess = this.excess(node);
+    if (excess && !this.mayUnderflow(node)) return graph.apply("log1p", excess);
+    const whole = scaled.toLog(graph, this.scaled(node));
+    return excess ? graph.apply("rarely", this.isSlight(excess), graph.apply("log1p", excess), whole) : whole;
   });
 
   readonly scaled: (node: Node) => Scaled = memoize<Scaled>((node, self) => {
@@ -71,7 +80,7 @@ export class LogScale {
       case "sqrt":
         return scaled.power(graph, self(x), graph.constant(0.5));
       case "pow":
-        return scaled.power(graph, self(x), this.plain(y));
+        return this.power(x, this.plain(y));
       case "add":
         if (x === graph.one && y.op === "exp") return scaled.fromLog(graph, graph.apply("log1pexp", this.log(y)));
         return scaled.sum(graph, self(x), self(y));
@@ -91,6 +100,60 @@ export class LogScale {
     if (node.op === "pow") return !isConstant(node.args[1]) || Math.abs(node.args[1].value) > 4 || self(node.args[0]);
     return isBranch(node) ? self(node.args[1]) || self(node.args[2]) : ARITHMETIC.has(node.op) && node.args.some(self);
   });
+
+  /**
+   * 1 − p or p − 1 without cancellation, where parameters move it. Otherwise a fit would find where 1 − exp(−h) rounds
+   * to 0 while its derivative does not, and climb there without end.
+   */
+  private gapToOne({ op, args: [x, y], uses }: Node): Node | undefined {
+    const { graph } = this;
+    if ((op !== "add" && op !== "sub") || !(uses & THETA)) return undefined;
+    const [constant, other] = isConstant(x) ? [x, y] : [y, x];
+    if (!isConstant(constant, op === "add" ? -1 : 1)) return undefined;
+    const rest =
+      other.op === "exp" || other.op === "family"
+        ? graph.apply("neg", graph.apply("expm1", this.log(other)))
+        : findOperation(other.op)?.complement && this.plain(complement(graph, other) as Node);
+    return !rest ? undefined : x === graph.one ? rest : graph.apply("neg", rest);
+  }
+
+  /** The x of 1 + x, where parameters move it and the logarithm of the sum would lose its digits. */
+  private excess(node: Node): Node | undefined {
+    const { graph } = this;
+    const [x, y] = node.args;
+    const rest = node.uses & THETA ? this.withoutOne(node) : undefined;
+    if (!rest || rest.op === "exp") return undefined;
+    const isTail =
+      node.op === "sub" &&
+      x === graph.one &&
+      this.mayUnderflow(y) &&
+      (complement(graph, y) || this.scaled(y).factor === graph.one);
+    return isTail ? undefined : this.plain(rest);
+  }
+
+  /** The other terms of a sum in which one term is 1. */
+  private readonly withoutOne: (node: Node) => Node | undefined = memoize<Node | undefined>((node, self) => {
+    const { graph } = this;
+    const [x, y] = node.args;
+    if (node === graph.one) return graph.zero;
+    if (node.op !== "add" && node.op !== "sub") return undefined;
+    const [left, right] = [self(x), node.op === "add" ? self(y) : undefined];
+    return left ? graph.apply(node.op, left, y) : right && graph.add(x, right);
+  });
+
+  private isSlight(excess: Node): Node {
+    return this.graph.is(this.graph.apply("abs", excess), "lt", SLIGHT);
+  }
+
+  /** A large exponent magnifies the rounding of 1 + x, as in (1 + ξy)^(−1/ξ) near ξ = 0. */
+  private power(base: Node, exponent: Node): Scaled {
+    const { graph } = this;
+    const whole = scaled.power(graph, this.scaled(base), exponent);
+    const excess = isConstant(exponent) ? undefined : this.excess(base);
+    if (!excess) return whole;
+    const close = scaled.power(graph, scaled.fromLog(graph, graph.apply("log1p", excess)), exponent);
+    return scaled.choice(graph, this.isSlight(excess), close, whole, "rarely");
+  }
 
   /** qnorm of a probability, from the logarithm of its smaller tail, as a copula needs it. */
   private normalScore(p: Node): Node {
