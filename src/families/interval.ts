@@ -1,7 +1,8 @@
 /** The log-probability of an interval under a family, from its density and its two tails. */
 import type { Graph } from "../expressions/graph.ts";
 import { integral, NARROW, withoutCommonShift } from "../expressions/narrow-interval.ts";
-import { isBranch, type Node } from "../expressions/node.ts";
+import { isBranch, THETA, walk, type Node } from "../expressions/node.ts";
+import { isComparison } from "../expressions/operations.ts";
 import { fromLog, toLog } from "../expressions/scaled.ts";
 import type { Family } from "./family.ts";
 
@@ -51,6 +52,33 @@ function isEndless(graph: Graph, end: Node): Node {
   return isShifted ? isEndless(graph, end.args[0]) : graph.is(end, "eq", Infinity);
 }
 
+/** A value within a parameter's range that is special in no way. */
+function arbitrary({ value, low, high }: Node): number {
+  const share = ((value + 1) * Math.SQRT2) % 1;
+  if (high - low < Infinity) return low + share * (high - low);
+  return low > -Infinity
+    ? low + share * (1 + Math.abs(low))
+    : high < Infinity
+      ? high - share * (1 + Math.abs(high))
+      : share;
+}
+
+/**
+ * Ends that parameters move, as an ordinal model's cuts, can meet by chance. Their interval is then empty, and a density
+ * in its place would be a spike in the likelihood. Smooth ends are one value only if they also meet at arbitrary parameters.
+ */
+function areOneValue(graph: Graph, ends: [Node, Node]): Node {
+  const meet = graph.apply("eq", ...ends);
+  const moving = walk(ends, (node) => (node.uses & THETA ? node.args : [])).filter(({ uses }) => uses & THETA);
+  const isPiecewise = moving.some(({ op }) => isComparison(op) || ["min", "max", "abs", "floor"].includes(op));
+  const parameters = moving.filter(({ op }) => op === "parameter");
+  if (isPiecewise || parameters.length === 0) return meet;
+  const elsewhere = new Map(parameters.map((leaf) => [leaf, graph.constant(arbitrary(leaf))]));
+  const [from, to] = ends.map((end) => graph.substitute(end, elsewhere));
+  const areApart = graph.add(graph.apply("lt", from, to), graph.apply("lt", to, from));
+  return graph.select(areApart, graph.zero, meet);
+}
+
 function continuous(graph: Graph, law: Law, lo: Node, hi: Node): Node {
   const least = law.support === "positive" ? 0 : -Infinity;
   const never = graph.constant(-Infinity);
@@ -62,7 +90,7 @@ function continuous(graph: Graph, law: Law, lo: Node, hi: Node): Node {
   const below = graph.select(toTop, graph.zero, law.cdf(hi));
   if (fromBottom === graph.one) return unlessEmpty(below);
   const above = graph.select(toTop, law.survival(lo), law.between?.(lo, hi) ?? between(graph, law, lo, hi));
-  const isExact = graph.apply("eq", ...withoutCommonShift(lo, hi));
+  const isExact = areOneValue(graph, withoutCommonShift(lo, hi));
   return unlessEmpty(graph.select(isExact, law.density(lo), graph.select(fromBottom, below, above)));
 }
 
