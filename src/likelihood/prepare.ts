@@ -1,4 +1,5 @@
 /** From a bound model to the problem that a solver gets. */
+import { refuseUnseenMembers } from "../binding/checks/unseen-members.ts";
 import type { Bound, Lowered } from "../binding/bind.ts";
 import type { Latent } from "../binding/sample.ts";
 import { walk } from "../expressions/node.ts";
@@ -98,6 +99,10 @@ export function prepareLikelihood(
   const conditions = conditionsOf(bound, sample.latents);
   const reports = reportsOf(bound, sample.latents);
   scope.refuseUnused(denominator ? [numerator, denominator] : [numerator], "the likelihood", sample.rows);
+  refuseUnseenMembers(
+    bound,
+    conditions.map(({ body }) => body.root),
+  );
   const likelihood = new Likelihood(compileKernels(bound), sample, model.parameters.length);
   likelihood.sweeper.runShares = runShares;
   const searchSample = start || isRegression(bound) ? undefined : new SearchSample(bound, likelihood);

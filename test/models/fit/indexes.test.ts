@@ -157,6 +157,11 @@ describe("indexed parameters", () => {
     ["var mu[1:4]", "mu[k / 2]", /row 1: there is no mu\[0.5\]/],
     ['var mu[{"east", "north"}]', "mu[site]", /row 3: there is no mu\["south"\]/],
     ["var mu[1:5]", "mu[k]", /^model:1:5: no row has the index of "mu\[5\]"/],
+    ["var mu[1:5]", "sum(mu[j] * (k == j) for j in 1:5)", /^model:1:5: no row depends on "mu\[5\]"/],
+    ["var mu[1:4]", "(k > 1 ? mu[k] : 0)", /^model:1:5: no row depends on "mu\[1\]"/],
+    ["var mu[1:4]", "mu(k)", /An index takes square brackets/],
+    ["var mu[1:4]", "sum(mu[j] for j = 1:4)", /an index runs as in "for j in 1:7"/],
+    ["var mu", "integral(mu, 0, 1)", /for u in \[a, b\]/],
     ["var mu[1:4]", "mu[5]", /^model:3:47: there is no mu\[5\]/],
     ["var mu[1:4]", "mu[sigma]", /^model:3:50: an index can use columns and constants/],
     ["var mu[1:4]", "integral(mu[u + k] for u in [0, 1])", /an index can use columns and constants/],
@@ -170,6 +175,15 @@ describe("indexed parameters", () => {
   ])("refuses %s with %s", async (declared, eta, message) => {
     expect(await refusal(fit(data, { model: `${declared}\nvar sigma > 0\n${weibull(eta)}` }))).toMatch(message);
   });
+});
+
+test("an ordinal model's cuts are the logits of the cumulative shares, and never meet in a density", async () => {
+  const counts = { s: [1, 2, 3, 4, 5, 6], n: [10, 20, 30, 5, 15, 20] };
+  const kernel = "likelihood logistic(s > 1 ? cut[s - 1] : -Inf, s < 6 ? cut[s] : Inf, 0, 1)";
+  const { parameters } = await fit(counts, { model: `var cut[1:5]\n${kernel}\nweight n` });
+  [10, 30, 60, 65, 80].forEach((below, k) =>
+    expectClose(parameters[k].estimate, Math.log(below / (100 - below)), 1e-6),
+  );
 });
 
 describe("linear()", () => {
