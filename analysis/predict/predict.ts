@@ -6,6 +6,7 @@ import { Reopened } from "../../models/fitted/reopen.ts";
 import { outsideKnots } from "../../models/splines/extrapolation.ts";
 import { checkSize, SIZES } from "../../src/base/limits.ts";
 import { listed } from "../../src/base/wording.ts";
+import { NO_DISTRIBUTION } from "../../src/binding/checks/improper-families.ts";
 import { listRows } from "../../src/binding/checks/wording.ts";
 import type { Rows } from "../../src/binding/rows.ts";
 import { tableFor, type Data } from "../../src/data/from.ts";
@@ -96,7 +97,8 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
     const { se, lower, upper } = intervalOf(value, error, level);
     return { estimate, se, lower, upper };
   };
-  const estimator: Estimator = plan.estimator?.({ of: finished, lacking }) ?? ((row, at) => finished(quantity(row, at)));
+  const estimator: Estimator =
+    plan.estimator?.({ of: finished, lacking }) ?? ((row, at) => finished(quantity(row, at)));
   const figuresOf = (at: number): Figures => {
     if (known?.ids[cells.row] === -1) return lacking("unlabelled");
     if (own.length === 0) return lacking(weights?.[cells.row] === 0 ? "weightless" : "missing");
@@ -123,6 +125,7 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
   const outside = outsideKnots(reopened, nodes ?? [reopened.kernel], { prefer: nodes ? "exact" : "interval", skip });
   const warnings = [
     ...(table.warnings ?? []),
+    ...result.warnings.filter((warning) => warning.includes(NO_DISTRIBUTION)),
     ...(plan.warnings ?? []),
     ...warningsOf(rows, faults, delta),
     ...outside,

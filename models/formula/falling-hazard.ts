@@ -1,5 +1,6 @@
 /** Nothing makes the spline of a Royston–Parmar fit rise between the times that were seen, so it is checked afterwards. */
 import { listed } from "../../src/base/wording.ts";
+import { NO_DISTRIBUTION } from "../../src/binding/checks/improper-families.ts";
 import type { Table } from "../../src/data/table.ts";
 import type { FitResult } from "../../src/result/result.ts";
 import { chain, number } from "./expression.ts";
@@ -58,7 +59,7 @@ export function fallingHazardWarnings(result: FitResult, plan: FormulaPlan, tabl
     if (stretches.length === 0) continue;
     const whose = plan.varied.length > 0 ? "for some rows, in one of them " : "";
     return [
-      `The fitted cumulative hazard falls ${whose}${listed(stretches)}. There the hazard is negative and survival rises, so the fit is not a distribution: do not rely on its predictions or its AIC. Use fewer knots, or another family.`,
+      `The fitted cumulative hazard falls ${whose}${listed(stretches)}. There the hazard is negative and survival rises, so the fit ${NO_DISTRIBUTION}: do not rely on its predictions or its AIC. Use fewer knots, or another family.`,
     ];
   }
   return [];

@@ -11,6 +11,9 @@ import { lawOf } from "../../families/law.ts";
 import type { Bound } from "../bind.ts";
 import { typicalValue } from "../continuous.ts";
 
+/** Every warning of this kind says so, and a prediction from the fit repeats those that do. */
+export const NO_DISTRIBUTION = "is not a distribution";
+
 const SPREAD_ROWS = 5;
 const POINTS = 40;
 /** How far past the data the formula is tried, as a multiple of their range. */
@@ -77,7 +80,7 @@ const settingText = (family: Family, parameters: Float64Array): string =>
     .join(", ");
 
 export function faultText(family: Family, parameters: Float64Array, fault: Fault): string {
-  const head = `The family ${family.name} is not a distribution at ${settingText(family, parameters)}:`;
+  const head = `The family ${family.name} ${NO_DISTRIBUTION} at ${settingText(family, parameters)}:`;
   if (fault.kind === "start") {
     const remedy =
       family.survival !== undefined && fault.survival === 0

@@ -106,8 +106,9 @@ test("so is one that falls from the start", async () => {
   const visits = [9, 6, 5, 10, 15, 18].flatMap((failed, k) =>
     Array.from({ length: 20 }, (_, j) => ({ lo: j < failed ? 0 : k + 1, hi: j < failed ? k + 1 : null })),
   );
-  const { warnings } = await fit(visits, { formula: 'Surv(lo, hi, type = "interval2") ~ 1', family: "royston" });
-  expect(warnings).toEqual([expect.stringContaining("falls from time 0 to")]);
+  const result = await fit(visits, { formula: 'Surv(lo, hi, type = "interval2") ~ 1', family: "royston" });
+  expect(result.warnings).toEqual([expect.stringContaining("falls from time 0 to")]);
+  expect(predict(result, visits, { type: "survival", at: [2] }).warnings).toContain(result.warnings[0]);
 });
 
 test("a family's formula may hold pbeta, as in the generalised F", async () => {
