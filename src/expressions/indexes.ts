@@ -81,6 +81,10 @@ export class Indexes {
     this.byName = new Map(around.indexed?.map((indexed) => [indexed.name, indexed]));
   }
 
+  has(name: string): boolean {
+    return this.byName.has(name);
+  }
+
   /** The members of a list, or the levels of a column. */
   setNamed(name: string, at: Place): readonly Level[] {
     const list = this.byName.get(name);

@@ -51,6 +51,7 @@ const HINTS: ReadonlyMap<string, string> = new Map([
   ["pmax", `"max" already works row by row.`],
   ["sum", 'Write the term of one row: the sum over rows is implied. Over an index, write "sum(… for j in 1:7)".'],
   ["prod", 'Write "prod(… for j in 1:7)".'],
+  ["integral", 'Write "integral(… for u in [a, b])".'],
   ["linear", 'Write a formula in it, as in "linear(~ age + sex)".'],
 ]);
 
@@ -174,7 +175,9 @@ export class Lowering {
   }
 
   private member(expression: Extract<Expression, { kind: "index" }>, scope: Scope): Node | Text {
-    if (this.around.unknown && !scope.has(expression.name)) throw this.around.unknown(expression.name, expression.at);
+    const { unknown } = this.around;
+    if (unknown && !scope.has(expression.name) && !this.indexes.has(expression.name))
+      throw unknown(expression.name, expression.at);
     const indexed = this.indexes.find(expression, scope.has(expression.name));
     const indices = expression.indices.map((index, d) => {
       const isLevel = index.kind === "name" && positionIn(indexed.sets[d], index.name) !== undefined;
@@ -263,6 +266,8 @@ export class Lowering {
     }
     const callable: Callable | undefined = this.around.functions?.find(name) ?? FUNCTIONS.get(name);
     if (!callable) {
+      if (this.indexes.has(name))
+        throw errorAt(at, `"${name}" is no function. An index takes square brackets: ${name}[…].`);
       const match = nearest(name, [
         ...this.functions.keys(),
         ...(this.around.functions?.names ?? []),

@@ -1,5 +1,6 @@
 /** The tables of a result: parameters, derived quantities by the delta method, and masses. */
 import type { Latent } from "../binding/sample.ts";
+import { walk } from "../expressions/node.ts";
 import type { Prepared } from "../likelihood/prepare.ts";
 import { dot, scatter } from "../numerics/vector.ts";
 import type { Estimate, FitResult, Mass, MassCovariance, ParameterEstimate } from "../result/result.ts";
@@ -71,6 +72,9 @@ export function unsettledMeanWarnings(
     ...reports
       .filter(({ body }, k) => reported[k].estimate === null && !body.settles(y))
       .map(({ name }) => `A mean E() in the report "${name}" ${fault}, so it has no value.`),
+    ...reports
+      .filter(({ body }, k) => reported[k].estimate === null && walk([body.root]).some(({ op }) => op === "integral"))
+      .map(({ name }) => `The report "${name}" has no finite value. An integral in it may diverge, or fail to settle.`),
     ...conditions
       .filter(({ body }) => !body.settles(y))
       .map(({ name }) => `A mean E() in the constraint "${name}" ${fault}, so the constraint may not hold.`),

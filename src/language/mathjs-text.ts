@@ -208,6 +208,7 @@ class MathjsWriter {
     if (token.typed === "[") throw errorAt(token.at, 'only a name takes an index, as in "x[1]" or "x[i, j]".');
     if (this.#cursor.nextWords.includes(token.typed) || this.#cursor.seesLoop()) return;
     if (token.typed !== "(" && (token.kind === "symbol" || token.kind === "end")) return;
+    if (token.typed === "for") throw errorAt(token.at, 'an index runs as in "for j in 1:7".');
     const advice =
       token.at.line > last.at.line
         ? `Is an operator, a comma or a closing bracket missing on line ${last.at.line}?`

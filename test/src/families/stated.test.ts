@@ -175,3 +175,28 @@ describe("as a latent's law", async () => {
     expect(await refusal(fit(marker, { model: `${head}\n${model("own")}` }))).toMatch(/improper.*share of 0.1 /);
   });
 });
+
+test.each([
+  "survival exp(-exp(eta) * s * (1 - exp(-y / s)))",
+  "survival exp(-exp(eta) * s * (1 - exponential(y, Inf, log(s))))",
+  "cumhazard exp(eta) * s * (exp(y / s) - 1)",
+  "cumhazard exp(eta) * s * log(1 + y / s)",
+  "survival (1 + y / s)^(-s * exp(eta))",
+  "survival (1 + eta * y / s + y / s)^(-s)",
+])("%s is the unit exponential where s is huge", (formula) => {
+  for (const hi of [2, Infinity]) {
+    const [value] = oneRow(`family own(y > 0, eta, s > 0) ${formula}`, "own(lo, hi, eta, 1e20)", 2, hi);
+    expectClose(value, -2, 1e-12);
+  }
+});
+
+test("a formula may use the model's lists", () => {
+  const head = "let cut = {1, 3}\nfamily own(y > 0, eta) hazard exp(eta) * (1 + sum(y > cut[j] for j in 1:2))";
+  expectClose(oneRow(head, "own(lo, hi, eta)", 4, 4)[0], Math.log(3) - (1 + 2 * 2 + 3), 1e-10);
+});
+
+test("a report whose integral diverges says so", async () => {
+  const model = "var a\nlikelihood normal(y, y, a, 1)\nreport r = integral(a / u for u in [0, 1])";
+  const { warnings } = await fit({ y: [1, 2, 4] }, { model });
+  expect(warnings).toEqual([expect.stringContaining('The report "r" has no finite value')]);
+});
