@@ -89,7 +89,17 @@ export function scaleLikelihood(at: Start, linear: ReadonlySet<number>): Scaling
   const mixed = objective.inBasis(mix);
   const exact = derivativesAt({ ...at, objective: mixed }).hessian;
   // What looked like a little information was rounding: the columns are collinear.
-  if (close.some((j) => !(Math.abs(exact[j * (size + 1)]) > 1e-8))) return plain;
+  const own = (of: Float64Array, j: number): number => Math.abs(of[j * (size + 1)]);
+  if (close.some((j) => !(own(exact, j) > 1e-8))) return plain;
+  // Two predictors that offset each other, as an ordinal model's cuts and intercept do, cancel only after the sum.
+  // What is left of them is rounding too, which unlike information does not grow as the square of a stretch.
+  if (close.some((j) => own(exact, j) < 0.1)) {
+    const stretched = objective.inBasis(
+      new Basis(mix.columns.map((column, j) => scaled(close.includes(j) ? Math.SQRT2 : 1, column))),
+    );
+    const doubled = derivativesAt({ ...at, objective: stretched }).hessian;
+    if (close.some((j) => !(Math.abs(own(doubled, j) / own(exact, j) - 2) < 1e-3))) return plain;
+  }
   return {
     objective: mixed,
     factor,

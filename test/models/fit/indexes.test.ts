@@ -186,6 +186,15 @@ test("an ordinal model's cuts are the logits of the cumulative shares, and never
   );
 });
 
+test("an intercept beside an ordinal model's cuts is said not to be identified", async () => {
+  const counts = { s: [1, 2, 3, 1, 2, 3], x: [0, 0, 0, 1, 1, 1], n: [21, 17, 12, 9, 14, 29] };
+  const modelOf = (right) =>
+    `var cut[1:2]\nlikelihood logistic(s > 1 ? cut[s - 1] : -Inf, s < 3 ? cut[s] : Inf, linear(~ ${right}), 1)\nweight n`;
+  const result = await fit(counts, { model: modelOf("x") });
+  expectClose(result.logLik, (await fit(counts, { model: modelOf("0 + x") })).logLik, 1e-9);
+  expect(result.warnings.join()).toMatch(/\(Intercept\) are not identified/);
+});
+
 describe("linear()", () => {
   const modelOf = (right) => `var sigma > 0\n${weibull(`linear(~ ${right})`)}`;
 
