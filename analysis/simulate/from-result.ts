@@ -2,6 +2,7 @@
 import { readFitted, type Fitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
+import { withinSubset } from "../../models/fitted/subset.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { SIZES } from "../../src/base/limits.ts";
 import { checkOptions } from "../../src/base/options.ts";
@@ -71,7 +72,7 @@ function unweighted(fitted: Fitted, table: Table): Table {
   const odd = weights.findIndex((count) => !Number.isInteger(count) || count < 0);
   if (odd >= 0)
     throw new InputError(
-      `${table.source}, row ${odd + 1}: its weight is ${weights[odd]}. To simulate, give whole numbers of rows.`,
+      `${table.source}, row ${table.rowNumber(odd)}: its weight is ${weights[odd]}. To simulate, give whole numbers of rows.`,
     );
   const total = weights.reduce((sum, count) => sum + count, 0);
   if (total < 1 || total > SIZES.simulatedRows)
@@ -189,7 +190,7 @@ export function fromResult(design: ResultDesign): Simulator {
   } as const;
   checkOptions("a design from a result", design, rules);
   const fitted = readFitted(design.result, "Simulation");
-  const table = unweighted(fitted, tableFor(design.result, design.data));
+  const table = unweighted(fitted, withinSubset(fitted, tableFor(design.result, design.data)));
   const reopened = opened(fitted, table);
   const responses = responsesOf(reopened);
   const hasColumns = ({ index }: LatentLaw): boolean => {

@@ -49,9 +49,9 @@ describe("the counts of exact and censored rows", () => {
     expect(summary(await npmle(data, { intervals: { t: "(lo, hi]" } }))).toContain(`  t: ${line}, 1 missing\n`);
   });
 
-  test("are printed for each group, and where no optimum was reached", async () => {
+  test("are printed over all groups, and where no optimum was reached", async () => {
     const grouped = await npmle(data, { intervals: { t: "(time, died ? time : Inf]" }, by: "arm" });
-    expect(summary(grouped)).toContain("arm = a from 4 rows\n  t: 1 exact, 3 right-censored\n");
+    expect(summary(grouped)).toContain("from 12 rows\n  t: 8 exact, 4 right-censored\n");
     const stopped = await ofFormula("Surv(time, died) ~ x", { maxIterations: 1 });
     expect(summary(stopped)).toMatch(/^NO OPTIMUM[^]*Data: 12 rows\n {2}response: 8 exact, 4 right-censored\n/);
   });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { compare, diagnose, fit, likelihoodRatio, residuals, summary } from "../../../index.ts";
+import { compare, diagnose, fit, likelihoodRatio, residuals, simulate, summary } from "../../../index.ts";
 import { weibullShape } from "../../../report/shape.ts";
 import { tidyEstimates } from "../../../report/tidy.ts";
 import { expectClose } from "../../helpers.ts";
@@ -47,8 +47,17 @@ test("a Weibull's shape is in the summary and the table, and not among the repor
   const wanted = [reference.weibull.shape, ...reference.weibull.limits];
   [estimate, lower, upper].forEach((value, k) => expectClose(value, wanted[k], 1e-6));
   expect(summary(result)).toContain(`Weibull shape (1 / sigma) ${wanted[0].toFixed(3)}`);
-  const kinds = tidyEstimates(result).trim().split("\n").map((line) => line.split(",")[0].replaceAll('"', ""));
-  expect(kinds).toEqual(["kind", ...Array(5).fill("parameter"), ...Array(3).fill("timeRatio"), ...Array(3).fill("hazardRatio"), "shape"]);
+  const kinds = tidyEstimates(result)
+    .trim()
+    .split("\n")
+    .map((line) => line.split(",")[0].replaceAll('"', ""));
+  expect(kinds).toEqual([
+    "kind",
+    ...Array(5).fill("parameter"),
+    ...Array(3).fill("timeRatio"),
+    ...Array(3).fill("hazardRatio"),
+    "shape",
+  ]);
   expect(result.reports).toHaveLength(6);
 });
 
@@ -70,12 +79,16 @@ test.each(["", "weight w # counts\n"])("model text takes a subset: %j", async (w
 
 test("what reopens a fit on its data keeps to the subset", async () => {
   const bootstrap = { ci: "bootstrap", replicates: 10, threads: 1 } as const;
-  const [some, alone] = [await fit(data, { formula, subset, ...bootstrap }), await fit(inside, { formula, ...bootstrap })];
+  const [some, alone] = [
+    await fit(data, { formula, subset, ...bootstrap }),
+    await fit(inside, { formula, ...bootstrap }),
+  ];
   expectClose(some.parameters[1].se, alone.parameters[1].se, 1e-6);
   const { values } = await residuals(some, data);
   expect(values.filter((value) => value !== null)).toHaveLength(some.n);
   expect(values.every((value, i) => value === null || isInside(i))).toBe(true);
   expect((await diagnose(await fit(data, { formula, subset }), data, { replicates: 19, threads: 1 })).n).toBe(some.n);
+  expect(simulate({ result: some, data }).g).toEqual(inside.g);
   const whole = await fit(data, { formula: "Surv(time, status) ~ 1" });
   expect(() => likelihoodRatio(some, whole)).toThrow(/different/);
 });

@@ -189,7 +189,7 @@ describe("the result", () => {
     expect(field(result.groups.a.latents.t, "mass")).toEqual(near([1 / 3, 2 / 3]));
     expect(result.logLik).toBeCloseTo(Math.log(4 / 27 / 4), 10);
     expect(result).toMatchObject({ n: 5, warnings: [expect.stringMatching(/1 of 6 rows have no value of arm/)] });
-    expect(summary(result)).toMatch(/for arm = b from 2 rows/);
+    expect(summary(result)).toMatch(/^ {2}b +2 +2 +\(0, 1\]/m);
   });
 
   test("survives JSON, and is refused when damaged", async () => {
