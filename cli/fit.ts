@@ -1,8 +1,6 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { fit, showModel } from "../models/fit/fit.ts";
-import { tidyEstimates } from "../report/tidy.ts";
-import { writeAtomically } from "../src/node/files.ts";
 import { readTable } from "../src/node/read-table.ts";
 import type { Inference } from "../src/result/result.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "./bootstrap.ts";
@@ -16,6 +14,7 @@ export interface FitFlags extends DataFlags, ModelFlags, RunFlags, BootstrapFlag
   readonly showModel?: boolean;
   readonly ci?: Inference["ci"];
   readonly html?: string;
+  readonly csv?: string;
 }
 
 const EXAMPLE = `
@@ -27,7 +26,7 @@ Example:
 /** `addReplicates` adds the flags for repeated work. */
 export function addFitFlags(command: Command, addReplicates = addBootstrapFlags): Command {
   addModelFlags(command.argument("<data>", DATA_FILE))
-    .addOption(new Option("--show-model", "print the model text instead of fitting").conflicts(["save", "html"]))
+    .addOption(new Option("--show-model", "print the model text instead of fitting").conflicts(["save", "html", "csv"]))
     .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level)
     .addOption(
       new Option("--ci <method>", "how the intervals are found (default: wald)").choices([
@@ -40,7 +39,9 @@ export function addFitFlags(command: Command, addReplicates = addBootstrapFlags)
     .option("--robust", "sandwich standard errors")
     .option("--cluster <column>", "rows with the same value are not independent");
   addReplicates(command).option("--bca", "BCa bootstrap intervals, in place of percentile ones");
-  return addRunFlags(addDataFlags(command)).option(...HTML_FLAG);
+  return addRunFlags(addDataFlags(command))
+    .option(...HTML_FLAG)
+    .option("--csv <file>", "write the estimates to this file, as one table");
 }
 
 /** The seed that the fit itself needs, where there are residuals to seed too. A fit refuses one that it would not use. */
@@ -56,24 +57,17 @@ export function addFit(program: Command, io: Io): void {
     .command("fit")
     .description("fit a model to data by maximum likelihood")
     .addHelpText("after", EXAMPLE);
-  const csvFlag = new Option("--csv <file>", "write the estimates to this file, as one table").conflicts("showModel");
-  addFitFlags(command)
-    .addOption(csvFlag)
-    .action(
-      async (
-        path: string,
-        { json, save, html, showModel: onlyShow, reading, csv, ...flags }: FitFlags & { csv?: string },
-      ) => {
-        const options = await modelOptions(html === undefined ? flags : { ...flags, seed: seedOfFit(flags) });
-        const data = await readTable(path, reading);
-        if (onlyShow) return printModel(showModel(data, options), json, io);
-        const inputs = flags.model === undefined ? [path] : [path, flags.model];
-        const result = await printResult(
-          (watch) => watchBootstrap(io, flags, (bar) => fit(data, { ...options, ...watch, ...bar })),
-          { json, save, html, page: { data, title: basename(path), seed: flags.seed }, other: csv, inputs },
-          io,
-        );
-        if (csv !== undefined) await writeAtomically(csv, tidyEstimates(result));
-      },
-    );
+  addFitFlags(command).action(
+    async (path: string, { json, save, html, csv, showModel: onlyShow, reading, ...flags }: FitFlags) => {
+      const options = await modelOptions(html === undefined ? flags : { ...flags, seed: seedOfFit(flags) });
+      const data = await readTable(path, reading);
+      if (onlyShow) return printModel(showModel(data, options), json, io);
+      const inputs = flags.model === undefined ? [path] : [path, flags.model];
+      await printResult(
+        (watch) => watchBootstrap(io, flags, (bar) => fit(data, { ...options, ...watch, ...bar })),
+        { json, save, html, csv, page: { data, title: basename(path), seed: flags.seed }, inputs },
+        io,
+      );
+    },
+  );
 }

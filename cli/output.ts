@@ -2,6 +2,7 @@ import { realpath } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { htmlReport, type HtmlReportOptions } from "../report/html.ts";
 import { summary } from "../report/summary.ts";
+import { tidyEstimates } from "../report/tidy.ts";
 import { InputError } from "../src/base/errors.ts";
 import { checkWritable, writeAtomically } from "../src/node/files.ts";
 import { saveResult } from "../src/node/results.ts";
@@ -19,6 +20,8 @@ interface Output {
   readonly json?: boolean;
   readonly save?: string;
   readonly html?: string;
+  /** For the estimates of a fit that reaches an optimum. */
+  readonly csv?: string;
   readonly page?: HtmlReportOptions;
   /** A file that the command itself writes afterwards. */
   readonly other?: string;
@@ -40,10 +43,10 @@ async function checkOutputs(paths: readonly (string | undefined)[], inputs: read
 /** Prints and saves a run's result, optimal or not. A FitError is thrown on, to become the exit code. */
 export async function printResult<Found extends Result>(
   run: (watch: Pick<RunOptions, "onProgress">) => Promise<Found>,
-  { json, save, html, page, other, inputs }: Output,
+  { json, save, html, csv, page, other, inputs }: Output,
   io: Io,
 ): Promise<Found> {
-  await checkOutputs([save, html, other], inputs);
+  await checkOutputs([save, html, csv, other], inputs);
   // Printing comes first, so that a full disk does not lose the fit.
   const deliver = async (result: Result): Promise<void> => {
     io.out(`${json ? toJson(result) : summary(result)}\n`);
@@ -58,5 +61,6 @@ export async function printResult<Found extends Result>(
       throw error;
     });
   await deliver(result);
+  if (csv !== undefined && "df" in result) await writeAtomically(csv, tidyEstimates(result));
   return result;
 }
