@@ -46,7 +46,7 @@ export const FIELDS: readonly Field[] = [
   { group: "main", flag: "interval", option: "intervals", label: "Censored variables", modes: NO_TEXT, kind: "pairs", hint: "z=(lo,hi]" },
   { group: "main", flag: "by", label: "Groups, with no formula", modes: NPMLE, kind: "column" },
 
-  { group: "design", flag: "subset", label: "Rows to use", modes: NPMLE, hint: "sex == 1" },
+  { group: "design", flag: "subset", label: "Rows to use", hint: "sex == 1" },
   { group: "design", flag: "weights", label: "Frequency weights", kind: "column" },
   { group: "design", flag: "truncate", label: "Sampling window", modes: NO_TEXT, hint: "(entry,Inf)" },
   { group: "design", flag: "scale", label: "Scale", modes: FORMULA, hint: "~ x" },
@@ -65,6 +65,7 @@ export const FIELDS: readonly Field[] = [
   { group: "inference", flag: "seed", label: "Seed", kind: "number", hint: "1" },
   { group: "inference", flag: "cluster", label: "Clusters", kind: "column" },
   { group: "inference", flag: "robust", label: "Sandwich standard errors", modes: FITS, kind: "switch" },
+  { group: "inference", flag: "anova", label: "Test each term", modes: FORMULA, kind: "switch" },
   { group: "inference", flag: "solver", label: "Solver", choices: [...SOLVER_NAMES.slice(1), "all"], hint: SOLVER_NAMES[0] },
   { group: "inference", flag: "starts", label: "Starts", kind: "number", hint: "as needed" },
 ];

@@ -22,7 +22,8 @@ export function showResult({ fileName, request }: Job, { html, json }: Outcome):
   // The report has no script and escapes all text. A shadow root keeps its styles apart from the page's.
   const page = new DOMParser().parseFromString(html, "text/html");
   const style = page.querySelector("style") as HTMLStyleElement;
-  style.append("main { padding: 0; }");
+  // A wrapped line of a printed table would put its numbers under the wrong headings.
+  style.append("main { padding: 0; } pre { white-space: pre; overflow-x: auto; }");
   report.replaceChildren(style, ...page.body.children);
 
   const stem = fileName.replace(/.*\//, "").replace(/\.\w+$/, "");

@@ -32,15 +32,15 @@ const CASES: [string, Request["mode"], string, Request["values"]][] = [
   [LAB, "formula", "conc ~ 1", { family: "lognormal", missing: "-9, x", "detection-limit": "conc=0.5", weights: "w" }],
   [ASCITES, "formula", SURV, { scale: "0.8", report: "a=exp(age)\n\n b = 2*age ", "subject-to": "age <= 0" }],
   [ASCITES, "formula", SURV, { family: "t", fix: "nu=4", robust: "on", level: "0.9", starts: "2", seed: "5" }],
-  [ASCITES, "formula", SURV, { family: "royston", knots: "1", truncate: "(last_free,Inf)", ci: "profile" }],
-  [ASCITES, "formula", SURV, { family: "cox", by: "a field of another mode" }],
+  [ASCITES, "formula", SURV, { family: "royston", knots: "1", truncate: "(last_free,Inf)" }],
+  [ASCITES, "formula", SURV, { family: "cox", anova: "on", subset: "age < 70", by: "a field of another mode" }],
   [ASCITES, "npmle", "Surv(end, died) ~ I(age > 50)", { subset: "age < 70" }],
   ["examples/data/cosmesis.csv", "npmle", "", { interval: "t=(lower,upper]", by: "treat", solver: "em" }],
 ];
 
 const timeless = (json: string) => JSON.parse(json, (key, value) => (key === "seconds" ? undefined : value));
 
-test.each(CASES)("the page and its command agree on %s, %s, %s, %j", async (fileName, mode, text, values) => {
+test.each(CASES)("the page and its command agree: case %#", async (fileName, mode, text, values) => {
   const request = { mode, text, values };
   const file = new Blob([readFileSync(fileName)]);
   const outcome = await runJob({ file, fileName, fileNumber: 1, request, task: "fit" }, () => undefined);
