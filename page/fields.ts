@@ -44,7 +44,7 @@ export const FIELDS: readonly Field[] = [
   { group: "main", flag: "family", label: "Family", modes: FORMULA, choices: FAMILIES, hint: "default" },
   { group: "main", flag: "origin", label: "Time origin", modes: FORMULA, kind: "column" },
   { group: "main", flag: "interval", option: "intervals", label: "Censored variables", modes: NO_TEXT, kind: "pairs", hint: "z=(lo,hi]" },
-  { group: "main", flag: "by", label: "Groups, with no formula", modes: NPMLE, kind: "column" },
+  { group: "main", flag: "by", label: "Groups", modes: NPMLE, kind: "column" },
 
   { group: "design", flag: "subset", label: "Rows to use", hint: "sex == 1" },
   { group: "design", flag: "weights", label: "Frequency weights", kind: "column" },
@@ -61,7 +61,7 @@ export const FIELDS: readonly Field[] = [
   { group: "inference", flag: "ci", label: "Confidence intervals", modes: FITS, choices: ["profile", "bootstrap"], hint: "wald" },
   { group: "inference", flag: "ci", label: "Confidence bands", modes: NPMLE, choices: ["bootstrap"], hint: "wald" },
   { group: "inference", flag: "level", label: "Level", kind: "number", hint: "0.95" },
-  { group: "inference", flag: "replicates", label: "Bootstrap resamples", kind: "number", hint: "1000" },
+  { group: "inference", flag: "replicates", label: "Resamples", kind: "number", hint: "1000" },
   { group: "inference", flag: "seed", label: "Seed", kind: "number", hint: "1" },
   { group: "inference", flag: "cluster", label: "Clusters", kind: "column" },
   { group: "inference", flag: "robust", label: "Sandwich standard errors", modes: FITS, kind: "switch" },

@@ -1,7 +1,8 @@
 /** Reads, fits and draws. */
 import { fit, type FitOptions } from "../models/fit/fit.ts";
 import { npmle, type NpmleOptions } from "../models/npmle/npmle.ts";
-import { htmlReport } from "../report/html.ts";
+import { htmlReport, type HtmlReportOptions } from "../report/html.ts";
+import { tidyEstimates } from "../report/tidy.ts";
 import { InputError } from "../src/base/errors.ts";
 import { parseTable } from "../src/data/parse.ts";
 import type { FileColumn } from "../src/data/table.ts";
@@ -17,6 +18,9 @@ type Columns = Record<string, FileColumn>;
 type Post = (message: Message) => void;
 
 const MILLISECONDS_BETWEEN_NEWS = 200;
+
+/** Beyond this the plots of residuals take far longer than the fit, so the estimates are shown ahead of them. */
+const MANY_ROWS = 10_000;
 
 let latest: { readonly key: string; readonly data: Columns; readonly summary: DataSummary } | undefined;
 
@@ -61,8 +65,19 @@ export async function runJob(job: Job, post: Post): Promise<Outcome | undefined>
   const data = await read(job, post);
   if (job.task === "read") return undefined;
   const result = await estimate(data, job.request, post);
-  post({ kind: "progress", text: "Drawing…" });
+  const { status, seconds } = result;
+  const json = `${toJson(result)}\n`;
+  const csv = status === "optimal" && "df" in result ? tidyEstimates(result) : undefined;
   const title = job.fileName.replace(/.*\//, "");
-  const html = await htmlReport(result, job.request.mode === "npmle" ? { title } : { title, data });
-  return { status: result.status, seconds: result.seconds, json: `${toJson(result)}\n`, html };
+  const outcome = async (options: HtmlReportOptions): Promise<Outcome> => ({
+    status,
+    seconds,
+    json,
+    csv,
+    html: await htmlReport(result, options),
+  });
+  post({ kind: "progress", text: "Drawing…" });
+  if (job.request.mode === "npmle") return outcome({ title });
+  if ("n" in result && result.n > MANY_ROWS) post({ kind: "estimates", outcome: await outcome({ title }) });
+  return outcome({ title, data });
 }

@@ -43,6 +43,7 @@ function revealOutput(): void {
 function receive(job: Job, message: Message): void {
   if (message.kind === "data") return showData(message.summary);
   if (message.kind === "progress") return setStatus(message.text, true);
+  if (message.kind === "estimates") return showResult(job, message.outcome);
   if (message.kind === "error") return showError(message.text);
   const { outcome } = message;
   if (!outcome) return setStatus("The file is read.", false);

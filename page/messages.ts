@@ -18,10 +18,13 @@ export interface Outcome {
   /** The texts of the files that `--save` and `--html` write. */
   readonly json: string;
   readonly html: string;
+  /** That of `--csv`, which only a fit that reached an optimum has. */
+  readonly csv?: string;
 }
 
 export type Message =
   | { readonly kind: "data"; readonly summary: DataSummary }
   | { readonly kind: "progress"; readonly text: string }
+  | { readonly kind: "estimates"; readonly outcome: Outcome }
   | { readonly kind: "error"; readonly text: string }
   | { readonly kind: "done"; readonly outcome?: Outcome };

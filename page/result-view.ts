@@ -18,7 +18,7 @@ export function clearResult(): void {
   byId("no-result").hidden = false;
 }
 
-export function showResult({ fileName, request }: Job, { html, json }: Outcome): void {
+export function showResult({ fileName, request }: Job, { html, json, csv }: Outcome): void {
   // The report has no script and escapes all text. A shadow root keeps its styles apart from the page's.
   const page = new DOMParser().parseFromString(html, "text/html");
   const style = page.querySelector("style") as HTMLStyleElement;
@@ -31,6 +31,8 @@ export function showResult({ fileName, request }: Job, { html, json }: Outcome):
   byId("command").textContent = command;
   offer("save-report", `${stem}-report.html`, html, "text/html");
   offer("save-result", `${stem}-result.json`, json, "application/json");
+  offer("save-estimates", `${stem}-estimates.csv`, csv ?? "", "text/csv");
+  byId("save-estimates").hidden = csv === undefined;
   offer("save-command", `${stem}-command.sh`, command, "application/x-sh");
   byId("result").hidden = false;
   byId("no-result").hidden = true;

@@ -97,6 +97,7 @@ test("the first example gives its table, plots and files, and says when the form
   await page.goto(ui.address);
   expect(await report()).toContain("Log-likelihood -421.470");
   expect(await page.locator("#report figure svg").count()).toBeGreaterThan(3);
+  expect(await saved("estimates")).toContain(`"age",-0.0271`);
   expect(await saved("report")).toContain("Log-likelihood -421.470");
   await expectSameByCommand();
   expect(await page.isVisible("#changed")).toBe(false);
@@ -137,7 +138,7 @@ test("a user's file is shown as it was read, and its options reach the fit and t
   await field("Family").selectOption("exponential");
   await page.getByText("Uncertainty and solver").click();
   await field("Confidence intervals").selectOption("bootstrap");
-  await field("Bootstrap resamples").fill("200");
+  await field("Resamples").fill("200");
   await field("Level").fill("0.8");
   await field("Formula").fill("t ~ 1");
   await page.keyboard.press("Enter");
