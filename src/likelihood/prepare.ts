@@ -16,6 +16,7 @@ import { findStart } from "./start/start.ts";
 import type { ShareRunner } from "./sweep/sweeper.ts";
 import { isRegression } from "../binding/regression-form.ts";
 import { SearchSample } from "./start/search-sample.ts";
+import { predictorsOf } from "./predictors.ts";
 
 export interface Report {
   readonly name: string;
@@ -86,6 +87,7 @@ export function poseLikelihood(
     })),
     start,
     linear: new Set(inPredictors),
+    predictors: predictorsOf(likelihood),
     regression: () => scaleMixture(bound, likelihood),
   });
 }

@@ -6,7 +6,7 @@ import { axesOf } from "./axes.ts";
 import { coordinateOf, throughLinks, type Coordinates } from "./coordinates.ts";
 import type { Curvature, MassBlock, Smooth } from "./objective.ts";
 import type { Constraint, Expectation, Problem, Quadratic, Regression, Simplex } from "./problem.ts";
-import { scaleLikelihood, scaleProgram } from "./scaling.ts";
+import { scaleLikelihood, scaleProgram, type Predictor } from "./scaling.ts";
 
 /** A problem with the way back to the user's terms. The driver and the covariance see this; a solver does not. */
 export interface Posed {
@@ -52,6 +52,7 @@ export interface Statement {
   readonly start: Float64Array;
   /** The parameters that enter through a linear predictor. */
   readonly linear?: ReadonlySet<number>;
+  readonly predictors?: readonly Predictor[];
   readonly regression?: () => NaturalRegression | undefined;
 }
 
@@ -160,7 +161,7 @@ export function pose(statement: Statement): Stated {
   );
   const at = { objective: statement.objective, factor: statement.factor, list, start };
   const { coordinates, objective, factor } =
-    kind === "program" ? scaleProgram(at) : scaleLikelihood(at, statement.linear ?? new Set());
+    kind === "program" ? scaleProgram(at) : scaleLikelihood(at, statement.linear ?? new Set(), statement.predictors);
   const expect = objective.expect?.bind(objective);
   const withMasses = (ofParameters: Float64Array, all: Float64Array): Float64Array => {
     all.set(ofParameters);

@@ -24,6 +24,29 @@ export interface Scaling {
 /** Where less than this share of a parameter's information is its own, rounding would show in its standard error. */
 const CORRELATED = 1e-7;
 
+/** `least` is a curvature in the predictor itself below which no coefficient is scaled. */
+export interface Predictor {
+  readonly coefficients: readonly { readonly parameter: number; readonly size: number }[];
+  readonly least: number;
+}
+
+/** A coefficient with less than this share of its predictor's curvature has only rows that are all but certain. */
+const SATURATED = 1e-6;
+
+/**
+ * Scaled by its own curvature, such a coefficient would seem to be at a maximum. In units near those of the others it shows as
+ * flat, and the driver looks along it.
+ */
+function raiseSaturated(hessian: Float64Array, size: number, predictors: readonly Predictor[]): void {
+  for (const { coefficients, least } of predictors) {
+    const curvatures = coefficients.map((each) => Math.abs(hessian[each.parameter * (size + 1)]) / each.size ** 2);
+    const floor = curvatures.filter(Number.isFinite).reduce((a, b) => Math.max(a, SATURATED * b), least);
+    coefficients.forEach((each, k) => {
+      if (curvatures[k] < floor) hessian[each.parameter * (size + 1)] = floor * each.size ** 2;
+    });
+  }
+}
+
 const linked = ({ list, start }: Start): Float64Array =>
   Float64Array.from(list, ({ link }, j) => link.inverse(start[j]));
 
@@ -66,10 +89,15 @@ function withinPredictors(hessian: Float64Array, size: number, linear: ReadonlyS
  * its square lose most digits of a Hessian that is summed first and transformed after. For those the likelihood is
  * asked to combine the covariates themselves, and the scaling is found again.
  */
-export function scaleLikelihood(at: Start, linear: ReadonlySet<number>): Scaling {
+export function scaleLikelihood(
+  at: Start,
+  linear: ReadonlySet<number>,
+  predictors: readonly Predictor[] = [],
+): Scaling {
   const { objective, factor, list } = at;
   const size = list.length;
   const measured = size > 0 ? derivativesAt(at).hessian : new Float64Array(0);
+  raiseSaturated(measured, size, predictors);
   const hessian = isFarFromMaximum(at, measured) ? withinPredictors(measured, size, linear) : measured;
   const columns = whiten(list, hessian, linear, true);
   const plain = {

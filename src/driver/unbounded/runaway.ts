@@ -68,7 +68,8 @@ function suspects({ survey, newton, state }: Polished, travelled: Float64Array):
   const { curvature } = newton;
   const limit = state === "settled" ? FLAT : WEAK;
   const flat = curvature.weak.filter((direction) => direction.curvature <= limit).map(({ vector }) => vector);
-  if (flat.length === 0 && state === "settled") return [];
+  // Where rows become certain as exp(−exp(x)) does, Newton's steps settle while a parameter's curvature is only weak.
+  if (state === "settled" && !curvature.weak.some((direction) => direction.curvature <= WEAK)) return [];
   const bothWays = (direction: Float64Array): Float64Array[] => [direction, scaled(-1, direction)];
   const curvatures = axisCurvatures(curvature.face, survey.hessian(), survey.axes);
   const axes = survey.axes

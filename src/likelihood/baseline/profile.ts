@@ -55,7 +55,8 @@ export class BaselineProfile {
         { y, visited, order: 2, withMasses: false, careful: this.careful },
         { terms, isAlone: true },
       );
-      if (this.careful || !Number.isFinite(value) || this.isSound()) return value;
+      if (!Number.isFinite(value) || this.isSound()) return value;
+      if (this.careful) return NaN;
       this.careful = true;
       return evaluate();
     };

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { fit, npmle } from "../../../index.ts";
-import { expectClose, expectSameFit, problemOf, refusal, seeded } from "../../helpers.ts";
+import { expectClose, expectSameFit, outcome, problemOf, refusal, seeded } from "../../helpers.ts";
 import { checkDerivatives } from "./differences.ts";
 
 const FORMULAS = {
@@ -130,5 +130,21 @@ describe("a fit over a baseline", () => {
     ["family f(y > 0, eta) cumhazard y * exp(eta)", "", /calls no family over the baseline H/],
   ])("refuses %s", async (formula, more, message) => {
     expect(await refusal(fit(sample(20, 0, 7), { model: modelOf(formula, more) }))).toMatch(message);
+  });
+});
+
+describe("a group whose rows can be made certain has no maximum", () => {
+  const rows = sample(150, 0, 8).map((row) => ({ ...row, early: Number(row.lo === 0 && row.id % 2 === 0) }));
+  const exact = sample(150, 1, 8).map((row) => ({ ...row, early: Number(row.hi < 0.02) }));
+  test.each([
+    ["cox", rows],
+    ["po", rows],
+    ["weibull", rows],
+    ["cox", exact],
+  ])("under %s", async (family, data) => {
+    const { status, message } = await outcome(
+      fit(data, { formula: 'Surv(lo, hi, type = "interval2") ~ x + early', family }),
+    );
+    expect([status, message]).toEqual(["unbounded", expect.stringMatching(/early goes to/)]);
   });
 });
