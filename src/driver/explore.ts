@@ -37,7 +37,9 @@ export async function explore(posed: Posed, from: Point, clock: Clock): Promise<
     if (isOpen() && clock.expired() && wideCurvature(polished.survey).weak.length > 0) return unconfirmed;
     if (!next) {
       // On a plateau every way leads on for ever, so only a parameter that came that way has run away.
-      const runaways = finding.runaways.filter((runaway) => idle.length === 0 || hasTravelled(polished, runaway));
+      const runaways = finding.runaways.filter(
+        (runaway) => idle.length === 0 || posed.isUnimodal || hasTravelled(polished, runaway),
+      );
       // Nor does a step off a plateau that ends at no optimum say anything of the model.
       return plateau && runaways.length > 0 ? plateau : { polished, runaways, idle, hasJumped: point !== from };
     }

@@ -14,7 +14,7 @@ import { scaleMixture } from "./scale-mixture.ts";
 import { CoordinateSearch } from "./start/parameters.ts";
 import { findStart } from "./start/start.ts";
 import type { ShareRunner } from "./sweep/sweeper.ts";
-import { isRegression } from "../binding/regression-form.ts";
+import { isRegression, isLogConcave } from "../binding/regression-form.ts";
 import { SearchSample } from "./start/search-sample.ts";
 import { predictorsOf } from "./predictors.ts";
 
@@ -87,6 +87,7 @@ export function poseLikelihood(
     })),
     start,
     linear: new Set(inPredictors),
+    isUnimodal: model.latents.length === 0 && !bound.given && isLogConcave(bound),
     predictors: predictorsOf(likelihood),
     regression: () => scaleMixture(bound, likelihood),
   });

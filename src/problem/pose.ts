@@ -25,6 +25,8 @@ export interface Posed {
   }[];
   /** Whether f is known to be convex, so that it has no saddle to look for. */
   readonly isConvex?: boolean;
+  /** Whether the likelihood is known to have one peak at most, so that beyond a plateau there is no other. */
+  readonly isUnimodal?: boolean;
   /** The user's parameters at x. */
   natural(x: Float64Array): Float64Array;
   /** Row j is the gradient of the user's parameter j in the first `problem.parameters` variables. */
@@ -52,6 +54,7 @@ export interface Statement {
   readonly start: Float64Array;
   /** The parameters that enter through a linear predictor. */
   readonly linear?: ReadonlySet<number>;
+  readonly isUnimodal?: boolean;
   readonly predictors?: readonly Predictor[];
   readonly regression?: () => NaturalRegression | undefined;
 }
@@ -205,6 +208,7 @@ export function pose(statement: Statement): Stated {
     problem,
     factor,
     kind,
+    isUnimodal: statement.isUnimodal,
     parameters,
     latents,
     point: (x) => coordinates.natural(x),

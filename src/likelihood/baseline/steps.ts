@@ -10,8 +10,11 @@ import type { Kernel } from "../kernel.ts";
 import { startJumps } from "./start.ts";
 import { BEFORE, BEYOND, supportOf, type Stratum } from "./support.ts";
 
-/** A family's formula needs a positive, finite H. So these stand for 0 and for infinity, as multiples of its least and greatest. */
-export const ENDS = { before: 1e-30, beyond: 1e100 };
+/**
+ * A family's formula needs a positive, finite H. So these stand for 0 and for infinity, as multiples of its least and
+ * greatest. Under late entry the first jumps may be 0, and their second derivatives would be all rounding at `before`.
+ */
+export const ENDS = { before: 1e-140, unreached: 1e-12, beyond: 1e130 };
 
 /** An inner variable that is a value of a baseline, with each row's entry. */
 export interface StepVariable {
@@ -40,6 +43,7 @@ export class Steps {
   readonly strata: readonly Stratum[];
   /** The weight of the rows that fail at a finite jump. */
   readonly events: number;
+  private readonly hasWindow: boolean;
   private readonly variables: Map<Kernel, StepVariable[]>;
 
   constructor(kernels: readonly Kernel[], rows: Rows) {
@@ -70,6 +74,7 @@ export class Steps {
       };
     });
     this.count = count;
+    this.hasWindow = calls.some(({ isWindow }) => isWindow);
     this.ofJumps = count + 2;
     this.values = new Float64Array(2 * this.ofJumps).fill(1);
     this.jumps = this.values.subarray(this.ofJumps, this.ofJumps + count);
@@ -114,10 +119,11 @@ export class Steps {
       least = Math.min(least, values.subarray(start, end).find((value) => value > 0) ?? least);
       most = Math.max(most, sum);
     }
-    values[count] = least * ENDS.before;
-    values[count + 1] = most * ENDS.beyond;
+    values[count] = Math.max(1e-300, least * ENDS.before);
+    values[count + 1] = Math.min(1e300, most * ENDS.beyond);
     for (const { start, end } of this.strata)
-      for (let k = start; k < end && values[k] === 0; k++) values[k] = values[count];
+      for (let k = start; k < end && values[k] === 0; k++)
+        values[k] = this.hasWindow ? least * ENDS.unreached : values[count];
   }
 
   private entriesOf(jumps: Int32Array, isJump: boolean): Int32Array {
