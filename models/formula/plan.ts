@@ -23,7 +23,7 @@ import { selectSubset } from "./subset.ts";
 import { expandTerms } from "./terms.ts";
 import { refuseUndefinedTests } from "./undefined-tests.ts";
 import type { Varied } from "./vary.ts";
-import { windowOf, withinWindow } from "./window.ts";
+import { windowOf, withinWindow, areConsecutive } from "./window.ts";
 
 export interface FormulaPlan {
   readonly location: Predictor;
@@ -177,7 +177,12 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   ofTerms.push(...(baseline?.strata ?? []).flatMap((by) => by.warnings));
   const measured = window && measuredFrom(origin, window);
   // A subject's follow-up may be cut into rows anywhere, and that must not change what is said of the frailty.
-  const isAtRisk = baseline && random && written.entry;
+  const isAtRisk =
+    random && written.entry && (baseline ?? areConsecutive(frame, written.entry, written.lower, random.group.value));
+  if (isAtRisk && !baseline)
+    warnings.push(
+      `Most late rows start where another of their cluster stops, so they are taken as times at risk, and not as late entry. For that, write Surv(stop, status) with "truncate".`,
+    );
   if (isAtRisk && request.truncate)
     throw errorAt(
       left.at,

@@ -4,6 +4,7 @@ import type { Expression, IntervalExpression } from "../../src/language/syntax.t
 import { call, number } from "./expression.ts";
 import type { ModelFrame } from "./model-frame.ts";
 import { filled } from "./response.ts";
+import { groupsOf } from "../../src/binding/clusters.ts";
 
 export function windowOf(
   frame: ModelFrame,
@@ -50,4 +51,13 @@ export function withinWindow(
     lower: isCutBelow ? call("max", ends[0], ends[2]) : response.lower,
     upper: isCutAbove ? call("min", ends[1], ends[3]) : response.upper,
   };
+}
+
+/** Whether most late rows start where another row of their cluster stops, as when one follow-up is cut into pieces. */
+export function areConsecutive(frame: ModelFrame, entry: Expression, exit: Expression, cluster: string): boolean {
+  const { ids } = groupsOf(frame.rows, cluster);
+  const [starts, stops] = [entry, exit].map((end) => frame.values(end, "the response"));
+  const ends = new Set(Array.from(stops, (stop, row) => `${ids[row]} ${stop}`));
+  const late = [...starts.keys()].filter((row) => starts[row] > 0);
+  return 2 * late.filter((row) => ends.has(`${ids[row]} ${starts[row]}`)).length > late.length;
 }

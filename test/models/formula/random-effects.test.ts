@@ -1,7 +1,7 @@
 /** Reference values are from lme4 1.1-31: lmer(REML = FALSE), and glmer(nAGQ = 50). Balanced designs have closed forms. */
 import { describe, expect, test } from "vitest";
 import { compare, fit, likelihoodRatio } from "../../../index.ts";
-import { expectClose, named, outcome, refusal, seeded, text } from "../../helpers.ts";
+import { expectClose, named, outcome, refusal, seeded, text, expectSameFit } from "../../helpers.ts";
 
 const [head, ...lines] = text("examples/data/viral.csv").trim().split("\n");
 const viral = lines.map((line) => Object.fromEntries(line.split(",").map((cell, k) => [head.split(",")[k], +cell])));
@@ -212,4 +212,21 @@ describe("bad input", () => {
   test("a weight that differs in a cluster", async () => {
     expect(await refusal(normal(viral, "load ~ (1 | patient)", { weights: "load" }))).toMatch(/row 2: .* in row 1/);
   });
+});
+
+test("cutting each follow-up into (start, stop] rows leaves a parametric frailty fit as it was", async () => {
+  const random = seeded(5);
+  const frailties = Array.from({ length: 30 }, () => random.normal());
+  const whole = Array.from({ length: 120 }, (_, row) => {
+    const [id, x] = [row % 30, random.normal()];
+    const time = random.exponential() * Math.exp(x / 2 + frailties[id]);
+    return { id, x, start: 0, stop: Math.min(time, 3), status: Number(time < 3) };
+  });
+  const cut = whole.flatMap((row) => [
+    { ...row, stop: row.stop / 3, status: 0 },
+    { ...row, start: row.stop / 3 },
+  ]);
+  const pieces = await fit(cut, { formula: "Surv(start, stop, status) ~ x + (1 | id)" });
+  expectSameFit(pieces, await fit(whole, { formula: "Surv(stop, status) ~ x + (1 | id)" }), 1e-4);
+  expect(pieces.warnings.join()).toMatch(/times at risk/);
 });
