@@ -24,18 +24,24 @@ interface Location {
   readonly spread: number;
 }
 
+/** The weighted means of value − about and of its square, over the finite values. */
+function momentsOf(values: Float64Array, weights: Float64Array, about: number): [number, number] {
+  let sum = 0;
+  let squares = 0;
+  let total = 0;
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row] - about;
+    if (!Number.isFinite(value)) continue;
+    sum += weights[row] * value;
+    squares += weights[row] * value * value;
+    total += weights[row];
+  }
+  return [sum / total, squares / total];
+}
+
 function locationOf(values: Float64Array, weights: Float64Array): Location {
-  const mean = (of: (value: number) => number): number => {
-    let [sum, total] = [0, 0];
-    values.forEach((value, row) => {
-      if (!Number.isFinite(value)) return;
-      sum += weights[row] * of(value);
-      total += weights[row];
-    });
-    return sum / total;
-  };
-  const centre = mean((value) => value);
-  const spread = Math.sqrt(mean((value) => (value - centre) ** 2));
+  const [centre] = momentsOf(values, weights, 0);
+  const spread = Math.sqrt(momentsOf(values, weights, centre)[1]);
   const unit = 10 ** Math.floor(Math.log10(2 * spread));
   return { centre: Number((Math.round(centre / unit) * unit).toPrecision(12)) || 0, spread };
 }

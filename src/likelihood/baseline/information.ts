@@ -5,12 +5,13 @@
  * eliminated from the last jump back. With exact and right-censored rows alone that is all of it, and one step will do.
  */
 import { checkDeadline } from "../../base/deadline.ts";
-import { addScaled, dot } from "../../numerics/vector.ts";
+import { addScaled, dot, dotRun } from "../../numerics/vector.ts";
 import { Pairs, type StepTerms, type Variance } from "./terms.ts";
 import type { Steps } from "./steps.ts";
 
 /** Among so few jumps, equal pairs are merged in a table. */
 const MOST_MERGED = 1000;
+const STRETCH = 256;
 const MOST_ITERATIONS = 5000;
 
 export interface Solved {
@@ -89,14 +90,18 @@ export class Information {
   quadraticForms(values: Float64Array, steps: Steps, width: number): Float64Array | undefined {
     if (!this.isWhole) return undefined;
     const { inverses, later, isFirst } = this;
-    const [forms, pulls, sums] = [new Float64Array(width * width), new Float64Array(width), new Float64Array(width)];
+    const [forms, pulls] = [new Float64Array(width * width), new Float64Array(width)];
+    // The sum of squares is taken a stretch of jumps at a time, along rows that lie in order.
+    const roots = Array.from({ length: width }, () => new Float64Array(STRETCH));
+    const addSquares = (): void =>
+      roots.forEach((row, a) => {
+        for (let b = a; b < width; b++) forms[a * width + b] += dotRun(row, roots[b], 0, STRETCH);
+        row.fill(0);
+      });
     this.eachInJumps(values, steps, width, (place, slopes) => {
-      for (let a = 0; a < width; a++) sums[a] = slopes[a] + pulls[a];
-      for (let a = 0; a < width; a++) {
-        const step = sums[a] * inverses[place];
-        pulls[a] = isFirst[place] === 1 ? 0 : pulls[a] - later[place] * step;
-        for (let b = a, at = a * (width + 1); b < width; b++, at++) forms[at] += step * sums[b];
-      }
+      eliminateRow(slopes, pulls, roots, place, inverses, later);
+      if (isFirst[place] === 1) pulls.fill(0);
+      if (place % STRETCH === 0) addSquares();
     });
     return forms;
   }
@@ -291,6 +296,23 @@ export class Information {
       sum += out[k] -= later[k] * sum * inverses[k];
     }
     return out;
+  }
+}
+
+function eliminateRow(
+  slopes: Float64Array,
+  pulls: Float64Array,
+  roots: readonly Float64Array[],
+  place: number,
+  inverses: Float64Array,
+  later: Float64Array,
+): void {
+  const root = Math.sqrt(inverses[place]);
+  const share = later[place] * inverses[place];
+  for (let a = 0, at = place % STRETCH; a < pulls.length; a++) {
+    const sum = slopes[a] + pulls[a];
+    roots[a][at] = sum * root;
+    pulls[a] -= share * sum;
   }
 }
 

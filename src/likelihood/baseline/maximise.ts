@@ -48,6 +48,31 @@ export function workingJumps({ strata, jumps, count }: Steps, slopes?: Float64Ar
   return working.subarray(0, size);
 }
 
+/**
+ * Where the log-likelihood is Σ d log Δ − Σ R Δ, as under proportional hazards with no interval, each jump is d / R
+ * (Breslow). Sets those, and gives the gain; undefined, with nothing set, for any other likelihood.
+ */
+function breslow({ steps, gradient, ground, pairs, variances }: StepTerms): number | undefined {
+  const { jumps, count, ofJumps } = steps;
+  if (pairs.count + variances.length > 0) return undefined;
+  for (let k = 0; k < count; k++) if (ground[k] !== 0 || !(gradient[ofJumps + k] > 0)) return undefined;
+  const next = new Float64Array(count);
+  let gain = 0;
+  for (const { start, end } of steps.strata) {
+    for (let k = end - 1, atRisk = 0; k >= start; k--) {
+      const events = gradient[ofJumps + k] * jumps[k];
+      atRisk -= gradient[k];
+      // A jump that is not a factor of its rows has another curvature.
+      if (!(atRisk > 0) || Math.abs(ground[ofJumps + k] * jumps[k] * jumps[k] - events) > 1e-9 * events)
+        return undefined;
+      next[k] = events / atRisk;
+      gain += events * Math.log(next[k] / jumps[k]) + atRisk * jumps[k] - events;
+    }
+  }
+  steps.set(next);
+  return gain;
+}
+
 /** As the parameters move, the right size of H may change by many orders, where a quadratic model says nothing. */
 function rescale(terms: StepTerms, evaluate: Evaluate, first: number): number {
   const { steps } = terms;
@@ -107,7 +132,11 @@ function newtonStep(
 /** Leaves the jumps at the maximum, and gives the log-likelihood there: not a number, if that could not be found. */
 export function maximiseJumps(terms: StepTerms, evaluate: Evaluate, unit: number): number {
   const { steps } = terms;
-  let value = rescale(terms, evaluate, evaluate());
+  let value = evaluate();
+  const closed = Number.isFinite(value) ? breslow(terms) : undefined;
+  // From far away, the sum would have lost its digits.
+  if (closed !== undefined && closed < steps.events) return value + closed;
+  value = closed === undefined ? rescale(terms, evaluate, value) : evaluate();
   for (let iteration = 0; iteration < MOST.steps; iteration++) {
     if (!Number.isFinite(value)) return value;
     const all = slopesOf(terms);

@@ -24,13 +24,16 @@ export class Pairs {
   b = new Int32Array(0);
   weights = new Float64Array(0);
 
+  makeRoom(more: number): void {
+    if (this.count + more <= this.a.length) return;
+    const [oldA, oldB, oldWeights, size] = [this.a, this.b, this.weights, 2 * (this.count + more)];
+    (this.a = new Int32Array(size)).set(oldA);
+    (this.b = new Int32Array(size)).set(oldB);
+    (this.weights = new Float64Array(size)).set(oldWeights);
+  }
+
   add(a: number, b: number, weight: number): void {
-    if (this.count === this.a.length) {
-      const [oldA, oldB, oldWeights, size] = [this.a, this.b, this.weights, 2 * this.count + 256];
-      (this.a = new Int32Array(size)).set(oldA);
-      (this.b = new Int32Array(size)).set(oldB);
-      (this.weights = new Float64Array(size)).set(oldWeights);
-    }
+    this.makeRoom(1);
     this.a[this.count] = a;
     this.b[this.count] = b;
     this.weights[this.count++] = weight;
@@ -64,25 +67,14 @@ export class StepTerms {
   }
 
   /** `weights` are by row of the block. */
-  add({ from, count, first, second }: Block, weights: Float64Array, variables: readonly StepVariable[]): void {
-    const { gradient, ground, steps, pairs } = this;
+  add(block: Block, weights: Float64Array, variables: readonly StepVariable[]): void {
+    const { gradient, ground } = this;
+    const { from, count, first, second } = block;
     variables.forEach(({ variable, entries }, k) => {
       const [slopes, bends] = [variable * BLOCK_ROWS, pairOf(variable, variable) * BLOCK_ROWS];
       addToEntries(gradient, entries, from, 1, weights, first, slopes, count);
       addToEntries(ground, entries, from, -1, weights, second, bends, count);
-      for (const other of variables.slice(0, k)) {
-        const [mixed, otherSlopes] = [pairOf(variable, other.variable) * BLOCK_ROWS, other.variable * BLOCK_ROWS];
-        for (let r = 0; r < count; r++) {
-          const bend = second[mixed + r];
-          if (bend === 0 || Math.abs(bend) < ROUNDING * Math.abs(first[slopes + r] * first[otherSlopes + r])) continue;
-          const a = entries[from + r];
-          const b = other.entries[from + r];
-          if (!steps.isFree(a) || !steps.isFree(b)) continue;
-          ground[a] -= weights[r] * bend;
-          ground[b] -= weights[r] * bend;
-          if (a !== b) pairs.add(a, b, weights[r] * bend);
-        }
-      }
+      for (let other = 0; other < k; other++) this.addPairs(block, weights, variables[k], variables[other]);
     });
   }
 
@@ -113,6 +105,32 @@ export class StepTerms {
           for (let r = 0, row = from; r < count; r++, row++)
             rows[(width + entries[row]) * width + parameterAt(loading, row)] += scratch[r] * slopeAt(loading, row);
       }
+    }
+  }
+
+  private addPairs(
+    { from, count, first, second }: Block,
+    weights: Float64Array,
+    one: StepVariable,
+    other: StepVariable,
+  ): void {
+    const { ground, steps, pairs } = this;
+    const mixed = pairOf(one.variable, other.variable) * BLOCK_ROWS;
+    const slopes = one.variable * BLOCK_ROWS;
+    const otherSlopes = other.variable * BLOCK_ROWS;
+    pairs.makeRoom(count);
+    for (let r = 0; r < count; r++) {
+      const bend = second[mixed + r];
+      if (bend === 0 || Math.abs(bend) < ROUNDING * Math.abs(first[slopes + r] * first[otherSlopes + r])) continue;
+      const a = one.entries[from + r];
+      const b = other.entries[from + r];
+      if (!steps.isFree(a) || !steps.isFree(b)) continue;
+      ground[a] -= weights[r] * bend;
+      ground[b] -= weights[r] * bend;
+      if (a === b) continue;
+      pairs.a[pairs.count] = a;
+      pairs.b[pairs.count] = b;
+      pairs.weights[pairs.count++] = weights[r] * bend;
     }
   }
 }
