@@ -56,7 +56,7 @@ export class Rows {
     if (node.op === "constant") return new Float64Array(this.count).fill(node.value);
     if (node.op === "column") {
       const { values } = this.columns.list[node.value];
-      return this.indices ? gather(values, this.indices) : values;
+      return this.indices ? (this.known.get(node) ?? gather(values, this.indices)) : values;
     }
     const leaves = walk([node]).filter(({ op }) => op === "column");
     const mapper = this.mappers.get(node) ?? compileMap([node], [], leaves);
