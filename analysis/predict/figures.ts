@@ -30,6 +30,11 @@ export const REASONS = {
   flat: "No interval before the baseline's first jump, or after an infinite one",
   inside: 'The curve is undefined inside an interval that holds a jump, and lies between "least" and "most"',
   beyond: 'The curve is undefined beyond the last observation, and lies between "least" and "most"',
+  areaInside:
+    'The curve is undefined inside an interval that holds a jump, so the restricted mean lies between "least" and "most"',
+  areaBeyond:
+    'The curve is undefined beyond the last observation, so the restricted mean lies between "least" and "most"',
+  leftOut: "The average leaves out the rows that lack a covariate or a weight",
   somewhere: 'The quantile is known only to lie between "least" and "most", and the estimate is the later of them',
   unfinished: 'The quantile lies beyond the last observation, which is "least"',
   open: "The quantile's interval has no upper limit within the data",

@@ -5,17 +5,24 @@ import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { outsideKnots } from "../../models/splines/extrapolation.ts";
 import { checkSize, SIZES } from "../../src/base/limits.ts";
-import { listed } from "../../src/base/wording.ts";
 import { NO_DISTRIBUTION } from "../../src/binding/checks/improper-families.ts";
-import { listRows } from "../../src/binding/checks/wording.ts";
-import type { Rows } from "../../src/binding/rows.ts";
 import { tableFor, type Data } from "../../src/data/from.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { allFinite } from "../../src/numerics/vector.ts";
 import type { FitResult } from "../../src/result/result.ts";
-import { NO_INTERVAL, REASONS, type Estimator, type Figures, type Finish, type Reason } from "./figures.ts";
+import { averagesOf, type Averages } from "./average.ts";
+import { checkSetting, covariateNames, covariatesOf, settingsOf, withSetting, type Covariates } from "./covariates.ts";
+import { Faults } from "./faults.ts";
+import { NO_INTERVAL, type Estimator, type Figures, type Finish } from "./figures.ts";
 import { intervalOf } from "./interval.ts";
-import { planOf, pointsOf, type PredictionType, type PredictOptions } from "./request.ts";
+import {
+  planOf,
+  pointsOf,
+  whyInfinite,
+  type AverageOptions,
+  type PredictionType,
+  type PredictOptions,
+} from "./request.ts";
 
 export interface Prediction extends Figures {
   /** The row of the data, counted from 1. */
@@ -33,60 +40,46 @@ export interface Predictions {
   readonly clusters?: "population" | "known";
   /** Row by row, with an entry for each value of `at`. */
   readonly predictions: readonly Prediction[];
+  /** The columns that the predictions use, with a value for each row of the data. */
+  readonly covariates: Covariates;
   readonly warnings: readonly string[];
 }
 
-function warningsOf(rows: Rows, faults: ReadonlyMap<Reason, Set<number>>, { met, whyNoBands }: Delta): string[] {
-  const warnings = [...faults].map(
-    ([reason, which]) =>
-      `${REASONS[reason]}: ${which.size} of ${rows.count} rows (${listRows(
-        rows,
-        [...which].sort((a, b) => a - b),
-      )}).`,
-  );
-  if (met.unsure.size > 0) {
-    warnings.push(
-      `The fit did not identify ${listed([...met.unsure])}. The predictions that depend on that have no interval, and other values may fit as well.`,
-    );
-  }
-  if (met.noBands) warnings.push(whyNoBands);
-  if (met.knownMasses) {
-    warnings.push(
-      `The result has no covariance of its masses, so they are taken as known, and the intervals may be too narrow. Fit on a coarser support, such as grid(100).`,
-    );
-  }
-  return warnings;
-}
-
+/** The mean of the predictions over the rows of `data`, at each setting, and the differences between those. */
+export function predict(result: FitResult, data: Data, options: AverageOptions): Averages;
 /** Predicts for each row of `data` from an optimal fit, with delta-method intervals. Bad input throws `InputError`. */
-export function predict(result: FitResult, data: Data, options: PredictOptions): Predictions {
+export function predict(result: FitResult, data: Data, options: PredictOptions): Predictions;
+export function predict(
+  result: FitResult,
+  data: Data,
+  options: PredictOptions | AverageOptions,
+): Predictions | Averages {
   const points = pointsOf(options);
   const fitted = readFitted(result, "predict");
   const table = tableFor(result, data);
+  if (options.average) return averagesOf(fitted, table, options, points);
   const remedy = "Give fewer values with --at, or predict for part of the rows at a time.";
   checkSize("That asks for", table.rows * (points?.length ?? 1), "predictions", SIZES.predictions, remedy);
-  const reopened = new Reopened(fitted, table);
+  const [setting] = settingsOf(options.set);
+  const reopened = new Reopened(fitted, withSetting(fitted, table, setting));
   const plan = planOf(reopened, options, points);
-  const { cells, quantity, origin, weights, noErrors, nodes, isCured } = plan;
+  const { cells, quantity, origin, weights, noErrors, nodes } = plan;
+  const used = covariateNames(reopened, plan.uses ?? [reopened.kernel]);
+  const doubts = checkSetting(fitted, table, setting, used);
   const known = reopened.isClustered && (options.history || !nodes) ? reopened.clusters() : undefined;
   const { rows } = reopened;
   const level = options.level ?? result.level;
   const delta = new Delta(fitted);
-  const faults = new Map<Reason, Set<number>>();
+  const faults = new Faults();
   let own: readonly Cell[] = [];
   const lacking: Finish["lacking"] = (reason, estimate = null) => {
-    faults.set(reason, (faults.get(reason) ?? new Set<number>()).add(cells.row));
+    faults.note(reason, cells.row);
     return { estimate, ...NO_INTERVAL };
-  };
-  const whyInfinite = (): Reason => {
-    if (options.type === "quantile" || options.type === "cumhazard")
-      return options.type === "quantile" ? "unreached" : "extinct";
-    return isCured?.(own) ? "cured" : "endless";
   };
   const finished: Finish["of"] = (value, noInterval) => {
     const estimate = figure(value.estimate);
     if (Number.isNaN(value.estimate)) return lacking("failed");
-    if (estimate === null) return lacking(whyInfinite());
+    if (estimate === null) return lacking(whyInfinite(options.type, plan, own));
     if (!cells.isSettled) return lacking("unsettled");
     if (noInterval) return lacking(noInterval, estimate);
     if (noErrors) return { estimate, ...NO_INTERVAL };
@@ -127,7 +120,8 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
     ...(table.warnings ?? []),
     ...result.warnings.filter((warning) => warning.includes(NO_DISTRIBUTION)),
     ...(plan.warnings ?? []),
-    ...warningsOf(rows, faults, delta),
+    ...doubts,
+    ...faults.warnings(rows, delta),
     ...outside,
     ...(noErrors ? [noErrors] : []),
   ];
@@ -137,6 +131,7 @@ export function predict(result: FitResult, data: Data, options: PredictOptions):
     origin,
     ...(reopened.isClustered && { clusters: known ? ("known" as const) : ("population" as const) }),
     predictions: Object.freeze(predictions),
+    covariates: Object.freeze(covariatesOf(rows.columns.table, used)),
     warnings: Object.freeze(warnings),
   });
 }

@@ -21,6 +21,16 @@ export interface Value {
 /** One type of prediction for a row's cells, at a time or probability if it takes one. */
 export type Quantity = (cells: readonly Cell[], at: number) => Value;
 
+/** Why a baseline gives the current row no one value. With no event there are no bounds either. */
+export type Gap = "eventless" | "inside" | "beyond" | "areaInside" | "areaBeyond";
+
+/** A quantity that a baseline may leave open. With no gap, its two ends are the same. */
+export interface Bounded {
+  gap(at: number): Gap | undefined;
+  /** Its least or its greatest value. This begins a new gradient. */
+  end(cells: readonly Cell[], at: number, isMost: boolean): Value;
+}
+
 /** A value from a cell's nodes, which writes its derivatives in the first of them. */
 export type Compute = (values: Float64Array, slopes: Float64Array) => number;
 

@@ -12,13 +12,15 @@ import type { Law } from "../../src/families/law.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { NO_INTERVAL, type Estimator, type Figures, type Finish } from "./figures.ts";
 import { cumulativeHazardOf, survival } from "./forecasts.ts";
-import type { Value } from "./quantity.ts";
+import type { Bounded, Value } from "./quantity.ts";
+import { boundedArea } from "./step-areas.ts";
 
 const LACKING: Readonly<Record<string, string>> = {
   hazard: "a step function has no density, and so no hazard",
   mean: "a mean needs the whole curve, and the data do not give it beyond the last observation or inside an interval",
   remaining:
     "a mean needs the whole curve, and the data do not give it beyond the last observation or inside an interval",
+  floored: "a floored mean needs the whole upper tail, and the data do not give it beyond the last observation",
   conditional: "a mean needs the curve all through the row's interval, and the data do not give it there",
 };
 
@@ -26,7 +28,7 @@ export function refuseUnderBaseline(type: string, { baseline }: Strata): void {
   if (type in LACKING)
     throw new InputError(
       `The type ${type} does not exist under the baseline ${baseline.name}: ${LACKING[type]}. ` +
-        "Use survival, cumhazard or quantile, or fit a smooth family such as royston.",
+        "Use survival, cumhazard, quantile or restricted, or fit a smooth family such as royston.",
     );
 }
 
@@ -68,6 +70,51 @@ function farthestPassing(start: number, end: number, passes: (k: number) => bool
   while (step <= most && passes(start + sign * step)) step *= 2;
   const failing = firstPassing((step >> 1) + 1, Math.min(step, most + 1), (k) => !passes(start + sign * k));
   return start + sign * (failing - 1);
+}
+
+function boundedCurve(cells: Cells, law: Law, strata: Strata, isHazard: boolean): Bounded {
+  const after = survivalAfter(cells, law);
+  const gap: Bounded["gap"] = (time) => {
+    const curve = strata.of(cells.row);
+    if (curve.times.length === 0) return "eventless";
+    if (time > curve.followed) return "beyond";
+    return time > curve.from[curve.jumpAt(time) + 1] ? "inside" : undefined;
+  };
+  const end: Bounded["end"] = (_, time, isMost) => {
+    const curve = strata.of(cells.row);
+    const late = isMost === isHazard ? gap(time) : undefined;
+    cells.begin();
+    const value =
+      late === "beyond"
+        ? { estimate: 0, least: 0, most: 1, log: -Infinity }
+        : after(curve, curve.jumpAt(time) + (late ? 1 : 0));
+    return isHazard ? cumulativeHazardOf(value) : value;
+  };
+  return { gap, end };
+}
+
+/** Undefined for a quantile, which moves in jumps and has no gradient. */
+export function boundedOf(type: string, cells: Cells, law: Law, strata: Strata): Bounded | undefined {
+  if (type === "quantile") return undefined;
+  return type === "restricted"
+    ? boundedArea(cells, law, strata)
+    : boundedCurve(cells, law, strata, type === "cumhazard");
+}
+
+function areaEstimator(area: Bounded, finish: Finish): Estimator {
+  return (row, time) => {
+    const gap = area.gap(time);
+    if (gap === "eventless") return finish.lacking(gap);
+    const figuresOf = (isMost: boolean): Figures => {
+      const value = area.end(row, time, isMost);
+      return finish.of(value, value.estimate === time ? "flat" : undefined);
+    };
+    const high = figuresOf(true);
+    if (!gap || high.estimate === null) return high;
+    const low = figuresOf(false);
+    const band = low.se !== null && { lower: low.lower, upper: high.upper ?? high.estimate };
+    return { ...finish.lacking(gap), ...band, least: low.estimate, most: high.estimate };
+  };
 }
 
 function curveEstimator(cells: Cells, law: Law, strata: Strata, isHazard: boolean, finish: Finish): Estimator {
@@ -133,10 +180,11 @@ function quantileEstimator(cells: Cells, law: Law, strata: Strata, finish: Finis
   };
 }
 
-export const stepEstimator = (type: string, cells: Cells, law: Law, strata: Strata, finish: Finish): Estimator =>
-  type === "quantile"
-    ? quantileEstimator(cells, law, strata, finish)
-    : curveEstimator(cells, law, strata, type === "cumhazard", finish);
+export function stepEstimator(type: string, cells: Cells, law: Law, strata: Strata, finish: Finish): Estimator {
+  if (type === "quantile") return quantileEstimator(cells, law, strata, finish);
+  if (type === "restricted") return areaEstimator(boundedArea(cells, law, strata), finish);
+  return curveEstimator(cells, law, strata, type === "cumhazard", finish);
+}
 
 export const ROUGH_BANDS =
   "With interval-censored rows a baseline converges more slowly than Wald intervals assume, so those of the curve are only approximate, and may be too narrow.";

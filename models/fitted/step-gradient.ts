@@ -25,16 +25,43 @@ function covarianceOf(a: Omit<Knot, "by">, b: Omit<Knot, "by">): number {
   return covariance;
 }
 
+/** The derivatives of some figure in H after each of a curve's first jumps. They are found only when they are needed. */
+export interface JumpSlopes {
+  readonly curve: StepFunction;
+  inJumps(): Float64Array;
+}
+
+/** The variance of Σ by · H over some knots, which are in order. */
+function varianceOf(knots: readonly Knot[]): number {
+  let [variance, earlier] = [0, 0];
+  knots.forEach((b, j) => {
+    const { carried, covariances, variances } = b.errors;
+    if (covariances || !carried) {
+      for (let i = 0; i <= j; i++) variance += (i === j ? 1 : 2) * knots[i].by * b.by * covarianceOf(knots[i], b);
+      return;
+    }
+    // Each covariance is a product along the curve, so one running sum holds those with all the earlier knots.
+    if (knots[j - 1]?.curve !== b.curve) earlier = 0;
+    else for (let k = knots[j - 1].knot; k < b.knot; k++) earlier *= carried[k];
+    variance += b.by * (b.by * variances[b.knot] + 2 * earlier);
+    earlier += b.by * variances[b.knot];
+  });
+  return variance;
+}
+
 export class StepGradient {
   /** By stratum and jump: the derivative in H just after it. */
   private readonly terms = new Map<StepFunction, Map<number, number>>();
+  /** Multiples of whole gradients. Many rows share a few of them, so they are summed before they are spread over the jumps. */
+  private readonly wholes = new Map<JumpSlopes, number>();
 
   get isEmpty(): boolean {
-    return this.terms.size === 0;
+    return this.terms.size === 0 && this.wholes.size === 0;
   }
 
   clear(): void {
-    if (!this.isEmpty) this.terms.clear();
+    if (this.terms.size > 0) this.terms.clear();
+    if (this.wholes.size > 0) this.wholes.clear();
   }
 
   /** H is not estimated before its first jump, nor after an infinite one. */
@@ -44,7 +71,12 @@ export class StepGradient {
     this.terms.set(curve, own.set(jump, (own.get(jump) ?? 0) + by));
   }
 
+  addJumps(slopes: JumpSlopes, by: number): void {
+    if (by !== 0) this.wholes.set(slopes, (this.wholes.get(slopes) ?? 0) + by);
+  }
+
   addAll(other: StepGradient, by: number): void {
+    other.wholes.forEach((times, slopes) => this.addJumps(slopes, by * times));
     for (const [curve, own] of other.terms) for (const [jump, slope] of own) this.add(curve, jump, by * slope);
   }
 
@@ -53,6 +85,7 @@ export class StepGradient {
    * with those known. That is NaN if the result does not keep enough.
    */
   fold(gradient: Float64Array): number {
+    this.spread();
     const knots: Knot[] = [];
     let variance = 0;
     for (const [curve, own] of [...this.terms].sort(([a], [b]) => a.offset - b.offset)) {
@@ -81,9 +114,17 @@ export class StepGradient {
         return by * by * ((1 - share) * errors.variances[knot] + (share && share * errors.variances[knot + 1]));
       }
     }
-    knots.forEach((b, j) => {
-      for (let i = 0; i <= j; i++) variance += (i === j ? 1 : 2) * knots[i].by * b.by * covarianceOf(knots[i], b);
-    });
-    return Math.max(variance, 0);
+    return Math.max(variance + varianceOf(knots), 0);
+  }
+
+  private spread(): void {
+    const totals = new Map<StepFunction, Float64Array>();
+    for (const [whole, by] of this.wholes) {
+      const [total, slopes] = [totals.get(whole.curve) ?? new Float64Array(whole.curve.count), whole.inJumps()];
+      for (let k = 0; k < slopes.length; k++) total[k] += by * slopes[k];
+      totals.set(whole.curve, total);
+    }
+    this.wholes.clear();
+    for (const [curve, total] of totals) total.forEach((by, jump) => this.add(curve, jump, by));
   }
 }

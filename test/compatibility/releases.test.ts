@@ -51,7 +51,12 @@ describe("what 521bb30 saved", () => {
     ["bootstrap", "examples/ascites.csv", "--type lp"],
   ])("%s.json predicts what it did", async (name, data, flags) => {
     const { stdout } = await censopt("predict", kept(`${name}.json`), data, ...flags.split(" "));
-    expectKept(rowsOf(stdout), rowsOf(text(kept(`${name}.csv`))), 1e-9);
+    const full = await censopt("predict", kept(`${name}.json`), data, ...flags.split(" "), "--json");
+    const old = text(kept(`${name}.csv`));
+    expectKept(JSON.parse(full.stdout).predictions, rowsOf(old), 1e-9);
+    // The CSV has the same columns in the same places, rounded to four digits or more.
+    expect(stdout.startsWith(old.split("\n")[0])).toBe(true);
+    expectKept(rowsOf(stdout), rowsOf(old), 5e-4);
   });
 
   test("a saved fit is known to be of the same rows as a new one", async () => {

@@ -103,7 +103,7 @@ describe("rows", () => {
     const [byName, byEnds] = [{ z: 7.5 }, { lo: 7.5, hi: 7.5 }].map((row) =>
       predict(latent, [{ ...row, x: 0 }], { type: "lp" }),
     );
-    expect(byName).toEqual(byEnds);
+    expect(byName).toEqual({ ...byEnds, covariates: { z: [7.5], x: [0] } });
     expectClose(
       byName.predictions[0].estimate,
       named(latent, "mu").estimate + 7.5 * named(latent, "beta").estimate,
@@ -227,7 +227,7 @@ describe("censopt predict", () => {
     const { code, stdout, stderr } = await censopt("predict", ...files(), "--type", "survival", "--at", "12,24");
     expect(code).toBe(0);
     expect(stdout).toMatch(
-      /^row,at,estimate,se,lower,upper\n1,12,0\.\d+,.*\n1,24,.*\n2,12,NA,NA,NA,NA\n2,24,NA,NA,NA,NA\n$/,
+      /^row,at,estimate,se,lower,upper,z,x\n1,12,0\.\d{4,6},.*,2,0\n1,24,.*\n2,12,NA,NA,NA,NA,2,NA\n2,24,NA,NA,NA,NA,2,NA\n$/,
     );
     expect(stderr).toMatch(/measured from z.*\nwarning: No prediction/);
   });
