@@ -55,7 +55,20 @@ function addOwnFlags(command: Command): Command {
 }
 
 async function run(path: string, { reading, ...flags }: DiagnoseFlags, io: Io): Promise<void> {
-  const { json, save, html, csv, residuals, showModel: onlyShow, against, window, edge, width, ...fitting } = flags;
+  const {
+    json,
+    save,
+    html,
+    csv,
+    plot,
+    residuals,
+    showModel: onlyShow,
+    against,
+    window,
+    edge,
+    width,
+    ...fitting
+  } = flags;
   const { replicates, threads, queue, ...once } = fitting;
   const options = await modelOptions(
     flags.ci === "bootstrap" || onlyShow ? fitting : { ...once, threads, seed: seedOfFit(flags) },
@@ -69,7 +82,7 @@ async function run(path: string, { reading, ...flags }: DiagnoseFlags, io: Io): 
   };
   const inputs = flags.model === undefined ? [path] : [path, flags.model];
   const page = { data, title: basename(path) };
-  const diagnosis = await printResult(fitAndCheck, { json, save, html, csv, page, other: residuals, inputs }, io);
+  const diagnosis = await printResult(fitAndCheck, { json, save, html, csv, plot, page, other: residuals, inputs }, io);
   if (residuals === undefined) return;
   const { text, warnings } = await residualsCsv(diagnosis, data, diagnosis.residuals.seed);
   await writeAtomically(residuals, text);

@@ -8,12 +8,14 @@ import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
 import { addModelFlags, modelOptions, type ModelFlags } from "./model-flags.ts";
 import { HTML_FLAG, type Io, printResult } from "./output.ts";
+import { PLOT_FLAG, type PlotRequest } from "./plots.ts";
 
 export interface FitFlags extends DataFlags, ModelFlags, RunFlags, BootstrapFlags {
   readonly level?: number;
   readonly showModel?: boolean;
   readonly ci?: Inference["ci"];
   readonly html?: string;
+  readonly plot?: readonly PlotRequest[];
   readonly csv?: string;
 }
 
@@ -26,7 +28,9 @@ Example:
 /** `addReplicates` adds the flags for repeated work. */
 export function addFitFlags(command: Command, addReplicates = addBootstrapFlags): Command {
   addModelFlags(command.argument("<data>", DATA_FILE))
-    .addOption(new Option("--show-model", "print the model text instead of fitting").conflicts(["save", "html", "csv"]))
+    .addOption(
+      new Option("--show-model", "print the model text instead of fitting").conflicts(["save", "html", "csv", "plot"]),
+    )
     .option("--level <number>", "the confidence level of the intervals (default: 0.95)", level)
     .addOption(
       new Option("--ci <method>", "how the intervals are found (default: wald)").choices([
@@ -41,6 +45,7 @@ export function addFitFlags(command: Command, addReplicates = addBootstrapFlags)
   addReplicates(command).option("--bca", "BCa bootstrap intervals, in place of percentile ones");
   return addRunFlags(addDataFlags(command))
     .option(...HTML_FLAG)
+    .option(...PLOT_FLAG)
     .option("--csv <file>", "write the estimates to this file, as one table");
 }
 
@@ -58,14 +63,14 @@ export function addFit(program: Command, io: Io): void {
     .description("fit a model to data by maximum likelihood")
     .addHelpText("after", EXAMPLE);
   addFitFlags(command).action(
-    async (path: string, { json, save, html, csv, showModel: onlyShow, reading, ...flags }: FitFlags) => {
-      const options = await modelOptions(html === undefined ? flags : { ...flags, seed: seedOfFit(flags) });
+    async (path: string, { json, save, html, csv, plot, showModel: onlyShow, reading, ...flags }: FitFlags) => {
+      const options = await modelOptions(html === undefined && !plot ? flags : { ...flags, seed: seedOfFit(flags) });
       const data = await readTable(path, reading);
       if (onlyShow) return printModel(showModel(data, options), json, io);
       const inputs = flags.model === undefined ? [path] : [path, flags.model];
       await printResult(
         (watch) => watchBootstrap(io, flags, (bar) => fit(data, { ...options, ...watch, ...bar })),
-        { json, save, html, csv, page: { data, title: basename(path), seed: flags.seed }, inputs },
+        { json, save, html, csv, plot, page: { data, title: basename(path), seed: flags.seed }, inputs },
         io,
       );
     },

@@ -8,6 +8,7 @@ import { addDataFlags, DATA_FILE, type DataFlags } from "./data-flags.ts";
 import { addRunFlags, level, type RunFlags } from "./flags.ts";
 import { type ModelFlags, pairs, SUBSET_FLAG } from "./model-flags.ts";
 import { HTML_FLAG, type Io, printResult } from "./output.ts";
+import { PLOT_FLAG, type PlotRequest } from "./plots.ts";
 
 interface NpmleFlags extends DataFlags, Pick<ModelFlags, "interval">, RunFlags, BootstrapFlags {
   readonly ci?: "wald" | "bootstrap";
@@ -18,6 +19,7 @@ interface NpmleFlags extends DataFlags, Pick<ModelFlags, "interval">, RunFlags, 
   readonly truncate?: string;
   readonly ranges?: boolean;
   readonly level?: number;
+  readonly plot?: readonly PlotRequest[];
   readonly html?: string;
 }
 
@@ -45,10 +47,11 @@ export function addNpmle(program: Command, io: Io): void {
     .addOption(new Option("--ci <method>", "how the bands are found (default: wald)").choices(["wald", "bootstrap"]))
     .option("--cluster <column>", "for the bootstrap: resample the rows with the same value together")
     .option(...HTML_FLAG)
+    .option(...PLOT_FLAG)
     .addHelpText("after", EXAMPLE);
 
   addRunFlags(addBootstrapFlags(addDataFlags(command))).action(
-    async (path: string, { json, save, html, interval, reading, ...flags }: NpmleFlags) => {
+    async (path: string, { json, save, html, plot, interval, reading, ...flags }: NpmleFlags) => {
       if (!interval && flags.formula === undefined)
         throw new InputError(
           "Say what to estimate, as in --formula 'Surv(time, status) ~ 1' or --interval 't=(lo,hi]'.",
@@ -57,7 +60,7 @@ export function addNpmle(program: Command, io: Io): void {
       const options = { ...flags, intervals: interval && Object.fromEntries(interval) };
       await printResult(
         (watch) => watchBootstrap(io, flags, (bar) => npmle(data, { ...options, ...watch, ...bar })),
-        { json, save, html, page: { title: basename(path) }, inputs: [path] },
+        { json, save, html, plot, page: { title: basename(path) }, inputs: [path] },
         io,
       );
     },

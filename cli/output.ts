@@ -10,6 +10,7 @@ import type { RunOptions } from "../src/problem/solver.ts";
 import { FitError, type Result } from "../src/result/result.ts";
 import { toJson } from "../src/result/saved.ts";
 import type { Io } from "./io.ts";
+import { type PlotRequest, writePlots } from "./plots.ts";
 import { StatusLine } from "./progress.ts";
 
 export type { Io };
@@ -22,6 +23,7 @@ interface Output {
   readonly html?: string;
   /** For the estimates of a fit that reaches an optimum. */
   readonly csv?: string;
+  readonly plot?: readonly PlotRequest[];
   readonly page?: HtmlReportOptions;
   /** A file that the command itself writes afterwards. */
   readonly other?: string;
@@ -43,10 +45,10 @@ async function checkOutputs(paths: readonly (string | undefined)[], inputs: read
 /** Prints and saves a run's result, optimal or not. A FitError is thrown on, to become the exit code. */
 export async function printResult<Found extends Result>(
   run: (watch: Pick<RunOptions, "onProgress">) => Promise<Found>,
-  { json, save, html, csv, page, other, inputs }: Output,
+  { json, save, html, csv, plot = [], page, other, inputs }: Output,
   io: Io,
 ): Promise<Found> {
-  await checkOutputs([save, html, csv, other], inputs);
+  await checkOutputs([save, html, csv, other, ...plot.map(({ path }) => path)], inputs);
   // Printing comes first, so that a full disk does not lose the fit.
   const deliver = async (result: Result): Promise<void> => {
     io.out(`${json ? toJson(result) : summary(result)}\n`);
@@ -57,10 +59,18 @@ export async function printResult<Found extends Result>(
   const result = await run({ onProgress: line.onProgress })
     .finally(() => line.clear())
     .catch(async (error: unknown) => {
-      if (error instanceof FitError) await deliver(error.result);
+      if (error instanceof FitError) {
+        await deliver(error.result);
+        if ("trace" in error.result)
+          await writePlots(
+            error.result,
+            plot.filter(({ kind }) => kind === "convergence"),
+          );
+      }
       throw error;
     });
   await deliver(result);
   if (csv !== undefined && "df" in result) await writeAtomically(csv, tidyEstimates(result));
+  await writePlots(result, plot, page);
   return result;
 }

@@ -58,7 +58,7 @@ function spanOf(result: NpmleResult): [number, number] {
 }
 
 /** Multiples of 1, 2 or 5 times a power of ten. */
-function roundTimes(from: number, to: number): number[] {
+export function roundTimes(from: number, to: number): number[] {
   if (!(from < to && to - from < Infinity)) return Number.isFinite(to) ? [to] : [];
   const least = (to - from) / MOST_TIMES;
   const power = 10 ** Math.floor(Math.log10(least));

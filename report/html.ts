@@ -17,6 +17,7 @@ import {
   trendNotes,
 } from "./diagnosis.ts";
 import { estimateColumns, valueTable } from "./estimates.ts";
+import { picturesOf } from "./html-plots.ts";
 import { STYLE } from "./html-style.ts";
 import { latentSections } from "./laws.ts";
 import type { TextColumn } from "./layout.ts";
@@ -24,9 +25,8 @@ import { likelihoodLines } from "./likelihood.ts";
 import { escaped } from "./markup.ts";
 import { npmleSections } from "./npmle.ts";
 import { counted, fixed, plain } from "./numbers.ts";
-import type { Figures, Source } from "./plots/figure.ts";
-import { figuresOf, PLOT_KINDS, type PlotKind, seedOf } from "./plots/plot.ts";
-import { asSvg } from "./plots/render.ts";
+import { seedOf } from "./plots/plot.ts";
+import { ratiosIn } from "./ratios.ts";
 import { solverTable } from "./run.ts";
 import { shapeLines } from "./shape.ts";
 import { anovaLines, nullTestLines } from "./tests.ts";
@@ -40,8 +40,6 @@ export interface HtmlReportOptions {
   /** The seed of the random residuals. The default is a diagnosis's own, or else 1. */
   readonly seed?: number;
 }
-
-const MOST_OF_A_KIND = 20;
 
 const tag = (name: string, text: string): string => `<${name}>${escaped(text)}</${name}>`;
 const prose = (lines: readonly string[]): string => (lines.length > 0 ? tag("p", lines.join(" ")) : "");
@@ -67,10 +65,28 @@ function banner({ status, message }: Result): string {
   return `<div class="failure" role="alert">${tag("strong", `NO OPTIMUM WAS REACHED: ${status}`)}${prose([message])}${prose([advice])}</div>`;
 }
 
-function fitEstimates(result: FitResult): string[] {
-  const names = [...result.parameters, ...result.reports].map(({ name }) => name);
+/** The ratios have tables of their own, and leave the first to the parameters and the other derived quantities. */
+function estimateTables(result: FitResult): string[] {
+  const kinds = ratiosIn(result);
+  const moved = new Set(kinds.flatMap(({ rows }) => rows.map(({ name }) => name)));
+  const reports = result.reports.filter(({ name }) => !moved.has(name));
+  const names = [...result.parameters, ...reports].map(({ name }) => name);
+  const ratios = kinds.map(({ title, rows }) => {
+    const [estimate, , ...ends] = estimateColumns({ ...result, parameters: [], reports: rows });
+    const labels: TextColumn = { heading: "", align: "left", cells: rows.map(({ label }) => label) };
+    return tag("h3", `${title}s`) + tableOf([labels, { ...estimate, heading: title }, ...ends]);
+  });
   return [
-    tableOf([{ heading: "", align: "left", cells: names }, ...estimateColumns(result)]),
+    ...ratios,
+    prose(kinds[0]?.notes ?? []),
+    kinds.length > 0 ? tag("h3", "Parameters") : "",
+    tableOf([{ heading: "", align: "left", cells: names }, ...estimateColumns({ ...result, reports })]),
+  ];
+}
+
+function fitEstimates(result: FitResult): string[] {
+  return [
+    ...estimateTables(result),
     prose([...inferenceLine(result), ...bootstrapLines(result)]),
     prose(shapeLines(result)),
     prose(likelihoodLines(result)),
@@ -93,43 +109,6 @@ function estimates(result: Result): string {
   if (isNpmle(result)) return section(heading, ...npmleSections(result).map(printed));
   if (result.status !== "optimal") return section(heading, printed(valueTable(result, "Last value")));
   return section(heading, ...("logLik" in result ? fitEstimates(result) : solution(result)));
-}
-
-function reasonOf(error: unknown): string {
-  if (error instanceof InputError) return error.message;
-  throw error;
-}
-
-function figuresIfAny(kind: PlotKind, source: Source): Figures {
-  try {
-    return figuresOf(kind, source);
-  } catch (error) {
-    reasonOf(error);
-    return new Map();
-  }
-}
-
-/** A kind that does not apply is passed over. One that applies and cannot be drawn is listed with its reason. */
-async function plots(source: Source): Promise<string> {
-  const pictures: string[] = [];
-  const omitted = new Set<string>();
-  for (const kind of PLOT_KINDS) {
-    const all = [...figuresIfAny(kind, source).values()];
-    if (all.length > MOST_OF_A_KIND)
-      omitted.add(`Only the first ${MOST_OF_A_KIND} of ${all.length} ${kind} plots are drawn.`);
-    for (const make of all.slice(0, MOST_OF_A_KIND)) {
-      try {
-        pictures.push(`<figure>${await asSvg(await make())}</figure>`);
-      } catch (error) {
-        omitted.add(`Not drawn: ${reasonOf(error)}`);
-      }
-    }
-  }
-  return section(
-    "Plots",
-    pictures.length > 0 ? `<div class="plots">\n${pictures.join("\n")}</div>` : "",
-    list([...omitted]),
-  );
 }
 
 function kindOf(result: Result): string {
@@ -159,15 +138,17 @@ export async function htmlReport(result: Result, options: HtmlReportOptions = {}
     throw new InputError('The option "seed" is for residuals. Give "data" too, or leave it out.');
   const failed = result.status !== "optimal";
   const [findings, checks] = diagnosisParts(result);
+  const { main, others, omitted } = await picturesOf({ result, data, seed });
   const parts = [
     tag("h1", title ?? kindOf(result)),
     failed ? banner(result) : title === undefined ? "" : prose([kindOf(result)]),
-    printed(isNpmle(result) ? [] : [...rowLines(result), ...designLines(result)]),
     section("Warnings", list(result.warnings, '<ul class="warnings">')),
     findings,
+    main,
+    printed(isNpmle(result) ? [] : [...rowLines(result), ...designLines(result)]),
     estimates(result),
     checks,
-    await plots({ result, data, seed }),
+    section("Plots", others.length > 0 ? `<div class="plots">\n${others.join("\n")}</div>` : "", list(omitted)),
     section("Model", "model" in result ? printed([result.model.trim()]) : ""),
     section(
       "Solver",

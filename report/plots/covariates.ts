@@ -22,7 +22,11 @@ const MOST_LEVELS = 12;
 const reopen = (result: FitResult, data: Data): Reopened =>
   new Reopened(readFitted(result, "plot"), tableFor(result, data));
 
-export const weightsOf = (result: FitResult, data: Data): Float64Array | undefined => reopen(result, data).weights();
+/** Undefined where they only leave rows out, as for a missing value or a subset. */
+export function weightsOf(result: FitResult, data: Data): Float64Array | undefined {
+  const weights = reopen(result, data).weights();
+  return weights?.some((weight) => weight !== 0 && weight !== 1) ? weights : undefined;
+}
 
 /** The columns and latents that the family's parameters use, but for a latent with the same interval in every row. */
 export function covariateNames(result: FitResult, data: Data): string[] {
@@ -52,7 +56,13 @@ export function covariateOf(result: FitResult, data: Data, name: string): Covari
   const column = isLatent ? undefined : tableFor(result, data).column(name);
   const doubt = doubtOf(column);
   if (doubt) throw doubt;
-  if (column) return column instanceof Float64Array ? { values: column } : factorOf(name, column);
+  if (column && !(column instanceof Float64Array)) return factorOf(name, column);
+  const coded = result.design?.factors.find(({ expression }) => expression === quoteName(name))?.levels;
+  if (column && coded && coded.length <= MOST_LEVELS) {
+    const values = Array.from(column, (value) => (coded.includes(value) ? coded.indexOf(value) : null));
+    return { values, levels: coded.map(String) };
+  }
+  if (column) return { values: column };
   const { x, leaves } = evaluated(reopen(result, data), isLatent ? quoteName(name) : name);
   return { values: x, isAveraged: leaves.some(({ op }) => op === "latent") };
 }

@@ -1,17 +1,17 @@
 /** Draws a figure's marks and axes with Observable Plot. */
 import * as Plot from "@observablehq/plot";
+import { roundTimes } from "../curves.ts";
 import { plain } from "../numbers.ts";
 import {
   annotate,
   BAND_OPACITY,
   BOX_OPACITY,
   CHARACTER,
+  type FigureLayout,
   layoutOf,
-  LEFT,
-  RIGHT,
+  levelLines,
   shortened,
   TRIANGLES,
-  WIDTH,
 } from "./annotate.ts";
 import { type Axis, extent, type Figure, type Layer } from "./figure.ts";
 
@@ -46,6 +46,8 @@ function markOf(layer: Layer): Plot.Markish {
         strokeWidth: 0.5,
       });
     case "dots": {
+      if (layer.glyph === "plus")
+        return Plot.dot(layer.points, { x, y, r: 3, symbol: "plus", stroke: colour, strokeWidth: 1.1 });
       const isCrowd = layer.points.length > 150;
       const rotate = TRIANGLES[layer.glyph];
       return Plot.dot(layer.points, {
@@ -72,6 +74,7 @@ const tick = (value: number): string => {
 function logTicks([least, most]: readonly [number, number]): number[] {
   const [from, to] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))];
   const powers = Array.from({ length: to - from + 1 }, (_, k) => from + k);
+  if (most < 2 * least) return roundTimes(least, most).filter((_, k, all) => all.length < 7 || k % 2 === 0);
   const digits = most < 10 * least ? [1, 1.5, 2, 3, 5, 7] : most < 1000 * least ? [1, 2, 5] : [1];
   const ticks = powers
     .filter((power) => power % Math.ceil(powers.length / 9) === 0)
@@ -81,7 +84,8 @@ function logTicks([least, most]: readonly [number, number]): number[] {
 }
 
 /** Plot chooses the ticks of a plain axis; the others' are given. */
-function ticksOf({ log, domain, whole, levels }: Axis, values: () => number[]): number[] | number {
+function ticksOf({ log, domain, whole, levels, ticks }: Axis, values: () => number[]): number[] | number {
+  if (ticks) return [...ticks.keys()];
   if (levels) return [...levels.keys()];
   if (!log && !whole) return 7;
   const [least, most] = domain ?? extent(values());
@@ -89,11 +93,17 @@ function ticksOf({ log, domain, whole, levels }: Axis, values: () => number[]): 
   return most - least < 10 ? Array.from({ length: most - least + 1 }, (_, k) => least + k) : 7;
 }
 
-function axisOf(axis: Axis, values: () => number[]): { scale: Plot.ScaleOptions; guide: Plot.AxisOptions } {
+/** `length` is in pixels, and absent for the upright axis. */
+function axisOf(
+  axis: Axis,
+  values: () => number[],
+  length?: number,
+): { scale: Plot.ScaleOptions; guide: Plot.AxisOptions } {
   const { log, levels } = axis;
   const domain = levels ? [-0.5, levels.length - 0.5] : axis.domain;
-  const room = Math.floor((WIDTH - LEFT - RIGHT) / (CHARACTER * (levels?.length ?? 1)));
-  const text = levels ? (place: number): string => shortened(levels[place], room) : tick;
+  const named = (level: string): string =>
+    length ? shortened(level, Math.floor(length / (CHARACTER * (levels?.length ?? 1)))) : levelLines(level).join("\n");
+  const text = (place: number): string => (levels ? named(levels[place]) : (axis.ticks?.get(place) ?? tick(place)));
   const ticks = ticksOf(axis, values);
   return {
     scale: { type: log ? "log" : "linear", domain, inset: domain ? 0 : 8, grid: true, ticks },
@@ -101,27 +111,43 @@ function axisOf(axis: Axis, values: () => number[]): { scale: Plot.ScaleOptions;
   };
 }
 
-export function draw(figure: Figure, document: Document): SVGSVGElement {
+/** An inner SVG cuts at its edges. A clip path would need an id, which could clash among the pictures of a page. */
+function clip(svg: Element, { left, right, top, bottom }: FigureLayout): void {
+  const box = { x: left, y: top, width: right - left, height: bottom - top };
+  const inner = svg.ownerDocument.createElementNS("http://www.w3.org/2000/svg", "svg");
+  for (const [name, value] of Object.entries({ ...box, viewBox: Object.values(box).join(" ") }))
+    inner.setAttribute(name, `${value}`);
+  inner.append(...Array.from(svg.querySelectorAll('[aria-label="area"], [aria-label="line"]')));
+  svg.insertBefore(inner, svg.querySelector('[aria-label="dot"]'));
+}
+
+export function draw(figure: Figure, document: Document, width = 640): SVGSVGElement {
   const layers = figure.layers.filter((layer) => layer.mark === "level" || layer.points.length > 0);
-  const layout = layoutOf({ ...figure, layers });
-  const { top, bottom, height } = layout;
+  const layout = layoutOf({ ...figure, layers }, width);
+  const { left, right, top, bottom, height } = layout;
   const along = (axis: number) => (): number[] =>
     layers.flatMap((layer) => (layer.mark === "level" ? [] : layer.points.map((point) => point[axis])));
-  const [x, y] = [axisOf(figure.x, along(0)), axisOf(figure.y, along(1))];
+  const ticks = figure.atRisk ? new Map(figure.atRisk.times.map((time) => [time, tick(time)])) : figure.x.ticks;
+  const [x, y] = [axisOf({ ...figure.x, ticks }, along(0), right - left), axisOf(figure.y, along(1))];
   const svg = Plot.plot({
     document,
-    width: WIDTH,
+    width,
     height,
     marginTop: top,
     marginBottom: height - bottom,
-    marginLeft: LEFT,
-    marginRight: RIGHT,
+    marginLeft: left,
+    marginRight: width - right,
     x: x.scale,
     y: y.scale,
     r: { range: [0, 13] },
     marks: [Plot.axisX(x.guide), Plot.axisY(y.guide), Plot.frame({ stroke: "#999999" }), ...layers.map(markOf)],
-  }) as SVGSVGElement;
+  }) as SVGSVGElement & Plot.Plot;
 
-  annotate(svg, figure, layout);
+  if (figure.clipped) clip(svg, layout);
+  const place =
+    (name: "x" | "y") =>
+    (value: number): number =>
+      svg.scale(name)?.apply(value);
+  annotate(svg, figure, layout, place("x"), place("y"));
   return svg;
 }

@@ -12,7 +12,8 @@ export const GREY = "#777777";
 export const DASHES = [undefined, "7 3", "2 3", "9 3 2 3"];
 
 export type PlotPoint = readonly [x: number, y: number];
-export type Glyph = "disc" | "ring" | "up" | "down" | "right" | "left";
+export type Glyph = "disc" | "ring" | "up" | "down" | "right" | "left" | "plus";
+export const GLYPHS: readonly Glyph[] = ["disc", "ring", "up", "down", "right", "left"];
 
 interface Styled {
   readonly colour: string;
@@ -42,6 +43,16 @@ export interface Axis {
   readonly whole?: boolean;
   /** The names of the places 0, 1, 2 and so on. */
   readonly levels?: readonly string[];
+  /** For the levels of an upright axis: a text for each, beyond the far side of the frame. */
+  readonly opposite?: readonly string[];
+  /** The places of the ticks, with their texts. */
+  readonly ticks?: ReadonlyMap<number, string>;
+}
+
+/** A table under the frame, whose times are the ticks. */
+export interface AtRisk {
+  readonly times: readonly number[];
+  readonly rows: readonly { readonly label: string; readonly colour: string; readonly counts: readonly string[] }[];
 }
 
 export interface Figure {
@@ -49,6 +60,9 @@ export interface Figure {
   readonly x: Axis;
   readonly y: Axis;
   readonly layers: readonly Layer[];
+  readonly atRisk?: AtRisk;
+  /** Lines and bands may run out of the frame, and are cut there. */
+  readonly clipped?: boolean;
   /** Sentences under the plot: how to read it, and what was left out. */
   readonly notes: readonly string[];
 }
@@ -90,6 +104,14 @@ export function padded(values: Iterable<number | null>, share = 0.05): [number, 
   if (least > most) return [0, 1];
   const margin = share * (most - least || Math.abs(most) || 1);
   return [least - margin, most + margin];
+}
+
+export function paddedInLog(values: readonly (number | null)[], share = 0.05): [number, number] {
+  const [least, most] = padded(
+    values.map((value) => Math.log(value ?? NaN)),
+    share,
+  );
+  return [Math.exp(least), Math.exp(most)];
 }
 
 export const spaced = (from: number, to: number, count: number): number[] =>

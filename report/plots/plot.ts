@@ -9,12 +9,16 @@ import { baselineFigures } from "./baseline.ts";
 import { effectFigures } from "./effects.ts";
 import { type Figure, type Figures, refusal, type Source } from "./figure.ts";
 import { convergenceFigures, profileFigures, smoothFigures } from "./fit.ts";
+import { forestFigures } from "./forest.ts";
 import { jointFigures } from "./joint.ts";
 import { latentFigures } from "./latent.ts";
+import { overlayFigures } from "./overlay.ts";
+import { paperFigures } from "./paper.ts";
 import { coxSnellFigures, qqFigures } from "./probability.ts";
 import { asElement, asSvg } from "./render.ts";
 import { covariateFigures, fittedFigures, formFigures } from "./residuals.ts";
 import { npmleFigures } from "./steps.ts";
+import { stressFigures } from "./stress.ts";
 import { survivalFigures } from "./survival.ts";
 
 const OPTIONAL = ["data", "name", "type", "seed"] as const;
@@ -28,6 +32,10 @@ interface Kind {
 const KINDS = {
   npmle: { figures: npmleFigures, takes: ["name"] },
   joint: { figures: jointFigures, takes: ["name"] },
+  stress: { figures: stressFigures, takes: ["data", "name"] },
+  fitted: { figures: overlayFigures, takes: ["data", "name"] },
+  forest: { figures: forestFigures, takes: ["name"] },
+  probability: { figures: paperFigures, takes: ["data"] },
   form: { figures: formFigures, takes: ["name"] },
   residuals: { figures: fittedFigures, takes: ["data", "type", "seed"] },
   covariate: { figures: covariateFigures, takes: ["data", "name", "type", "seed"] },
@@ -45,9 +53,12 @@ const KINDS = {
 export type PlotKind = keyof typeof KINDS;
 export const PLOT_KINDS = Object.keys(KINDS) as PlotKind[];
 
+export const takesOption = (kind: PlotKind, option: (typeof OPTIONAL)[number]): boolean =>
+  (KINDS[kind] as Kind).takes.includes(option);
+
 export interface PlotOptions {
   readonly kind: PlotKind;
-  /** For the plots of residuals, the fit's data. For "survival", the rows to draw curves for. */
+  /** The fit's data. For "survival", the rows to draw curves for. */
   readonly data?: Data;
   /** Which covariate, latent, term or parameter. The default is the first. */
   readonly name?: string;
@@ -82,8 +93,7 @@ export async function figureOf(result: Result, options: PlotOptions): Promise<Fi
   if (options?.kind === undefined)
     throw new InputError(`plot needs the option "kind": one of ${PLOT_KINDS.join(", ")}.`);
   const { kind, data, name, type } = options;
-  const { takes }: Kind = KINDS[kind];
-  const idle = OPTIONAL.find((option) => options[option] !== undefined && !takes.includes(option));
+  const idle = OPTIONAL.find((option) => options[option] !== undefined && !takesOption(kind, option));
   if (idle) throw new InputError(`The ${kind} plot takes no option "${idle}". Leave it out.`);
   checkResult(result);
   const seed = options.seed ?? ((type ?? "randomised") === "randomised" ? seedOf(result) : undefined);

@@ -19,9 +19,9 @@ function written(node: Node, namespace = ""): string {
   return `${opening}>${Array.from(childNodes, (child) => written(child)).join("")}</${localName}>`;
 }
 
-async function drawOn(figure: Figure, document: Document): Promise<SVGSVGElement> {
+async function drawOn(figure: Figure, document: Document, width?: number): Promise<SVGSVGElement> {
   const { draw } = await import("./draw.ts");
-  return draw(figure, document);
+  return draw(figure, document, width);
 }
 
 export async function asElement(figure: Figure): Promise<SVGSVGElement> {
@@ -31,7 +31,7 @@ export async function asElement(figure: Figure): Promise<SVGSVGElement> {
   );
 }
 
-export async function asSvg(figure: Figure): Promise<string> {
+export async function asSvg(figure: Figure, width?: number): Promise<string> {
   const page = typeof document === "undefined" ? (await import("./document.ts")).blankDocument() : document;
-  return written(await drawOn(figure, page), ' xmlns="http://www.w3.org/2000/svg"');
+  return written(await drawOn(figure, page, width), ' xmlns="http://www.w3.org/2000/svg"');
 }

@@ -14,18 +14,11 @@ import { percent, plain } from "../numbers.ts";
 import { stepCurves, type Curves } from "./baseline.ts";
 import { covariateNames } from "./covariates.ts";
 import { extent, type Figure, type Figures, type Layer, refusal, series, type Source, spaced } from "./figure.ts";
+import { rowsOf } from "./sample.ts";
 
 const MOST_CURVES = 6;
 const MOST_RANKED = 1000;
 const TIMES = 81;
-
-function rowsOf(table: Table, rows: readonly number[]): Columns {
-  const picked = (name: string): (number | string | null)[] => {
-    const column = table.column(name) ?? [];
-    return rows.map((row) => column[row]);
-  };
-  return Object.fromEntries(table.names.map((name) => [name, picked(name)]));
-}
 
 /** The rows at the 10th, 50th and 90th percentiles of the linear predictor. */
 function typicalRows(result: FitResult, table: Table, weights?: Float64Array): number[] {
@@ -110,7 +103,12 @@ function survivalFigure(result: FitResult, data: Data): Figure {
   const { family, origin } = responseOf(reopened, "A survival plot");
   const strata = reopened.strataOf(family);
   const ofStrata = walk(strata ? [strata.node] : []).filter(({ op }) => op === "column");
-  const names = [...new Set([...covariateNames(result, data), ...ofStrata.map(({ value }) => reopened.rows.columns.list[value].name)])];
+  const names = [
+    ...new Set([
+      ...covariateNames(result, data),
+      ...ofStrata.map(({ value }) => reopened.rows.columns.list[value].name),
+    ]),
+  ];
   const isChosen = table.rows > MOST_CURVES;
   const chosen = isChosen ? typicalRows(result, table, reopened.weights()) : [...Array(table.rows).keys()];
   const labelled = chosen.map((row) => [labelOf(table, row, names), row] as const);
@@ -121,8 +119,17 @@ function survivalFigure(result: FitResult, data: Data): Figure {
   );
   const law = new Law(family);
   const { layers, log, notes, warnings } = strata
-    ? stepCurves(result, strata, curves.map(([label, row]) => ({ label, row, data: rowsOf(table, [row]) })))
-    : smoothCurves(result, rows, law, curves.map(([label]) => label));
+    ? stepCurves(
+        result,
+        strata,
+        curves.map(([label, row]) => ({ label, row, data: rowsOf(table, [row]) })),
+      )
+    : smoothCurves(
+        result,
+        rows,
+        law,
+        curves.map(([label]) => label),
+      );
   const quantity = law.support === "positive" ? "Time" : "Response";
   return {
     title: `Fitted survival (${family.name})`,
