@@ -11,6 +11,15 @@ const PHONE_WIDTH = 380;
 /** The first picture of these kinds leads the page. */
 const MAIN: readonly PlotKind[] = ["npmle", "stress", "fitted", "forest", "survival", "latent"];
 
+/** Beyond this, Turnbull's estimate takes far longer than the rest of the page. */
+const MOST_FOR_TURNBULL = 10_000;
+
+function isSlow(kind: PlotKind, { result }: Source): boolean {
+  if (!("df" in result) || (kind !== "fitted" && kind !== "probability")) return false;
+  const counts = result.censoring?.response;
+  return result.n > MOST_FOR_TURNBULL && counts !== undefined && counts.left + counts.interval > 0;
+}
+
 interface Pictures {
   readonly main: string;
   readonly others: readonly string[];
@@ -50,6 +59,12 @@ export async function picturesOf(source: Source): Promise<Pictures> {
   const omitted = new Set<string>();
   for (const kind of PLOT_KINDS) {
     const all = [...figuresIfAny(kind, source).values()];
+    if (all.length > 0 && isSlow(kind, source)) {
+      omitted.add(
+        `The ${kind} plot is slow for so many rows, and is not drawn here. Ask for it with --plot, or plot().`,
+      );
+      continue;
+    }
     if (all.length > MOST_OF_A_KIND)
       omitted.add(`Only the first ${MOST_OF_A_KIND} of ${all.length} ${kind} plots are drawn.`);
     for (const make of all.slice(0, MOST_OF_A_KIND)) {
