@@ -24,7 +24,7 @@ import type { TextColumn } from "./layout.ts";
 import { likelihoodLines } from "./likelihood.ts";
 import { escaped } from "./markup.ts";
 import { npmleSections } from "./npmle.ts";
-import { counted, fixed, plain } from "./numbers.ts";
+import { counted, plain } from "./numbers.ts";
 import { seedOf } from "./plots/plot.ts";
 import { ratiosIn } from "./ratios.ts";
 import { solverTable } from "./run.ts";

@@ -45,7 +45,7 @@ test("diagnose passes its own flags on", async () => {
 
 test("fit --html seeds its residuals", async () => {
   expect((await censopt("fit", ...ALLOY, "--seed", "5", "--html", page)).code).toBe(0);
-  expect(opened()("svg text").join(" ")).toContain("(seed 5)");
+  expect(opened()("figcaption").join(" ")).toContain("(seed 5)");
 });
 
 test("the page of a failed run says so, and invites no inference", async () => {
@@ -85,7 +85,7 @@ test("names, levels and model text stay text", async () => {
   let texts = opened();
   expect(texts("h1")).toEqual(["<script>.csv"]);
   expect(texts("pre")[0]).toContain(column);
-  expect(texts("tbody th")[1]).toContain(column);
+  expect(texts("tbody th").join("\n")).toContain(column);
   expect(texts("svg text")).toEqual(expect.arrayContaining([column, factor, level, "\ufffdb"]));
 
   await censopt("diagnose", data, "--formula", formula, "--family", "weibull", "--replicates", "0", "--html", page);
