@@ -12,7 +12,7 @@ import { NO_DISTRIBUTION } from "../../src/binding/checks/improper-families.ts";
 import type { Table } from "../../src/data/table.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { allFinite } from "../../src/numerics/vector.ts";
-import { checkSetting, covariateNames, settingsOf, withSetting, type Setting } from "./covariates.ts";
+import { checkSetting, covariateNames, groupAlike, settingsOf, withSetting, type Setting } from "./covariates.ts";
 import { Faults } from "./faults.ts";
 import { NO_INTERVAL, REASONS, type Figures, type Reason } from "./figures.ts";
 import { intervalOf } from "./interval.ts";
@@ -152,7 +152,7 @@ export function averagesOf(
     const used = covariateNames(reopened, plan.uses ?? [reopened.kernel]);
     for (const note of [...(plan.warnings ?? []), ...checkSetting(fitted, table, setting, used)]) notes.add(note);
     const tallies = places.map((): Tally => ({ closed: new Sum(fitted.size), hasFailed: false }));
-    return { setting, reopened, plan, tallies };
+    return { setting, reopened, plan, used, tallies };
   });
   const [first] = arms;
   const { rows, isClustered } = first.reopened;
@@ -169,24 +169,32 @@ export function averagesOf(
   const faults = new Faults();
   const skip = new Float64Array(rows.count).fill(1);
   let [count, total] = [0, 0];
-  for (const row of known ? inClusterOrder(known) : skip.keys()) {
-    const weight = weights?.[row] ?? 1;
+  const weightOf = (row: number): number => weights?.[row] ?? 1;
+  const weighed = [...(known ? inClusterOrder(known) : skip.keys())].filter((row) => {
+    const weight = weightOf(row);
     if (weight < 0 || weight === Infinity)
       throw rows.error(row, `its weight is ${weight}. A weight must be finite, and 0 or more.`);
-    if (weight === 0) continue;
-    if (Number.isNaN(weight) || known?.ids[row] === -1 || arms.some(({ plan }) => plan.cells.of(row).length === 0)) {
-      faults.note("leftOut", row);
+    if (Number.isNaN(weight)) faults.note("leftOut", row);
+    return weight > 0;
+  });
+  // A row that is summed over latents costs far more than finding its like.
+  const isCostly = first.plan.nodes !== undefined && fitted.model.latents.length > 0;
+  for (const alike of isCostly ? groupAlike(rows.columns.table, first.used, weighed) : weighed.map((row) => [row])) {
+    const [row] = alike;
+    if (known?.ids[row] === -1 || arms.some(({ plan }) => plan.cells.of(row).length === 0)) {
+      for (const each of alike) faults.note("leftOut", each);
       continue;
     }
-    skip[row] = 0;
-    count++;
+    const weight = alike.reduce((sum, each) => sum + weightOf(each), 0);
+    for (const each of alike) skip[each] = 0;
+    count += alike.length;
     total += weight;
     for (const { plan, tallies } of arms) {
       for (let k = 0; k < places.length; k++) {
         // Nodes that were refined for one point would only slow the next.
         if (k > 0 && plan.cells.isIntegrated) plan.cells.of(row);
         const reason = addRow(tallies[k], plan, type, places[k], weight);
-        if (reason) faults.note(reason, row);
+        if (reason) for (const each of alike) faults.note(reason, each);
       }
     }
   }

@@ -61,6 +61,10 @@ likelihood weibull(time, died ? time : Inf, mu + beta * z, sigma)`;
     const area = predictions.reduce((sum, { estimate }, k) => sum + (estimate * 24 * us[k] ** 2) / 400, 0);
     const [found] = predict(result, rows, { type: "restricted", at: 8, average: true }).predictions;
     expectClose(found.estimate, area, 1e-5);
+    const repeated = Object.fromEntries(Object.entries(rows).map(([name, [a, b]]) => [name, [a, b, a]]));
+    const each = predict(result, repeated, { type: "restricted", at: 8 }).predictions;
+    const [mean] = predict(result, repeated, { type: "restricted", at: 8, average: true }).predictions;
+    expectClose(mean.estimate, (2 * each[0].estimate + each[1].estimate) / 3, 1e-9);
     expect(found.se).toBeGreaterThan(0);
   });
 
