@@ -49,8 +49,25 @@ likelihood weibull(time, died ? time : Inf, mu + beta * z, sigma)`;
   const clustered = { ...data, time: Array.from(read.time, (t, k) => t * Math.exp(((k % 30) % 5) / 2 - 1)) };
   const rows = { x: [-1, 2], arm: ["a", "b"], lo: [0, 1], hi: [4, 3] };
 
+  it("with a cure share in text", async () => {
+    const time = Array.from(read.time, (t, k) => (k % 3 ? t : 500));
+    const result = await fit(
+      { x: read.x, time, died: Array.from(read.died, (d, k) => (k % 3 ? d : 0)) },
+      { model: CURE },
+    );
+    const [a, b, c] = result.parameters.map(({ estimate }) => estimate);
+    const [scale, p] = [Math.exp(a + 2 * b), 1 / (1 + Math.exp(-c))];
+    const area = -scale * Math.expm1(-8 / scale);
+    const slope = (1 - p) * (area - 8 * Math.exp(-8 / scale));
+    const g = [slope, 2 * slope, p * (1 - p) * (8 - area)];
+    const variance = g.flatMap((u, i) => g.map((v, j) => u * v * result.covariance[i][j])).reduce((u, v) => u + v);
+    const [found] = predict(result, { x: [2] }, { type: "restricted", at: 8 }).predictions;
+    expectClose(found.estimate, 8 * p + (1 - p) * area, 1e-9);
+    expectClose(found.se, Math.sqrt(variance), 1e-8);
+    expect(predict(result, { x: [2] }, { type: "floored", at: 8 }).warnings.join()).toMatch(/never fails/);
+  });
+
   it.each([
-    ["a cure share in text", data, { model: CURE }],
     ["a censored covariate", data, { model: LATENT }],
     ["clusters", clustered, { formula: `${formula} + (1 | id)`, family: "lognormal" }],
   ])("with %s", async (_, table, options) => {
