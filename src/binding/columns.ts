@@ -1,10 +1,12 @@
 import { InputError } from "../base/errors.ts";
+import { SIZES } from "../base/limits.ts";
 import { nearest } from "../base/suggest.ts";
 import { partsOf, splitPartName } from "../data/intervals.ts";
 import type { Table } from "../data/table.ts";
 import { doubtOf } from "../data/text-column.ts";
 import type { Graph } from "../expressions/graph.ts";
 import type { Indexing } from "../expressions/indexes.ts";
+import { MANY_LEVELS } from "../expressions/indicators.ts";
 import type { Surroundings } from "../expressions/lower.ts";
 import { isBranch, memoize, ROW, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
@@ -34,6 +36,20 @@ function scanOnce(table: Table, key: string, values: Float64Array): Scan {
   return scan;
 }
 
+type Codes = ReadonlyMap<string, number> | undefined;
+
+const codings = new WeakMap<Table, Map<string, Codes>>();
+
+/** Numbers the texts of a column that could be a factor of many levels. They count from 1, as a test's 0 means none. */
+function codesOf(cells: readonly (string | null)[]): Codes {
+  const codes = new Map<string, number>();
+  for (const cell of cells) {
+    if (cell !== null && !codes.has(cell)) codes.set(cell, codes.size + 1);
+    if (codes.size > SIZES.parameters) return undefined;
+  }
+  return codes.size >= MANY_LEVELS ? codes : undefined;
+}
+
 /** The columns that a model uses, as leaves of its graph. */
 export class Columns implements NonNullable<Surroundings["data"]> {
   readonly table: Table;
@@ -45,6 +61,7 @@ export class Columns implements NonNullable<Surroundings["data"]> {
   readonly logic: MissingLogic;
   private readonly graph: Graph;
   private readonly leaves = new Map<string, Node>();
+  private readonly absent = new Set<string>();
 
   constructor(graph: Graph, table: Table) {
     this.graph = graph;
@@ -65,10 +82,19 @@ export class Columns implements NonNullable<Surroundings["data"]> {
   equal(a: Text, b: Text): Node {
     if (a.text === "literal")
       return b.text === "literal" ? this.graph.constant(Number(a.value === b.value)) : this.equal(b, a);
+    const codes = b.text === "literal" ? this.codes(a) : undefined;
+    if (codes) {
+      // One column serves all the comparisons.
+      const coded = this.leaf([a.value, "codes"], true, () =>
+        Float64Array.from(this.text(a), (cell) => (cell === null ? NaN : (codes.get(cell) as number))),
+      );
+      if (!codes.has(b.value)) this.warnOfAbsent(a, b.value, codes.keys());
+      return this.graph.is(coded, "eq", codes.get(b.value) ?? -1);
+    }
     return this.leaf([a.value, b.text, b.value], true, () => {
       const left = this.text(a);
       const right = b.text === "column" ? this.text(b) : undefined;
-      if (!right && !left.includes(b.value)) this.warnOfAbsent(a, b.value);
+      if (!right && !left.includes(b.value)) this.warnOfAbsent(a, b.value, left);
       const same = new Float64Array(left.length);
       for (let i = 0; i < left.length; i++) {
         const other = right ? right[i] : b.value;
@@ -145,8 +171,17 @@ export class Columns implements NonNullable<Surroundings["data"]> {
     return this.table.column(value) as readonly (string | null)[];
   }
 
-  private warnOfAbsent(column: Text, literal: string): void {
-    const match = nearest(literal, new Set(this.text(column).filter((value) => value !== null)));
+  private codes(column: Text): Codes {
+    const known = codings.get(this.table) ?? new Map<string, Codes>();
+    if (!known.has(column.value)) codings.set(this.table, known.set(column.value, codesOf(this.text(column))));
+    return known.get(column.value);
+  }
+
+  private warnOfAbsent(column: Text, literal: string, cells: Iterable<string | null>): void {
+    const key = JSON.stringify([column.value, literal]);
+    if (this.absent.has(key)) return;
+    this.absent.add(key);
+    const match = nearest(literal, new Set([...cells].filter((value) => value !== null)));
     this.warnings.push(`${column.value} is "${literal}" in no row.${match ? ` Did you mean "${match}"?` : ""}`);
   }
 

@@ -108,9 +108,15 @@ export class Scope {
 
   /** A parameter that none of the roots uses cannot be estimated. One member of a simplex may just take up the rest. */
   refuseUnused(roots: readonly Node[], user: string, rows?: Rows): void {
+    // A level's coefficient is used even if no row has the level, as it would be in a short sum of indicators.
+    const indexed = new Set(
+      this.declared.indexed.flatMap(({ kind, members }) => (kind === "parameters" ? members : [])),
+    );
+    const isIndexed = ({ op, value }: Node): boolean =>
+      op !== "parameter" || indexed.has(this.declared.parameters[value].name);
     const picked = ({ args: [position, ...members] }: Node): Node[] => {
       const positions = new Set(rows?.values(this.logScale.plain(position)));
-      return members.filter((_, k) => positions.has(k));
+      return members.filter((member, k) => positions.has(k) || !isIndexed(member));
     };
     const used = new Set(walk(roots, (node) => (node.op === "pick" ? picked(node) : node.args)));
     const isUsed = (k: number): boolean => used.has(this.parameters[k]);

@@ -7,6 +7,7 @@ import type { Definition, Expression, Loop, Place } from "../language/syntax.ts"
 import { applyOperator, FUNCTIONS, type BuiltIn } from "./functions.ts";
 import type { Graph } from "./graph.ts";
 import { Indexes, type IndexSurroundings } from "./indexes.ts";
+import { withPickedLevels } from "./indicators.ts";
 import { isConstant, type Node } from "./node.ts";
 import { isText, levelOf, valueOf, type Text } from "./text.ts";
 import { integralOf } from "./integral.ts";
@@ -214,7 +215,7 @@ export class Lowering {
       const node = this.lower(term, scope);
       return minus ? this.graph.apply("neg", node) : node;
     });
-    return this.graph.sum(signed);
+    return this.graph.sum(withPickedLevels(this.graph, signed));
   }
 
   private equality({ operator, left, right }: Extract<Expression, { kind: "binary" }>, scope: Scope): Node {
@@ -225,7 +226,8 @@ export class Lowering {
       if (text === "column" && this.around.data) throw this.around.data.notNumeric({ text, value, at });
       throw errorAt(at, `the text "${value}" is compared with a number. Write a number without quotes.`);
     }
-    return this.graph.is(this.around.data.equal(a, b), operator === "==" ? "ne" : "eq", 0);
+    const same = this.around.data.equal(a, b);
+    return operator === "==" && same.op === "eq" ? same : this.graph.is(same, operator === "==" ? "ne" : "eq", 0);
   }
 
   private name(name: string, at: Place, scope: Scope): Node | Text {

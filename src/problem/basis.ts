@@ -1,6 +1,13 @@
 import { checkDeadline } from "../base/deadline.ts";
 import { addScaledRun } from "../numerics/vector.ts";
 
+/** Where a row is not 0, if that is in few places: no row of the data has two levels of one factor. */
+function fewEntries(row: Float64Array): number[] | undefined {
+  const places: number[] = [];
+  for (let k = 0; k < row.length; k++) if (row[k] !== 0 && places.push(k) > row.length / 8) return undefined;
+  return places;
+}
+
 /** An upper triangular change of the parameters' variables, old = B · new. Masses, which follow them, stay as they are. */
 export class Basis {
   readonly columns: readonly Float64Array[];
@@ -35,14 +42,17 @@ export class Basis {
     return x;
   }
 
-  /** A gradient in the old variables, which starts at `from`, as one in the new, in place. */
-  project(vector: Float64Array, from = 0): Float64Array {
+  /** A gradient in the old variables, which starts at `from`, as one in the new, in place: its entries from `least` on. */
+  project(vector: Float64Array, from = 0, least = 0): Float64Array {
+    // One parameter's gradient, or a ratio's, begins with many zeros.
+    let first = 0;
+    while (first < this.columns.length && vector[from + first] === 0) first++;
     // From the last, as each entry needs only those before it.
-    for (let j = this.columns.length - 1; j >= 0; j--) {
+    for (let j = this.columns.length - 1; j >= least; j--) {
       const column = this.columns[j];
       let sum = 0;
       // The test keeps one parameter's infinite slope from spoiling the others.
-      for (let a = this.tops[j]; a <= j; a++) if (column[a] !== 0) sum += column[a] * vector[from + a];
+      for (let a = Math.max(first, this.tops[j]); a <= j; a++) if (column[a] !== 0) sum += column[a] * vector[from + a];
       vector[from + j] = sum;
     }
     return vector;
@@ -51,11 +61,17 @@ export class Basis {
   /** The parameters' rows of a Hessian in the old variables, as new rows in the new. */
   rows(old: Float64Array, width: number): Float64Array {
     const rows = new Float64Array(old.length);
+    const sparse = this.columns.map((_, a) => fewEntries(old.subarray(a * width, (a + 1) * width)));
     for (let j = 0; j < this.columns.length; j++) {
       checkDeadline();
       const column = this.columns[j];
-      for (let a = 0; a <= j; a++) if (column[a] !== 0) addScaledRun(rows, j * width, column[a], old, a * width, width);
-      this.project(rows, j * width);
+      for (let a = 0; a <= j; a++) {
+        if (column[a] === 0) continue;
+        const places = sparse[a];
+        if (!places) addScaledRun(rows, j * width, column[a], old, a * width, width);
+        else for (const k of places) rows[j * width + k] += column[a] * old[a * width + k];
+      }
+      this.project(rows, j * width, j);
     }
     for (let a = 0; a < this.columns.length; a++) for (let b = 0; b < a; b++) rows[a * width + b] = rows[b * width + a];
     return rows;

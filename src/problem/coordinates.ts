@@ -8,7 +8,7 @@
 import { checkDeadline } from "../base/deadline.ts";
 import type { Bounds } from "../language/syntax.ts";
 import { mapped } from "../numerics/v8-shapes.ts";
-import { addScaled, dot, scaled } from "../numerics/vector.ts";
+import { addScaled, dot, isSame, scaled } from "../numerics/vector.ts";
 import type { Basis } from "./basis.ts";
 import { linkOnto, type Link } from "./link.ts";
 
@@ -93,7 +93,8 @@ export function whiten(
         ? direction.map((entry) => entry / Math.sqrt(1e-12 * own))
         : alone(unmixed);
     }
-    earlier.push({ direction, image, square });
+    // The rest of the direction is 0.
+    earlier.push({ direction: direction.subarray(0, j + 1), image, square });
     return direction.map((entry) => entry / Math.sqrt(curvature));
   });
 }
@@ -108,6 +109,7 @@ export class Coordinates {
   readonly basis: Basis;
   /** Where the objective takes its derivatives in combinations of the parameters: u = origin + mix · basis · x. */
   readonly mix: Basis | undefined;
+  private last: { readonly x: Float64Array; readonly u: Float64Array } | undefined;
 
   /** `start` is in u. */
   constructor(list: readonly Coordinate[], start: Float64Array, basis: Basis, mix?: Basis) {
@@ -154,7 +156,10 @@ export class Coordinates {
   /** A gradient of the objective, times `factor`, as a new one in x. */
   gradient(x: Float64Array, ofObjective: Float64Array, factor = 1): Float64Array {
     const vector = scaled(factor, ofObjective);
-    const u = this.linked(x);
+    // A result has a gradient for each parameter and report, all at one point.
+    if (!this.last || !isSame(this.last.x, x.subarray(0, this.list.length)))
+      this.last = { x: x.slice(0, this.list.length), u: this.linked(x) };
+    const { u } = this.last;
     for (let j = 0; j < u.length; j++) vector[j] *= this.links[j].slope(u[j]);
     return this.basis.project(vector);
   }
