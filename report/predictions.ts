@@ -8,9 +8,9 @@ import { counted } from "./numbers.ts";
 type Column = readonly [name: string, values: readonly (number | string | null)[]];
 
 const FIGURES = ["estimate", "se", "lower", "upper", "least", "most"] as const;
-const DIGITS = { least: 5, most: 15 };
+const DIGITS = { least: 7, most: 15 };
 
-/** Five significant digits and every whole one, and more where it takes more to show a hundredth of the uncertainty. */
+/** Seven significant digits, as R prints, since programs read these too; and every whole one, and more where it takes more to show a hundredth of the uncertainty. */
 function rounded(figures: Figures, name: (typeof FIGURES)[number]): number | null {
   const { se, lower, upper, [name]: value = null } = figures;
   // A quantile under a baseline is a time from the data.
@@ -18,7 +18,7 @@ function rounded(figures: Figures, name: (typeof FIGURES)[number]): number | nul
   const power = (x: number): number => Math.floor(Math.log10(Math.abs(x)));
   const spread = se ?? (lower !== null && upper !== null ? upper - lower : 0);
   const needed = Math.max(DIGITS.least, power(value) + 1, spread > 0 ? power(value) - power(spread) + 3 : 0);
-  return Number(value.toPrecision(name === "se" ? DIGITS.least - 1 : Math.min(needed, DIGITS.most)));
+  return Number(value.toPrecision(name === "se" ? DIGITS.least : Math.min(needed, DIGITS.most)));
 }
 
 function figureColumns(entries: readonly (Figures & { readonly at?: number })[]): Column[] {

@@ -54,9 +54,9 @@ describe("what 521bb30 saved", () => {
     const full = await censopt("predict", kept(`${name}.json`), data, ...flags.split(" "), "--json");
     const old = text(kept(`${name}.csv`));
     expectKept(JSON.parse(full.stdout).predictions, rowsOf(old), 1e-9);
-    // The CSV has the same columns in the same places, rounded to four digits or more.
+    // The CSV has the same columns in the same places, rounded to seven digits or more.
     expect(stdout.startsWith(old.split("\n")[0])).toBe(true);
-    expectKept(rowsOf(stdout), rowsOf(old), 5e-4);
+    expectKept(rowsOf(stdout), rowsOf(old), 5e-7);
   });
 
   test("a saved fit is known to be of the same rows as a new one", async () => {
