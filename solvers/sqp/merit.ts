@@ -6,6 +6,7 @@
  */
 import type { Row } from "../../src/numerics/qp/active-set.ts";
 import { mapped } from "../../src/numerics/v8-shapes.ts";
+import { allFinite, maxAbs, scaled } from "../../src/numerics/vector.ts";
 import type { Problem } from "../../src/problem/problem.ts";
 import type { Point } from "./point.ts";
 
@@ -28,9 +29,9 @@ export class Merit {
     if (normals.length === 0) return;
     const reach = x.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
     normals.forEach((normal, i) => {
-      const size = normal.reduce((most, value) => Math.max(most, Math.abs(value)), Math.abs(values[i]) / reach);
-      const scaled = size * this.weights[i];
-      if (size > 0 && size < Infinity && (scaled > DRIFT || scaled < 1 / DRIFT)) this.weights[i] = 1 / size;
+      const size = Math.max(maxAbs(normal), Math.abs(values[i]) / reach);
+      const weighted = size * this.weights[i];
+      if (size > 0 && size < Infinity && (weighted > DRIFT || weighted < 1 / DRIFT)) this.weights[i] = 1 / size;
       this.weights[i] ||= 1;
     });
   }
@@ -40,7 +41,10 @@ export class Merit {
     return mapped(this.problem.constraints, ({ equality }, i) => ({
       equality,
       value: this.weights[i] * values[i],
-      gradient: normals[i].map((value) => (Number.isFinite(value) ? this.weights[i] * value : 0)),
+      gradient: scaled(
+        this.weights[i],
+        allFinite(normals[i]) ? normals[i] : normals[i].map((value) => (Number.isFinite(value) ? value : 0)),
+      ),
     }));
   }
 

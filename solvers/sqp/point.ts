@@ -38,7 +38,7 @@ export function expand(problem: Problem, x: Float64Array, multipliers: Float64Ar
   }
   const quadratic = problem.quadratic(x, working, multipliers);
   if (!Number.isFinite(quadratic.value)) return undefined;
-  const normals = mapped(gradients, (gradient) => gather(gradient, working));
+  const normals = mapped(gradients, (gradient) => (working.length === x.length ? gradient : gather(gradient, working)));
   return { x, multipliers, values, working, normals, quadratic };
 }
 

@@ -7,13 +7,14 @@
  */
 import { leastViolation, type Program, type Row, violationAfter } from "../../src/numerics/qp/active-set.ts";
 import { mapped } from "../../src/numerics/v8-shapes.ts";
-import { allFinite, dot, gather, maxAbs } from "../../src/numerics/vector.ts";
+import { allFinite, dot, gather, maxAbs, scaled } from "../../src/numerics/vector.ts";
 import type { Problem, Simplex } from "../../src/problem/problem.ts";
 import { denseModel } from "./dense.ts";
 import { iterativeModel } from "./iterative.ts";
 import type { Merit } from "./merit.ts";
 import type { Model, Region } from "./model.ts";
 import type { Point } from "./point.ts";
+import { sparseNewton, type SparseNewton } from "./sparse-newton.ts";
 import { runIn } from "./working-set.ts";
 
 /** The most masses for which the Hessian is factorised: always, where there are no parameters, and at all. */
@@ -27,6 +28,11 @@ const OWN_SHARE = 0.1;
 const CROWDED = 5;
 /** The largest penalty, as a multiple of the objective's gradient. */
 const MOST_PENALTY = 1e10;
+/**
+ * Newton's step is not cut to less than this `share`. Where the Hessian was shifted, it is given up for the exact
+ * subproblem if it is as short as at a `saddle`, or if the shift alone keeps it `short`.
+ */
+const NEWTON = { share: 0.01, saddle: 1e-6, short: 0.01 };
 
 export interface Step {
   /** In the working variables. */
@@ -43,6 +49,8 @@ export interface Step {
   readonly saddle: boolean;
   /** Whether it meets the linearised constraints. */
   readonly feasible: boolean;
+  /** Whether it is Newton's step with the equalities held, or a part of that. */
+  readonly isNewton?: boolean;
 }
 
 function suitsFactoring({ parameters, size }: Problem, { x, working, quadratic }: Point): boolean {
@@ -73,7 +81,9 @@ export class Subproblem {
   private readonly gradient: Float64Array;
   private readonly scales: Float64Array;
   private readonly runs: Simplex[];
-  private readonly model: Model;
+  private readonly rows: readonly Row[];
+  private readonly newton: SparseNewton | undefined;
+  private built: Model | undefined;
 
   constructor(problem: Problem, point: Point, merit: Merit, flat: number) {
     const { x, working, quadratic } = point;
@@ -91,15 +101,22 @@ export class Subproblem {
     this.scales = gather(x, working);
     for (let k = 0; k < working.length; k++) this.scales[k] = Math.max(1, Math.abs(this.scales[k]));
     this.runs = mapped(problem.simplices, (simplex) => runIn(working, simplex));
-    this.model = suitsFactoring(problem, point)
-      ? denseModel(problem, point, this.scales)
-      : iterativeModel(problem, point);
+    this.rows = merit.rows(point, point.values);
+    this.newton = sparseNewton(problem, point, this.rows);
+  }
+
+  private get model(): Model {
+    const { problem, point, scales } = this;
+    return (this.built ??= suitsFactoring(problem, point)
+      ? denseModel(problem, point, scales)
+      : iterativeModel(problem, point));
   }
 
   /** The step within `radius`. May raise the penalty. */
   step(radius: number, bold: boolean): Step {
-    const { merit } = this;
-    const rows = merit.rows(this.point, this.point.values);
+    const { merit, rows } = this;
+    const newton = this.alongNewton(radius);
+    if (newton) return newton;
     let step = this.solve(rows, radius, bold);
     if (rows.length === 0) return step;
     const now = violationAfter(rows);
@@ -137,7 +154,41 @@ export class Subproblem {
   /** The second-order correction: the step again, allowing for how the constraints bent on the way to `reached`. */
   corrected(step: Step, reached: Float64Array, radius: number): Float64Array {
     const values = reached.map((value, i) => value - dot(this.point.normals[i], step.direction));
-    return this.solve(this.merit.rows(this.point, values), radius, step.bold).direction;
+    if (!step.isNewton || !this.newton)
+      return this.solve(this.merit.rows(this.point, values), radius, step.bold).direction;
+    const bends = values.map((value, i) => this.merit.weights[i] * (value - this.point.values[i]));
+    return this.newton.corrected(step.direction, bends);
+  }
+
+  /** As much of Newton's step as lies within `radius`, under a penalty that makes the whole of it a gain. */
+  private alongNewton(radius: number): Step | undefined {
+    const { newton, merit, rows, point } = this;
+    if (!newton) return undefined;
+    const whole = longestMove(newton.direction, this.scales);
+    const t = Math.min(1, radius / whole);
+    const added = newton.shift * dot(newton.direction, newton.direction);
+    const least = added > Math.abs(newton.curvature) ? NEWTON.short : newton.shift > 0 ? NEWTON.saddle : 0;
+    if (!(t >= NEWTON.share && whole >= least)) return undefined;
+    const now = violationAfter(rows);
+    const isMet = now <= this.rounding(now, whole);
+    // Along the constraints, only the exact subproblem follows negative curvature as far as the region allows.
+    if (isMet && newton.curvature < 0) return undefined;
+    const rise = dot(this.gradient, newton.direction) + Math.max(0, newton.curvature) / 2;
+    const needed = Math.max(maxAbs(newton.multipliers), isMet ? 0 : rise / (0.9 * now));
+    while (merit.penalty < needed) if (!this.raisePenalty(4)) return undefined;
+    const direction = scaled(t, newton.direction);
+    return {
+      direction,
+      multipliers: point.multipliers.map((old, i) => (1 - t) * old + t * newton.multipliers[i] * merit.weights[i]),
+      slope: dot(this.gradient, direction) + merit.penalty * (violationAfter(rows, direction) - now),
+      curvature: t * t * newton.curvature,
+      length: t * whole,
+      atEdge: t < 1,
+      bold: false,
+      saddle: false,
+      feasible: t === 1,
+      isNewton: true,
+    };
   }
 
   private rounding(violation: number, length: number): number {

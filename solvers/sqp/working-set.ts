@@ -5,6 +5,7 @@
  * are nearly collinear and want in together, so only the keenest between two positive masses is taken.
  */
 import { countBelow } from "../../src/numerics/sorted.ts";
+import { addScaled } from "../../src/numerics/vector.ts";
 import type { Problem, Simplex } from "../../src/problem/problem.ts";
 
 /** A long stretch of zero masses offers a candidate for each of this many parts of the support. */
@@ -18,7 +19,7 @@ export function workingSet(
   multipliers: Float64Array,
 ): Int32Array {
   const slopes = normals.length > 0 ? gradient.slice() : gradient;
-  normals.forEach((normal, i) => normal.forEach((value, j) => (slopes[j] += multipliers[i] * value)));
+  normals.forEach((normal, i) => addScaled(slopes, multipliers[i], normal));
   const chosen = new Uint8Array(problem.size).fill(1, 0, problem.parameters);
   for (const simplex of problem.simplices) {
     if (simplex.start < problem.parameters) continue;

@@ -22,7 +22,7 @@ export function restore(problem: Problem, from: Float64Array, held: readonly num
     );
     const violation = Math.max(...tangents.map(violationOf));
     if (violation <= 1e-15 || !(violation < 0.9 * previous)) {
-      return violation <= 1e-11 && holdsInOwnUnits(problem, tangents) ? x : undefined;
+      return violation <= 1e-11 && tangents.every((tangent, i) => holdsInOwnUnits(problem, tangent, i)) ? x : undefined;
     }
     previous = violation;
     const unpinned = tangents.map((tangent) => withoutPinned(tangent, pins));
@@ -40,23 +40,27 @@ function withoutPinned(tangent: Tangent, pins: Float64Array): Tangent {
 
 /** Whether x is within `tolerance` of every constraint, and meets each in its own units too. */
 export function isFeasible(problem: Problem, x: Float64Array, tolerance: number): boolean {
-  const tangents = tangentsAt(problem, x);
-  return tangents.every((tangent) => violationOf(tangent) <= tolerance) && holdsInOwnUnits(problem, tangents);
+  return meetsEach(problem, x, (tangent) => violationOf(tangent) <= tolerance);
 }
 
 /** Whether x is feasible with no help from rounding, which far enough out swallows any conflict. */
 export function isPlainlyFeasible(problem: Problem, x: Float64Array, tolerance: number): boolean {
   const isSharp = ({ value, rounding }: Tangent): boolean => rounding <= tolerance || value < -rounding;
-  return isFeasible(problem, x, tolerance) && tangentsAt(problem, x).every(isSharp);
+  return meetsEach(problem, x, (tangent) => violationOf(tangent) <= tolerance && isSharp(tangent));
+}
+
+function meetsEach(problem: Problem, x: Float64Array, isMet: (tangent: Tangent) => boolean): boolean {
+  return problem.constraints.every((constraint, i) => {
+    const tangent = tangentOf(problem, constraint, x);
+    return isMet(tangent) && holdsInOwnUnits(problem, tangent, i);
+  });
 }
 
 /** Where a constraint has become very steep, a short distance is no proof: x · y = 1 does not hold at (0, 1e12). */
-function holdsInOwnUnits(problem: Problem, tangents: readonly Tangent[]): boolean {
-  return tangents.every((tangent, i) => {
-    if (violationOf(tangent) === 0 || problem.constraints[i].linear) return true;
-    const { scale, value } = tangentOf(problem, problem.constraints[i], problem.start);
-    return violationOf(tangent) * tangent.scale <= 1e-6 * scale * (1 + Math.abs(value));
-  });
+function holdsInOwnUnits(problem: Problem, tangent: Tangent, i: number): boolean {
+  if (violationOf(tangent) === 0 || problem.constraints[i].linear) return true;
+  const { scale, value } = tangentOf(problem, problem.constraints[i], problem.start);
+  return violationOf(tangent) * tangent.scale <= 1e-6 * scale * (1 + Math.abs(value));
 }
 
 function tangentsAt(problem: Problem, x: Float64Array): Tangent[] {

@@ -9,9 +9,14 @@
  */
 import { checkDeadline } from "../base/deadline.ts";
 import { choleskySkipping, solveCholesky } from "../numerics/cholesky.ts";
+import { envelopeOf, factorEnvelope } from "../numerics/envelope.ts";
 import { projectOnSimplex, centre } from "../numerics/simplex.ts";
-import { addScaled, allFinite, dot, maxAbs, moved, scaled } from "../numerics/vector.ts";
+import { addSparse, sparseOf } from "../numerics/sparse.ts";
+import { addScaled, allFinite, dot, maxAbs, moved } from "../numerics/vector.ts";
 import type { Constraint, Problem } from "../problem/problem.ts";
+
+/** From this many constraints on, it pays to look for zeros among their products. */
+const MANY_ROWS = 100;
 
 /** A constraint to first order, divided by `scale` so that its value is a distance whatever its units. */
 export interface Tangent {
@@ -41,12 +46,15 @@ export function tangentOf(problem: Problem, constraint: Constraint, x: Float64Ar
   let terms = 0;
   for (let j = 0; j < x.length; j++) terms += Math.abs(raw[j] * x[j]);
   const gradient = centre(problem.simplices, x, raw.slice());
-  if (maxAbs(gradient) <= 1e-12 * maxAbs(raw)) gradient.fill(0);
-  const scale = maxAbs(gradient) || maxAbs(raw) || Math.abs(value) || 1;
+  const steepest = maxAbs(raw);
+  const centred = problem.simplices.length > 0 ? maxAbs(gradient) : steepest;
+  const isLevel = centred <= 1e-12 * steepest;
+  const scale = (isLevel ? steepest : centred) || Math.abs(value) || 1;
+  for (let j = 0, factor = 1 / scale; j < x.length; j++) gradient[j] = isLevel ? 0 : factor * gradient[j];
   return {
     equality,
     value: value / scale,
-    gradient: scaled(1 / scale, gradient),
+    gradient,
     scale,
     rounding: (1e-14 * terms) / scale,
   };
@@ -137,19 +145,28 @@ function dualDirection(
   open: readonly number[],
   softness: number,
 ): Float64Array {
-  const rows = open.map((i) => alongFace(problem, x, dual.step, tangents[i].gradient));
-  const size = rows.length;
+  const size = open.length;
+  const part = new Float64Array(x.length);
+  /** For each variable, the rows so far in which it is not 0. */
+  const columns: { places: number[]; values: number[] }[] = [];
   const gram = new Float64Array(size * size);
   for (let i = 0; i < size; i++) {
     checkDeadline();
-    for (let j = 0; j <= i; j++) gram[i * size + j] = dot(rows[i], rows[j]);
+    const { places, values } = sparseOf(alongFace(problem, x, dual.step, tangents[open[i]].gradient, part));
+    const products = gram.subarray(i * size);
+    places.forEach((j, k) => {
+      const column = (columns[j] ??= { places: [], values: [] });
+      column.places.push(i);
+      column.values.push(values[k]);
+      addSparse(products, values[k], column);
+    });
     // Where the dual is linear, this makes a long step, which the line search cuts back.
     gram[i * size + i] += softness + 1e-11 * (1 + gram[i * size + i]);
   }
-  const solved = solveCholesky(
-    choleskySkipping(gram, size, 0),
-    Float64Array.from(open, (i) => dual.slopes[i]),
-  );
+  const slopes = Float64Array.from(open, (i) => dual.slopes[i]);
+  const envelope = size >= MANY_ROWS ? envelopeOf(gram, size) : undefined;
+  const inverse = envelope && factorEnvelope(gram, envelope);
+  const solved = inverse ? inverse(slopes) : solveCholesky(choleskySkipping(gram, size, 0), slopes);
   const kept = open.filter((i, k) => tangents[i].equality || dual.multipliers[i] > 0 || solved[k] >= 0);
   if (kept.length < size) return dualDirection(problem, x, tangents, dual, kept, softness);
   const direction = new Float64Array(tangents.length);
@@ -157,10 +174,17 @@ function dualDirection(
   return direction;
 }
 
-/** The part of `gradient` along the face that x + step lies on. */
-function alongFace(problem: Problem, x: Float64Array, step: Float64Array, gradient: Float64Array): Float64Array {
+/** The part of `gradient` along the face that x + step lies on, written over `part`. */
+function alongFace(
+  problem: Problem,
+  x: Float64Array,
+  step: Float64Array,
+  gradient: Float64Array,
+  part: Float64Array,
+): Float64Array {
   const inside = (j: number): boolean => step[j] > problem.lower[j] - x[j] && step[j] < problem.upper[j] - x[j];
-  const part = gradient.map((slope, j) => (inside(j) ? slope : 0));
+  part.set(gradient);
+  for (let j = 0; j < part.length; j++) if (part[j] !== 0 && !inside(j)) part[j] = 0;
   for (const { start, end } of problem.simplices) {
     let [sum, count] = [0, 0];
     for (let j = start; j < end; j++) if (inside(j)) [sum, count] = [sum + part[j], count + 1];

@@ -4,7 +4,8 @@
  * Each mean is a stage, e = Σ ω[j] · f(v, z[j]), whose variables v are parameters and earlier means. The function itself
  * is the last stage, with one point of mass 1. Gradients go forward through the stages. The Hessian is the sum of each
  * stage's own second derivatives, weighted by the derivative of the whole in that stage. Where a latent's law is more
- * than its masses, an `AveragedMean` gives the stage's own value and derivatives.
+ * than its masses, an `AveragedMean` gives the stage's own value and derivatives. A long sum under a nonlinear
+ * operation is a stage too, with one point.
  */
 import { checkDeadline } from "../base/deadline.ts";
 import { checkSize, SIZES } from "../base/limits.ts";
@@ -19,6 +20,7 @@ import { mapped } from "../numerics/v8-shapes.ts";
 import { addScaled, dot, gather } from "../numerics/vector.ts";
 import type { Curvature, MassBlock, Smooth } from "../problem/objective.ts";
 import { AveragedMean } from "./averaged-mean.ts";
+import { splitLongSums } from "./long-sums.ts";
 
 interface SummedStage {
   /** The leaf that later stages know it by. */
@@ -56,7 +58,15 @@ const [VARIABLES, GRADIENT] = [0, 1];
 /** A parameter's index stands for the unit vector along it. */
 type Direction = number | Float64Array;
 
-const variablesOf = (node: Node): Node[] => walk([node]).filter(({ op }) => op === "parameter" || op === "mean");
+const variablesOf = (node: Node): Node[] =>
+  walk([node]).filter(({ op }) => op === "parameter" || op === "mean" || op === "formal");
+
+/** A product in the chain rule: what does not move adds nothing, even to an infinite slope. */
+const chained = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : a * b);
+
+function addChained(y: Float64Array, factor: number, x: Float64Array): void {
+  if (factor !== 0) for (let j = 0; j < x.length; j++) if (x[j] !== 0) y[j] += factor * x[j];
+}
 
 const MOST_PAIRS = (SIZES.innerVariables * (SIZES.innerVariables + 1)) / 2;
 
@@ -99,6 +109,7 @@ export class Functional implements Smooth {
   readonly isLinear: boolean;
   private readonly parameters: number;
   private readonly stages: readonly Stage[];
+  private readonly places: ReadonlyMap<Node | undefined, number>;
 
   constructor(lowered: Lowered | Bound, latents: readonly Latent[], root: Node) {
     const { graph, logScale, scope } = lowered;
@@ -107,8 +118,7 @@ export class Functional implements Smooth {
       if (!derivers.has(variable)) derivers.set(variable, differentiator(graph, variable));
       return (derivers.get(variable) as (node: Node) => Node)(node);
     };
-    const stageOf = (written: Node, leaf?: Node, latent?: Latent): SummedStage => {
-      const body = logScale.plain(written);
+    const stageOf = (body: Node, leaf?: Node, latent?: Latent): SummedStage => {
       const variables = variablesOf(body);
       const first = variables.map((variable) => derive(body, variable));
       const pairs = pairsOf(variables, first);
@@ -136,6 +146,7 @@ export class Functional implements Smooth {
       walk([root], (node) => (node.op === "mean" ? [scope.means[node.value].integrand] : node.args)),
     );
     const means = scope.means.filter(({ leaf }) => needed.has(leaf));
+    const { sums, rest } = splitLongSums(graph, logScale.plain(root));
     this.root = root;
     this.parameters = scope.parameters.length;
     this.stages = [
@@ -143,13 +154,15 @@ export class Functional implements Smooth {
         "sample" in lowered && !hasPlainMasses(lowered, mean.latent)
           ? averagedStage(lowered, mean)
           : stageOf(
-              mean.integrand,
+              logScale.plain(mean.integrand),
               mean.leaf,
               latents.find(({ leaf }) => leaf.value === mean.latent),
             ),
       ),
-      stageOf(root),
+      ...sums.map(({ leaf, body }) => stageOf(body, leaf)),
+      stageOf(rest),
     ];
+    this.places = new Map(this.stages.map(({ leaf }, s) => [leaf, s]));
     for (const stage of this.stages) if ("averaged" in stage) stage.uses.forEach((node) => needed.add(node));
     this.uses = [...needed].filter(({ op }) => op === "parameter").map(({ value }) => value);
     this.isLinear = this.stages.every(({ isLinear }) => isLinear);
@@ -181,21 +194,27 @@ export class Functional implements Smooth {
   }
 
   curvature(y: Float64Array, working: Int32Array): Curvature {
+    return this.addCurvature(y, working, 1, new Float64Array(this.parameters * working.length));
+  }
+
+  addCurvature(y: Float64Array, working: Int32Array, multiple: number, rows: Float64Array): Curvature {
     const { stages, parameters } = this;
     const evaluated = this.evaluate(y, 2);
-    const gradients = this.gradients(y, evaluated).map((gradient) => gather(gradient, working));
+    const gradients = this.gradients(y, evaluated).map((gradient) =>
+      working.length === y.length ? gradient : gather(gradient, working),
+    );
     const along = (variable: Node): Direction =>
       variable.op === "parameter" ? variable.value : gradients[this.stageIndex(variable)];
-    const rows = new Float64Array(parameters * working.length);
     const masses: MassBlock[] = [];
     const addOuter = (by: number, u: Direction, v: Direction): void => {
       const addToRow = (a: number, scale: number): void => {
-        if (typeof v === "number") rows[a * working.length + v] += scale;
-        else addScaled(rows.subarray(a * working.length, (a + 1) * working.length), scale, v);
+        if (typeof v === "number") rows[a * working.length + v] += multiple * scale;
+        else addChained(rows.subarray(a * working.length, (a + 1) * working.length), multiple * scale, v);
       };
       if (typeof u === "number") return addToRow(u, by);
-      for (let a = 0; a < parameters; a++) addToRow(a, by * u[a]);
-      if (typeof v !== "number") masses.push(outerProduct(by, u.subarray(parameters), v.subarray(parameters)));
+      for (let a = 0; a < parameters; a++) addToRow(a, chained(by, u[a]));
+      if (typeof v !== "number" && working.length > parameters)
+        masses.push(outerProduct(by, u.subarray(parameters), v.subarray(parameters)));
     };
 
     const influence = stages.map((_, s) => Number(s === stages.length - 1));
@@ -223,14 +242,14 @@ export class Functional implements Smooth {
       }
       const { variables, pairs, latent } = stage;
       variables.forEach((variable, a) => {
-        if (variable.op === "mean") influence[this.stageIndex(variable)] += influence[s] * means[1 + a];
+        if (variable.op !== "parameter") influence[this.stageIndex(variable)] += chained(influence[s], means[1 + a]);
         if (!latent) return;
         const inMasses = gather(this.onMasses(y, latent, outputs[1 + a]), working);
         addOuter(influence[s], inMasses, along(variable));
         addOuter(influence[s], along(variable), inMasses);
       });
       pairs.forEach(([a, b], k) => {
-        const by = influence[s] * means[1 + variables.length + k];
+        const by = chained(influence[s], means[1 + variables.length + k]);
         addOuter(by, along(variables[a]), along(variables[b]));
         if (a !== b) addOuter(by, along(variables[b]), along(variables[a]));
       });
@@ -239,7 +258,7 @@ export class Functional implements Smooth {
   }
 
   private stageIndex(mean: Node): number {
-    return this.stages.findIndex(({ leaf }) => leaf === mean);
+    return this.places.get(mean) as number;
   }
 
   /** From a vector over an averaged mean's variables, the entries of the parameters and the masses. */
@@ -298,7 +317,7 @@ export class Functional implements Smooth {
       const gradient = latent ? this.onMasses(y, latent, outputs[0]) : new Float64Array(y.length);
       variables.forEach((variable, a) => {
         if (variable.op === "parameter") gradient[variable.value] += means[1 + a];
-        else addScaled(gradient, means[1 + a], gradients[this.stageIndex(variable)]);
+        else addChained(gradient, means[1 + a], gradients[this.stageIndex(variable)]);
       });
       gradients.push(gradient);
     });

@@ -1,4 +1,5 @@
 import { checkDeadline } from "../base/deadline.ts";
+import { addSparse, sparseOf } from "./sparse.ts";
 import { mapped } from "./v8-shapes.ts";
 import { addScaled, maxAbs, scaled } from "./vector.ts";
 
@@ -29,7 +30,8 @@ export function eliminate(
     const pivot = pivots[i] ?? rest.findIndex((entry) => Math.abs(entry) === largest);
     const row = scaled(1 / rest[pivot], rest);
     row[pivot] = 1;
-    for (const other of reduced) if (other.row[pivot] !== 0) addScaled(other.row, -other.row[pivot], row);
+    const entries = sparseOf(row);
+    for (const other of reduced) if (other.row[pivot] !== 0) addSparse(other.row, -other.row[pivot], entries);
     reduced.push({ pivot, row });
   });
   return reduced;

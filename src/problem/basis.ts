@@ -13,9 +13,12 @@ export class Basis {
   readonly columns: readonly Float64Array[];
   /** Where each column's first entry other than 0 is. A program's basis is diagonal, and every constraint goes through it. */
   private readonly tops: Int32Array;
+  /** Kept together, as to fetch one entry from each column would miss the cache. */
+  private readonly diagonal: Float64Array;
 
   constructor(columns: readonly Float64Array[]) {
     this.columns = columns;
+    this.diagonal = Float64Array.from(columns, (column, j) => column[j]);
     this.tops = Int32Array.from(columns, (column, j) => {
       let top = 0;
       while (top < j && column[top] === 0) top++;
@@ -27,7 +30,8 @@ export class Basis {
     const product = new Float64Array(this.columns.length);
     for (let j = 0; j < product.length; j++) {
       const column = this.columns[j];
-      for (let a = this.tops[j]; a <= j; a++) product[a] += x[j] * column[a];
+      for (let a = this.tops[j]; a < j; a++) product[a] += x[j] * column[a];
+      product[j] += x[j] * this.diagonal[j];
     }
     return product;
   }
@@ -52,8 +56,8 @@ export class Basis {
       const column = this.columns[j];
       let sum = 0;
       // The test keeps one parameter's infinite slope from spoiling the others.
-      for (let a = Math.max(first, this.tops[j]); a <= j; a++) if (column[a] !== 0) sum += column[a] * vector[from + a];
-      vector[from + j] = sum;
+      for (let a = Math.max(first, this.tops[j]); a < j; a++) if (column[a] !== 0) sum += column[a] * vector[from + a];
+      vector[from + j] = j < first || this.diagonal[j] === 0 ? sum : sum + this.diagonal[j] * vector[from + j];
     }
     return vector;
   }
@@ -65,7 +69,7 @@ export class Basis {
     for (let j = 0; j < this.columns.length; j++) {
       checkDeadline();
       const column = this.columns[j];
-      for (let a = 0; a <= j; a++) {
+      for (let a = this.tops[j]; a <= j; a++) {
         if (column[a] === 0) continue;
         const places = sparse[a];
         if (!places) addScaledRun(rows, j * width, column[a], old, a * width, width);

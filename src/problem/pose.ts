@@ -1,7 +1,7 @@
 /** Makes a solver's problem out of functions of the user's parameters and the masses. */
 import type { Bounds } from "../language/syntax.ts";
 import { mapped } from "../numerics/v8-shapes.ts";
-import { addScaled, dot, scaled, scatter } from "../numerics/vector.ts";
+import { addScaled, dot, isSame, scaled, scatter } from "../numerics/vector.ts";
 import { axesOf } from "./axes.ts";
 import { coordinateOf, throughLinks, type Coordinates } from "./coordinates.ts";
 import type { Curvature, MassBlock, Smooth } from "./objective.ts";
@@ -37,7 +37,12 @@ export interface Posed {
 export interface Condition {
   readonly name: string;
   readonly equality: boolean;
-  readonly body: Smooth & { readonly isLinear: boolean; readonly uses: readonly number[] };
+  readonly body: Smooth & {
+    readonly isLinear: boolean;
+    readonly uses: readonly number[];
+    /** As `curvature`, but adds a multiple of the parameters' rows to `rows`, which many conditions can then share. */
+    addCurvature?(y: Float64Array, working: Int32Array, multiple: number, rows: Float64Array): Curvature;
+  };
 }
 
 export interface Statement {
@@ -154,6 +159,33 @@ function mixed({ mix }: Coordinates, curvature: Curvature): Curvature {
     : curvature;
 }
 
+/** Σ multiplier · condition, to second order. */
+function combined(
+  terms: readonly (readonly [number, Condition["body"]])[],
+  y: Float64Array,
+  working: Int32Array,
+  parameters: number,
+): Curvature {
+  const gradient = new Float64Array(working.length);
+  const rows = new Float64Array(parameters * working.length);
+  const masses: MassBlock[] = [];
+  let value = 0;
+  for (const [multiplier, body] of terms) {
+    const own = body.addCurvature?.(y, working, multiplier, rows) ?? body.curvature(y, working);
+    if (!body.addCurvature) addScaled(rows, multiplier, own.rows);
+    value += multiplier * own.value;
+    addScaled(gradient, multiplier, own.gradient);
+    for (const block of own.masses) {
+      masses.push({
+        addTo: (matrix, stride, scale) => block.addTo(matrix, stride, scale * multiplier),
+        addTimes: (v, out, scale) => block.addTimes(v, out, scale * multiplier),
+        addDiagonal: (out, scale) => block.addDiagonal(out, scale * multiplier),
+      });
+    }
+  }
+  return { value, gradient, rows, masses };
+}
+
 export function pose(statement: Statement): Stated {
   const { kind, conditions, parameters, simplices, latents, start } = statement;
   const list = mapped(parameters, (bounds, j) =>
@@ -171,12 +203,18 @@ export function pose(statement: Statement): Stated {
     return all;
   };
 
+  // Every constraint is asked about the same point in turn.
+  let last: { readonly x: Float64Array; readonly y: Float64Array } | undefined;
+  const pointAt = (x: Float64Array): Float64Array => {
+    if (!last || !isSame(last.x, x)) last = { x: x.slice(), y: coordinates.natural(x) };
+    return last.y;
+  };
   const constraints = mapped(conditions, ({ name, equality, body }): Constraint => ({
     name,
     equality,
     linear: body.isLinear && body.uses.every((j) => list[j].link.isIdentity),
-    value: (x) => body.value(coordinates.natural(x)),
-    gradient: (x) => coordinates.fromNatural(x, body.gradient(coordinates.natural(x))),
+    value: (x) => body.value(pointAt(x)),
+    gradient: (x) => coordinates.fromNatural(x, body.gradient(pointAt(x))),
   }));
   const problem: Problem = {
     size: start.length,
@@ -193,11 +231,11 @@ export function pose(statement: Statement): Stated {
     gradient: (x) => coordinates.gradient(x, objective.gradient(coordinates.natural(x)), 1 / factor),
     quadratic(x, working, multipliers) {
       const y = coordinates.natural(x);
-      const terms = conditions.flatMap(({ body }, k) =>
-        multipliers?.[k] && !constraints[k].linear
-          ? [[multipliers[k], mixed(coordinates, body.curvature(y, working))] as const]
-          : [],
+      const curved = conditions.flatMap(({ body }, k) =>
+        multipliers?.[k] && !constraints[k].linear ? [[multipliers[k], body] as const] : [],
       );
+      const terms =
+        curved.length > 0 ? [[1, mixed(coordinates, combined(curved, y, working, list.length))] as const] : [];
       return quadraticOf(coordinates, x, factor, [[1 / factor, objective.curvature(y, working)], ...terms]);
     },
     expect: expect && ((x) => expectationOf(coordinates, x, factor, expect(coordinates.natural(x)))),
