@@ -1,6 +1,6 @@
 // Every measurement is a new process, so that no run gains from the compiled code of an earlier one.
 import { spawnSync } from "node:child_process";
-import { closeSync, existsSync, openSync, readFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -38,7 +38,12 @@ const repeat = (length, measure) => Array.from({ length }, measure);
 
 export const hasR = () => spawnSync("Rscript", ["--version"]).status === 0;
 
-export function generate({ kind, rows }, folder) {
+export function generate({ kind, rows, program }, folder) {
+  if (program) {
+    const path = join(folder, `${kind}-${rows}.model`);
+    writeFileSync(path, program(rows));
+    return path;
+  }
   const path = join(folder, `${kind}-${rows}.csv`);
   if (existsSync(path)) return path;
   const file = openSync(path, "w");
@@ -65,7 +70,7 @@ function runCensopt(args) {
 export function measureCensopt(args, runs) {
   const samples = repeat(runs, () => {
     const { stdout, elapsed, megabytes } = runCensopt(args);
-    const { seconds, logLik, iterations } = JSON.parse(stdout);
+    const { seconds, objective, logLik = objective, iterations } = JSON.parse(stdout);
     return { seconds, logLik, iterations, elapsed, megabytes };
   });
   return medians(samples);

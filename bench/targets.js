@@ -53,6 +53,10 @@ const TARGETS = [
   logLik("npmle:1000000", equal(-850996.9295, 4)),
   overSurvreg("bivariate:2000", 0.5),
   logLik("bivariate:2000", equal(-2651.26153, 5)),
+  overSurvreg("chained:500", 0.33),
+  overSurvreg("chained:2000", 3),
+  target(["chained:2000"], "objective", (ours) => ours.logLik, equal(6.232459, 6)),
+  overSurvreg("portfolio:500", 0.33),
   target(LATENTS, `memory over ${LATENTS[1]}`, (a, b) => a.megabytes / b.megabytes, atMost(4)),
   // To keep one number for each cell would also be in proportion to the rows, and would take 8 bytes.
   target(

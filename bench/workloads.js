@@ -11,6 +11,17 @@ const covariate = { kind: "covariate", command: fit("covariate"), latents: ["z"]
 const latents = { kind: "latents", command: fit("latents"), latents: ["u", "v"] };
 const npmle = { kind: "npmle", command: (data) => ["npmle", data, "--interval", "t=(lo,hi]"] };
 
+// A `program` has no data. Its `rows` are its variables, and its objective stands for the log-likelihood.
+const solve = (path) => ["solve", path];
+/** Problem 5.1 of Lukšan and Vlček. */
+const chained = (n) => `var x[i in 1:${n}] := -0.1 + 1.1*(-1)^i
+minimize sum(100*(x[i-1]^2 - x[i])^2 + (x[i-1] - 1)^2 for i in 2:${n})
+subject to 3*x[k+1]^3 + 2*x[k+2] + sin(x[k+1] - x[k+2])*sin(x[k+1] + x[k+2]) + 4*x[k+1] - x[k]*exp(x[k] - x[k+1]) == 8 for k in 1:${n - 2}`;
+const portfolio = (n) => `simplex w[1:${n}]
+let load(k, j) = 0.2*sin(0.7*j*k + k) + (k == 1 ? 0.15 : 0)
+let risk = sum(sum(load(k, j)*w[j] for j in 1:${n})^2 for k in 1:5) + sum((0.02 + 0.01*cos(j))*w[j]^2 for j in 1:${n})
+minimize risk - 0.1*sum((0.05 + 0.03*sin(3*j))*w[j] for j in 1:${n})`;
+
 export const WORKLOADS = [
   { ...covariate, rows: 10_000, peer: "covariate", isPeerSlow: true },
   { ...covariate, rows: 100_000, peer: "covariate", isPeerSlow: true, checks: "bench/models/covariate.model" },
@@ -55,6 +66,9 @@ export const WORKLOADS = [
   { ...npmle, rows: 1_000_000 },
   { ...latents, rows: 10_000 },
   { ...latents, rows: 40_000 },
+  { kind: "chained", rows: 500, program: chained, command: solve },
+  { kind: "chained", rows: 2_000, program: chained, command: solve },
+  { kind: "portfolio", rows: 500, program: portfolio, command: solve },
 ].map((workload) => ({ name: workload.kind, ...workload }));
 
 // The whole process is timed, against Node doing nothing.

@@ -54,10 +54,10 @@ export function addCompare(program: Command, io: Io): void {
     if (flags.formula === undefined) throw new InputError("Say what to compare, with --formula.");
     const options = (await modelOptions(flags)) as CompareOptions;
     const line = new StatusLine(io);
-    const { comparison, failure } = await compareFits(await readTable(path, reading), {
-      ...options,
-      onProgress: line.onProgress,
-    }).finally(() => line.clear());
+    const data = await readTable(path, reading);
+    const { comparison, failure } = await line.during(() =>
+      compareFits(data, { ...options, onProgress: line.onProgress }),
+    );
     io.out(`${json ? toJson(comparison) : ranking(comparison)}\n`);
     if (failure) throw failure;
   });

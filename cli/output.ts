@@ -56,8 +56,8 @@ export async function printResult<Found extends Result>(
     if (html !== undefined) await writeAtomically(html, await htmlReport(result, page));
   };
   const line = new StatusLine(io);
-  const result = await run({ onProgress: line.onProgress })
-    .finally(() => line.clear())
+  const result = await line
+    .during(() => run({ onProgress: line.onProgress }))
     .catch(async (error: unknown) => {
       if (error instanceof FitError) {
         await deliver(error.result);

@@ -1,4 +1,5 @@
 import { plain, scientific } from "../report/numbers.ts";
+import { watchWork } from "../src/base/deadline.ts";
 import type { ReplicateProgress } from "../src/parallel/task.ts";
 import type { Progress } from "../src/problem/solver.ts";
 import type { Io } from "./io.ts";
@@ -11,6 +12,7 @@ export class StatusLine {
   private readonly io: Io;
   private due: number;
   private isShown = false;
+  private latest: Progress | undefined;
 
   constructor(io: Io) {
     this.io = io;
@@ -30,11 +32,30 @@ export class StatusLine {
     this.isShown = false;
   }
 
-  readonly onProgress = ({ iteration, objective, kkt, seconds }: Progress): void =>
-    this.show(
-      () =>
-        `Iteration ${iteration}: objective ${plain(objective, 10)}, KKT residual ${scientific(kkt)}, ${seconds.toFixed(0)} s`,
-    );
+  readonly onProgress = (progress: Progress): void => {
+    this.latest = progress;
+    this.show(() => stage(progress, progress.seconds));
+  };
+
+  /** Keeps the line going before the first iteration and within a long one, and clears it at the end. */
+  async during<T>(work: () => Promise<T>): Promise<T> {
+    const began = performance.now();
+    const text = (): string => stage(this.latest, (performance.now() - began) / 1000);
+    watchWork(() => this.show(text));
+    try {
+      return await work();
+    } finally {
+      watchWork(undefined);
+      this.clear();
+    }
+  }
+}
+
+function stage(progress: Progress | undefined, seconds: number): string {
+  const time = `${seconds.toFixed(0)} s`;
+  if (!progress) return `Setting up, ${time}`;
+  const { iteration, objective, kkt } = progress;
+  return `Iteration ${iteration}: objective ${plain(objective, 10)}, KKT residual ${scientific(kkt)}, ${time}`;
 }
 
 const BAR_WIDTH = 20;
@@ -57,6 +78,8 @@ export class ReplicateBar {
   }
 
   show(progress: ReplicateProgress): void {
+    // The bar takes over from the line of the first fit.
+    watchWork(undefined);
     const { done, total, workers } = progress;
     const isWaiting = workers === 0 && done < total;
     if (isWaiting && !this.isWaiting) {

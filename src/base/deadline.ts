@@ -10,8 +10,15 @@ export class OutOfTime extends Error {}
 
 /** As `performance.now()` counts. */
 let current = Infinity;
+let watcher: (() => void) | undefined;
+
+/** Has every long loop in this thread call `watch`, so that a command can show that it is at work. */
+export function watchWork(watch: (() => void) | undefined): void {
+  watcher = watch;
+}
 
 export function checkDeadline(): void {
+  watcher?.();
   if (current < Infinity && performance.now() >= current) throw new OutOfTime("The time limit was reached.");
 }
 
