@@ -57,6 +57,10 @@ const TARGETS = [
   overSurvreg("chained:2000", 3),
   target(["chained:2000"], "objective", (ours) => ours.logLik, equal(6.232459, 6)),
   overSurvreg("portfolio:500", 0.33),
+  overSurvreg("levels:500000", 1),
+  memory("levels:500000", 600),
+  logLik("pairs:1000", equal(-5838.5952, 4)),
+  overSurvreg("pairs:2000", 1),
   target(LATENTS, `memory over ${LATENTS[1]}`, (a, b) => a.megabytes / b.megabytes, atMost(4)),
   // To keep one number for each cell would also be in proportion to the rows, and would take 8 bytes.
   target(

@@ -9,6 +9,7 @@ const formula = (text, family) => (data) => ["fit", data, "--formula", text, "--
 const clusters = { kind: "clusters", command: formula("y ~ x1 + x2 + x3 + (1 | id)", "bernoulli") };
 const covariate = { kind: "covariate", command: fit("covariate"), latents: ["z"] };
 const latents = { kind: "latents", command: fit("latents"), latents: ["u", "v"] };
+const joint = (data) => ["npmle", data, "--interval", "x=(x_lo,x_hi]", "--interval", "y=(y_lo,y_hi]"];
 const npmle = { kind: "npmle", command: (data) => ["npmle", data, "--interval", "t=(lo,hi]"] };
 
 // A `program` has no data. Its `rows` are its variables, and its objective stands for the log-likelihood.
@@ -56,11 +57,10 @@ export const WORKLOADS = [
   // glmer's eleven nodes do not give the likelihood to every digit.
   { ...clusters, rows: 100_000, peer: "clusters", isPeerSlow: true, agreement: 0.05 },
   { ...clusters, rows: 1_000_000 },
-  {
-    kind: "bivariate",
-    rows: 2_000,
-    command: (data) => ["npmle", data, "--interval", "x=(x_lo,x_hi]", "--interval", "y=(y_lo,y_hi]"],
-  },
+  { kind: "levels", rows: 500_000, command: formula("Surv(time, status) ~ site + x", "weibull") },
+  { kind: "bivariate", rows: 2_000, command: joint },
+  { kind: "pairs", rows: 1_000, command: joint },
+  { kind: "pairs", rows: 2_000, command: joint },
   { ...npmle, rows: 2_000, peer: "npmle" },
   // npsurv would need a matrix of two terabytes.
   { ...npmle, rows: 1_000_000 },

@@ -29,7 +29,7 @@ export async function bivariate(
     lower: gather(side.lower, kept),
     upper: gather(side.upper, kept),
   }));
-  const likelihood = jointLikelihood([x, y], weights);
+  const likelihood = jointLikelihood([x, y], weights, clock);
   const { smooth, start } = likelihood;
   const { masses, isOptimal, outcome } = await maximise(
     { name, smooth, start, totalWeight, isConcave: true },

@@ -28,6 +28,13 @@ export const sqp: Solver = {
   solve,
 };
 
+/** Whether masses alone are at a stationary point already: the slopes of the positive ones are all the least. */
+function isLevel({ parameters, simplices }: Problem, { x, working, quadratic }: Point, flat: number): boolean {
+  if (parameters > 0 || simplices.length !== 1) return false;
+  const least = quadratic.gradient.reduce((a, b) => Math.min(a, b));
+  return quadratic.gradient.every((slope, k) => x[working[k]] === 0 || slope - least <= flat);
+}
+
 async function solve(problem: Problem, options: SolverOptions): Promise<Iterate> {
   const start = expand(problem, problem.start, new Float64Array(problem.constraints.length));
   if (!start) return { x: problem.start };
@@ -46,7 +53,7 @@ async function solve(problem: Problem, options: SolverOptions): Promise<Iterate>
   // Among many masses a step is dear. Without constraints a report needs none, and a saddle is left to the driver.
   const reportsFirst = problem.constraints.length === 0 && problem.size - problem.parameters > MANY_MASSES;
   for (let iteration = 0; ; iteration++) {
-    if (reportsFirst && iteration > 0 && (await options.report({ x: point.x }))) {
+    if (reportsFirst && (iteration > 0 || isLevel(problem, point, flat)) && (await options.report({ x: point.x }))) {
       return { x: point.x };
     }
     merit.rescale(point);

@@ -1,4 +1,5 @@
 /** The likelihood of a bivariate distribution, from rows that each place a pair of values in a rectangle. */
+import type { Clock } from "../../../src/driver/clock.ts";
 import { figure } from "../../../src/inference/wald.ts";
 import type { Smooth } from "../../../src/problem/objective.ts";
 import type { JointMass, NpmleMass, Span } from "../../../src/result/result.ts";
@@ -34,14 +35,18 @@ interface Extent {
   openUpper: boolean;
 }
 
-export function jointLikelihood(sides: readonly [Side, Side], weights: Float64Array | undefined): JointLikelihood {
+export function jointLikelihood(
+  sides: readonly [Side, Side],
+  weights: Float64Array | undefined,
+  clock?: Clock,
+): JointLikelihood {
   const grid = gridOf(sides, weights);
   const sweep = new Sweep(grid);
   const cells = sweep.cells();
   const smooth = new JointSmooth(sweep, cells);
   return {
     smooth,
-    start: coveringStart(sweep, cells, smooth),
+    start: coveringStart(sweep, cells, smooth, clock),
     incidence() {
       const room = new Int32Array(cells.x.length);
       let last: { kept: Int32Array; cells: Cells } | undefined;

@@ -103,15 +103,10 @@ function hessian(sweep: Sweep, cells: Cells, bends: Float64Array): MassBlock {
   const size = cells.x.length;
   return {
     addTo(matrix, stride, scale) {
-      const lower = new Float64Array(size * size);
-      const room = new Int32Array(size);
-      for (let i = 0; i < bends.length; i++) {
-        const count = sweep.within(cells, i, room).length;
-        const bend = scale * bends[i];
-        for (let a = 0; a < count; a++) for (let b = 0, row = room[a] * size; b <= a; b++) lower[row + room[b]] += bend;
-      }
       for (let j = 0; j < size; j++) {
-        for (let k = 0; k < size; k++) matrix[j * stride + k] += k <= j ? lower[j * size + k] : lower[k * size + j];
+        const shared = sweep.overShared(cells, j, bends);
+        for (let k = 0; k <= j; k++) matrix[j * stride + k] += scale * shared[k];
+        for (let k = 0; k < j; k++) matrix[k * stride + j] += scale * shared[k];
       }
     },
     addTimes(v, out, scale) {

@@ -1,12 +1,16 @@
 /** A start with few positive masses, at which every row has a positive probability. */
+import type { Clock } from "../../../src/driver/clock.ts";
+import { descend } from "./descent.ts";
 import type { JointSmooth } from "./likelihood.ts";
 import type { Cells, Sweep } from "./sweep.ts";
 
 /** Self-consistency steps, which bring the masses to the right order of size. */
 const STEPS = 3;
+/** Among more masses than this, as exact values give, Newton's steps are too dear to take from afar. */
+const MANY_MASSES = 200;
 
 /** Each rectangle that holds no chosen cell yet, from the smallest up, chooses the one that most weight covers. */
-export function coveringStart(sweep: Sweep, cells: Cells, smooth: JointSmooth): Float64Array {
+export function coveringStart(sweep: Sweep, cells: Cells, smooth: JointSmooth, clock?: Clock): Float64Array {
   const { x, y, weights } = sweep.rectangles;
   const heights = sweep.overRectangles(cells, weights);
   const area = (i: number): number => (x.end[i] - x.start[i]) * (y.end[i] - y.start[i]);
@@ -28,5 +32,5 @@ export function coveringStart(sweep: Sweep, cells: Cells, smooth: JointSmooth): 
   let masses: Float64Array = new Float64Array(heights.length);
   for (const j of chosen) masses[j] = 1 / chosen.length;
   for (let step = 0; step < STEPS; step++) masses = smooth.expect(masses).masses;
-  return masses;
+  return chosen.length > MANY_MASSES ? descend(sweep, cells, masses, clock) : masses;
 }

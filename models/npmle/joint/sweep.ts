@@ -100,6 +100,29 @@ export class Sweep {
     return sums;
   }
 
+  /**
+   * For cell j and each cell up to it, the sum of `values` over the rectangles that hold both. Those that hold j never
+   * leave before it, and only one of their ends in y can exclude another cell, so nothing is subtracted.
+   */
+  overShared(cells: Cells, j: number, values: Float64Array): Float64Array {
+    const { events, lines } = this;
+    const { x, y } = this.rectangles;
+    const [atX, atY] = [cells.x[j], cells.y[j]];
+    // Each counts its lines from the edge of the grid towards cell j.
+    const [below, above] = [new Float64Array(atY + 2), new Float64Array(y.lines - atY + 1)];
+    const sums = new Float64Array(j + 1);
+    for (let k = 0, event = 0; k <= j; k++) {
+      for (; event < events.length && lines[event] <= cells.x[k]; event++) {
+        const i = events[event];
+        if (i < 0 || x.end[i] <= atX || y.start[i] > atY || y.end[i] <= atY) continue;
+        addAt(below, y.start[i], values[i]);
+        addAt(above, y.lines - y.end[i], values[i]);
+      }
+      sums[k] = cells.y[k] <= atY ? sumBelow(below, cells.y[k] + 1) : sumBelow(above, y.lines - cells.y[k]);
+    }
+    return sums;
+  }
+
   /** The positions of the cells in rectangle i, in ascending order. They are written over the beginning of `room`. */
   within(cells: Cells, i: number, room: Int32Array): Int32Array {
     const { x, y } = this.rectangles;

@@ -19,7 +19,7 @@ test("overlapping sides bound the marginal distribution function", async () => {
   expect(summary(result)).toMatch(/function of x.*\n.*\n +2 +0\.250* +1[.0]*\n +3 +1[.0]* +1[.0]*\n/);
 });
 
-test("a step among many interchangeable cells does not let them all in", async () => {
+test("among many interchangeable cells, the start is one step from an estimate that uses few", async () => {
   const random = new Random(1, 0);
   const side = () => {
     const [value, other, kind] = [random.exponential(), random.exponential(), random.below(3)];
@@ -27,9 +27,36 @@ test("a step among many interchangeable cells does not let them all in", async (
     return kind === 1 && other < value ? [other, Infinity] : [value, value];
   };
   const rows = Array.from({ length: 1400 }, () => [...side(), ...side()]).map(([a, b, c, d]) => ({ a, b, c, d }));
-  const { result } = await npmle(rows, { intervals, maxIterations: 1 }).catch((error) => error);
-  expect(result.status).toBe("iteration-limit");
+  const result = await npmle(rows, { intervals, maxIterations: 1 });
+  expect(result.status).toBe("optimal");
   expect(result.joint.length).toBeLessThan(0.8 * rows.length);
+});
+
+test("many exact and right-censored pairs meet the conditions of a maximum", async () => {
+  const random = new Random(2, 0);
+  const side = (value, end = 2 * random.exponential()) => (end < value ? [end, Infinity] : [value, value]);
+  const rows = Array.from({ length: 300 }, () => random.exponential())
+    .map((shared) => [...side(shared * random.exponential()), ...side(shared * random.exponential())])
+    .map(([a, b, c, d]) => ({ a, b, c, d }));
+  const result = await npmle(rows, { intervals });
+  const holds = ({ a, b, c, d }, x, y) => a <= x && x <= b && c <= y && y <= d;
+  const p = rows.map((row) =>
+    result.joint.reduce((sum, { sides, mass }) => sum + (holds(row, sides.x.lower, sides.y.lower) ? mass : 0), 0),
+  );
+  expectClose(
+    result.logLik,
+    p.map(Math.log).reduce((a, b) => a + b),
+    1e-10,
+  );
+  // No point may have Σ 1 / P, over the rows that hold it, above their number (Gentleman and Geyer 1994).
+  let most = 0;
+  for (const { a } of rows)
+    for (const { c } of rows)
+      most = Math.max(
+        most,
+        rows.reduce((sum, row, i) => (holds(row, a, c) ? sum + 1 / p[i] : sum), 0),
+      );
+  expectClose(most, rows.length, 1e-8);
 });
 
 test("examples/moment-estimator.js", async () => {
