@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, test } from "vitest";
 import { expectClose, load, problemOf, seeded, text } from "../../helpers.ts";
 import { lines, MODELS, rows as lawRows } from "../../models/laws/cases.ts";
 import { checkDerivatives } from "./differences.ts";
