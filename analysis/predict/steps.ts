@@ -186,7 +186,7 @@ export function stepEstimator(type: string, cells: Cells, law: Law, strata: Stra
   return curveEstimator(cells, law, strata, type === "cumhazard", finish);
 }
 
-export const ROUGH_BANDS =
+const ROUGH_BANDS =
   "With interval-censored rows a baseline converges more slowly than Wald intervals assume, so those of the curve are only approximate, and may be too narrow.";
 
 /** What holds of any curve from these step functions. */

@@ -34,7 +34,7 @@ export function stencilOf(size: number): readonly (readonly number[])[] {
   return (stencils[size] = points);
 }
 
-export function pointIn({ centre, axes }: Frame, v: ArrayLike<number>): number[] {
+function pointIn({ centre, axes }: Frame, v: ArrayLike<number>): number[] {
   const size = centre.length;
   const point = centre.slice();
   for (let a = 0; a < size; a++) for (let b = 0; b < size; b++) point[a] += axes[a * size + b] * v[b];
