@@ -227,7 +227,7 @@ describe("censopt predict", () => {
     const { code, stdout, stderr } = await censopt("predict", ...files(), "--type", "survival", "--at", "12,24");
     expect(code).toBe(0);
     expect(stdout).toMatch(
-      /^row,at,estimate,se,lower,upper,z,x\n1,12,0\.\d{4,6},.*,2,0\n1,24,.*\n2,12,NA,NA,NA,NA,2,NA\n2,24,NA,NA,NA,NA,2,NA\n$/,
+      /^row,at,estimate,se,lower,upper,z,x\n1,12,0\.\d{6,8},.*,2,0\n1,24,.*\n2,12,NA,NA,NA,NA,2,NA\n2,24,NA,NA,NA,NA,2,NA\n$/,
     );
     expect(stderr).toMatch(/measured from z.*\nwarning: No prediction/);
   });
