@@ -166,6 +166,8 @@ describe("what is asked for", () => {
     const flags = "--type restricted --at 8 --average --set arm=a --set arm=b".split(" ");
     const lines = (await censopt("predict", ...files, ...flags)).stdout.split("\n");
     expect(lines[0]).toBe("average,at,estimate,se,lower,upper");
-    expect(lines[3]).toContain(`"arm=b minus arm=a",8,${Number(R.coxRestricted[2][0].toPrecision(5))},`);
+    const [label, at, estimate] = lines[3].split(",");
+    expect([label, at]).toEqual(['"arm=b minus arm=a"', "8"]);
+    expect(Number(estimate)).toBeCloseTo(R.coxRestricted[2][0], 6);
   });
 });
