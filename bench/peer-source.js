@@ -9,7 +9,7 @@ function keyOf(workload, data) {
   const hash = createHash("sha256").update(cpus()[0]?.model ?? "");
   for (const path of [data, ...["peers.R", "mixture.cpp"].map((name) => new URL(`peers/${name}`, import.meta.url))])
     hash.update(readFileSync(path));
-  return `${workload.kind}:${workload.rows}:${hash.digest("hex").slice(0, 16)}`;
+  return `${workload.peer}:${workload.kind}:${workload.rows}:${hash.digest("hex").slice(0, 16)}`;
 }
 
 /** With `runs` 0, R is not run. A result from the file has the date of its run as `reused`. */
