@@ -36,7 +36,13 @@ export interface Responses {
 }
 
 /** The time of the first jump that takes H to a draw of h. In a jump's interval all times fit alike, and it is uniform. */
-function drawOver(curve: StepFunction, ofCumulative: Distribution, random: Random, opens: number, closes: number): number {
+function drawOver(
+  curve: StepFunction,
+  ofCumulative: Distribution,
+  random: Random,
+  opens: number,
+  closes: number,
+): number {
   const h = quantile(ofCumulative, random.uniform(), curve.at(opens), curve.at(closes));
   if (!(h < Infinity)) return h;
   const jump = Math.max(countBelow(curve.cumulative, h), curve.jumpAt(opens) + 1);

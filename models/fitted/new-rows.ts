@@ -5,7 +5,12 @@ import type { Reopened } from "./reopen.ts";
 import type { Strata } from "./strata.ts";
 
 /** Nodes such as the location and scale, in rows that need no response and no weight. A row that lacks a value has no cells. */
-export function cellsOfNewRows(reopened: Reopened, nodes: readonly Node[], evidence?: ClusterEvidence, strata?: Strata): Cells {
+export function cellsOfNewRows(
+  reopened: Reopened,
+  nodes: readonly Node[],
+  evidence?: ClusterEvidence,
+  strata?: Strata,
+): Cells {
   const needed = strata ? [...nodes, strata.node] : nodes;
   reopened.refuseAbsent(needed);
   const ids = evidence && reopened.clusters().ids;

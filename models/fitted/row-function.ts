@@ -65,7 +65,8 @@ export class RowFunction {
       const { variable, scale, raw } = loading;
       inputs[variable] += scale * this.theta[parameterAt(loading, row)] * (raw ? raw[row] : 1);
     }
-    for (const { variable, strata, times, isJump } of this.reads) inputs[variable] = strata.of(row).read(times[row], isJump);
+    for (const { variable, strata, times, isJump } of this.reads)
+      inputs[variable] = strata.of(row).read(times[row], isJump);
     for (let k = 0; k < columns.length; k++) inputs[inputs.length - columns.length + k] = columns[k][row];
   }
 

@@ -30,9 +30,10 @@ function termsOf(graph: Graph, y: Node, hazard: Node): readonly Term[] {
     if (node.op !== "mul" && node.op !== "div") return undefined;
     const isDivisible = node.op === "mul" || self(b).length === 1;
     return self(a).flatMap((left) =>
-      (isDivisible ? self(b) : [[graph.one, b]]).map(
-        (right): Term => [graph.apply(node.op, left[0], right[0]), graph.apply(node.op, left[1], right[1])],
-      ),
+      (isDivisible ? self(b) : [[graph.one, b]]).map((right): Term => [
+        graph.apply(node.op, left[0], right[0]),
+        graph.apply(node.op, left[1], right[1]),
+      ]),
     );
   };
   return memoize<readonly Term[]>((node, self) => {

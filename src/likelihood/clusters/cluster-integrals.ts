@@ -19,7 +19,6 @@ const BATCH_NODES = 8192;
 const TIGHTEST = 1e-13;
 const ROWS_AT_USUAL = 30;
 
-
 /** A cell with the logarithms of its integrand at the nodes of its last rule. */
 interface Summed extends SharedCell {
   /** Where those are kept. */

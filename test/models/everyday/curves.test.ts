@@ -82,7 +82,9 @@ test("a subset of censored rows keeps the status's coding", async () => {
 test("the summary leads with the medians, and lists no masses", async () => {
   const printed = summary(await npmle(data, { formula }));
   const [{ plain }, rows] = [reference, data.g.filter((g) => g === "a").length];
-  expect(printed).toMatch(new RegExp(`a +${[rows, plain.events[0], ...plain.medians[0]].map((x) => x ?? "NA").join(" +")}\n`));
+  expect(printed).toMatch(
+    new RegExp(`a +${[rows, plain.events[0], ...plain.medians[0]].map((x) => x ?? "NA").join(" +")}\n`),
+  );
   expect(printed).toContain(`Log-rank test of g: chi-square ${plain.statistic.toFixed(2)} on 2 df`);
   expect(printed).not.toContain("Mass");
 });
