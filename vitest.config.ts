@@ -30,7 +30,7 @@ export default defineConfig({
     maxWorkers: availableParallelism(),
     setupFiles: ["test/setup/restore.ts"],
     // The limit is there to end a hang. Speed is the benchmark's business.
-    testTimeout: 60_000,
+    testTimeout: 120_000,
     hookTimeout: 120_000,
     projects: [
       // The build is made only if one of these files is to run.

@@ -34,8 +34,8 @@ Where rows share a latent, the first nine types are for the population, unless
 Example:
   censopt fit examples/ascites.csv --model examples/ascites.model --save fit.json
   censopt predict fit.json examples/ascites.csv --type survival --at 12,24
-  censopt predict fit.json trial.csv --type restricted --at 5 --average \\
-    --set arm=placebo --set arm=drug`;
+  censopt predict fit.json examples/ascites.csv --type restricted --at 24 --average \\
+    --set age=45 --set age=65`;
 
 type Pair = readonly [column: string, value: string];
 
