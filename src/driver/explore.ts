@@ -37,9 +37,7 @@ export async function explore(posed: Posed, from: Point, clock: Clock): Promise<
     if (isOpen() && clock.expired() && wideCurvature(polished.survey).weak.length > 0) return unconfirmed;
     if (!next) {
       // On a plateau every way leads on for ever, so only a parameter that came that way has run away.
-      const runaways = finding.runaways.filter(
-        (runaway) => idle.length === 0 || posed.isUnimodal || hasTravelled(polished, runaway),
-      );
+      const runaways = finding.runaways.filter((runaway) => idle.length === 0 || hasTravelled(polished, runaway));
       // Nor does a step off a plateau that ends at no optimum say anything of the model.
       return plateau && runaways.length > 0 ? plateau : { polished, runaways, idle, hasJumped: point !== from };
     }
@@ -51,5 +49,7 @@ export async function explore(posed: Posed, from: Point, clock: Clock): Promise<
 
 function hasTravelled({ survey: { posed, point } }: Polished, { parameter, rising }: Runaway): boolean {
   const [here, atStart] = [point.x, posed.problem.start].map((x) => posed.natural(x)[parameter]);
-  return rising ? here > atStart : here < atStart;
+  // A regression's start has itself been climbed to from 0, and may lie on the plateau already.
+  const origins = posed.isUnimodal ? [atStart, 0] : [atStart];
+  return origins.some((origin) => (rising ? here > origin : here < origin));
 }
