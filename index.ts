@@ -31,6 +31,6 @@ export { study, type Study, type StudyOptions } from "./analysis/simulate/study.
 export { residuals, residualTypes, type ResidualOptions, type Residuals } from "./analysis/residuals/residuals.ts";
 export type { ResidualType } from "./analysis/residuals/residuals.ts";
 export type { ReplicateProgress } from "./src/parallel/task.ts";
-export { htmlReport, type HtmlReportOptions } from "./report/html.ts";
+export { htmlReport, type HtmlReportOptions } from "./report/html/html.ts";
 export { plot, type PlotOptions } from "./report/plots/plot.ts";
 export { buckleyJames, type BuckleyJames, type BuckleyJamesOptions } from "./analysis/residuals/buckley-james.ts";

@@ -1,6 +1,6 @@
 import { realpath } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { htmlReport, type HtmlReportOptions } from "../report/html.ts";
+import { htmlReport, type HtmlReportOptions } from "../report/html/html.ts";
 import { summary } from "../report/summary.ts";
 import { tidyEstimates } from "../report/tidy.ts";
 import { InputError } from "../src/base/errors.ts";
@@ -10,7 +10,7 @@ import type { RunOptions } from "../src/problem/solver.ts";
 import { FitError, type Result } from "../src/result/result.ts";
 import { toJson } from "../src/result/saved.ts";
 import type { Io } from "./io.ts";
-import { type PlotRequest, writePlots } from "./plots.ts";
+import { type PlotRequest, writePlots } from "./flags/plots.ts";
 import { StatusLine } from "./progress.ts";
 
 export type { Io };

@@ -2,20 +2,20 @@ import { Command, CommanderError } from "commander";
 import { version } from "../package.json";
 import { InputError } from "../src/base/errors.ts";
 import { FitError } from "../src/result/result.ts";
-import { addCompare } from "./compare.ts";
-import { addDiagnose } from "./diagnose.ts";
-import { addFit } from "./fit.ts";
-import { refuseRepeatedFlags } from "./flags.ts";
-import { addLrtest } from "./lrtest.ts";
-import { addNpmle } from "./npmle.ts";
+import { addCompare } from "./commands/compare.ts";
+import { addDiagnose } from "./commands/diagnose.ts";
+import { addFit } from "./commands/fit.ts";
+import { refuseRepeatedFlags } from "./flags/common.ts";
+import { addLrtest } from "./commands/lrtest.ts";
+import { addNpmle } from "./commands/npmle.ts";
 import type { Io } from "./output.ts";
 import { passwordHider } from "./passwords.ts";
-import { addPredict } from "./predict.ts";
-import { Interrupted } from "./replicates.ts";
-import { addSimulate, addStudy } from "./simulate.ts";
-import { addSolve } from "./solve.ts";
-import { addUi } from "./ui.ts";
-import { addWorker } from "./worker.ts";
+import { addPredict } from "./commands/predict.ts";
+import { Interrupted } from "./flags/replicates.ts";
+import { addSimulate, addStudy } from "./commands/simulate.ts";
+import { addSolve } from "./commands/solve.ts";
+import { addUi } from "./commands/ui.ts";
+import { addWorker } from "./commands/worker.ts";
 
 const COMMANDS = [
   addFit,

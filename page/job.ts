@@ -1,7 +1,7 @@
 /** Reads, fits and draws. */
 import { fit, type FitOptions } from "../models/fit/fit.ts";
 import { npmle, type NpmleOptions } from "../models/npmle/npmle.ts";
-import { htmlReport, type HtmlReportOptions } from "../report/html.ts";
+import { htmlReport, type HtmlReportOptions } from "../report/html/html.ts";
 import { tidyEstimates } from "../report/tidy.ts";
 import { InputError } from "../src/base/errors.ts";
 import { parseTable } from "../src/data/parse.ts";

@@ -2,7 +2,7 @@
 import { untestedBecause } from "../analysis/diagnose/constancy/findings.ts";
 import type { Against, Diagnosis } from "../analysis/diagnose/diagnosis.ts";
 import type { Result } from "../src/result/result.ts";
-import { copyable } from "./checks.ts";
+import { copyable } from "./sections/checks.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed, MISSING, plain, pValue } from "./numbers.ts";
 

@@ -1,15 +1,15 @@
 /** A nonparametric estimate: its groups and their curves, or a joint distribution. */
 import { withMedian } from "../models/npmle/median.ts";
 import type { Censoring, NpmleMass, NpmleResult, RowCounts, Step } from "../src/result/result.ts";
-import { bootstrapLines } from "./bootstrap.ts";
-import { censoringLines, rowLines } from "./censoring.ts";
-import { type Curve, medianTable, quantileTable, survivalTable } from "./curves.ts";
-import { place, probability } from "./distribution.ts";
-import { jointSections } from "./joint.ts";
+import { bootstrapLines } from "./sections/bootstrap.ts";
+import { censoringLines, rowLines } from "./sections/censoring.ts";
+import { type Curve, medianTable, quantileTable, survivalTable } from "./sections/curves.ts";
+import { place, probability } from "./sections/distribution.ts";
+import { jointSections } from "./sections/joint.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed, percent, scientific } from "./numbers.ts";
-import { solverTable, traceTable } from "./run.ts";
-import { logRankLines } from "./tests.ts";
+import { solverTable, traceTable } from "./sections/run.ts";
+import { logRankLines } from "./sections/tests.ts";
 
 const MOST_LISTED = 40;
 /** A longer table shows the masses at which the distribution function passes each of this many equal steps. */

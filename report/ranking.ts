@@ -1,5 +1,5 @@
 import type { Candidate, Comparison } from "../analysis/compare/compare.ts";
-import { censoringLines } from "./censoring.ts";
+import { censoringLines } from "./sections/censoring.ts";
 import { paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed } from "./numbers.ts";
 

@@ -1,21 +1,21 @@
 import type { Comparison } from "../analysis/compare/compare.ts";
 import { type FitResult, isNpmle, type Result, type SolveResult } from "../src/result/result.ts";
-import { bandSections, bootstrapLines } from "./bootstrap.ts";
-import { censoringLines, rowLines } from "./censoring.ts";
-import { checkWarnings, copyable } from "./checks.ts";
-import { effectSections } from "./clusters.ts";
+import { bandSections, bootstrapLines } from "./sections/bootstrap.ts";
+import { censoringLines, rowLines } from "./sections/censoring.ts";
+import { checkWarnings, copyable } from "./sections/checks.ts";
+import { effectSections } from "./sections/clusters.ts";
 import { diagnosisSections, isDiagnosis } from "./diagnosis.ts";
-import { estimateTable, valueTable } from "./estimates.ts";
-import { latentSections } from "./laws.ts";
+import { estimateTable, valueTable } from "./sections/estimates.ts";
+import { latentSections } from "./sections/laws.ts";
 import { paragraph } from "./layout.ts";
-import { likelihoodLines } from "./likelihood.ts";
+import { likelihoodLines } from "./sections/likelihood.ts";
 import { npmleSections } from "./npmle.ts";
 import { counted, fixed, plain, scientific } from "./numbers.ts";
 import { ranking } from "./ranking.ts";
-import { solverTable, traceTable } from "./run.ts";
-import { shapeLines } from "./shape.ts";
-import { smoothSections } from "./smooths.ts";
-import { anovaLines, nullTestLines } from "./tests.ts";
+import { solverTable, traceTable } from "./sections/run.ts";
+import { shapeLines } from "./sections/shape.ts";
+import { smoothSections } from "./sections/smooths.ts";
+import { anovaLines, nullTestLines } from "./sections/tests.ts";
 
 /** Lines that are printed together, with a blank line before the next section. */
 type Section = readonly string[];

@@ -1,7 +1,7 @@
 /** A fit's estimates as one table, with a row for each, under the column names of R's broom. */
 import type { Estimate, FitResult } from "../src/result/result.ts";
 import { csv } from "./csv.ts";
-import { weibullShape } from "./shape.ts";
+import { weibullShape } from "./sections/shape.ts";
 
 const RATIO = /^((?:time|hazard|odds|rate)Ratio)\((.+)\)$/s;
 

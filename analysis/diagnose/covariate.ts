@@ -1,13 +1,13 @@
 /** What residuals are set against: an expression of columns and censored covariates, and the model's own terms in it. */
 import { factorsOf } from "../../models/fitted/levels.ts";
 import { Cells } from "../../models/fitted/cells.ts";
-import { latentValues } from "../../models/fitted/latent-values.ts";
+import { latentValues } from "../../models/fitted/latents/latent-values.ts";
 import { meanOfNode } from "../../models/fitted/mean.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
-import { sharedMeans } from "../../models/fitted/shared-values.ts";
-import { parseFormula } from "../../models/formula/syntax.ts";
-import { expressionOf } from "../../models/formula/variables.ts";
+import { sharedMeans } from "../../models/fitted/clusters/shared-values.ts";
+import { parseFormula } from "../../models/formula/grammar/syntax.ts";
+import { expressionOf } from "../../models/formula/design/variables.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
 import type { Table } from "../../src/data/table.ts";

@@ -2,7 +2,7 @@
  * Standardised predictions: the weighted mean over the rows, after setting some columns. The rows are taken as fixed,
  * so the gradient of a mean is the mean of theirs, and that of a difference holds the covariance of the two means.
  */
-import { inClusterOrder } from "../../models/fitted/cluster-rows.ts";
+import { inClusterOrder } from "../../models/fitted/clusters/cluster-rows.ts";
 import { Delta } from "../../models/fitted/delta.ts";
 import type { Fitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";

@@ -1,6 +1,6 @@
 /** Places the rows to predict for in the clusters whose rows have been observed. */
 import type { ClusterEvidence } from "../../models/fitted/cells.ts";
-import { Evidence } from "../../models/fitted/evidence.ts";
+import { Evidence } from "../../models/fitted/clusters/evidence.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { listRows } from "../../src/binding/checks/wording.ts";

@@ -1,5 +1,5 @@
 import type { Cell } from "../../models/fitted/cells.ts";
-import { inClusterOrder } from "../../models/fitted/cluster-rows.ts";
+import { inClusterOrder } from "../../models/fitted/clusters/cluster-rows.ts";
 import { Delta } from "../../models/fitted/delta.ts";
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";

@@ -1,6 +1,6 @@
 /** The options of `predict`, and how each type of prediction is set up on the data. */
 import type { Cell, Cells } from "../../models/fitted/cells.ts";
-import { atNormalMeans } from "../../models/fitted/linear-effects.ts";
+import { atNormalMeans } from "../../models/fitted/clusters/linear-effects.ts";
 import { cellsOfNewRows } from "../../models/fitted/new-rows.ts";
 import { Posterior } from "../../models/fitted/posterior.ts";
 import { sharesOf } from "../../models/fitted/shares.ts";

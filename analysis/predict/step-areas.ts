@@ -5,9 +5,9 @@
  */
 import type { Cells } from "../../models/fitted/cells.ts";
 import { sharesOf } from "../../models/fitted/shares.ts";
-import type { StepFunction } from "../../models/fitted/step-function.ts";
-import type { JumpSlopes } from "../../models/fitted/step-gradient.ts";
-import type { Strata } from "../../models/fitted/strata.ts";
+import type { StepFunction } from "../../models/fitted/baseline/step-function.ts";
+import type { JumpSlopes } from "../../models/fitted/baseline/step-gradient.ts";
+import type { Strata } from "../../models/fitted/baseline/strata.ts";
 import type { Law } from "../../src/families/law.ts";
 import { Tabulated, type Sample } from "../../src/numerics/tabulated.ts";
 import { averager, type Bounded } from "./quantity.ts";

@@ -4,8 +4,8 @@
  */
 import type { Cell, Cells } from "../../models/fitted/cells.ts";
 import { sharesOf } from "../../models/fitted/shares.ts";
-import type { StepFunction } from "../../models/fitted/step-function.ts";
-import type { Strata } from "../../models/fitted/strata.ts";
+import type { StepFunction } from "../../models/fitted/baseline/step-function.ts";
+import type { Strata } from "../../models/fitted/baseline/strata.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { showNumber } from "../../src/binding/checks/wording.ts";
 import type { Law } from "../../src/families/law.ts";

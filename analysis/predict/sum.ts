@@ -1,5 +1,5 @@
 import type { Cells } from "../../models/fitted/cells.ts";
-import { StepGradient } from "../../models/fitted/step-gradient.ts";
+import { StepGradient } from "../../models/fitted/baseline/step-gradient.ts";
 import type { Value } from "./quantity.ts";
 
 /** A weighted sum of predictions, with its gradient. */

@@ -1,11 +1,11 @@
 /** The linear predictor's means where rows share latents: given all the responses of the row's cluster, and given none. */
 import { Cells } from "../../models/fitted/cells.ts";
-import { inClusterOrder } from "../../models/fitted/cluster-rows.ts";
-import { isLinearInShared } from "../../models/fitted/linear-effects.ts";
+import { inClusterOrder } from "../../models/fitted/clusters/cluster-rows.ts";
+import { isLinearInShared } from "../../models/fitted/clusters/linear-effects.ts";
 import { meanOfNode } from "../../models/fitted/mean.ts";
 import { Posterior } from "../../models/fitted/posterior.ts";
 import { RowFunction } from "../../models/fitted/row-function.ts";
-import { sharedMeans } from "../../models/fitted/shared-values.ts";
+import { sharedMeans } from "../../models/fitted/clusters/shared-values.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { ownField } from "../../src/base/own.ts";
 import type { Node } from "../../src/expressions/node.ts";

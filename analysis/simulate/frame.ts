@@ -1,5 +1,5 @@
 /** Columns that grow one at a time, each from an expression of those before it in which laws may be called. */
-import { ModelFrame } from "../../models/formula/model-frame.ts";
+import { ModelFrame } from "../../models/formula/design/model-frame.ts";
 import { InputError } from "../../src/base/errors.ts";
 import type { Column, Table } from "../../src/data/table.ts";
 import type { Family } from "../../src/families/family.ts";

@@ -2,7 +2,7 @@
 import { refuseUnseenLevels } from "../../models/fitted/levels.ts";
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf, windowOf, type Response } from "../../models/fitted/response.ts";
-import type { StepFunction } from "../../models/fitted/step-function.ts";
+import type { StepFunction } from "../../models/fitted/baseline/step-function.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { ROW, walk, type Node } from "../../src/expressions/node.ts";
 import { lawOf } from "../../src/families/law.ts";

@@ -9,7 +9,7 @@ import type { Bound } from "../../src/binding/bind.ts";
 import { print } from "../../src/language/print.ts";
 import type { Expression, Model } from "../../src/language/syntax.ts";
 import { childrenOf, mapChildren, namesIn, nodesOf } from "../../src/language/tree.ts";
-import { binary, chain, isLogical, literal, number } from "../formula/expression.ts";
+import { binary, chain, isLogical, literal, number } from "../formula/grammar/expression.ts";
 
 export interface Predictors {
   readonly columns: readonly Expression[];

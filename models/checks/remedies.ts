@@ -3,9 +3,9 @@ import type { Bound } from "../../src/binding/bind.ts";
 import { print, quoteName } from "../../src/language/print.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { isPlainName } from "../../src/language/tokens.ts";
-import { binary, call, chain, named, number } from "../formula/expression.ts";
+import { binary, call, chain, named, number } from "../formula/grammar/expression.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
-import { isSmooth, namesInTerm } from "../formula/predictor.ts";
+import { isSmooth, namesInTerm } from "../formula/design/predictor.ts";
 import type { Factor } from "./tilt-terms.ts";
 
 /** `parts` are a flag; or any `var` statements, and then the end of the latent's own. `words` follow "add". */

@@ -6,7 +6,7 @@ import type { Node } from "../../src/expressions/node.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { choleskySkipping } from "../../src/numerics/cholesky.ts";
 import { dot } from "../../src/numerics/vector.ts";
-import { call, named } from "../formula/expression.ts";
+import { call, named } from "../formula/grammar/expression.ts";
 
 /** A column with less of its variance left than this, given the earlier ones, adds nothing. */
 const REDUNDANT = 1e-9;

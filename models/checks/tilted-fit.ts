@@ -8,7 +8,7 @@ import { prepareLikelihood } from "../../src/likelihood/prepare.ts";
 import { visitedPointsOf } from "../../src/likelihood/sweep/visited-points.ts";
 import { moved } from "../../src/numerics/vector.ts";
 import type { Move } from "../../src/result/result.ts";
-import { binary, chain, named, number } from "../formula/expression.ts";
+import { binary, chain, named, number } from "../formula/grammar/expression.ts";
 import { trialFrom, type Trial } from "../search/run.ts";
 import { CannotCheck, movesOf, type Optimum } from "./optimum.ts";
 import { cellsInRow, drawRows, onRows } from "./rows.ts";

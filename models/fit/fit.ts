@@ -10,7 +10,7 @@ import { FIT_BOOTSTRAP_RULES, type FitBootstrapOptions, wantsBootstrap } from ".
 import { withChecks } from "../checks/checks.ts";
 import type { Optimum } from "../checks/optimum.ts";
 import { eventlessGroups } from "../formula/eventless-groups.ts";
-import { fallingHazardWarnings } from "../formula/falling-hazard.ts";
+import { fallingHazardWarnings } from "../formula/families/falling-hazard.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
 import { splineCallsIn } from "../formula/splines/bs.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";

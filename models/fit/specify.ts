@@ -10,7 +10,7 @@ import { Completion } from "../formula/completion.ts";
 import type { FormulaOptions } from "../formula/request.ts";
 import { MOST_KNOTS } from "../formula/splines/bs.ts";
 import type { KnotCounts } from "../formula/splines/spline.ts";
-import type { SubsetOption } from "../formula/subset.ts";
+import type { SubsetOption } from "../formula/design/subset.ts";
 import { writeModel, type Written, type WrittenFormula } from "../formula/write.ts";
 import type { EstimateOptions } from "./estimate.ts";
 

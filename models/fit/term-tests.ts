@@ -4,7 +4,7 @@ import { chiSquareTest } from "../../src/inference/chi-square.ts";
 import { cholesky, solveCholesky } from "../../src/numerics/cholesky.ts";
 import { dot } from "../../src/numerics/vector.ts";
 import { FitError, type FitResult, type Test } from "../../src/result/result.ts";
-import type { PredictorTerm } from "../formula/predictor.ts";
+import type { PredictorTerm } from "../formula/design/predictor.ts";
 import type { Written, WrittenFormula } from "../formula/write.ts";
 
 /** Up to this many rows, and with no latent, a second fit takes too little time to notice. */

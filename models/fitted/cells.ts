@@ -10,14 +10,14 @@ import type { Ends } from "../../src/binding/support.ts";
 import type { Node } from "../../src/expressions/node.ts";
 import type { Random } from "../../src/numerics/random.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
-import { drawFrom, Integral, UNDERFLOW, type CellAt } from "./integral.ts";
-import { latentValues, type LatentValues, type Preference } from "./latent-values.ts";
-import { has, needsOf, reach, type Needs } from "./needs.ts";
-import { Region } from "./region.ts";
+import { drawFrom, Integral, UNDERFLOW, type CellAt } from "./latents/integral.ts";
+import { latentValues, type LatentValues, type Preference } from "./latents/latent-values.ts";
+import { has, needsOf, reach, type Needs } from "./latents/needs.ts";
+import { Region } from "./latents/region.ts";
 import type { Reopened } from "./reopen.ts";
 import { RowFunction } from "./row-function.ts";
 import { sharesOf } from "./shares.ts";
-import { StepGradient } from "./step-gradient.ts";
+import { StepGradient } from "./baseline/step-gradient.ts";
 
 export interface Cell {
   /** The nodes' values, then each node's derivatives in the inner variables. */

@@ -5,7 +5,7 @@
  * is not identified, whose variance is infinite. Only the first may be read as 0.
  */
 import type { Fitted } from "./fitted.ts";
-import type { StepGradient } from "./step-gradient.ts";
+import type { StepGradient } from "./baseline/step-gradient.ts";
 
 export class Delta {
   /** What the standard errors so far have run into. */

@@ -7,7 +7,7 @@ import { parseModel } from "../../src/language/parse.ts";
 import type { Model } from "../../src/language/syntax.ts";
 import type { FitResult } from "../../src/result/result.ts";
 import { checkResult } from "../../src/result/saved.ts";
-import { stepFunctionsOf, type StepFunction } from "./step-function.ts";
+import { stepFunctionsOf, type StepFunction } from "./baseline/step-function.ts";
 
 /**
  * A latent's positive masses, before any tilt. They start at `offset` among the variables: the parameters, then each

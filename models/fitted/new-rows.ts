@@ -2,7 +2,7 @@ import type { Node } from "../../src/expressions/node.ts";
 import { Cells, type ClusterEvidence } from "./cells.ts";
 import { refuseUnseenLevels, refuseUnseenLevelsOfLaws } from "./levels.ts";
 import type { Reopened } from "./reopen.ts";
-import type { Strata } from "./strata.ts";
+import type { Strata } from "./baseline/strata.ts";
 
 /** Nodes such as the location and scale, in rows that need no response and no weight. A row that lacks a value has no cells. */
 export function cellsOfNewRows(

@@ -4,7 +4,7 @@
  */
 import type { Node } from "../../src/expressions/node.ts";
 import { Cells } from "./cells.ts";
-import { Evidence } from "./evidence.ts";
+import { Evidence } from "./clusters/evidence.ts";
 import { refuseUnseenLevelsOfLaws } from "./levels.ts";
 import { unobservedRows } from "./observed-rows.ts";
 import type { Reopened } from "./reopen.ts";

@@ -13,9 +13,9 @@ import { isBranch, memoize, ROW, walk, type Node } from "../../src/expressions/n
 import type { Family } from "../../src/families/family.ts";
 import { baselineOf } from "../../src/families/stated.ts";
 import type { Model } from "../../src/language/syntax.ts";
-import { clusterRowsOf, type ClusterRows } from "./cluster-rows.ts";
+import { clusterRowsOf, type ClusterRows } from "./clusters/cluster-rows.ts";
 import type { Fitted } from "./fitted.ts";
-import { Strata } from "./strata.ts";
+import { Strata } from "./baseline/strata.ts";
 import { expressionsOf, nodesOf } from "../../src/language/tree.ts";
 
 /** The names that the model compares with text. */

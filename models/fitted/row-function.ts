@@ -9,8 +9,8 @@ import { walk, type Node } from "../../src/expressions/node.ts";
 import { inInnerVariables } from "../../src/likelihood/inner-variables.ts";
 import { bindLoadings } from "../../src/likelihood/loadings.ts";
 import type { Reopened } from "./reopen.ts";
-import type { StepGradient } from "./step-gradient.ts";
-import type { Strata } from "./strata.ts";
+import type { StepGradient } from "./baseline/step-gradient.ts";
+import type { Strata } from "./baseline/strata.ts";
 
 /** An inner variable that is a baseline's value, or its jump, at each row's time. */
 interface Read {

@@ -4,10 +4,10 @@ import { isAmong } from "../../src/data/intervals.ts";
 import type { Table } from "../../src/data/table.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import { indicesBelow } from "../../src/numerics/vector.ts";
-import { toExpression } from "../formula/expression.ts";
-import { ModelFrame } from "../formula/model-frame.ts";
-import { selectSubset } from "../formula/subset.ts";
-import { parseCondition } from "../formula/syntax.ts";
+import { toExpression } from "../formula/grammar/expression.ts";
+import { ModelFrame } from "../formula/design/model-frame.ts";
+import { selectSubset } from "../formula/design/subset.ts";
+import { parseCondition } from "../formula/grammar/syntax.ts";
 import type { Fitted } from "./fitted.ts";
 
 /** The rows in the fit's subset, for work that does not go by the model's weights. New data without its columns are kept whole. */

@@ -18,11 +18,11 @@ import { positionIn, showLevel } from "../../src/language/sets.ts";
 import type { Expression, Level, LevelsDeclaration, Model, Place } from "../../src/language/syntax.ts";
 import { tokenise } from "../../src/language/tokens.ts";
 import { distinctFinite } from "../../src/numerics/sorted.ts";
-import { byCodePoint } from "./factors.ts";
+import { byCodePoint } from "./design/factors.ts";
 import { writeLinear } from "./linear.ts";
-import { ModelFrame } from "./model-frame.ts";
-import { selectSubset, type Selected } from "./subset.ts";
-import { lookalikeWarnings } from "./variables.ts";
+import { ModelFrame } from "./design/model-frame.ts";
+import { selectSubset, type Selected } from "./design/subset.ts";
+import { lookalikeWarnings } from "./design/variables.ts";
 import { levelsStatement } from "./writer.ts";
 
 const linesOf = (text: string): number => text.split(/\r\n?|\n/).length;

@@ -1,9 +1,9 @@
 /** With no intercept, a reference level that has no event shows only as the other levels' coefficients running away. */
 import type { Table } from "../../src/data/table.ts";
-import { binary, literal, number } from "./expression.ts";
-import { ModelFrame } from "./model-frame.ts";
+import { binary, literal, number } from "./grammar/expression.ts";
+import { ModelFrame } from "./design/model-frame.ts";
 import type { FormulaPlan } from "./plan.ts";
-import { filled } from "./response.ts";
+import { filled } from "./response/response.ts";
 
 const MOST_NAMED = 10;
 

@@ -2,13 +2,13 @@
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression, LevelsDeclaration, LinearCall, Model } from "../../src/language/syntax.ts";
 import { childrenOf, expressionsOf, namesIn } from "../../src/language/tree.ts";
-import { independent } from "./independent.ts";
-import type { ModelFrame } from "./model-frame.ts";
-import { inputsOf, neededBy, predictorOf } from "./predictor.ts";
+import { independent } from "./design/independent.ts";
+import type { ModelFrame } from "./design/model-frame.ts";
+import { inputsOf, neededBy, predictorOf } from "./design/predictor.ts";
 import { isSplineCall, readSplineCall } from "./splines/bs.ts";
-import { readFormula, subtrees } from "./syntax.ts";
-import { expandTerms } from "./terms.ts";
-import { refuseUndefinedTests } from "./undefined-tests.ts";
+import { readFormula, subtrees } from "./grammar/syntax.ts";
+import { expandTerms } from "./grammar/terms.ts";
+import { refuseUndefinedTests } from "./design/undefined-tests.ts";
 import { Writer } from "./writer.ts";
 
 export interface WrittenLinear {

@@ -10,9 +10,9 @@ import { print, quoteName } from "../../src/language/print.ts";
 import type { Expression, ParameterDeclaration } from "../../src/language/syntax.ts";
 import { isPlainName } from "../../src/language/tokens.ts";
 import { dot } from "../../src/numerics/vector.ts";
-import { binary, call, chain, named, number } from "./expression.ts";
-import { valueOf, type EffectBlock, type RandomPlan } from "./random-terms.ts";
-import type { DesignColumn } from "./variables.ts";
+import { binary, call, chain, named, number } from "./grammar/expression.ts";
+import { valueOf, type EffectBlock, type RandomPlan } from "./grammar/random-terms.ts";
+import type { DesignColumn } from "./design/variables.ts";
 import type { Writer } from "./writer.ts";
 
 /** The same likelihood, with other parameters in the places of the correlated effects' own, which begin at `first`. */

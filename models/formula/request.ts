@@ -8,15 +8,15 @@ import { errorAt } from "../../src/language/place.ts";
 import type { IntervalExpression, LatentDeclaration } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import type { Additions } from "./additions.ts";
-import { familyOf, isFamilyText, readFamilyText, type FamilyText } from "./families.ts";
-import { lawRequestOf, parseLaws, type LawRequest } from "./laws.ts";
-import { checkFunctions } from "./r-functions.ts";
-import { isCbind, isSurv } from "./response.ts";
-import { isRoyston, ROYSTON_NAMES, roystonFamilies } from "./royston.ts";
-import { isSemiparametric, SEMIPARAMETRIC } from "./semiparametric.ts";
-import type { SubsetOption } from "./subset.ts";
-import { parseFormula, subtrees, type Syntax } from "./syntax.ts";
-import { isScaleFormula, variedOf, type Varied, type VaryOptions } from "./vary.ts";
+import { familyOf, isFamilyText, readFamilyText, type FamilyText } from "./families/lookup.ts";
+import { lawRequestOf, parseLaws, type LawRequest } from "./laws/option.ts";
+import { checkFunctions } from "./grammar/r-functions.ts";
+import { isCbind, isSurv } from "./response/response.ts";
+import { isRoyston, ROYSTON_NAMES, roystonFamilies } from "./families/royston.ts";
+import { isSemiparametric, SEMIPARAMETRIC } from "./families/semiparametric.ts";
+import type { SubsetOption } from "./design/subset.ts";
+import { parseFormula, subtrees, type Syntax } from "./grammar/syntax.ts";
+import { isScaleFormula, variedOf, type Varied, type VaryOptions } from "./families/vary.ts";
 
 export interface FormulaOptions extends Additions, SubsetOption, VaryOptions {
   /** As in R: "Surv(time, status) ~ age + treat". */

@@ -8,9 +8,9 @@ import type {
   LevelsDeclaration,
   ParameterDeclaration,
 } from "../../src/language/syntax.ts";
-import { call, chain, literal, named, number } from "./expression.ts";
-import type { Predictor } from "./predictor.ts";
-import { shifted } from "./tilt.ts";
+import { call, chain, literal, named, number } from "./grammar/expression.ts";
+import type { Predictor } from "./design/predictor.ts";
+import { shifted } from "./laws/tilt.ts";
 
 const WIDTH = 100;
 

@@ -7,18 +7,18 @@ import { errorAt } from "../../src/language/place.ts";
 import { print, quoteName } from "../../src/language/print.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
-import { dropRows } from "../formula/dropped-rows.ts";
-import { categoriesOf, inUse, type Level } from "../formula/factors.ts";
-import type { ModelFrame } from "../formula/model-frame.ts";
-import { checkFunctions } from "../formula/r-functions.ts";
-import { isSurv, partsOfResponse, responseOf, SURV_FORMALS } from "../formula/response.ts";
+import { dropRows } from "../formula/design/dropped-rows.ts";
+import { categoriesOf, inUse, type Level } from "../formula/design/factors.ts";
+import type { ModelFrame } from "../formula/design/model-frame.ts";
+import { checkFunctions } from "../formula/grammar/r-functions.ts";
+import { isSurv, partsOfResponse, responseOf, SURV_FORMALS } from "../formula/response/response.ts";
 import { isSplineCall } from "../formula/splines/bs.ts";
-import { argumentsOfStrata, isStrata } from "../formula/strata.ts";
-import { argumentsOf, parseFormula, type Syntax } from "../formula/syntax.ts";
-import { expandTerms } from "../formula/terms.ts";
-import { refuseUndefinedTests } from "../formula/undefined-tests.ts";
-import { lookalikeWarnings, MOST_LEVELS } from "../formula/variables.ts";
-import { windowOf } from "../formula/window.ts";
+import { argumentsOfStrata, isStrata } from "../formula/families/strata.ts";
+import { argumentsOf, parseFormula, type Syntax } from "../formula/grammar/syntax.ts";
+import { expandTerms } from "../formula/grammar/terms.ts";
+import { refuseUndefinedTests } from "../formula/design/undefined-tests.ts";
+import { lookalikeWarnings, MOST_LEVELS } from "../formula/design/variables.ts";
+import { windowOf } from "../formula/response/window.ts";
 
 /** Some of a formula's variables, as "sex, stage", and their levels in one group, as "1, III". */
 export interface Levels {

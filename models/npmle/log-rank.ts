@@ -11,7 +11,7 @@ import { choleskySkipping, solveCholesky } from "../../src/numerics/cholesky.ts"
 import { orderOf } from "../../src/numerics/ranks.ts";
 import { dot } from "../../src/numerics/vector.ts";
 import type { NpmleResult, RiskTable } from "../../src/result/result.ts";
-import { MOST_LEVELS } from "../formula/variables.ts";
+import { MOST_LEVELS } from "../formula/design/variables.ts";
 import type { EstimateOptions } from "./maximise.ts";
 import { between, prefixSums } from "./run-sums.ts";
 import type { NpmleSample, SampleReader, Samples } from "./sample.ts";

@@ -10,9 +10,9 @@ import { parseInterval } from "../../src/language/parse.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
 import { indicesBelow } from "../../src/numerics/vector.ts";
 import type { Subset } from "../../src/result/result.ts";
-import { choose, number } from "../formula/expression.ts";
-import { ModelFrame } from "../formula/model-frame.ts";
-import { selectSubset, type SubsetOption } from "../formula/subset.ts";
+import { choose, number } from "../formula/grammar/expression.ts";
+import { ModelFrame } from "../formula/design/model-frame.ts";
+import { selectSubset, type SubsetOption } from "../formula/design/subset.ts";
 import { type Group, readFormula } from "./formula.ts";
 
 export interface SampleOptions extends SubsetOption {

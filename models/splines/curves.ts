@@ -14,9 +14,9 @@ import { print } from "../../src/language/print.ts";
 import type { FitResult, Smooth } from "../../src/result/result.ts";
 import { Delta } from "../fitted/delta.ts";
 import { readFitted } from "../fitted/fitted.ts";
-import { prefixOf } from "../formula/law-clause.ts";
+import { prefixOf } from "../formula/laws/clause.ts";
 import type { FormulaPlan } from "../formula/plan.ts";
-import type { Predictor, PredictorTerm } from "../formula/predictor.ts";
+import type { Predictor, PredictorTerm } from "../formula/design/predictor.ts";
 import type { Spline } from "../formula/splines/spline.ts";
 
 const POINTS = 101;

@@ -1,7 +1,7 @@
 /** Each cluster's posterior mean, in ascending order, with a bar for its posterior spread. */
 import { qnorm } from "../../src/numerics/special/functions.ts";
 import type { ClusterEffect, FitResult } from "../../src/result/result.ts";
-import { shownEffects } from "../clusters.ts";
+import { shownEffects } from "../sections/clusters.ts";
 import { plain } from "../numbers.ts";
 import { BLUE, type Figure, type Figures, GREY, type PlotPoint, refusal, type Source, spaced } from "./figure.ts";
 import { thinningNote } from "./thin.ts";

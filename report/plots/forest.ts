@@ -1,7 +1,7 @@
 /** A forest plot: each ratio with its interval, on a log scale. */
 import type { FitResult } from "../../src/result/result.ts";
 import { percent, plain } from "../numbers.ts";
-import { type Ratios, ratiosIn } from "../ratios.ts";
+import { type Ratios, ratiosIn } from "../sections/ratios.ts";
 import {
   BLUE,
   DASHES,

@@ -2,7 +2,7 @@
 import { cumulated } from "../../models/bootstrap/bands.ts";
 import { ownField } from "../../src/base/own.ts";
 import { type FitResult, isNpmle, type Mass, type Step } from "../../src/result/result.ts";
-import { describeLaw, latentNames } from "../laws.ts";
+import { describeLaw, latentNames } from "../sections/laws.ts";
 import { BLUE, type Figure, type Figures, type PlotPoint, refusal, type Source } from "./figure.ts";
 import { bandName, PROBABILITY, stepFigure } from "./steps.ts";
 

@@ -15,7 +15,7 @@ import { latentFigures } from "./latent.ts";
 import { overlayFigures } from "./overlay.ts";
 import { paperFigures } from "./paper.ts";
 import { coxSnellFigures, qqFigures } from "./probability.ts";
-import { asElement, asSvg } from "./render.ts";
+import { asElement, asSvg } from "./drawing/render.ts";
 import { covariateFigures, fittedFigures, formFigures } from "./residuals.ts";
 import { npmleFigures } from "./steps.ts";
 import { stressFigures } from "./stress.ts";

@@ -2,7 +2,7 @@
 import { cumulated } from "../../models/bootstrap/bands.ts";
 import { atRiskAt } from "../../src/result/at-risk.ts";
 import type { Mass, RiskTable } from "../../src/result/result.ts";
-import { roundTimes } from "../curves.ts";
+import { roundTimes } from "../sections/curves.ts";
 import { plain } from "../numbers.ts";
 import { type AtRisk, type PlotPoint, series } from "./figure.ts";
 

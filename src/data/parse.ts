@@ -3,10 +3,10 @@ import { InputError } from "../base/errors.ts";
 import { checkLimit } from "../base/limits.ts";
 import { nearest } from "../base/suggest.ts";
 import type { CellOptions } from "./column-builder.ts";
-import { parseCsv } from "./csv.ts";
-import { decode, startsWith, toUtf8 } from "./encoding.ts";
+import { parseCsv } from "./formats/csv.ts";
+import { decode, startsWith, toUtf8 } from "./formats/encoding.ts";
 import { withSource } from "./from.ts";
-import { parseJson } from "./json.ts";
+import { parseJson } from "./formats/json.ts";
 import { withDetectionLimits } from "./nondetects.ts";
 import type { FileColumn } from "./table.ts";
 import { CODE_RULES, isTextOrNumber, type ValueCodes } from "./value-codes.ts";
@@ -86,7 +86,7 @@ async function readColumns(input: unknown, source: string, options: TableOptions
   checkLimit("bytes", bytes.length, source);
   if (startsWith(bytes, ZIP)) {
     refuse("a workbook", "delimiter", "encoding");
-    const { parseWorkbook } = await import("./workbook.ts");
+    const { parseWorkbook } = await import("./formats/workbook.ts");
     return parseWorkbook(bytes, source, options);
   }
   refuse("no workbook", "sheet");

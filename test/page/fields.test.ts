@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { ROYSTON_NAMES } from "../../models/formula/royston.ts";
-import { SEMIPARAMETRIC } from "../../models/formula/semiparametric.ts";
+import { ROYSTON_NAMES } from "../../models/formula/families/royston.ts";
+import { SEMIPARAMETRIC } from "../../models/formula/families/semiparametric.ts";
 import { appliesTo, FAMILIES, FIELDS, SOLVER_NAMES } from "../../page/fields.ts";
 import { SOLVERS } from "../../solvers/registry.ts";
 import { BUILT_IN } from "../../src/families/registry.ts";

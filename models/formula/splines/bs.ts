@@ -1,12 +1,12 @@
 /** The arguments of `bs()`, read and checked. Nothing here looks at the data. */
 import { MOST_DEGREE } from "../../../src/expressions/bspline.ts";
 import { errorAt } from "../../../src/language/place.ts";
-import { membersOf, toExpression } from "../expression.ts";
-import { parseLaws } from "../laws.ts";
-import { argumentsOf, parseFormula, subtrees, type Syntax } from "../syntax.ts";
-import { expandTerms } from "../terms.ts";
-import { parseVary, type VaryOptions } from "../vary.ts";
-import { valueOf } from "../vectors.ts";
+import { membersOf, toExpression } from "../grammar/expression.ts";
+import { parseLaws } from "../laws/option.ts";
+import { argumentsOf, parseFormula, subtrees, type Syntax } from "../grammar/syntax.ts";
+import { expandTerms } from "../grammar/terms.ts";
+import { parseVary, type VaryOptions } from "../families/vary.ts";
+import { valueOf } from "../grammar/vectors.ts";
 import type { Spacing } from "./knots.ts";
 
 export const MOST_KNOTS = 200;

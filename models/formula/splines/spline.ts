@@ -5,8 +5,8 @@ import type { Basis } from "../../../src/expressions/bspline.ts";
 import { errorAt } from "../../../src/language/place.ts";
 import type { Expression } from "../../../src/language/syntax.ts";
 import { distinctFinite } from "../../../src/numerics/sorted.ts";
-import { call, number, toExpression } from "../expression.ts";
-import { type ModelFrame, placesIn } from "../model-frame.ts";
+import { call, number, toExpression } from "../grammar/expression.ts";
+import { type ModelFrame, placesIn } from "../design/model-frame.ts";
 import type { SplineCall } from "./bs.ts";
 import { countByRoot, placeKnots, reduced } from "./knots.ts";
 

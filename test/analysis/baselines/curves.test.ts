@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { fit, htmlReport, plot, predict, residuals, residualTypes, simulate, type FitResult } from "../../../index.ts";
 import { Delta } from "../../../models/fitted/delta.ts";
 import { readFitted } from "../../../models/fitted/fitted.ts";
-import { StepGradient } from "../../../models/fitted/step-gradient.ts";
+import { StepGradient } from "../../../models/fitted/baseline/step-gradient.ts";
 import { Random } from "../../../src/numerics/random.ts";
 import { packed, unpacked } from "../../../src/result/packed.ts";
 import { parseResult, toJson } from "../../../src/result/saved.ts";

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { checkResult, diagnose, fit, htmlReport, plot, predict, residuals, simulate, summary } from "../../../index.ts";
 import { readFitted } from "../../../models/fitted/fitted.ts";
 import { Reopened } from "../../../models/fitted/reopen.ts";
-import { sharedDraws } from "../../../models/fitted/shared-values.ts";
+import { sharedDraws } from "../../../models/fitted/clusters/shared-values.ts";
 import { toTable } from "../../../src/data/from.ts";
 import { Random } from "../../../src/numerics/random.ts";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { compare, diagnose, fit, likelihoodRatio, residuals, simulate, summary } from "../../../index.ts";
-import { weibullShape } from "../../../report/shape.ts";
+import { weibullShape } from "../../../report/sections/shape.ts";
 import { tidyEstimates } from "../../../report/tidy.ts";
 import { expectClose } from "../../helpers.ts";
 import reference from "./reference.json";

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { readTable } from "../../../node.ts";
 import { InputError } from "../../../src/base/errors.ts";
-import { parseCsv } from "../../../src/data/csv.ts";
+import { parseCsv } from "../../../src/data/formats/csv.ts";
 import { toTable } from "../../../src/data/from.ts";
 import { doubtOf } from "../../../src/data/text-column.ts";
 

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
-import { Interrupted, watchReplicates } from "../../../cli/replicates.ts";
+import { Interrupted, watchReplicates } from "../../../cli/flags/replicates.ts";
 import { decodeTask, encodeTask } from "../../../src/parallel/node/encoding.ts";
 import { runReplicates } from "../../../src/parallel/run.ts";
 import { scratch } from "../../cli/run.ts";
