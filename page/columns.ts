@@ -6,7 +6,7 @@ import { partName, partsOf } from "../src/data/intervals.ts";
 import { type FileColumn, isLogicalColumn, type Table } from "../src/data/table.ts";
 import { doubtOf } from "../src/data/text-column.ts";
 
-export interface ColumnSummary {
+interface ColumnSummary {
   readonly name: string;
   readonly kind: "numbers" | "true or false" | "dates" | "intervals" | "categories" | "unclear" | "empty";
   readonly missing: number;

@@ -18,7 +18,7 @@ export interface LinearProgram {
   readonly upper: Float64Array;
 }
 
-export type LinearOutcome =
+type LinearOutcome =
   { readonly status: "optimal"; readonly x: Float64Array } | { readonly status: "infeasible" | "failed" };
 
 /** Minimises `cost · x`. An unbounded program has `failed`. */

@@ -1,7 +1,7 @@
 import type { FitResult } from "../../src/result/result.ts";
 
 /** Null where a figure does not exist: with no event to test, or no replicate to compare with. */
-export interface TrendTest {
+interface TrendTest {
   readonly statistic: number | null;
   readonly p: number | null;
 }
@@ -24,7 +24,7 @@ export interface CovariateOrderCurve extends Curve {
 }
 
 /** How the p-values were found. */
-export interface PValues {
+interface PValues {
   readonly method: "simulation" | "permutation";
   /** Why the data could not be simulated. */
   readonly reason?: string;

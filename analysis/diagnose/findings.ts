@@ -20,7 +20,7 @@ const MOST_OUTLIERS = 20;
 const FEWEST_ROWS = 20;
 const HEAVY_CENSORING = 0.4;
 
-export interface RowResidual {
+interface RowResidual {
   readonly row: number;
   readonly residual: number;
 }

@@ -23,7 +23,7 @@ const MOST_POINTS = 200;
 /** The kernel at its centre. With less than that in the window, 1 / λ has no bound and would draw a spike. */
 const ONE_EVENT = 0.75 - 1e-9;
 
-export interface Errors {
+interface Errors {
   /** Each row's error, from its adjusted residual. */
   readonly ofRows: Float64Array;
   /** The error at a residual, with the law's other parameters at their means. */

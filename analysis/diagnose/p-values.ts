@@ -12,7 +12,7 @@ import type { DiagnosticSample } from "./sample.ts";
 import { trendPermutation, trendSimulation, type SimulationPayload } from "./tasks.ts";
 import { pValue, scoresOf, trendOf } from "./trend.ts";
 
-export type Tests = Pick<Against, "andersonDarling" | "laplace" | "militaryHandbook" | "pValues">;
+type Tests = Pick<Against, "andersonDarling" | "laplace" | "militaryHandbook" | "pValues">;
 
 function simulationOf(
   { reopened, exposures, weighting }: DiagnosticSample,

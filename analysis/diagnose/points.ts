@@ -14,7 +14,7 @@ export function expressionValues(result: FitResult, data: Data, expression: stri
   return covariateOf(new Reopened(readFitted(result, "A plot"), tableFor(result, data)), expression).x;
 }
 
-export interface TransformationPoint {
+interface TransformationPoint {
   /** From 1. */
   readonly row: number;
   readonly x: number;

@@ -21,7 +21,7 @@ interface Shared {
   readonly orderings: readonly Ordering[];
 }
 
-export interface PermutationPayload extends Shared {
+interface PermutationPayload extends Shared {
   readonly r: Float64Array;
   readonly event: Int32Array;
 }

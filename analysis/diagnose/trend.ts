@@ -6,7 +6,7 @@
  */
 import type { EventAxis } from "./event-axis.ts";
 
-export interface Trend {
+interface Trend {
   /** NaN where there is no event, as are the others. */
   readonly andersonDarling: number;
   readonly laplace: number;

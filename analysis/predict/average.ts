@@ -20,14 +20,14 @@ import type { Value } from "./quantity.ts";
 import { planOf, whyInfinite, type AverageOptions, type PredictionPlan, type PredictionType } from "./request.ts";
 import { Sum } from "./sum.ts";
 
-export interface Average extends Figures {
+interface Average extends Figures {
   /** The values that every row was given, if any. */
   readonly set?: Setting;
   readonly at?: number;
 }
 
 /** The average at `set`, less that at `minus`. */
-export interface Difference extends Average {
+interface Difference extends Average {
   readonly minus: Setting;
 }
 

@@ -22,7 +22,7 @@ export interface Value {
 export type Quantity = (cells: readonly Cell[], at: number) => Value;
 
 /** Why a baseline gives the current row no one value. With no event there are no bounds either. */
-export type Gap = "eventless" | "inside" | "beyond" | "areaInside" | "areaBeyond";
+type Gap = "eventless" | "inside" | "beyond" | "areaInside" | "areaBeyond";
 
 /** A quantity that a baseline may leave open. With no gap, its two ends are the same. */
 export interface Bounded {

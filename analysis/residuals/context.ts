@@ -96,7 +96,7 @@ export interface Kind {
   compute(context: ResidualContext, settings: Settings): Computed | Promise<Computed>;
 }
 
-export interface Settings {
+interface Settings {
   readonly random: Random;
   readonly scale: Scale;
 }

@@ -48,7 +48,7 @@ function sampledEnds({ bound }: ResidualContext, index: number): Ends {
 }
 
 /** From those rows to the rows of the table. */
-export function inTable({ bound }: ResidualContext, values: Float64Array): Float64Array {
+function inTable({ bound }: ResidualContext, values: Float64Array): Float64Array {
   const { rows } = bound.sample;
   const places = Int32Array.from(values, (_, row) => rows.indexInTable(row));
   return scatter(values, places, rows.columns.table.rows);

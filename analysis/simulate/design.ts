@@ -35,7 +35,7 @@ export interface Scheme {
 }
 
 /** Runs of rows that share some variables. */
-export interface ClusterDesign {
+interface ClusterDesign {
   /** The column that numbers the clusters, from 1. */
   readonly column: string;
   /** The rows in each. */

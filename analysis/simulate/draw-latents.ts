@@ -29,7 +29,7 @@ export interface Sampling {
 }
 
 /** Sets the latents of the point, which must be at that row already. */
-export type DrawLatents = (row: number, random: Random) => void;
+type DrawLatents = (row: number, random: Random) => void;
 
 const MOST_CELLS = 100_000;
 const MOST_TRIALS = 1_000_000;

@@ -7,7 +7,7 @@ import type { LatentLaw } from "./latent-laws.ts";
 import type { RowPoint } from "./row-point.ts";
 
 /** Sets the shared latents of the point, from the law in the row `first`. The rows in `sampled` are in their windows. */
-export type DrawShared = (first: number, sampled: readonly number[], random: Random) => void;
+type DrawShared = (first: number, sampled: readonly number[], random: Random) => void;
 
 export function sharedDrawer(
   reopened: Reopened,

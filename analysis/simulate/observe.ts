@@ -17,13 +17,13 @@ import { parseFormula, parsePoints, SCHEME_RULES, type Scheme } from "./design.t
 import type { Frame } from "./frame.ts";
 
 /** Equal ends are an exact value, an infinite end is unbounded, and a missing value has NaN at both. */
-export interface Ends {
+interface Ends {
   readonly lo: Float64Array;
   readonly hi: Float64Array;
 }
 
 /** Follow-up ends at each row's `limits`, whatever the scheme. */
-export type Observer = (values: Float64Array, frame: Frame, limits?: Float64Array) => Ends;
+type Observer = (values: Float64Array, frame: Frame, limits?: Float64Array) => Ends;
 
 /** The censored variable that a name would reveal, if any. Missingness may use more, as it need only be at random. */
 export type Reveals = (name: string, isMissingness: boolean) => string | undefined;

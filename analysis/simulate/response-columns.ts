@@ -10,7 +10,7 @@ import { walk, type Node } from "../../src/expressions/node.ts";
 export type Span = readonly [lo: number, hi: number];
 type Code = (span: Span) => number;
 
-export interface Target {
+interface Target {
   readonly ends: readonly Node[];
   /** Columns that the ends use and that must stay as they are, such as a time of entry. */
   readonly given: readonly Node[];

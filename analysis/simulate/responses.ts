@@ -14,7 +14,7 @@ import { sharedDrawer } from "./draw-shared.ts";
 import { latentLawsOf, type LatentLaw } from "./latent-laws.ts";
 import { RowPoint } from "./row-point.ts";
 
-export interface Drawn {
+interface Drawn {
   /** In the order of the model's latents. NaN in a row that lacks a covariate of their laws. */
   readonly latents: readonly Float64Array[];
   /** On the calendar, if the model has an origin. NaN in a row that lacks a covariate. */

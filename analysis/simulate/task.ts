@@ -14,7 +14,7 @@ export interface StudyPayload {
   readonly analyses: readonly { readonly options: FitOptions; readonly names: readonly string[] }[];
 }
 
-export type Analyse = (data: Simulated, options: FitOptions, random: Random) => Promise<readonly Estimate[]>;
+type Analyse = (data: Simulated, options: FitOptions, random: Random) => Promise<readonly Estimate[]>;
 
 /** An analysis is recorded as its place in this list, then `FIGURES` for each of its names. */
 export const ENDINGS = ["optimal", "refused", "iteration-limit", "time-limit", "stalled", "infeasible", "unbounded"];

@@ -26,7 +26,7 @@ export function covarianceOf(a: Float64Array, b: Float64Array): number {
 }
 
 /** The (B + 1)p-th of B values, interpolated on the normal scale (Davison and Hinkley 1997, 5.8). NaN beyond them. */
-export function quantileOf(sorted: Float64Array, p: number): number {
+function quantileOf(sorted: Float64Array, p: number): number {
   const places = sorted.length + 1;
   const nearest = Math.round(places * p);
   if (Math.abs(places * p - nearest) < 1e-9) return sorted[nearest - 1] ?? NaN;

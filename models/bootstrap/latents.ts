@@ -13,7 +13,7 @@ import type { FitPayload } from "./refit.ts";
 import type { Tally } from "./tally.ts";
 
 /** A replicate's values, or nothing for a quantity that gets no standard error. */
-export type Draws = Float64Array | undefined;
+type Draws = Float64Array | undefined;
 
 export const between = (a: Draws, b: Draws): number | null =>
   a && b && a.length > 1 ? figure(covarianceOf(a, b)) : null;

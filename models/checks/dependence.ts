@@ -54,7 +54,7 @@ interface Look extends Pick<Dependence, "own" | "against" | "rows"> {
   readonly step?: Pick<Dependence, "statistic" | "moves">;
 }
 
-export interface Dependence {
+interface Dependence {
   readonly name: "score" | "likelihood-ratio";
   readonly own: Factor;
   readonly against: readonly Factor[];

@@ -14,7 +14,7 @@ export interface Remedy {
   readonly words: string;
 }
 
-export interface Remedies {
+interface Remedies {
   tilt(own: Factor, against: readonly Factor[]): Remedy;
   law(family: "normal" | "lognormal", against: readonly Factor[]): Remedy;
   support(kind: "bins" | "ends"): Remedy;

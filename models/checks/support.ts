@@ -26,7 +26,7 @@ const [MOST_STEPS, MOST_HALVINGS] = [10, 12];
 /** A step leaves a mass at least this share of itself. */
 const LEAST_KEPT = 0.1;
 
-export interface Support {
+interface Support {
   readonly rows: number;
   readonly moves: readonly Move[];
 }

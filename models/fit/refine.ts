@@ -20,7 +20,7 @@ import type { Searched } from "../search/search.ts";
 const SETTLED = { logLik: 1e-6, forEachUnit: 1e-12, estimates: 1e-4 };
 const FINEST = 4;
 
-export interface Refined {
+interface Refined {
   readonly prepared: PreparedLikelihood;
   readonly searched: Searched;
   readonly warnings: readonly string[];

@@ -14,7 +14,7 @@ import type { SubsetOption } from "../formula/design/subset.ts";
 import { writeModel, type Written, type WrittenFormula } from "../formula/write.ts";
 import type { EstimateOptions } from "./estimate.ts";
 
-export interface TextOptions extends Additions, SubsetOption {
+interface TextOptions extends Additions, SubsetOption {
   /** The model's text. */
   readonly model: string;
   /** What messages call the model, such as its file's name. */

@@ -13,7 +13,7 @@ import { stepFunctionsOf, type StepFunction } from "./baseline/step-function.ts"
  * A latent's positive masses, before any tilt. They start at `offset` among the variables: the parameters, then each
  * latent's masses. A latent with a family or `uniform()` has none.
  */
-export interface Masses {
+interface Masses {
   /** On bins, these are their middles. */
   readonly points: Float64Array;
   /** A bin with no mass is left out, so one need not start where the last ends. */

@@ -2,7 +2,7 @@
 import { MASS_ALONE, type Cell, type Cells, type LogWeight } from "./cells.ts";
 import { sharesOf } from "./shares.ts";
 
-export interface Averaged {
+interface Averaged {
   readonly value: (cell: Cell) => number;
   readonly logWeight?: LogWeight;
   /** About the logarithm of the value, where that is cheap to tell and the value itself is costly or overflows. */

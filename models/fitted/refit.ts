@@ -19,7 +19,7 @@ import { search } from "../search/search.ts";
 export const bindText = (text: string, table: Table, families: readonly Family[]): Bound =>
   withinLimits(bind(parseModel(text), table, withBuiltIn(families)));
 
-export interface Refitting {
+interface Refitting {
   /** Without one, each refit searches for its own. */
   readonly start?: Float64Array;
   readonly solving?: SolverChoice;

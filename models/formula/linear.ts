@@ -11,7 +11,7 @@ import { expandTerms } from "./grammar/terms.ts";
 import { refuseUndefinedTests } from "./design/undefined-tests.ts";
 import { Writer } from "./writer.ts";
 
-export interface WrittenLinear {
+interface WrittenLinear {
   readonly statements: readonly string[];
   readonly factors: readonly LevelsDeclaration[];
   readonly warnings: readonly string[];

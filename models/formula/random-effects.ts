@@ -21,7 +21,7 @@ export interface Pilot extends Omit<EffectBlock, "columns"> {
   readonly first: number;
 }
 
-export interface WrittenEffects {
+interface WrittenEffects {
   /** To add to the linear predictor. */
   readonly terms: readonly Expression[];
   readonly latents: readonly string[];

@@ -15,7 +15,7 @@ import { shifted } from "./laws/tilt.ts";
 const WIDTH = 100;
 
 /** Joins pieces, going on to a new line where one grows long. */
-export function wrapped(head: string, pieces: readonly string[], joint: string): string {
+function wrapped(head: string, pieces: readonly string[], joint: string): string {
   const lines = [head + pieces[0]];
   for (const piece of pieces.slice(1)) {
     const line = `${lines.pop()}${joint}`;

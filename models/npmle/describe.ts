@@ -10,13 +10,13 @@ const QUANTILES = [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95];
 const ROUNDING = 1e-8;
 const NO_INTERVAL = { se: null, lower: null, upper: null };
 
-export interface Tables {
+interface Tables {
   readonly masses: NpmleMass[];
   readonly steps: Step[];
   readonly quantiles: Quantile[];
 }
 
-export interface Findings {
+interface Findings {
   /** Those of the positive masses. */
   readonly variances?: Variances;
   readonly ranges?: ReadonlyMap<number, readonly [number, number]>;

@@ -21,7 +21,7 @@ import { lookalikeWarnings, MOST_LEVELS } from "../formula/design/variables.ts";
 import { windowOf } from "../formula/response/window.ts";
 
 /** Some of a formula's variables, as "sex, stage", and their levels in one group, as "1, III". */
-export interface Levels {
+interface Levels {
   readonly by: string;
   readonly label: string;
 }
@@ -32,7 +32,7 @@ export interface Group extends Levels {
   readonly stratum?: Levels;
 }
 
-export interface FormulaReading {
+interface FormulaReading {
   readonly name: string;
   readonly response: IntervalExpression;
   readonly window: IntervalExpression | undefined;

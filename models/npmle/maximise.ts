@@ -15,7 +15,7 @@ export interface EstimateOptions extends SolverChoice {
   readonly ranges?: boolean;
 }
 
-export interface MassProblem {
+interface MassProblem {
   readonly name: string;
   readonly smooth: Smooth;
   readonly start: Float64Array;

@@ -28,7 +28,7 @@ export type Incidence = readonly {
   readonly among?: (kept: Int32Array) => Int32Array;
 }[];
 
-export interface MassRanges {
+interface MassRanges {
   /** The least and the most of each mass that can be positive. */
   readonly ranges: Map<number, [number, number]>;
   readonly unique: boolean;

@@ -20,7 +20,7 @@ import type { Estimate, FitResult, Profile } from "../../src/result/result.ts";
 import { ZeroVariance } from "../search/zero-variance.ts";
 import { walk, type Held, type Side } from "./walk.ts";
 
-export interface Optimum {
+interface Optimum {
   readonly prepared: PreparedLikelihood;
   readonly solution: Solution;
   readonly covariance: Covariance;

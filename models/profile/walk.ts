@@ -21,7 +21,7 @@ export interface Side {
   readonly points: readonly { readonly distance: number; readonly fall: number }[];
 }
 
-export interface Walk<Start> {
+interface Walk<Start> {
   hold(distance: number, from: Start): Promise<Held<Start>>;
   readonly start: Start;
   /** About one standard error. */

@@ -9,7 +9,7 @@ import type { PreparedLikelihood } from "../../src/likelihood/prepare.ts";
 import type { Run } from "./run.ts";
 import { ZeroVariance } from "./zero-variance.ts";
 
-export interface VarianceAccount {
+interface VarianceAccount {
   readonly warnings: readonly string[];
   /** Those that the warnings do not replace. */
   readonly caveats: readonly Caveat[];

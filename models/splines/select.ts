@@ -14,7 +14,7 @@ const MOST_SELECTED = 10;
 type Criterion = "AIC" | "BIC";
 type Attempt = FitResult | FitError | InputError;
 
-export interface Selection {
+interface Selection {
   readonly criterion: Criterion;
   /** As typed. */
   readonly terms: readonly string[];

@@ -5,7 +5,7 @@ import type { Data } from "../../src/data/from.ts";
 import type { Result } from "../../src/result/result.ts";
 
 /** Okabe and Ito's colours, which stay apart for colour-blind readers. Series also differ in dashes or symbols, for print. */
-export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222"];
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222"];
 export const [BLUE, RED, GREEN] = COLOURS;
 export const BLACK = "#222222";
 export const GREY = "#777777";

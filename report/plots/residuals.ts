@@ -25,7 +25,7 @@ import {
 } from "./figure.ts";
 import { thinned, thinningNote } from "./thin.ts";
 
-export const MARKS: Readonly<Record<Exclude<Censoring, "missing">, { label: string; colour: string; glyph: Glyph }>> = {
+const MARKS: Readonly<Record<Exclude<Censoring, "missing">, { label: string; colour: string; glyph: Glyph }>> = {
   none: { label: "Observed", colour: BLUE, glyph: "disc" },
   right: { label: "Right-censored", colour: RED, glyph: "up" },
   left: { label: "Left-censored", colour: "#cc79a7", glyph: "down" },

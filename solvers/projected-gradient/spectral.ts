@@ -25,7 +25,7 @@ interface Point {
   readonly gradient: Float64Array;
 }
 
-export interface Step {
+interface Step {
   readonly x: Float64Array;
   /** The largest move of a plain projected gradient step from x. */
   readonly residual: number;

@@ -21,7 +21,7 @@ export const TEXT_BY_NAME: Rule = [
   (value) => isObject(value) && !(Symbol.iterator in value) && allText(Object.values(value)),
   "an object with a text for each name",
 ];
-export const POSITIVE: Rule = [(value) => isNumber(value) && value > 0, "a number above 0"];
+const POSITIVE: Rule = [(value) => isNumber(value) && value > 0, "a number above 0"];
 export const COUNT: Rule = [(value) => Number.isInteger(value) && (value as number) >= 0, "a whole number, 0 or more"];
 export const LEVEL: Rule = [
   (value) => isNumber(value) && value > 0 && value < 1,

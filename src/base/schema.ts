@@ -4,7 +4,7 @@
 export type Rule = readonly [accepts: (value: unknown) => boolean, wanted: string];
 
 /** A value, found at the path `at`, that breaks a rule. Whoever asked puts it into words. */
-export interface Mismatch {
+interface Mismatch {
   readonly at: string;
   readonly value: unknown;
   readonly wanted: string;

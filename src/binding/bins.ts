@@ -7,7 +7,7 @@ import type { Rows } from "./rows.ts";
 import { byRank, emptyRows, medianGap, type Ends, type Runs, type Support } from "./support.ts";
 
 /** Bin j runs from edge j to edge j + 1. An exact value on an edge goes to the bin below it, unless `holdsLower`. */
-export function runsOnBins(edges: Float64Array, { lower, upper }: Ends, holdsLower: boolean): Runs {
+function runsOnBins(edges: Float64Array, { lower, upper }: Ends, holdsLower: boolean): Runs {
   const count = edges.length - 1;
   const starts = ranksIn(edges, lower, true).map((rank) => Math.max(0, rank - 1));
   const ends = ranksIn(edges, upper, false).map((rank) => Math.min(count, rank));

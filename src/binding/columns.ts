@@ -16,7 +16,7 @@ import { positionIn } from "../language/sets.ts";
 import type { Level } from "../language/syntax.ts";
 import { MissingLogic } from "./missing-logic.ts";
 
-export interface DataColumn {
+interface DataColumn {
   readonly name: string;
   readonly values: Float64Array;
   readonly hasMissing: boolean;

@@ -16,7 +16,7 @@ export interface Shapes {
 }
 
 /** New bounds or starts, by the index of the parameter. */
-export type Changes = ReadonlyMap<number, Partial<ParameterDeclaration>>;
+type Changes = ReadonlyMap<number, Partial<ParameterDeclaration>>;
 
 const branchesOf = (node: Node): Node[] =>
   isBranch(node) || node.op === "pick" ? node.args.slice(1).flatMap(branchesOf) : [node];

@@ -23,7 +23,7 @@ import type { Ends } from "./support.ts";
 import type { Baseline } from "../families/baseline.ts";
 
 /** The statements of a model that introduce names. */
-export type Declarations = Pick<
+type Declarations = Pick<
   Model,
   "parameters" | "simplices" | "latents" | "definitions" | "indexed" | "levels" | "families" | "baselines"
 >;

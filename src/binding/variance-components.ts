@@ -8,7 +8,7 @@ import { isShared } from "./clusters.ts";
 import type { Continuous } from "./continuous.ts";
 
 /** A parameter with a bound at which an effect is the same in every cluster. */
-export interface Scale {
+interface Scale {
   readonly parameter: number;
   readonly vanishesAt: number;
   /** For a gamma law, its shape: a function of this parameter alone. */

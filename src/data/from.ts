@@ -13,7 +13,7 @@ import { gradeNotes, textColumn } from "./text-column.ts";
 import { codesIn, recoded, type ValueCodes } from "./value-codes.ts";
 
 /** Null, undefined and NaN are missing. True and false count as 1 and 0, and a date as its days since 1970. */
-export type Value = number | boolean | string | Date | null | undefined;
+type Value = number | boolean | string | Date | null | undefined;
 
 /** One array, or typed array, for each column. */
 export type Columns = Readonly<Record<string, ArrayLike<Value>>>;

@@ -6,7 +6,7 @@ import { COMMA, readInfinity, readNumeral } from "./numerals.ts";
 import type { Column } from "./table.ts";
 
 /** The ends are as written, and absent where unbounded. */
-export interface WrittenInterval {
+interface WrittenInterval {
   readonly lower?: string;
   readonly upper?: string;
   readonly openLower: boolean;

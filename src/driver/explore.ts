@@ -12,7 +12,7 @@ import { backOnRidge, followValley } from "./unbounded/valley.ts";
 
 const NEWTON_STEPS = 60;
 
-export interface Explored {
+interface Explored {
   readonly polished: Polished;
   readonly runaways: readonly Runaway[];
   /** The parameters that have no effect, if the point is on a plateau. */

@@ -67,7 +67,7 @@ function tangentsAt(problem: Problem, x: Float64Array): Tangent[] {
   return problem.constraints.map((constraint) => tangentOf(problem, constraint, x));
 }
 
-export interface LeastViolation {
+interface LeastViolation {
   readonly x: Float64Array;
   /** The constraints that x still breaks. */
   readonly broken: readonly number[];

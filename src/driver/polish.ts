@@ -18,7 +18,7 @@ export const MOST_FACTORED_OFTEN = 500;
 /** The KKT residual that polishing aims for. */
 const POLISHED = 1e-8;
 
-export interface Newton {
+interface Newton {
   readonly curvature: Curvature;
   /** It has no part along flat directions, and goes downhill along those of negative curvature. */
   readonly step: Float64Array;
@@ -70,7 +70,7 @@ function onBounds({ problem }: Posed, { x }: Point): number {
 }
 
 /** Frees the bounds and constraints that the gradient leaves, unless the step would go straight back into them. */
-export function newtonStep(survey: Survey, mostDense: number): Newton {
+function newtonStep(survey: Survey, mostDense: number): Newton {
   const { point, touching } = survey;
   const { lower } = survey.posed.problem;
   let released = survey.loose.filter((j) => survey.pressure(j) < -1e-10).slice(0, 50);
@@ -99,7 +99,7 @@ function movableGradient(point: Point, { face }: Curvature): Float64Array {
 }
 
 /** Whether the step is too small to matter: under 1e-4 of a standard error, and of each parameter's own size. */
-export function isNegligible({ posed, point, axes }: Survey, { step, decrement, curvature }: Newton): boolean {
+function isNegligible({ posed, point, axes }: Survey, { step, decrement, curvature }: Newton): boolean {
   const likelihood = posed.kind === "likelihood";
   if (!(decrement * (likelihood ? Math.abs(posed.factor) : 1) <= 1e-8) || !curvature.finite) return false;
   const natural = posed.natural(point.x);

@@ -90,7 +90,7 @@ export function clipped(problem: Problem, x: Float64Array): Float64Array {
   return y;
 }
 
-export interface Projection {
+interface Projection {
   readonly step: Float64Array;
   /** For the scaled constraints. */
   readonly multipliers: Float64Array;

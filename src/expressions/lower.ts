@@ -19,7 +19,7 @@ export interface Callable extends Omit<BuiltIn, "build"> {
   build(graph: Graph, args: readonly Node[], call: Call): Node;
 }
 
-export type Call = Extract<Expression, { kind: "call" }>;
+type Call = Extract<Expression, { kind: "call" }>;
 
 export interface Surroundings extends IndexSurroundings {
   readonly definitions: readonly Definition[];

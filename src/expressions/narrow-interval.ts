@@ -36,7 +36,7 @@ export function integral(graph: Graph, lo: Node, hi: Node, integrand: (at: Node)
 }
 
 /** One function of `variable`, taken at two ends. */
-export interface Increment {
+interface Increment {
   readonly body: Node;
   readonly variable: Node;
   readonly lo: Node;

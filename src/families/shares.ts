@@ -14,7 +14,7 @@ interface Term {
   readonly tail: Node;
 }
 
-export interface Shares {
+interface Shares {
   readonly constant: Node;
   readonly terms: readonly Term[];
 }

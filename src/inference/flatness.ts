@@ -14,7 +14,7 @@ import { dot, maxAbs, moved, norm } from "../numerics/vector.ts";
 import { type Direction, FLAT, WEAK } from "../numerics/weak-directions.ts";
 import type { Problem } from "../problem/problem.ts";
 
-export interface Flatness {
+interface Flatness {
   /** The weak directions whose curvature is real and positive. */
   readonly curved: readonly Direction[];
   readonly flat: readonly Direction[];

@@ -13,7 +13,7 @@ import { mixtureOf, type Draws, type Mixture } from "./mixture.ts";
 import { figure } from "./wald.ts";
 
 /** A fit averages over a sample of its rows. A bootstrap needs them all, or its bands would show the sample's noise. */
-export interface Effort {
+interface Effort {
   readonly rows: number;
   readonly draws: Draws;
 }

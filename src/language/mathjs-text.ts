@@ -21,7 +21,7 @@ export interface MathjsText {
 }
 
 /** Reads the rest of such an operand, if the name that was just read starts one. */
-export type CompoundReader = (name: Token) => Expression | undefined;
+type CompoundReader = (name: Token) => Expression | undefined;
 
 /** "arithmetic" stops before a comparison, `and`, `or` or `?` outside brackets, as a bound must. */
 export type Extent = "whole" | "arithmetic";

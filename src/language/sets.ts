@@ -2,7 +2,7 @@
 import { errorAt } from "./place.ts";
 import type { Expression, Indexed, IndexSet, Level, Place } from "./syntax.ts";
 
-export interface SetContext {
+interface SetContext {
   value(part: Expression): Level;
   /** The members of a list or the levels of a column. */
   named(name: string, at: Place): readonly Level[];

@@ -19,7 +19,7 @@ import { baselineCalls, type BaselineCall } from "../binding/baseline-calls.ts";
 
 export type Order = 0 | 1 | 2;
 
-export interface Routine {
+interface Routine {
   readonly code: SweepCode;
   /** The nodes whose values in each row the code loads. */
   readonly columns: readonly Node[];
@@ -35,7 +35,7 @@ export interface NodeTable {
   readonly form: "value" | "log" | "distance";
 }
 
-export interface KernelOptions {
+interface KernelOptions {
   readonly backend?: Backend;
   /** Whether each row is summed over the whole support of the latents that the kernel uses, not over its own intervals. */
   readonly isWhole?: boolean;

@@ -8,7 +8,7 @@ import { isBranch, memoize, THETA, walk, type Node } from "../expressions/node.t
 /** The fewest terms, and the fewest variables, of a long sum. */
 const LONG = 40;
 
-export interface LongSum {
+interface LongSum {
   /** What stands for it in the root and in later sums. */
   readonly leaf: Node;
   readonly body: Node;

@@ -18,7 +18,7 @@ import { isRegression, isLogConcave } from "../binding/regression-form.ts";
 import { SearchSample } from "./start/search-sample.ts";
 import { predictorsOf } from "./predictors.ts";
 
-export interface Report {
+interface Report {
   readonly name: string;
   readonly body: Functional;
 }
@@ -36,7 +36,7 @@ export interface PreparedLikelihood extends Prepared {
   readonly searchSample?: SearchSample;
 }
 
-export interface PreparedProgram extends Prepared {
+interface PreparedProgram extends Prepared {
   readonly isLinear: boolean;
   /** The number of nodes in the objective and the constraints. */
   readonly nodes: number;

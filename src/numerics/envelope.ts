@@ -8,7 +8,7 @@ import { gather, scatter } from "./vector.ts";
 /** The share of the dense factorisation's work beyond which that one, with its vector code, is as fast. */
 const MOST_WORK = 0.1;
 
-export interface Envelope {
+interface Envelope {
   /** The variables in the order of their elimination. */
   readonly order: readonly number[];
   /** In that order, the first column of each row that is not 0. */

@@ -6,7 +6,7 @@
  * and the rate at which they fall says how much is left there (Berntsen and Espelid's null rules).
  */
 
-export interface Lobatto {
+interface Lobatto {
   readonly nodes: Float64Array;
   readonly weights: Float64Array;
   /** The four highest normalised Legendre polynomials at the nodes, the highest first. */

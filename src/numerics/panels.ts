@@ -93,7 +93,7 @@ function placeEnd(nodes: Float64Array, weights: Float64Array, end: number, next:
 }
 
 /** Where a range has an infinite end, the integrand is taken to lie about `centre`, within `extent` of it or of the other end. */
-export interface Layout {
+interface Layout {
   readonly centre: number;
   readonly extent: number;
   readonly farthest: number;

@@ -7,7 +7,7 @@
  */
 
 /** Returns the logarithm of the integrand, and writes that logarithm's derivatives to `slopes`. */
-export type LogIntegrand = (v: number, slopes: Float64Array) => number;
+type LogIntegrand = (v: number, slopes: Float64Array) => number;
 
 export const NODES = [
   0.9914553711208126, 0.9491079123427585, 0.8648644233597691, 0.7415311855993945, 0.5860872354676911,

@@ -11,7 +11,7 @@ const DIGITS = 1 << BITS;
 const SHORT = 96;
 const HIGH = new Uint32Array(Float64Array.of(1).buffer)[1] === 0 ? 0 : 1;
 
-export interface Ranked {
+interface Ranked {
   /** The distinct values in ascending order, always from −∞ to ∞. */
   readonly values: Float64Array;
   /** Each number's place in `values`. */

@@ -3,8 +3,6 @@ import { type Rule, RUN_RULES, SEVERAL, TEXT } from "../base/options.ts";
 import { ReplicateStore } from "./replicate-store.ts";
 import type { Checkpoint, Replicate, ReplicateOptions, TaskKind } from "./task.ts";
 
-export type { Checkpoint };
-
 type Options = ReplicateOptions & { readonly checkpoint?: Checkpoint };
 
 export const REPLICATE_RULES = {

@@ -45,7 +45,7 @@ export interface Condition {
   };
 }
 
-export interface Statement {
+interface Statement {
   readonly kind: Posed["kind"];
   readonly objective: Smooth;
   /** As in `Posed`. For a plain program only its sign is given, and its size is found here. */

@@ -6,7 +6,7 @@ import { Basis } from "./basis.ts";
 import { Coordinates, isConfined, powerOfTwo, throughLinks, whiten, type Coordinate } from "./coordinates.ts";
 import { reducedSupport, type Smooth } from "./objective.ts";
 
-export interface Start {
+interface Start {
   readonly objective: Smooth;
   readonly factor: number;
   readonly list: readonly Coordinate[];
@@ -15,7 +15,7 @@ export interface Start {
 }
 
 /** `objective` has its derivatives in the variables that `coordinates.gradient` takes. */
-export interface Scaling {
+interface Scaling {
   readonly coordinates: Coordinates;
   readonly objective: Smooth;
   readonly factor: number;

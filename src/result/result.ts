@@ -51,7 +51,7 @@ export interface ClusterEffect {
 }
 
 /** The groups of rows that share latents, in order of appearance. */
-export interface FittedClusters {
+interface FittedClusters {
   readonly column: string;
   readonly count: number;
   readonly labels: readonly string[];
@@ -400,7 +400,7 @@ export interface RiskTable {
 /** A figure is null where it is not reached; so is the estimate where it is an interval, which `quantiles` has. */
 export type Median = Pick<Estimate, "estimate" | "lower" | "upper">;
 
-export interface LogRank extends Test {
+interface LogRank extends Test {
   readonly name: "log-rank";
   /** The first is that of the risk sets; the second goes with Finkelstein's scores. */
   readonly variance: "hypergeometric" | "permutation";

@@ -13,7 +13,7 @@ export interface Derivatives {
 }
 
 /** In γ, with θ profiled out, and in units in which each size is 1. */
-export interface Efficient {
+interface Efficient {
   readonly scores: readonly number[];
   readonly information: readonly (readonly number[])[];
   /** The score statistic of θ itself, which is 0 unless a constraint holds it. */

@@ -22,7 +22,7 @@ export const ROYSTON_NAMES = [...FORMULAS.keys()];
 const DEFAULT_KNOTS = 2;
 
 /** A record with no formula yet. */
-export interface Royston extends Family {
+interface Royston extends Family {
   /** The number of interior knots. */
   readonly knots: number;
 }

@@ -17,7 +17,7 @@ export interface VaryOptions {
   readonly vary?: string | readonly string[];
 }
 
-export interface VaryFormula {
+interface VaryFormula {
   readonly name: string;
   readonly right: Syntax;
   /** The option that gave it. */
@@ -25,7 +25,7 @@ export interface VaryFormula {
 }
 
 /** The scale on which a parameter is linear. */
-export interface Link {
+interface Link {
   /** Of the coefficients' names: "logit(p):". */
   readonly prefix: string;
   /** A name for the linear predictor in model text. */

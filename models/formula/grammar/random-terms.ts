@@ -14,7 +14,7 @@ import { subtrees, type Syntax } from "./syntax.ts";
 import { expandTerms, type Terms } from "./terms.ts";
 import type { DesignColumn } from "../design/variables.ts";
 
-export interface RandomTerms {
+interface RandomTerms {
   readonly group: Syntax;
   readonly bars: readonly { readonly bar: Syntax; readonly terms: Terms }[];
 }

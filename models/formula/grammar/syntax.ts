@@ -17,7 +17,7 @@ export interface Syntax {
   readonly at: Place;
 }
 
-export interface Formula {
+interface Formula {
   readonly left: Syntax | undefined;
   readonly right: Syntax;
 }

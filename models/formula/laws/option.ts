@@ -10,7 +10,7 @@ import { toExpression } from "../grammar/expression.ts";
 import { familyLike } from "../families/lookup.ts";
 import { parseFormula, subtrees, type Syntax } from "../grammar/syntax.ts";
 
-export interface LawFormula {
+interface LawFormula {
   /** The latent. */
   readonly name: string;
   readonly left: Syntax;

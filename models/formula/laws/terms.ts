@@ -16,7 +16,7 @@ import { expandTerms, type Terms } from "../grammar/terms.ts";
 import { centredTilt, type TiltFactors } from "./tilt.ts";
 import { expressionOf } from "../design/variables.ts";
 
-export interface LawTerms extends LawRequest {
+interface LawTerms extends LawRequest {
   readonly expanded: Terms;
   readonly inputs: readonly Expression[];
 }

@@ -10,7 +10,7 @@ import { JointSmooth } from "./likelihood.ts";
 import { coveringStart } from "./start.ts";
 import { someCells, Sweep, type Cells } from "./sweep.ts";
 
-export interface JointDescription {
+interface JointDescription {
   readonly joint: JointMass[];
   /**
    * The marginals: the masses summed by their side. Sides may overlap, so at a point inside one of them the marginal
@@ -19,7 +19,7 @@ export interface JointDescription {
   readonly latents: Record<string, NpmleMass[]>;
 }
 
-export interface JointLikelihood {
+interface JointLikelihood {
   /** The log-likelihood in the masses of the maximal intersections. */
   readonly smooth: Smooth;
   readonly start: Float64Array;

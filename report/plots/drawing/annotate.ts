@@ -19,7 +19,7 @@ export const shortened = (text: string, most: number): string =>
   [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
 
 /** Lines of at most `most` characters. A longer word is broken. */
-export function wrapped(text: string, most: number): string[] {
+function wrapped(text: string, most: number): string[] {
   const lines: string[] = [];
   for (const word of text.match(new RegExp(`\\S{1,${Math.max(1, Math.floor(most))}}`, "gu")) ?? []) {
     const last = lines.length - 1;

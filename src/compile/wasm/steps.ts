@@ -55,7 +55,7 @@ export function suitsWasm(steps: readonly Step[]): boolean {
   );
 }
 
-export interface Surroundings {
+interface Surroundings {
   readonly procedure: Procedure;
   readonly math: WasmMath;
   readonly plan: SweepPlan;

@@ -20,7 +20,7 @@ interface Line {
   readonly isQuoted: boolean;
 }
 
-export interface Dialect {
+interface Dialect {
   readonly delimiter: string;
   /** One for each field of a row; empty where the header gives none. */
   readonly names: readonly string[];

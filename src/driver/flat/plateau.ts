@@ -13,7 +13,7 @@ import { axisCurvatures } from "../second-order/reduced-hessian.ts";
 import type { Survey } from "../second-order/second-order.ts";
 import { crossings, isGradual } from "./onset.ts";
 
-export interface Plateau {
+interface Plateau {
   /** The parameters that do not matter here and do elsewhere. */
   readonly idle: readonly number[];
   readonly lower?: Float64Array;

@@ -14,7 +14,7 @@ const MOST_MERGED = 1000;
 const STRETCH = 256;
 const MOST_ITERATIONS = 5000;
 
-export interface Solved {
+interface Solved {
   readonly solution: Float64Array;
   /** False where the information is not positive definite, or the tolerance was not reached. */
   readonly isSolved: boolean;

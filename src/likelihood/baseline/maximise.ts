@@ -20,7 +20,7 @@ const SOLVED = { usual: 1e-6, last: 1e-16 };
 const LARGEST_FACTOR = 1e4;
 
 /** Sweeps at the present jumps, fills the terms, and gives the log-likelihood. */
-export type Evaluate = () => number;
+type Evaluate = () => number;
 
 /** The slope in each jump. */
 function slopesOf({ gradient, steps }: StepTerms): Float64Array {

@@ -26,7 +26,7 @@ export interface Stratum {
 }
 
 /** One call's rows, by the last jump at or before each end. A row that does not reach the call has two `BEFORE`s. */
-export interface Observed {
+interface Observed {
   readonly lo: Int32Array;
   readonly hi: Int32Array;
   /** 1 in a row with a finite upper end. */

@@ -16,7 +16,7 @@ import { Centring, stencilOf, volumeOf, type Frame } from "./centring.ts";
 import type { NodeList } from "./repeats.ts";
 
 /** Where a cell's nodes lie. It is kept from one sweep to the next. */
-export interface Placement {
+interface Placement {
   /** The dimensions that are smooth and span the whole line. The rule's coordinates in them are those of the frame. */
   readonly lines: readonly number[];
   frame: Frame;

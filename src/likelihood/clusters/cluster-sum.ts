@@ -23,7 +23,7 @@ const NEGLIGIBLE = 1e-17;
 const LEAST_RECORDED = 1e-200;
 
 /** The nodes of a batch that matter. */
-export interface Posteriors extends NodeList, Omit<Posterior, "from" | "to"> {}
+interface Posteriors extends NodeList, Omit<Posterior, "from" | "to"> {}
 
 export class ClusterSum {
   readonly kernel: Kernel;

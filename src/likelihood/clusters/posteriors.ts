@@ -6,7 +6,7 @@ import { walk, type Node } from "../../expressions/node.ts";
 import type { Likelihood } from "../likelihood.ts";
 import { ClusterSum } from "./cluster-sum.ts";
 
-export interface ClusterPosterior {
+interface ClusterPosterior {
   readonly cluster: number;
   /** By node of the quadrature. They last until the next cluster. */
   readonly probabilities: Float64Array;

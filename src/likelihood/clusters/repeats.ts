@@ -21,7 +21,7 @@ export interface NodeList {
 }
 
 /** Positions `r` … `r + length − 1` of the block are one row of the list's entry, at the nodes from `node` on. */
-export type RunVisitor = (block: Block, r: number, length: number, entry: number, row: number, node: number) => void;
+type RunVisitor = (block: Block, r: number, length: number, entry: number, row: number, node: number) => void;
 
 export class Repeats implements Repeated {
   readonly cells: CellSum;

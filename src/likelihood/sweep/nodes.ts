@@ -18,7 +18,7 @@ const BLOCK_NODES = 8192;
 const distanceOf = (origin: number, v: number): number => -origin * Math.expm1(Math.min(v, 200));
 
 /** A cell that has been laid out. Its nodes run from `from` up to the next cell's. */
-export interface PlacedCell {
+interface PlacedCell {
   r: number;
   /** It names the cell among those of all rows. */
   key: number;

@@ -50,7 +50,7 @@ const arraysOf = ({ gradient, second }: Totals): Float64Array[] =>
   second ? [gradient, second.rows, (second.masses as DenseMasses).upper] : [gradient];
 
 /** Where a sweep puts its derivatives in a baseline. Unless they are wanted alone, `rows` of its totals goes on for them: see `addCross`. */
-export interface InBaseline {
+interface InBaseline {
   readonly terms: StepTerms;
   readonly isAlone: boolean;
 }

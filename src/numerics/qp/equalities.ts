@@ -18,7 +18,7 @@ const MOST_REFINEMENTS = 50;
 /** What may be left of the optimality conditions, as a share of their terms. */
 const RESIDUAL = 1e-13;
 
-export interface EqualityProgram {
+interface EqualityProgram {
   /** The multiple of the identity that was added to H. */
   readonly shift: number;
   /** d′Hd, without the shift. */

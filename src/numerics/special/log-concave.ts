@@ -12,10 +12,10 @@ const DEPTH = 38;
 const MOST_HALVINGS = 10;
 
 /** Returns the function's logarithm at t, and writes to `scores` whatever is to be averaged under it. */
-export type Integrand = (t: number, scores: Float64Array) => number;
+type Integrand = (t: number, scores: Float64Array) => number;
 
 /** The integral, and under the function as a density, the means of the three scores u, v, w and the covariances of two. */
-export interface Moments {
+interface Moments {
   readonly total: number;
   readonly u: number;
   readonly v: number;

@@ -48,7 +48,7 @@ export const multiply = lazily(4, (procedure) => {
 });
 
 /** Part of a matrix that is stored row by row: its first entry is `values[from]`. */
-export interface Panel {
+interface Panel {
   readonly values: Float64Array;
   readonly from: number;
   readonly stride: number;

@@ -11,7 +11,7 @@ import type { Family } from "../../families/family.ts";
 import { SHARES, type Request, type Share, type ShareRunner } from "../../likelihood/sweep/sweeper.ts";
 import { checkThreads, hasThreads, threadFile } from "./threads.ts";
 
-export interface Subject {
+interface Subject {
   readonly model: string;
   readonly families: readonly Family[];
   readonly columns: Readonly<Record<string, Column>>;

@@ -8,7 +8,7 @@ import type { Task } from "../task.ts";
 import type { Entry } from "./encoding.ts";
 
 /** The indices to run, and a count of those taken. Threads take one at a time, so none idles while work is left. */
-export interface WorkList {
+interface WorkList {
   readonly indices: Int32Array;
   readonly taken: Int32Array;
 }

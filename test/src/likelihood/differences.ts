@@ -2,7 +2,7 @@ import { expect } from "vitest";
 import { expectClose, seeded } from "../../helpers.ts";
 
 /** Central differences, extrapolated to the fourth order. */
-export function difference(f, x, j, step) {
+function difference(f, x, j, step) {
   const at = (move) => [f(x.map((value, k) => (k === j ? value + move : value)))].flat();
   const [a, b, c, d] = [at(step), at(-step), at(2 * step), at(-2 * step)];
   return a.map((_, k) => (8 * (a[k] - b[k]) - (c[k] - d[k])) / (12 * step));
