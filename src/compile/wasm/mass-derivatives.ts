@@ -1,8 +1,8 @@
 /**
  * The terms of ../mass-derivatives.ts for one latent and a dense Hessian, in WebAssembly.
  *
- * The totals stay in the shared memory through the sweep. Each row's run is padded with zeros to even ends, so that every
- * load meets an earlier store whole.
+ * The totals stay in the shared memory through the sweep. A run is short, and the processor mispredicts the end of every
+ * loop over one. So a row takes just two loops: one along its run, and one over the tiles of its triangle.
  */
 import {
   type Block,
@@ -12,78 +12,92 @@ import {
   type Totals,
   type VisitedPoints,
 } from "../backend.ts";
-import { advance, count, int, pair, type Code, type Local } from "../../numerics/wasm/instructions.ts";
-import { HALF, lazily, type Heap } from "../../numerics/wasm/procedure.ts";
+import { advance, count, double, doWhile, either, int, pair, when, type Code, type Local } from "../../numerics/wasm/instructions.ts";
+import { HALF, Procedure, type Heap, type Linked } from "../../numerics/wasm/procedure.ts";
 import { roundUp } from "../../numerics/wasm/products.ts";
 import { DenseMasses } from "../mass-hessian.ts";
 
 const ROW = 8 * BLOCK_ROWS;
-/** The byte addresses of a block's runs, its weights and the inverses of its sums. Its other arrays follow. */
+/** The byte addresses of a block's runs, its weights and its sums. Its other arrays follow. */
 const [RUNS, WEIGHTS, SUMS, FIRST] = [0, ROW, 2 * ROW, 3 * ROW];
 /** The totals are rows of one stride: the gradient, the Hessian among the masses, and a row for each loading. */
 const TOTALS = 8 * HALF;
 
-const addRows = lazily(9, (procedure) => {
-  const [rows, stride, variables, loadings, columns, kernels, cellStride, margins, slopes] = procedure.parameters;
-  const [r, start, length, from, to, j, k, v, t, source, target, other, loading] = Array.from({ length: 13 }, () =>
-    procedure.int(),
+/** The side of a tile. A run's margins are padded with zeros to whole tiles, and so are the rows of the totals. */
+const TILE = 4;
+
+const plus = (...parts: (Local | Code)[]): Code =>
+  parts.map((part) => ("get" in part ? part.get : part)).reduce((sum, part) => int.add(sum, part));
+const times = (local: Local, by: number): Code => int.mul(local.get, int.of(by));
+const addTo = (address: Local, offset: number, value: Code): Code =>
+  pair.store(address.get, TOTALS + offset, pair.add(pair.load(address.get, TOTALS + offset), value));
+
+/** The code for loadings on these inner variables, which are in ascending order. Its arguments count in bytes. */
+function writeRows(variableOf: readonly number[]): Linked {
+  const procedure = new Procedure(5);
+  const [rows, stride, kernels, cellStride, margins] = procedure.parameters;
+  const variables = [...new Set(variableOf)];
+  const columns = FIRST + ROW * ((variableOf.at(-1) ?? -1) + 1);
+  const [r, start, length, j, k, corner, target, isInLine] = Array.from({ length: 8 }, () => procedure.int());
+  const pairs = (size: number): Local[] => Array.from({ length: size }, () => procedure.pair());
+  const [weight, inverse, both, firstOnly, lanes, kernel, value] = pairs(7);
+  const [firsts, factors, across] = [pairs(variables.length), pairs(variableOf.length), pairs(TILE / 2)];
+
+  const alongRun = count(j, int.of(0), length.get, 16, [
+    lanes.set(either(both.get, firstOnly.get, int.less(plus(j, int.of(8)), length.get))),
+    kernel.set(pair.load(plus(kernels, j))),
+    value.set(pair.and(pair.mul(inverse.get, kernel.get), lanes.get)),
+    pair.store(plus(margins, j), 0, value.get),
+    target.set(plus(start, j)),
+    addTo(target, 0, pair.mul(weight.get, value.get)),
+    advance(target, int.mul(stride.get, int.shiftRight(stride.get, int.of(3)))),
+    variables.map((variable, v) => {
+      const slope = pair.load(plus(kernels, j, times(cellStride, variable + 1)));
+      return [
+        value.set(pair.and(pair.mul(inverse.get, pair.sub(slope, pair.mul(firsts[v].get, kernel.get))), lanes.get)),
+        factors
+          .filter((_, t) => variableOf[t] === variable)
+          .map((factor) => [advance(target, stride.get), addTo(target, 0, pair.mul(factor.get, value.get))]),
+      ];
+    }),
+  ]);
+  const overTiles = doWhile(
+    [
+      across.map((x, half) => x.set(pair.load(plus(margins, k), 16 * half))),
+      target.set(plus(corner, int.mul(stride.get, int.shiftRight(j.get, int.of(3))), k)),
+      Array.from({ length: TILE }, (_, line) => [
+        value.set(pair.mul(weight.get, pair.loadOne(plus(margins, j), 8 * line))),
+        advance(target, stride.get),
+        across.map((x, half) => addTo(target, 16 * half, pair.mul(value.get, x.get))),
+      ]),
+      advance(k, 8 * TILE),
+      isInLine.set(int.less(k.get, length.get)),
+      j.set(either(j.get, plus(j, int.of(8 * TILE)), isInLine.get)),
+      k.set(either(k.get, j.get, isInLine.get)),
+    ],
+    int.less(j.get, length.get),
   );
-  const [weight, inverse, a, b, x] = Array.from({ length: 5 }, () => procedure.pair());
-  const plus = (...parts: (Local | Code)[]): Code =>
-    parts.map((part) => ("get" in part ? part.get : part)).reduce((sum, part) => int.add(sum, part));
-  const times = (local: Local, by: number): Code => int.mul(local.get, int.of(by));
-  const addTo = (address: Code, value: Code): Code =>
-    pair.store(address, TOTALS, pair.add(pair.load(address, TOTALS), value));
-  const addRun = (row: Code, by: Local, values: Local): Code =>
-    count(j, from.get, to.get, 16, addTo(plus(row, j), pair.mul(by.get, pair.load(plus(values, j)))));
-  /** Writes a run by position, with zeros on both sides. */
-  const padded = (values: Local, value: Code): Code => [
-    pair.store(plus(values, from), 0, pair.zero),
-    count(j, int.of(0), length.get, 16, pair.store(plus(values, start, j), 0, value)),
-    pair.store(plus(values, start, length), 0, pair.zero),
-  ];
-  const triangle = count(j, from.get, to.get, 16, [
-    [a, b].map((local, next) => local.set(pair.mul(weight.get, pair.loadOne(plus(margins, j), 8 * next)))),
-    target.set(int.mul(stride.get, plus(int.shiftRight(j.get, int.of(3)), int.of(1)))),
-    other.set(plus(target, stride)),
-    count(k, j.get, to.get, 16, [
-      x.set(pair.load(plus(margins, k))),
-      addTo(plus(target, k), pair.mul(a.get, x.get)),
-      addTo(plus(other, k), pair.mul(b.get, x.get)),
+  return procedure.link([
+    both.set(pair.eq(pair.zero, pair.zero)),
+    firstOnly.set(pair.straddle(both.get, pair.zero)),
+    count(r, int.of(0), rows.get, 1, [
+      start.set(int.mul(int.load(times(r, 4), RUNS), int.of(8))),
+      length.set(int.sub(int.mul(int.load(times(r, 4), RUNS + ROW / 2), int.of(8)), start.get)),
+      weight.set(pair.loadOne(times(r, 8), WEIGHTS)),
+      inverse.set(pair.div(pair.splat(double(1)), pair.loadOne(times(r, 8), SUMS))),
+      firsts.map((first, v) => first.set(pair.loadOne(times(r, 8), FIRST + ROW * variables[v]))),
+      factors.map((factor, t) => factor.set(pair.mul(weight.get, pair.loadOne(times(r, 8), columns + ROW * t)))),
+      alongRun,
+      pair.store(plus(margins, j), 0, pair.zero),
+      corner.set(plus(int.mul(stride.get, int.shiftRight(start.get, int.of(3))), start)),
+      [j, k].map((counter) => counter.set(int.of(0))),
+      when(length.get, overTiles),
+      advance(kernels, length.get),
     ]),
   ]);
-  const crossTerms = count(v, int.of(0), variables.get, 1, [
-    advance(source, cellStride.get),
-    a.set(pair.loadOne(plus(times(v, ROW), times(r, 8)), FIRST)),
-    padded(
-      slopes,
-      pair.mul(inverse.get, pair.sub(pair.load(plus(source, j)), pair.mul(a.get, pair.load(plus(kernels, j))))),
-    ),
-    // `loadings` lists how many there are up to and including each variable's.
-    loading.set(int.load(plus(loadings, times(v, 4)))),
-    count(t, t.get, loading.get, 1, [
-      b.set(pair.mul(weight.get, pair.loadOne(plus(columns, times(t, ROW), times(r, 8))))),
-      addRun(target.get, b, slopes),
-      advance(target, stride.get),
-    ]),
-  ]);
-  return count(r, int.of(0), rows.get, 1, [
-    start.set(int.mul(int.load(times(r, 4), RUNS), int.of(8))),
-    length.set(int.sub(int.mul(int.load(times(r, 4), RUNS + ROW / 2), int.of(8)), start.get)),
-    from.set(int.and(start.get, int.of(-16))),
-    to.set(plus(start, length)),
-    weight.set(pair.loadOne(times(r, 8), WEIGHTS)),
-    inverse.set(pair.loadOne(times(r, 8), SUMS)),
-    padded(margins, pair.mul(inverse.get, pair.load(plus(kernels, j)))),
-    addRun(int.of(0), weight, margins),
-    triangle,
-    t.set(int.of(0)),
-    source.set(kernels.get),
-    target.set(int.mul(stride.get, plus(int.shiftRight(stride.get, int.of(3)), int.of(1)))),
-    crossTerms,
-    advance(kernels, length.get),
-  ]);
-});
+}
+
+const written = new Map<string, Linked>();
 
 export class WasmMassTerms implements MassDerivatives {
   private readonly heap: Heap;
@@ -91,11 +105,11 @@ export class WasmMassTerms implements MassDerivatives {
   private readonly visited: VisitedPoints;
   private readonly loadings: readonly BoundLoading[];
   private readonly stride: number;
-  private readonly counts: Int32Array;
+  private readonly addRows: Linked;
 
   /** Whether the totals and a block fit in the shared memory. */
   static suits({ second }: Totals, visited: readonly VisitedPoints[], loadings: readonly BoundLoading[]): boolean {
-    const size = visited[0].points.length + 2;
+    const size = visited[0].points.length + 2 * TILE;
     return (
       visited.length === 1 &&
       second?.masses instanceof DenseMasses &&
@@ -105,53 +119,43 @@ export class WasmMassTerms implements MassDerivatives {
   }
 
   constructor(heap: Heap, totals: Totals, visited: VisitedPoints, loadings: readonly BoundLoading[]) {
-    const variables = (loadings.at(-1)?.variable ?? -1) + 1;
+    const variableOf = loadings.map(({ variable }) => variable);
+    const key = variableOf.join();
+    this.addRows = written.get(key) ?? writeRows(variableOf);
+    written.set(key, this.addRows);
     this.heap = heap;
     this.totals = totals;
     this.visited = visited;
     this.loadings = loadings;
-    this.stride = roundUp(visited.points.length, 2);
-    this.counts = new Int32Array(variables).map((_, v) => loadings.filter(({ variable }) => variable <= v).length);
+    // Rows that are a power of two apart would compete for the same few places in the processor's cache.
+    this.stride = roundUp(visited.points.length + 1, TILE) + 2;
     heap.doubles.fill(0, HALF, HALF + this.stride * (1 + this.stride + loadings.length));
   }
 
   add(block: Block, weights: Float64Array): void {
     const { doubles, ints } = this.heap;
-    const { loadings, counts, stride } = this;
+    const { loadings, stride } = this;
     const { from, count: rows, kernels, starts, ends, sums } = block;
+    const variables = (loadings.at(-1)?.variable ?? -1) + 1;
     let cells = 0;
-    for (let r = 0; r < rows; r++) {
-      cells += ends[0][r] - starts[0][r];
-      doubles[SUMS / 8 + r] = 1 / sums[r];
-    }
+    for (let r = 0; r < rows; r++) cells += ends[0][r] - starts[0][r];
     ints.set(starts[0], RUNS / 4);
     ints.set(ends[0], RUNS / 4 + BLOCK_ROWS);
     doubles.set(weights, WEIGHTS / 8);
-    doubles.set(block.first.subarray(0, counts.length * BLOCK_ROWS), FIRST / 8);
-    const columns = FIRST / 8 + counts.length * BLOCK_ROWS;
+    doubles.set(sums, SUMS / 8);
+    doubles.set(block.first.subarray(0, variables * BLOCK_ROWS), FIRST / 8);
+    const columns = FIRST / 8 + variables * BLOCK_ROWS;
     loadings.forEach(({ column }, t) => {
       const at = columns + t * BLOCK_ROWS;
       if (column) doubles.set(column.subarray(from, from + rows), at);
       else doubles.fill(1, at, at + rows);
     });
-    const listAt = columns + loadings.length * BLOCK_ROWS;
-    const margins = listAt + roundUp(counts.length, 2);
-    const [slopes, cellsAt] = [margins + stride + 4, margins + 2 * (stride + 4)];
-    ints.set(counts, 2 * listAt);
+    const margins = columns + loadings.length * BLOCK_ROWS;
+    const cellsAt = margins + stride + TILE;
     doubles.set(kernels.subarray(0, cells), cellsAt);
-    for (let v = 0; v < counts.length; v++)
+    for (let v = 0; v < variables; v++)
       doubles.set(block.slopes.subarray(v * kernels.length, v * kernels.length + cells), cellsAt + (v + 1) * cells);
-    addRows()(
-      rows,
-      8 * stride,
-      counts.length,
-      8 * listAt,
-      8 * columns,
-      8 * cellsAt,
-      8 * cells,
-      8 * margins,
-      8 * slopes,
-    );
+    this.addRows(rows, 8 * stride, 8 * cellsAt, 8 * cells, 8 * margins);
   }
 
   /** Adds what has been summed to the totals. */

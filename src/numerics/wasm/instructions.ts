@@ -29,6 +29,8 @@ export const int = {
   shiftRight: plain(0x76),
 };
 
+export const double = (value: number): Code => [0x44, [...new Uint8Array(Float64Array.of(value).buffer)]];
+
 /** Pairs of doubles. A comparison gives a mask, in which a lane has every bit set or none. */
 export const pair = {
   load: (address: Code, offset = 0): Code => [address, 0xfd, 0, 3, unsigned(offset)],
