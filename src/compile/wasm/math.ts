@@ -9,11 +9,23 @@ const LN2_HIGH = Math.round(Math.LN2 * 2 ** 32) / 2 ** 32;
 const LN2_LOW = Math.LN2 - LN2_HIGH + 2.3190468138462996e-17;
 /** Adding this rounds a number to a whole one, and leaves it in the lowest bits. */
 const ROUNDER = 1.5 * 2 ** 52;
-const ROUNDER_BITS = 0x4338000000000000n;
 const ONE_BITS = 0x3ff0000000000000n;
 const ROOT_HALF_BITS = 0x3fe6a09e667f3bcdn;
 /** Within this of 0, the series of exp is used as it is. */
 const SERIES = Math.LN2 / 2;
+
+const STEP_BITS = 8;
+const STEPS = 2 ** STEP_BITS;
+/** The power of 2 that `exp` leaves to its last factor. */
+const RESERVE = 100n;
+
+let powers: BigUint64Array | undefined;
+
+/** The bits of 2^(k / STEPS), less `RESERVE` and what k adds to them when `exp` shifts n into the exponent. */
+const tableOfPowers = (): BigUint64Array =>
+  (powers ??= new BigUint64Array(new Float64Array(STEPS).map((_, k) => 2 ** (k / STEPS)).buffer).map(
+    (bits, k) => bits - (BigInt(k) << BigInt(52 - STEP_BITS)) - (RESERVE << 52n),
+  ));
 
 const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
 const EXP_TERMS = Array.from({ length: 12 }, (_, k) => 1 / factorial(k + 2));
@@ -32,13 +44,15 @@ export class WasmMath {
     this.poolAddress = poolAddress;
   }
 
-  /** The constants that have been asked for, each twice, and room for the slots. */
+  /** The table of `exp`; then the constants that have been asked for, each twice, and room for the slots. */
   pool(): Float64Array {
-    const doubles = new Float64Array(2 * this.places.size);
+    const doubles = new Float64Array(STEPS + 2 * this.places.size);
     const bits = new BigUint64Array(doubles.buffer);
+    bits.set(tableOfPowers());
     for (const [value, k] of this.places) {
-      if (typeof value === "bigint") bits.fill(value, 2 * k, 2 * k + 2);
-      else if (typeof value === "number") doubles.fill(value, 2 * k, 2 * k + 2);
+      const at = STEPS + 2 * k;
+      if (typeof value === "bigint") bits.fill(value, at, at + 2);
+      else if (typeof value === "number") doubles.fill(value, at, at + 2);
     }
     return doubles;
   }
@@ -60,16 +74,27 @@ export class WasmMath {
     return local.get;
   }
 
-  /** e^x = 2^n · e^r with |r| ≤ ½ log 2. The power is applied in two halves, so that it can overflow and underflow. */
+  /**
+   * e^x = 2^(n / STEPS) · e^r, with the power's fraction from a table and r so small that four terms do. The power is applied
+   * in two factors, so that it can overflow and underflow.
+   */
   exp(x: Code): Code {
     const clamped = this.keep(pair.atMost(pair.atLeast(x, this.constant(-746)), this.constant(710)));
-    const rounded = this.keep(add(mul(clamped, this.constant(Math.LOG2E)), this.constant(ROUNDER)));
+    const rounded = this.keep(add(mul(clamped, this.constant(STEPS * Math.LOG2E)), this.constant(ROUNDER)));
     const n = this.keep(sub(rounded, this.constant(ROUNDER)));
-    const r = this.keep(sub(sub(clamped, mul(n, this.constant(LN2_HIGH))), mul(n, this.constant(LN2_LOW))));
-    const both = this.keep(pair.subBits(rounded, this.constant(ROUNDER_BITS - 2046n)));
-    const half = this.keep(pair.shiftRight(both, int.of(1)));
-    const [first, second] = [half, pair.subBits(both, half)].map((exponent) => pair.shiftLeft(exponent, int.of(52)));
-    return this.keep(mul(mul(add(this.constant(1), this.series(r)), first), second));
+    const r = this.keep(
+      sub(sub(clamped, mul(n, this.constant(LN2_HIGH / STEPS))), mul(n, this.constant(LN2_LOW / STEPS))),
+    );
+    const entry = (lane: number): Code => int.mul(int.and(pair.lowWord(rounded, lane), int.of(STEPS - 1)), int.of(8));
+    const fraction = pair.loadSecond(entry(1), this.poolAddress, pair.loadOne(entry(0), this.poolAddress));
+    const lift = this.keep(pair.and(lt(clamped, pair.zero), this.constant((2n * RESERVE) << 52n)));
+    const power = this.keep(
+      pair.addBits(fraction, pair.addBits(pair.shiftLeft(rounded, int.of(52 - STEP_BITS)), lift)),
+    );
+    const square = this.keep(mul(r, r));
+    const [second, third, fourth] = EXP_TERMS.slice(0, 3).map((term) => this.constant(term));
+    const rest = add(r, mul(square, add(add(second, mul(third, r)), mul(fourth, square))));
+    return this.keep(mul(add(power, mul(power, rest)), pair.subBits(this.constant(ONE_BITS + (RESERVE << 52n)), lift)));
   }
 
   expm1(x: Code): Code {
@@ -118,7 +143,7 @@ export class WasmMath {
 
   private placeOf(key: number | bigint | symbol): number {
     if (!this.places.has(key)) this.places.set(key, this.places.size);
-    return this.poolAddress + 16 * (this.places.get(key) as number);
+    return this.poolAddress + 8 * STEPS + 16 * (this.places.get(key) as number);
   }
 
   /** log(x + lost), where `lost` is what rounding took from x. */

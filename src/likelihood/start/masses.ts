@@ -1,41 +1,71 @@
 /** Start values for one latent's masses, from its intervals alone. */
 import type { Latent } from "../../binding/sample.ts";
+import type { Runs } from "../../binding/support.ts";
+import { gather } from "../../numerics/vector.ts";
 
 /** A larger support starts with mass on few points, so that the first sweeps are as cheap as the last. */
 const DENSE_SUPPORT = 200;
 const SPREAD_POINTS = 48;
-const ROUNDS = 12;
 const MOST_ROWS = 20_000;
+/** More rows earn more rounds, since each sweep that the solver is spared is dearer: at most this many steps for each row. */
+const ROUNDS = { least: 12, most: 200, stepsForEachRow: 6 };
+/** The response may want mass where the intervals do not. So each round spreads this share evenly, or that of so many rows. */
+const EVEN = { share: 0.02, rows: 20 };
 
-/** Adds each row's weight over its probability where its run starts, and takes it off where it ends. */
-function addPulls(
-  { starts, ends }: Latent,
-  weights: Float64Array | undefined,
-  below: Float64Array,
-  steps: Float64Array,
-): void {
-  const stride = Math.ceil(starts.length / MOST_ROWS);
-  for (let row = 0; row < starts.length; row += stride) {
-    const pull = (weights ? weights[row] : 1) / (below[ends[row]] - below[starts[row]]);
-    steps[starts[row]] += pull;
-    steps[ends[row]] -= pull;
+interface WeightedRuns extends Runs {
+  readonly weights: Float64Array;
+}
+
+/** Each distinct run with the weight of its rows. A large support has too many, and gives those of some rows. */
+function runsOf({ points, starts, ends }: Latent, weights: Float64Array | undefined): WeightedRuns {
+  if (points.length > DENSE_SUPPORT) {
+    const stride = Math.ceil(starts.length / MOST_ROWS);
+    const rows = new Int32Array(Math.ceil(starts.length / stride)).map((_, k) => k * stride);
+    return {
+      starts: rows.map((row) => starts[row]),
+      ends: rows.map((row) => ends[row]),
+      weights: weights ? gather(weights, rows) : new Float64Array(rows.length).fill(1),
+    };
+  }
+  const size = points.length;
+  const totals = new Float64Array((size + 1) * size);
+  const codes = new Int32Array(totals.length);
+  let count = 0;
+  for (let row = 0; row < starts.length; row++) {
+    const code = ends[row] * size + starts[row];
+    if (totals[code] === 0) codes[count++] = code;
+    totals[code] += weights ? weights[row] : 1;
+  }
+  const seen = codes.subarray(0, count);
+  return {
+    starts: seen.map((code) => code % size),
+    ends: seen.map((code) => code / size),
+    weights: gather(totals, seen),
+  };
+}
+
+/** Adds each run's weight over its probability where it starts, and takes it off where it ends. */
+function addPulls({ starts, ends, weights }: WeightedRuns, below: Float64Array, steps: Float64Array): void {
+  for (let k = 0; k < starts.length; k++) {
+    const pull = weights[k] / (below[ends[k]] - below[starts[k]]);
+    steps[starts[k]] += pull;
+    steps[ends[k]] -= pull;
   }
 }
 
 /** Turnbull's self-consistency steps, by running sums. A mass of 0 stays 0, and no other becomes 0. */
-function selfConsistent(latent: Latent, weights: Float64Array | undefined, masses: Float64Array): void {
+function selfConsistent(runs: WeightedRuns, masses: Float64Array, rounds: number, evenShare: number): void {
   const below = new Float64Array(masses.length + 1);
   const steps = new Float64Array(masses.length + 1);
   const even = masses.map((mass) => Number(mass > 0));
   normalise(even);
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     for (let j = 0; j < masses.length; j++) below[j + 1] = below[j] + masses[j];
     steps.fill(0);
-    addPulls(latent, weights, below, steps);
+    addPulls(runs, below, steps);
     for (let j = 0, pull = 0; j < masses.length; j++) masses[j] *= Math.max(0, (pull += steps[j]));
     normalise(masses);
-    // The response may want mass where the intervals do not.
-    for (let j = 0; j < masses.length; j++) masses[j] += 0.02 * (even[j] - masses[j]);
+    for (let j = 0; j < masses.length; j++) masses[j] += evenShare * (even[j] - masses[j]);
   }
 }
 
@@ -58,12 +88,17 @@ function fewPoints({ starts, ends }: Latent, masses: Float64Array): Float64Array
 }
 
 export function startMasses(latent: Latent, weights: Float64Array | undefined): Float64Array {
-  let masses: Float64Array = new Float64Array(latent.points.length).fill(1);
-  selfConsistent(latent, weights, masses);
-  if (masses.length <= DENSE_SUPPORT) return masses;
-  masses = fewPoints(latent, masses);
-  selfConsistent(latent, weights, masses);
-  return masses;
+  const [runs, rows] = [runsOf(latent, weights), latent.starts.length];
+  const all = new Float64Array(latent.points.length).fill(1);
+  if (all.length <= DENSE_SUPPORT) {
+    const earned = Math.min(ROUNDS.most, (ROUNDS.stepsForEachRow * rows) / runs.starts.length);
+    selfConsistent(runs, all, Math.max(ROUNDS.least, earned), Math.min(EVEN.share, EVEN.rows / rows));
+    return all;
+  }
+  selfConsistent(runs, all, ROUNDS.least, EVEN.share);
+  const few = fewPoints(latent, all);
+  selfConsistent(runs, few, ROUNDS.least, EVEN.share);
+  return few;
 }
 
 /** Gives mass to more of the points that some rows admit: to the first and last of each, or else to all. */

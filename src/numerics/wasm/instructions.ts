@@ -36,9 +36,13 @@ export const pair = {
   load: (address: Code, offset = 0): Code => [address, 0xfd, 0, 3, unsigned(offset)],
   /** One double into both lanes. */
   loadOne: (address: Code, offset = 0): Code => [address, 0xfd, 10, 3, unsigned(offset)],
+  /** `value`, with one double in place of its second lane. */
+  loadSecond: (address: Code, offset: number, value: Code): Code => [address, value, 0xfd, 87, 3, unsigned(offset), 1],
   store: (address: Code, offset: number, value: Code): Code => [address, value, 0xfd, 11, 3, unsigned(offset)],
   storeFirst: (address: Code, offset: number, value: Code): Code => [address, value, 0xfd, 91, 3, unsigned(offset), 0],
   lane: (value: Code, lane: number): Code => [value, 0xfd, 33, lane],
+  /** The lowest 32 bits of a lane, as an integer. */
+  lowWord: (value: Code, lane: number): Code => [value, 0xfd, 27, 2 * lane],
   withLane: (value: Code, lane: number, double: Code): Code => [value, double, 0xfd, 34, lane],
   /** The second lane of a, then the first of b. */
   straddle: (a: Code, b: Code): Code => [a, b, 0xfd, 13, Array.from({ length: 16 }, (_, k) => 8 + k)],
