@@ -28,6 +28,8 @@ const MOST_BREAKS = 50;
 /** In each method, `bins` has the bin of each dimension that is on bins. Coordinates are on the scale of integration. */
 export class Domain {
   readonly dimensions: readonly Dimension[];
+  /** Each stretch of a first rule is cut into this many panels. */
+  readonly pieces: number;
   private readonly isWhole: boolean;
   private readonly fineness: number;
   private readonly breaks: readonly (readonly Float64Array[])[];
@@ -37,6 +39,7 @@ export class Domain {
     this.dimensions = dimensions;
     this.isWhole = isWhole;
     this.fineness = fineness;
+    this.pieces = Math.max(1, fineness);
     this.breaks = dimensions.map(({ breaks }) => breaks.map(({ at }) => rows.values(at)));
   }
 
@@ -44,6 +47,19 @@ export class Domain {
   isExact(row: number, dimension: number): boolean {
     const { kind, lower, upper } = this.dimensions[dimension].latent;
     return lower[row] === upper[row] && (!this.isWhole || kind === "uniform");
+  }
+
+  /** On the latent's own scale. */
+  endsOf(row: number, dimension: number): readonly [number, number] {
+    const { kind, lower, upper } = this.dimensions[dimension].latent;
+    return !this.isWhole || kind === "uniform" ? [lower[row], upper[row]] : [-Infinity, Infinity];
+  }
+
+  /** The lowest place, at or above `from`, at which the row's integrand is not smooth. */
+  firstBreak(row: number, dimension: number, from: number): number {
+    let lowest = Infinity;
+    for (const places of this.breaks[dimension]) if (places[row] >= from && places[row] < lowest) lowest = places[row];
+    return lowest;
   }
 
   /** Without `placeOf`, each dimension is placed by its finite ends in the data. */
@@ -103,7 +119,7 @@ export class Domain {
       extent: Math.min(farthest, spread * (isRough ? EXTENT.rough : EXTENT.exact)),
       order,
       longOrder: ORDERS[rank + 1],
-      pieces: Math.max(1, this.fineness),
+      pieces: this.pieces,
       farthest,
     });
   }

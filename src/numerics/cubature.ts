@@ -4,7 +4,7 @@
  * Nothing here calls the integrand. The caller writes out the nodes, gets the values in its own way, and hands them
  * back, so many integrals can go through compiled code at once. The values must not be negative, and may be on any scale.
  */
-import { assess } from "./lobatto.ts";
+import { assess, errorFrom } from "./lobatto.ts";
 import { isTail, ORDERS, panelOf, placeNodes, refined, type Panel } from "./panels.ts";
 import { errorOfEven, MOST_EVEN, refinedEven, type Lines } from "./trapezoid.ts";
 
@@ -81,8 +81,8 @@ function errorAlong(box: Box, axis: number, values: Float64Array, weights: Float
       for (const stop = j + run; j < stop; j++) MARGIN[i] += values[j] * weights[j];
   }
   if (box[axis].isEven) return errorOfEven(box[axis], linesOf(box, axis, values, weights, at), MARGIN);
-  const { error, highest } = assess(MARGIN, order);
-  return isTail(box[axis]) ? TAIL_CAUTION * highest : error;
+  const found = assess(MARGIN, order);
+  return isTail(box[axis]) ? TAIL_CAUTION * found.highest : errorFrom(found, order);
 }
 
 export function integralOf(values: Float64Array, weights: Float64Array, from: number, to: number): number {

@@ -46,10 +46,10 @@ const rules: Lobatto[] = [];
 export const lobatto = (order: number): Lobatto => (rules[order] ??= build(order));
 
 /** What the weighted values of one rule say of it. It is written over by each call, which spares an allocation. */
-const found = { total: 0, highest: 0, decay: 0, error: 0 };
+const found = { total: 0, highest: 0, decay: 0 };
 
 /** `decay` is the ratio of the two highest coefficients to the next two, and `highest` their size. */
-export function assess(terms: Float64Array, order: number): Readonly<typeof found> {
+export function assess(terms: Float64Array, order: number, from = 0): Readonly<typeof found> {
   const { highest } = lobatto(order);
   const first = highest[0];
   const second = highest[1];
@@ -61,7 +61,7 @@ export function assess(terms: Float64Array, order: number): Readonly<typeof foun
   let c = 0;
   let d = 0;
   for (let i = 0; i < order; i++) {
-    const term = terms[i];
+    const term = terms[from + i];
     total += term;
     a += term * first[i];
     b += term * second[i];
@@ -71,7 +71,13 @@ export function assess(terms: Float64Array, order: number): Readonly<typeof foun
   found.total = total;
   found.highest = Math.sqrt(a * a + b * b);
   found.decay = Math.min(1, found.highest / Math.sqrt(c * c + d * d) || 0);
-  // A steady rate would give the power order / 2.
-  found.error = found.highest * Math.max(found.decay ** (order / 3), found.highest / total || 0);
   return found;
+}
+
+/** The estimated error. Any bound on it that is at most `enough` may be given in its place, which spares a power. */
+export function errorFrom({ total, highest, decay }: Readonly<typeof found>, order: number, enough = 0): number {
+  const least = highest / total || 0;
+  const bound = highest * Math.max(decay, least);
+  // A steady rate would give the power order / 2.
+  return bound <= enough ? bound : highest * Math.max(decay ** (order / 3), least);
 }

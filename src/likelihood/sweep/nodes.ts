@@ -11,18 +11,19 @@ import { BLOCK_ROWS, type Block, type VisitedPoints } from "../../compile/backen
 import { nodeCount, writeNodes, type Rule } from "../../numerics/cubature.ts";
 import type { Kernel, NodeTable } from "../kernel.ts";
 import type { SweptRows } from "./swept-rows.ts";
+import { WholeBins } from "./whole-bins.ts";
 
 const BLOCK_NODES = 8192;
 
 /** origin − origin · exp(v), which stays finite. */
 const distanceOf = (origin: number, v: number): number => -origin * Math.expm1(Math.min(v, 200));
 
-/** A cell that has been laid out. Its nodes run from `from` up to the next cell's. */
+/** A cell that has been laid out, or a row's whole bins together. Its nodes run from `from` up to the next cell's. */
 interface PlacedCell {
   r: number;
-  /** It names the cell among those of all rows. */
+  /** It names the cell among those of all rows. Whole bins have their row's, and no rule. */
   key: number;
-  rule: Rule;
+  rule: Rule | undefined;
   from: number;
   to: number;
 }
@@ -34,6 +35,8 @@ export class Nodes {
   readonly rules = new Map<number, Rule>();
   readonly cells: PlacedCell[] = [];
   cellCount = 0;
+  /** Present if the one latent is on bins. */
+  readonly wholeBins: WholeBins | undefined;
   /** Without the masses. */
   weights = new Float64Array(0);
   private count = 0;
@@ -67,6 +70,9 @@ export class Nodes {
     this.bins = new Int32Array(domain.dimensions.length);
     this.at = new Int32Array(kernel.latents.length);
     this.firstRules = this.binned.some((k) => k >= 0) ? undefined : new Array<Rule | undefined>(rows.count);
+    const [{ edges }, ...others] = domain.dimensions;
+    this.wholeBins =
+      edges && others.length === 0 && this.binned.length === 1 ? new WholeBins(domain, edges) : undefined;
     this.flat = { ...block, starts: [new Int32Array(BLOCK_ROWS)], ends: [new Int32Array(BLOCK_ROWS)] };
     this.makeRoom(BLOCK_NODES);
   }
@@ -75,6 +81,7 @@ export class Nodes {
   layOut(visited: readonly VisitedPoints[], most: number, wanted?: Uint8Array): void {
     const { flat } = this;
     const [[starts], [ends]] = [flat.starts, flat.ends];
+    this.wholeBins?.place(visited[0]);
     let r = (this.count = this.cellCount = 0);
     for (; r < most; r++) {
       const first = this.cellCount;
@@ -165,25 +172,44 @@ export class Nodes {
 
   /** Gives the end of the row's nodes. */
   private listCells(r: number, visited: readonly VisitedPoints[]): number {
-    const { domain, firstRules, bins } = this;
+    const { domain, firstRules, bins, wholeBins, at } = this;
     const row = this.rowAt(r);
     const unit = this.swept.keyAt(this.block.from + r);
     let end = this.count;
+    wholeBins?.find(row, unit);
     for (let more = this.firstCell(r); more; more = this.nextCell(r)) {
-      const key = this.enter(unit, visited);
-      const rule =
-        this.rules.get(key) ??
+      const cell = (this.cells[this.cellCount++] ??= { r, key: 0, rule: undefined, from: 0, to: 0 });
+      cell.r = r;
+      cell.from = end;
+      if (wholeBins && at[0] === wholeBins.first) {
+        cell.key = unit;
+        cell.rule = undefined;
+        cell.to = end += (wholeBins.end - at[0]) * wholeBins.nodesInBin;
+        at[0] = wholeBins.end - 1;
+        continue;
+      }
+      cell.key = this.enter(unit, visited);
+      cell.rule =
+        this.rules.get(cell.key) ??
         (firstRules
           ? (firstRules[row] ??= domain.firstRule(row, bins, this.placeOf))
           : domain.firstRule(row, bins, this.placeOf));
-      const cell = (this.cells[this.cellCount++] ??= { r, key, rule, from: 0, to: 0 });
-      cell.r = r;
-      cell.key = key;
-      cell.rule = rule;
-      cell.from = end;
-      cell.to = end += nodeCount(rule);
+      cell.to = end += nodeCount(cell.rule);
     }
     return end;
+  }
+
+  /** Writes the whole bins from `at` on, and leaves `at` on the last of them. */
+  private copyBins(row: number, from: number, to: number): void {
+    const { coordinates, weights, masses, nodesInBin } = this.wholeBins as WholeBins;
+    const { origins } = this.domain.dimensions[0];
+    const first = this.at[0] * nodesInBin;
+    const [own] = this.coordinates;
+    own.set(coordinates.subarray(first, first + to - from), from);
+    this.weights.set(weights.subarray(first, first + to - from), from);
+    this.masses.set(masses.subarray(first, first + to - from), from);
+    if (origins) for (let j = from; j < to; j++) own[j] -= origins[row];
+    this.at[0] += (to - from) / nodesInBin - 1;
   }
 
   private writeCells(r: number, first: number, visited: readonly VisitedPoints[]): void {
@@ -192,6 +218,10 @@ export class Nodes {
     this.firstCell(r);
     for (let c = first; c < this.cellCount; c++, this.nextCell(r)) {
       const { rule, from, to } = this.cells[c];
+      if (!rule) {
+        this.copyBins(row, from, to);
+        continue;
+      }
       this.enter(0, visited);
       writeNodes(rule, this.coordinates, weights, from);
       const density = this.domain.density(row, this.bins);

@@ -89,12 +89,22 @@ export class Quadrature {
   /** Changes the rules that fall short, and marks their rows as pending. Tells whether there were any. */
   private review(isFirst: boolean): boolean {
     const { nodes, pending, passes, tolerance } = this;
-    const { flat, cells, weights, rules } = nodes;
+    const { flat, cells, weights, rules, wholeBins } = nodes;
     let isChanged = false;
     for (let r = 0; r < flat.count; r++) if (pending[r] === 1) [pending[r], passes[r]] = [0, passes[r] + 1];
     for (let c = 0; c < nodes.cellCount; c++) {
       const { r, key, rule, from, to } = cells[c];
       if (to - from === 1 || !Number.isFinite(flat.logs[r])) continue;
+      if (!rule) {
+        if (
+          wholeBins?.areAccurate(flat.kernels, weights, from, to, flat.sums[r], allowedError(tolerance, flat.logs[r]))
+        )
+          continue;
+        wholeBins?.left.add(key);
+        pending[r] = 1;
+        isChanged = true;
+        continue;
+      }
       // A cell with no mass is held to its own size, since it decides whether that mass should grow.
       const size =
         this.kernel.latents.length === 0
@@ -123,11 +133,15 @@ export class Quadrature {
   /** Integrates each cell's kernel and its slopes, which leaves what the derivatives in the masses are made from. */
   private gatherCells(slopes: number): void {
     const { block } = this;
-    const { flat, cells, cellCount, weights } = this.nodes;
+    const { flat, cells, cellCount, weights, wholeBins } = this.nodes;
     for (let v = -1; v < slopes; v++) {
       const source = v < 0 ? flat.kernels : flat.slopes.subarray(v * flat.kernels.length);
       const target = v < 0 ? block.kernels : block.slopes.subarray(v * block.kernels.length);
-      for (let c = 0; c < cellCount; c++) target[c] = integralOf(source, weights, cells[c].from, cells[c].to);
+      for (let c = 0, cell = 0; c < cellCount; c++) {
+        const { rule, from, to } = cells[c];
+        const size = rule || !wholeBins ? to - from : wholeBins.nodesInBin;
+        for (let at = from; at < to; at += size) target[cell++] = integralOf(source, weights, at, at + size);
+      }
     }
   }
 }
