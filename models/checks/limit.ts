@@ -19,6 +19,17 @@ export interface Limit {
   readonly isPositive: boolean;
 }
 
+/** The outermost point on one side that any row admits, and the rows that admit no other. */
+interface Extreme {
+  point: number;
+  alone: number[];
+}
+
+function reach(extreme: Extreme, row: number, outer: number, inner: number): void {
+  if (outer !== extreme.point) Object.assign(extreme, { point: outer, alone: [] });
+  if (inner === outer) extreme.alone.push(row);
+}
+
 export function limitOf(bound: Bound, { leaf, points, starts, ends }: Latent): Limit | undefined {
   const { model, logScale, scope, sample, kernel } = bound;
   const { rows } = sample;
@@ -32,14 +43,13 @@ export function limitOf(bound: Bound, { leaf, points, starts, ends }: Latent): L
   };
 
   // An open end is a support point that no row may admit.
-  let [lowest, highest] = [points.length, 0];
-  for (let row = 0; row < rows.count; row++) {
-    lowest = Math.min(lowest, starts[row]);
-    highest = Math.max(highest, ends[row] - 1);
+  const lowest: Extreme = { point: points.length, alone: [] };
+  const highest: Extreme = { point: -1, alone: [] };
+  for (let row = 0; row < starts.length; row++) {
+    if (starts[row] <= lowest.point) reach(lowest, row, starts[row], ends[row] - 1);
+    if (ends[row] > highest.point) reach(highest, row, ends[row] - 1, starts[row]);
   }
-  for (const point of new Set([lowest, highest])) {
-    const alone: number[] = [];
-    for (let row = 0; row < rows.count; row++) if (starts[row] === point && ends[row] === point + 1) alone.push(row);
+  for (const { point, alone } of [lowest, highest]) {
     if (!isMany(alone)) continue;
     const { lower, upper } = scope.ends(rows, declared);
     const least = LEAST_GAPS * medianGap(points);

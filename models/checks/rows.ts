@@ -43,7 +43,8 @@ function drawUnits(rows: Pick<Rows, "count" | "totalWeight" | "weights">, draws:
   let count = 0;
   for (let k = 0, row = -1, reached = 0; k < draws; k++) {
     const target = (k + random.uniform()) * unit;
-    for (; reached < target && row < rows.count - 1; row++) reached += rows.weights?.[row + 1] ?? 1;
+    if (rows.weights) while (reached < target && row < rows.count - 1) reached += rows.weights[++row];
+    else row = Math.min(rows.count, Math.ceil(target)) - 1;
     if (count === 0 || chosen[count - 1] !== row) chosen[count++] = row;
     weights[count - 1] += unit;
   }

@@ -9,9 +9,11 @@ import { byRank, emptyRows, medianGap, type Ends, type Runs, type Support } from
 /** Bin j runs from edge j to edge j + 1. An exact value on an edge goes to the bin below it, unless `holdsLower`. */
 function runsOnBins(edges: Float64Array, { lower, upper }: Ends, holdsLower: boolean): Runs {
   const count = edges.length - 1;
-  const starts = ranksIn(edges, lower, true).map((rank) => Math.max(0, rank - 1));
-  const ends = ranksIn(edges, upper, false).map((rank) => Math.min(count, rank));
+  const starts = ranksIn(edges, lower, true);
+  const ends = ranksIn(edges, upper, false);
   for (let row = 0; row < lower.length; row++) {
+    if (starts[row] > 0) starts[row]--;
+    if (ends[row] > count) ends[row] = count;
     if (lower[row] !== upper[row]) continue;
     const below = countBelow(edges, lower[row]);
     const isOutside = lower[row] < edges[0] || below > count;

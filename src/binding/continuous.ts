@@ -32,9 +32,10 @@ export function kindOf({ support }: Family): Continuous["kind"] {
 
 function summaryOf(kind: Continuous["kind"], { lower, upper }: Ends): Pick<Continuous, "centre" | "spread"> {
   const stride = Math.ceil(lower.length / SUMMARISED_ROWS);
-  const values: number[] = [];
+  const [latent, ends] = [{ kind }, [] as number[]];
   for (let row = 0; row < lower.length; row += stride)
-    values.push(...[lower[row], upper[row]].map((end) => toScale({ kind }, end)).filter(Number.isFinite));
+    ends.push(toScale(latent, lower[row]), toScale(latent, upper[row]));
+  const values = ends.filter(Number.isFinite);
   const centre = values.reduce((sum, value) => sum + value, 0) / values.length || 0;
   const spread = Math.sqrt(values.reduce((sum, value) => sum + (value - centre) ** 2, 0) / values.length);
   return {
@@ -55,7 +56,7 @@ export function continuousOf(
   const refuse = (row: number, reason: string): never => {
     throw rows.error(row, `${name} lies in ${showInterval(ends.lower[row], upper[row])}, ${reason}`);
   };
-  for (let row = 0; row < rows.count; row++) {
+  for (let row = 0; row < rows.count && kind !== "bins"; row++) {
     if (kind === "positive" && upper[row] <= 0)
       refuse(
         row,

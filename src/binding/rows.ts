@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors.ts";
 import { compileMap, type Mapper } from "../compile/compile.ts";
 import { walk, type Node } from "../expressions/node.ts";
-import { gather } from "../numerics/vector.ts";
+import { gather, gatherIndices } from "../numerics/vector.ts";
 import type { Columns } from "./columns.ts";
 
 /** Some rows of the data with their weights, and whatever has been computed from their columns alone. */
@@ -29,7 +29,7 @@ export class Rows {
   select(chosen: Int32Array, weights = this.weights && gather(this.weights, chosen)): Rows {
     return new Rows(
       this.columns,
-      chosen.map((row) => this.indexInTable(row)),
+      this.indices ? gatherIndices(this.indices, chosen) : chosen.slice(),
       weights,
       this.mappers,
     );

@@ -4,7 +4,7 @@ import { mapped, merged } from "../numerics/v8-shapes.ts";
 import type { Rows } from "./rows.ts";
 import type { Runs, Bins } from "./support.ts";
 import { typicalValue, type Continuous } from "./continuous.ts";
-import { gather } from "../numerics/vector.ts";
+import { gather, gatherIndices } from "../numerics/vector.ts";
 import { clustersFrom, isShared, type Clusters } from "./clusters.ts";
 
 /** A latent with masses. Its leaf has its index among all the model's latents. */
@@ -42,17 +42,11 @@ export function subsample(
   const some = rows.select(chosen, weights);
   return {
     rows: some,
-    clusters:
-      clusters &&
-      clustersFrom(
-        some,
-        chosen.map((row) => clusters.ids[row]),
-        clusters,
-      ),
+    clusters: clusters && clustersFrom(some, gatherIndices(clusters.ids, chosen), clusters),
     latents: mapped(latents, (latent) =>
       merged(latent, {
-        starts: chosen.map((row) => latent.starts[row]),
-        ends: chosen.map((row) => latent.ends[row]),
+        starts: gatherIndices(latent.starts, chosen),
+        ends: gatherIndices(latent.ends, chosen),
       }),
     ),
     continuous: continuous?.map((latent) => ({

@@ -101,6 +101,12 @@ export function gather(
   return part;
 }
 
+export function gatherIndices(x: Int32Array, indices: Int32Array): Int32Array {
+  const part = new Int32Array(indices.length);
+  for (let i = 0; i < indices.length; i++) part[i] = x[indices[i]];
+  return part;
+}
+
 /** A vector of `size` with `part` at `indices`, and 0 elsewhere. */
 export function scatter(part: Float64Array, indices: ArrayLike<number>, size: number): Float64Array {
   const x = new Float64Array(size);

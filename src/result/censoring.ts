@@ -10,8 +10,9 @@ const KINDS = ["exact", "interval", "left", "right", "missing"] as const;
 function kindsOf({ lower, upper }: Ends): Uint8Array {
   const kinds = new Uint8Array(lower.length);
   for (let row = 0; row < kinds.length; row++) {
-    const [isLeft, isRight] = [lower[row] === -Infinity, upper[row] === Infinity];
-    kinds[row] = lower[row] === upper[row] ? 1 : 2 << (Number(isLeft) + 2 * Number(isRight));
+    const from = lower[row];
+    const to = upper[row];
+    kinds[row] = from === to ? 1 : to === Infinity ? (from === -Infinity ? 16 : 8) : from === -Infinity ? 4 : 2;
   }
   return kinds;
 }

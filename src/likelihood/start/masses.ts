@@ -1,7 +1,7 @@
 /** Start values for one latent's masses, from its intervals alone. */
 import type { Latent } from "../../binding/sample.ts";
 import type { Runs } from "../../binding/support.ts";
-import { gather } from "../../numerics/vector.ts";
+import { gather, gatherIndices } from "../../numerics/vector.ts";
 
 /** A larger support starts with mass on few points, so that the first sweeps are as cheap as the last. */
 const DENSE_SUPPORT = 200;
@@ -22,8 +22,8 @@ function runsOf({ points, starts, ends }: Latent, weights: Float64Array | undefi
     const stride = Math.ceil(starts.length / MOST_ROWS);
     const rows = new Int32Array(Math.ceil(starts.length / stride)).map((_, k) => k * stride);
     return {
-      starts: rows.map((row) => starts[row]),
-      ends: rows.map((row) => ends[row]),
+      starts: gatherIndices(starts, rows),
+      ends: gatherIndices(ends, rows),
       weights: weights ? gather(weights, rows) : new Float64Array(rows.length).fill(1),
     };
   }

@@ -89,7 +89,7 @@ export const when = (test: Code, body: Code, otherwise?: Code): Code => [
   otherwise ? [0x05, otherwise] : [],
   0x0b,
 ];
-const doWhile = (body: Code, test: Code): Code => [0x03, 0x40, body, test, 0x0d, 0, 0x0b];
+export const doWhile = (body: Code, test: Code): Code => [0x03, 0x40, body, test, 0x0d, 0, 0x0b];
 export const call = (index: number, ...operands: Code[]): Code => [operands, 0x10, unsigned(index)];
 
 export interface Local {

@@ -105,6 +105,24 @@ describe.each([
   ["JavaScript", javascript],
   ["WebAssembly", wasm],
 ])("in %s", (_, backend) => {
+  // With flat masses on bins of width 1, the latent is uniform on (0, 40].
+  test.each([
+    ["smooth", "normal(y, y, m + z, s)", "normal(y - m - hi, y - m - lo, 0, s)"],
+    ["ending in a pole", "weibull(y - z, y - z, m, s / 10)", "weibull(y - hi, y - lo, m, s / 10)"],
+  ])("a row's many bins sum to the closed form of a kernel that is %s, wide or narrow", (_, kernel, closed) => {
+    const lo = Array.from({ length: 40 }, (_, k) => k);
+    const hi = lo.map((from) => Math.min(40, from + 1 + ((7 * from) % 12)));
+    const data = { lo, hi, y: lo.map((from, k) => [from + 0.6 * (hi[k] - from), hi[k], hi[k] + 0.5][k % 3]) };
+    const found = likelihoodOf(data, `var m; var s > 0; latent z in (lo, hi] on bins; likelihood ${kernel}`, backend);
+    const wanted = likelihoodOf(data, `var m; var s > 0; likelihood ${closed} / 40`, backend);
+    for (const s of [15, 0.8, 15]) {
+      const y = Float64Array.from([0.2, s, ...lo.map(() => 1 / 40)]);
+      expectClose(found.value(y), wanted.value(y.subarray(0, 2)), 1e-9, 1e-8);
+      const slopes = found.gradient(y);
+      wanted.gradient(y.subarray(0, 2)).forEach((slope, j) => expectClose(slopes[j], slope, 1e-6));
+    }
+  });
+
   test.each(CASES)("$name has its closed form's value and derivatives, wherever it was before", (each) => {
     const [found, wanted] = [each.model, each.closed].map((model) => likelihoodOf(each.data, model, backend));
     for (const point of each.points) {
