@@ -115,7 +115,7 @@ describe.each([
     const data = { lo, hi, y: lo.map((from, k) => [from + 0.6 * (hi[k] - from), hi[k], hi[k] + 0.5][k % 3]) };
     const found = likelihoodOf(data, `var m; var s > 0; latent z in (lo, hi] on bins; likelihood ${kernel}`, backend);
     const wanted = likelihoodOf(data, `var m; var s > 0; likelihood ${closed} / 40`, backend);
-    for (const s of [15, 0.8, 15]) {
+    for (const s of [16, 0.8, 16]) {
       const y = Float64Array.from([0.2, s, ...lo.map(() => 1 / 40)]);
       expectClose(found.value(y), wanted.value(y.subarray(0, 2)), 1e-9, 1e-8);
       const slopes = found.gradient(y);
