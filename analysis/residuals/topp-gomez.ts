@@ -4,7 +4,7 @@
  */
 import { CELL } from "../../src/expressions/node.ts";
 import { Means } from "../../src/families/means.ts";
-import { BUILT_IN } from "../../src/families/registry.ts";
+import { isBuiltIn } from "../../src/families/registry.ts";
 import { distinctFinite } from "../../src/numerics/sorted.ts";
 import { log1mexp, logPnorm, normalHazard } from "../../src/numerics/special/functions.ts";
 import { eachRow, type Kind, type ResidualContext } from "./context.ts";
@@ -68,8 +68,7 @@ function normalMean(a: number, b: number): number {
 /** The mean of the error law between two ends, given the family's parameters at a location of 0. */
 function meanOf({ observed }: ResidualContext): (a: number, b: number, parameters: Float64Array) => number {
   const { family } = observed.response;
-  if (BUILT_IN.includes(family) && ["normal", "lognormal"].includes(family.name))
-    return (a, b, [, sigma]) => sigma * normalMean(a / sigma, b / sigma);
+  if (isBuiltIn(family, "normal", "lognormal")) return (a, b, [, sigma]) => sigma * normalMean(a / sigma, b / sigma);
   const means = new Means(linkedLaw(family));
   const slopes = new Float64Array(observed.law.size);
   const endless = (end: number): number => (Math.abs(end) > Math.sqrt(FAR) ? end * Infinity : end);

@@ -46,8 +46,9 @@ function moments(values: readonly number[]): { mean: Measure; sd: Measure } {
 
 export function performanceOf(name: string, truth: number, rows: readonly Omit<Estimate, "name">[]): Performance {
   const errors = moments(rows.flatMap(({ estimate }) => (estimate === null ? [] : [estimate - truth])));
+  // An interval with one end is unbounded on the other side; one with neither does not exist.
   const intervals = rows
-    .filter(({ se, lower, upper }) => (se ?? lower ?? upper) !== null)
+    .filter(({ lower, upper }) => (lower ?? upper) !== null)
     .map(({ lower, upper }) => [lower ?? -Infinity, upper ?? Infinity]);
   const covered = average(intervals.map(([lower, upper]) => Number(lower <= truth && truth <= upper)));
   const widths = intervals.map(([lower, upper]) => upper - lower);

@@ -2,7 +2,7 @@
 import { predict } from "../../analysis/predict/predict.ts";
 import { cumulated } from "../../models/bootstrap/bands.ts";
 import { walk } from "../../src/expressions/node.ts";
-import { withBuiltIn } from "../../src/families/registry.ts";
+import { isBuiltIn } from "../../src/families/registry.ts";
 import { qnorm } from "../../src/numerics/special/functions.ts";
 import type { Mass } from "../../src/result/result.ts";
 import { percent, plain } from "../numbers.ts";
@@ -147,8 +147,7 @@ export function paperFigures(source: Source): Figures {
   if (sample.hasLatent) throw refused("a covariate is a latent");
   const groups = groupsBy(sample, sample.rows, sample.covariates);
   const isShift =
-    SHIFTED.has(family.name) &&
-    withBuiltIn(undefined).includes(family) &&
+    isBuiltIn(family, ...SHIFTED.keys()) &&
     !sample.reopened.isClustered &&
     !walk(parameters.slice(1)).some(({ op }) => op === "column");
   if (groups.length > MOST_GROUPS && !isShift)

@@ -3,6 +3,7 @@ import { evaluator } from "../expressions/evaluate.ts";
 import { THETA, walk, type Node } from "../expressions/node.ts";
 import { HEAVY_TAILED } from "../families/heavy-tailed.ts";
 import { LOCATION_SCALE } from "../families/location-scale.ts";
+import { isBuiltIn } from "../families/registry.ts";
 import type { Bound } from "./bind.ts";
 import { isShared } from "./clusters.ts";
 import type { Continuous } from "./continuous.ts";
@@ -33,7 +34,7 @@ function scaleOfLaw({ model, families }: Bound, { value, args }: Node): Scale[] 
   const family = families[value];
   const isScale = [...LOCATION_SCALE, ...HEAVY_TAILED].includes(family);
   const spread = args.at(3);
-  if (spread?.uses !== THETA || !(isScale || family.name === "gamma")) return [];
+  if (spread?.uses !== THETA || !(isScale || isBuiltIn(family, "gamma"))) return [];
   const [parameter, ...others] = parametersIn(spread);
   if (others.length > 0) return [];
   const { lower, upper } = model.parameters[parameter];

@@ -16,6 +16,10 @@ export const BUILT_IN: readonly Family[] = [
   GOMPERTZ,
 ];
 
+/** A user's family may have the name of a built-in one, and none of its properties. */
+export const isBuiltIn = (family: Family, ...names: string[]): boolean =>
+  BUILT_IN.includes(family) && names.includes(family.name);
+
 const SUPPORTS: readonly unknown[] = ["real", "positive", "count", "binary"];
 const isText = (value: unknown): boolean => typeof value === "string" && value !== "";
 

@@ -70,9 +70,6 @@ const DESIGN = record({
   centres: optional(list(record({ name: TEXT, value: NUMBER }))),
   baselines: optional(list(record({ factor: TEXT, level: LABEL }))),
   terms: list(record({ name: TEXT, coefficients: list(TEXT), variables: list(TEXT) })),
-  valueCodes: optional(
-    record({ missing: optional(CODE_RULES.missing), detectionLimits: optional(CODE_RULES.detectionLimits) }),
-  ),
   laws: optional(list(TEXT)),
   knots: optional(list(NUMBER)),
   splines: optional(
@@ -222,6 +219,9 @@ const FIT = record({
   laws: optional(dictionary(LAW)),
   clusters: optional(CLUSTERS),
   baseline: optional(list(BASELINE)),
+  valueCodes: optional(
+    record({ missing: optional(CODE_RULES.missing), detectionLimits: optional(CODE_RULES.detectionLimits) }),
+  ),
   tiltOffsets: optional(dictionary(list(record({ upper: FIGURE, means: dictionary(NUMBER) })))),
   massCovariance: optional(record({ withParameters: list(list(FIGURE)), lower: list(FIGURE) })),
   design: optional(DESIGN),

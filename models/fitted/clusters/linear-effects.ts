@@ -1,5 +1,6 @@
 /** A linear function of the shared latents has its mean at their means, and needs no quadrature. */
 import { CELL, walk, type Node } from "../../../src/expressions/node.ts";
+import { isBuiltIn } from "../../../src/families/registry.ts";
 import type { Reopened } from "../reopen.ts";
 
 export function isLinearInShared({ shared }: Reopened, root: Node): boolean {
@@ -17,7 +18,7 @@ export function atNormalMeans(reopened: Reopened, root: Node): Node {
   if (shared.length === 0 || !isLinearInShared(reopened, root)) return root;
   const means = shared.flatMap((index): [Node, Node][] => {
     const [leaf, prior, { name, lower, upper }] = [latents[index], priors[index], fitted.model.latents[index]];
-    if (prior?.op !== "family" || fitted.families[prior.value].name !== "normal") return [];
+    if (prior?.op !== "family" || !isBuiltIn(fitted.families[prior.value], "normal")) return [];
     const [from, to] = [lower, upper].map((end) => scope.read(end, "data", "an end"));
     const isWhole = from === graph.constant(-Infinity) && to === graph.constant(Infinity);
     const isTied = priors.some((other) => other && other !== prior && other.uses & leaf.uses);

@@ -1,4 +1,5 @@
 /** The terms `(1 + x | id)` of a formula: which column makes the clusters, and which effects vary between them. */
+import { isBuiltIn } from "../../../src/families/registry.ts";
 import { errorAt } from "../../../src/language/place.ts";
 import { quoteName } from "../../../src/language/print.ts";
 import type { Expression } from "../../../src/language/syntax.ts";
@@ -108,7 +109,7 @@ function blockOf(frame: ModelFrame, columns: readonly DesignColumn[]): EffectBlo
 
 /** The sum of two normal variables is normal, so it takes a second row to tell their variances apart. */
 function refuseLoneRows(frame: ModelFrame, { family, scale, fixed }: Request, { value, at, typed }: Syntax): void {
-  if (!["normal", "lognormal"].includes(family.name) || scale !== undefined || fixed.has("sigma")) return;
+  if (!isBuiltIn(family, "normal", "lognormal") || scale !== undefined || fixed.has("sigma")) return;
   if (groupsOf(frame.rows, value).count < frame.rows.count) return;
   throw errorAt(
     at,

@@ -100,12 +100,12 @@ export function splineCallsIn(
     subtrees(right).filter(isSplineCall).map(readSplineCall),
   );
   return [parseFormula(options.formula, "formula"), ...parseVary(options)]
-    .flatMap(({ right }) => {
+    .flatMap(({ right }, k) => {
       if (!subtrees(right).some(isSplineCall)) return [];
       // What "." stands for is no call, so any two names will do.
-      const { variables, terms } = expandTerms(right, ["a", "b"]);
+      const { variables, terms } = expandTerms(right, ["a", "b"], k === 0);
       return variables
-        .filter((syntax, k) => isSplineCall(syntax) && terms.some((term) => term.includes(k)))
+        .filter((syntax, index) => isSplineCall(syntax) && terms.some((term) => term.includes(index)))
         .map(readSplineCall);
     })
     .concat(ofLaws);

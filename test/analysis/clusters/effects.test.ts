@@ -303,3 +303,14 @@ it("takes a scale of 0 as no effect", async () => {
   );
   expect(simulate({ result, data }).y.every(Number.isFinite)).toBe(true);
 });
+
+it("takes nothing for granted of a user's family that has the name of a built-in one", async () => {
+  const data = simulate(design(60, 5, { b: "normal(0, 1)" }, { y: "logistic(b, 0.3)" }));
+  const result = await fit(data, {
+    model: `family normal(v, m, s > 0) cdf pnorm((v - m - 2) / s)
+      var a, s > 0, t > 0
+      latent b ~ normal(0, t) per id
+      likelihood logistic(y, y, a + b, s)`,
+  });
+  close(estimates(result, [{}], { type: "lp" }), theta(result)[0] + 2, 1e-6);
+});

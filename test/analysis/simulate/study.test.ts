@@ -42,6 +42,14 @@ it("measures a small table as by hand", () => {
   });
 });
 
+it("takes a standard error with no limits for no interval, and not for one that covers", () => {
+  const rows = [
+    { estimate: 1, se: 1, lower: 0, upper: 1.5 },
+    { estimate: 9, se: 1, lower: null, upper: null },
+  ];
+  expect(performanceOf("a", 2, rows)).toMatchObject({ intervals: 1, unbounded: 0, coverage: { value: 0 } });
+});
+
 it("counts failures for each analysis, and names a data set that shows them", async () => {
   const lifetime = { formula: "y ~ 1", family: "lognormal" };
   const { analyses } = await study(design, { ...options, analyses: { normal, lifetime }, replicates: 30 });

@@ -37,6 +37,19 @@ describe("estimates", () => {
     expectClose(result.bic, 6 * Math.log(40) + 2 * 177.4377122, 1e-8);
   });
 
+  test("a smooth term beside a random intercept", async () => {
+    const result = await normal(viral, "load ~ bs(months, df = 4) + (1 | patient)");
+    expectClose(result.logLik, -188.1344004, 0, 1e-6);
+    expectValues(result, { "bs(months, df = 4)3": -0.752361, "sd(patient)": 0.761095, sigma: 0.47701 });
+    expect(result.smooths).toHaveLength(1);
+    const { fits } = await compare(viral, {
+      formula: "load ~ bs(months) + (1 | patient)",
+      family: "normal",
+      knots: [1],
+    });
+    expectClose(fits[0].logLik, -188.1344004, 0, 1e-6);
+  });
+
   test("a slope far from 0 has the same maximum", async () => {
     const shifted = viral.map((row) => ({ ...row, months: row.months + 2000 }));
     const result = await normal(shifted, "load ~ months + (months | patient)");

@@ -46,6 +46,7 @@ test.each([
   [JSON.stringify({ ...result, level: "high" }), `level is "high"`],
   [JSON.stringify({ ...result, covariance: [[1]] }), "each of the 4 parameters"],
   [JSON.stringify({ ...result, latents: {} }), "massCovariance does not match"],
+  [JSON.stringify({ ...result, valueCodes: { missing: 5 } }), "valueCodes.missing is 5"],
   ["null", "not a censopt result"],
   ["[".repeat(1e4) + "]".repeat(1e4), "nested too deeply"],
 ])("bad file %# is refused", async (content, reason) => {
