@@ -3,7 +3,7 @@ import { untestedBecause } from "../analysis/diagnose/constancy/findings.ts";
 import type { Against, Diagnosis } from "../analysis/diagnose/diagnosis.ts";
 import type { Result } from "../src/result/result.ts";
 import { copyable } from "./sections/checks.ts";
-import { paragraph, table, type TextColumn } from "./layout.ts";
+import { indented, paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed, MISSING, plain, pValue } from "./numbers.ts";
 
 export const isDiagnosis = (result: Result): result is Diagnosis => "findings" in result;
@@ -80,13 +80,13 @@ export function diagnosisSections(result: Result): string[][] {
   return [
     ["Findings", ...result.findings.flatMap((finding) => copyable(result, `- ${finding}`))],
     [
-      ...(columns.length > 0 ? [constancyTitle(result), ...table(columns).map((line) => `  ${line}`)] : []),
+      ...(columns.length > 0 ? [constancyTitle(result), ...indented(table(columns))] : []),
       ...constancyNotes(result).flatMap(paragraph),
     ],
     tests
       ? [
           "Tests for a trend in the residuals",
-          ...table(trendColumns(result)).map((line) => `  ${line}`),
+          ...indented(table(trendColumns(result))),
           ...trendNotes(result).flatMap(paragraph),
         ]
       : [],

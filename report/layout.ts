@@ -24,6 +24,8 @@ export function table(columns: readonly TextColumn[]): string[] {
   );
 }
 
+export const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
+
 /** Breaks text at spaces, indenting all lines but the first. */
 export function paragraph(text: string): string[] {
   const lines: string[] = [];

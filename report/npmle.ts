@@ -6,7 +6,7 @@ import { censoringLines, rowLines } from "./sections/censoring.ts";
 import { type Curve, medianTable, quantileTable, survivalTable } from "./sections/curves.ts";
 import { place, probability } from "./sections/distribution.ts";
 import { jointSections } from "./sections/joint.ts";
-import { paragraph, table, type TextColumn } from "./layout.ts";
+import { indented, paragraph, table, type TextColumn } from "./layout.ts";
 import { counted, fixed, percent, scientific } from "./numbers.ts";
 import { solverTable, traceTable } from "./sections/run.ts";
 import { logRankLines } from "./sections/tests.ts";
@@ -14,8 +14,6 @@ import { logRankLines } from "./sections/tests.ts";
 const MOST_LISTED = 40;
 /** A longer table shows the masses at which the distribution function passes each of this many equal steps. */
 const PARTS = 20;
-
-const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
 function listedRows(steps: readonly Step[]): number[] {
   const all = [...steps.keys()];

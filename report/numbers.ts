@@ -2,6 +2,7 @@
  * Numbers as a reader wants them. Each row of a table takes its precision from its own standard error, so that a slope
  * per second keeps its digits beside an intercept, and no figure other than zero ever prints as zero.
  */
+import { withCommas } from "../src/base/wording.ts";
 import type { Estimate } from "../src/result/result.ts";
 
 export const MISSING = "NA";
@@ -61,5 +62,5 @@ export function percent(fraction: number): string {
 }
 
 export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${count === 1 ? one : many}`;
+  return `${withCommas(count)} ${count === 1 ? one : many}`;
 }

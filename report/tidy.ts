@@ -1,9 +1,8 @@
 /** A fit's estimates as one table, with a row for each, under the column names of R's broom. */
 import type { Estimate, FitResult } from "../src/result/result.ts";
 import { csv } from "./csv.ts";
+import { RATIO } from "./sections/ratios.ts";
 import { weibullShape } from "./sections/shape.ts";
-
-const RATIO = /^((?:time|hazard|odds|rate)Ratio)\((.+)\)$/s;
 
 export function tidyEstimates(result: FitResult): string {
   const shape = weibullShape(result);
@@ -11,7 +10,7 @@ export function tidyEstimates(result: FitResult): string {
   const rows: (Estimate & { kind: string; p?: number | null })[] = [
     ...result.parameters.map((row) => ({ ...row, kind: "parameter" })),
     ...result.reports.map((row) => {
-      const [, kind, slope] = RATIO.exec(row.name) ?? [];
+      const [, kind, , slope] = RATIO.exec(row.name) ?? [];
       return result.design && tests.has(slope) ? { ...row, kind, name: slope } : { ...row, kind: "derived" };
     }),
     ...(shape ? [{ ...shape, kind: "shape" }] : []),

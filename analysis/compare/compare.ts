@@ -11,11 +11,11 @@ import { deepFreeze } from "../../models/search/outcome.ts";
 import { attempted } from "../../models/splines/select.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { checkOptions, COUNT, TEXTS, type Rule } from "../../src/base/options.ts";
-import { listed } from "../../src/base/wording.ts";
+import { listed, oneLine } from "../../src/base/wording.ts";
 import { toTable, type Data } from "../../src/data/from.ts";
 import type { ValueCodes } from "../../src/data/value-codes.ts";
 import { startClock } from "../../src/driver/clock.ts";
-import type { Family } from "../../src/families/family.ts";
+import { isDiscrete, type Family } from "../../src/families/family.ts";
 import { parametersOf } from "../../src/families/registry.ts";
 import type { Status } from "../../src/problem/solver.ts";
 import { type Censoring, FitError, type FitResult } from "../../src/result/result.ts";
@@ -79,7 +79,7 @@ function refuseMixed(families: readonly Family[]): void {
     throw new InputError(
       `${free.name} has a free baseline and ${parametric.name} is parametric, so AIC cannot rank them. ${OTHER_LIKELIHOOD} Compare each kind on its own.`,
     );
-  const discrete = families.filter(({ support }) => support === "count" || support === "binary");
+  const discrete = families.filter(isDiscrete);
   const continuous = families.filter((family) => !discrete.includes(family));
   if (discrete.length === 0 || continuous.length === 0) return;
   throw new InputError(
@@ -197,7 +197,7 @@ export async function compareFits(
   const failure = best.aic === null ? errors.find((error) => error instanceof FitError) : undefined;
   return {
     comparison: deepFreeze({
-      formula: options.formula.trim().replace(/\s+/g, " "),
+      formula: oneLine(options.formula),
       n,
       censoring,
       ...(subset && { subset }),

@@ -8,7 +8,7 @@ import { InputError } from "../../src/base/errors.ts";
 import { ownField } from "../../src/base/own.ts";
 import { listed } from "../../src/base/wording.ts";
 import { HEAVY_TAILED } from "../../src/families/heavy-tailed.ts";
-import { gammaTails } from "../../src/numerics/special/gamma.ts";
+import { chiSquareTest } from "../../src/inference/chi-square.ts";
 import { BY_HAND, SUPPORTS, TILT } from "../../src/result/fingerprint.ts";
 import { isNpmle, type Fingerprint, type FitResult, type Result } from "../../src/result/result.ts";
 import { checkResult } from "../../src/result/saved.ts";
@@ -298,7 +298,7 @@ export function compare(first: Compared, second: Compared): LikelihoodRatio {
     );
   }
   const [statistic, df] = [Math.max(0, 2 * gain), large.df - small.df];
-  const tail = (on: number): number => (on > 0 ? Math.exp(gammaTails(statistic / 2, on / 2).upper.log) : 0);
+  const tail = (on: number): number => (on > 0 ? chiSquareTest(statistic, on).p : 0);
   const mixture = boundary.isOnBound ? Object.freeze([df - 1, df] as const) : undefined;
   const p = !mixture ? tail(df) : gain <= rounding ? 1 : (tail(df - 1) + tail(df)) / 2;
   return Object.freeze({ statistic, df, p, ...(mixture && { mixture }), warnings: Object.freeze(warnings) });

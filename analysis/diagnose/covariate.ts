@@ -10,8 +10,9 @@ import { parseFormula } from "../../models/formula/grammar/syntax.ts";
 import { expressionOf } from "../../models/formula/design/variables.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
+import { abridged } from "../../src/base/wording.ts";
 import type { Table } from "../../src/data/table.ts";
-import { THETA, walk, type Node } from "../../src/expressions/node.ts";
+import { rowLeaves, THETA, type Node } from "../../src/expressions/node.ts";
 import { quoteName } from "../../src/language/print.ts";
 import { byRow } from "./by-row.ts";
 import type { Ordering } from "./event-axis.ts";
@@ -24,7 +25,6 @@ export interface Covariate {
   readonly leaves: readonly Node[];
 }
 
-const leavesOf = (...nodes: Node[]): Node[] => walk(nodes).filter(({ op }) => op === "column" || op === "latent");
 const nameOf = ({ fitted, rows }: Reopened, { op, value }: Node): string =>
   (op === "latent" ? fitted.model.latents : rows.columns.list)[value].name;
 
@@ -63,7 +63,7 @@ export function latentMeans(reopened: Reopened): Map<Node, Float64Array> {
 
 function refuseUnknown({ source, names }: Table, text: string, name: string): never {
   const match = nearest(name, names);
-  const remedy = match ? `Did you mean "${match}"?` : `Its columns are ${names.slice(0, 20).join(", ")}.`;
+  const remedy = match ? `Did you mean "${match}"?` : `Its columns are ${abridged(names)}.`;
   throw new InputError(`Against ${text}: ${source} has no column "${name}". ${remedy}`);
 }
 
@@ -74,7 +74,7 @@ export function covariateOf(reopened: Reopened, text: string): Covariate {
   if (node.uses & THETA) throw new InputError(`Against ${text}: it uses a parameter. Give an expression of columns.`);
   const [absent] = reopened.absent([node]);
   if (absent !== undefined) refuseUnknown(rows.columns.table, text, absent);
-  const leaves = leavesOf(node);
+  const leaves = rowLeaves([node]);
   const means = leaves.some(({ op }) => op === "latent") ? latentMeans(reopened) : undefined;
   const [values] = byRow(reopened, [node], means)(fitted.theta);
   const [incomplete, leftOut] = [reopened.incomplete([node]), reopened.leftOut([])];
@@ -100,7 +100,7 @@ export function refuseResponse(reopened: Reopened, { text, leaves }: Covariate):
   const { fitted, scope } = reopened;
   const { lo, hi, parameters, origin } = responseOf(reopened, "diagnose");
   const given = fitted.model.given ? [scope.read(fitted.model.given, "kernel", "given")] : [];
-  const [inEnds, covariates] = [leavesOf(lo, hi), leavesOf(...parameters, ...given)];
+  const [inEnds, covariates] = [rowLeaves([lo, hi]), rowLeaves([...parameters, ...given])];
   const leaf = leaves.find(
     (each) => inEnds.includes(each) && !covariates.includes(each) && nameOf(reopened, each) !== origin,
   );
@@ -125,7 +125,7 @@ export function defaultCovariates(reopened: Reopened): string[] {
   const factors = factorsOf(fitted).map(({ expression }) => expression);
   const hasForm = (leaf: Node): boolean =>
     leaf.op === "latent" ? differsByRow(reopened, leaf) : new Set(rows.values(leaf).filter(Number.isFinite)).size > 2;
-  return leavesOf(...responseOf(reopened, "diagnose").parameters)
+  return rowLeaves(responseOf(reopened, "diagnose").parameters)
     .filter(hasForm)
     .map((leaf) => quoteName(nameOf(reopened, leaf)))
     .filter((name) => !factors.includes(name));
@@ -159,8 +159,8 @@ export function ownTerms(reopened: Reopened, { x, leaves }: Covariate, ordering:
   const means = latentMeans(reopened);
   const isFunction = leaves.length === 1 && isOneToOne(means.get(leaves[0]) ?? rows.values(leaves[0]), x, ordering);
   const summands = summandsOf(responseOf(reopened, "diagnose").parameters[0]);
-  const own = summands.filter(([node]) => leavesOf(node).every((leaf) => isFunction && leaf === leaves[0]));
-  const related = summands.filter(([node]) => leavesOf(node).some((leaf) => leaves.includes(leaf)));
+  const own = summands.filter(([node]) => rowLeaves([node]).every((leaf) => isFunction && leaf === leaves[0]));
+  const related = summands.filter(([node]) => rowLeaves([node]).some((leaf) => leaves.includes(leaf)));
   const sum = own.reduce((total, [node, sign]) => graph.apply(sign > 0 ? "add" : "sub", total, node), graph.zero);
   return {
     values: byRow(reopened, [sum], means)(fitted.theta)[0],

@@ -3,7 +3,7 @@ import { Reopened } from "../../models/fitted/reopen.ts";
 import { deepFreeze } from "../../models/search/outcome.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { SIZES } from "../../src/base/limits.ts";
-import { between, checkOptions, SEED, TEXTS, type Rule } from "../../src/base/options.ts";
+import { between, checkOptions, either, SEED, TEXTS, type Rule } from "../../src/base/options.ts";
 import { tableFor, type Data } from "../../src/data/from.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 import { REPLICATE_RULES } from "../../src/parallel/run.ts";
@@ -34,14 +34,12 @@ export interface DiagnoseOptions extends ReplicateOptions, Partial<Smoothing> {
   readonly width?: number;
 }
 
-const oneOf = (a: string, b: string): Rule => [(value) => value === a || value === b, `"${a}" or "${b}"`];
-
 const RULES = {
   against: TEXTS,
   replicates: between(0, SIZES.replicates),
   seed: SEED,
-  window: oneOf("events", "covariate"),
-  edge: oneOf("reflect", "boundary"),
+  window: either("events", "covariate"),
+  edge: either("reflect", "boundary"),
   width: [(value) => Number.isFinite(value) && (value as number) > 0, "a number above 0"],
   ...REPLICATE_RULES,
 } satisfies Record<keyof DiagnoseOptions, Rule>;

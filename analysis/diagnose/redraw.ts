@@ -4,8 +4,8 @@ import { responseOf } from "../../models/fitted/response.ts";
 import { type Law, lawOf } from "../../src/families/law.ts";
 import { lawAt, logAdd, quantile } from "../../src/families/quantile.ts";
 import type { Random } from "../../src/numerics/random.ts";
-import { log1mexp } from "../../src/numerics/special/functions.ts";
-import { Observed, tailsAt, type Censoring } from "../residuals/observed.ts";
+import { cumulativeHazard } from "../residuals/cox-snell.ts";
+import { Observed, type Censoring } from "../residuals/observed.ts";
 import { byRow } from "./by-row.ts";
 import { limitsOf } from "./censoring.ts";
 import type { Exposed } from "./event-axis.ts";
@@ -106,8 +106,7 @@ export class Redrawer {
       const above = between(hi[row], to[row]);
       const whole = logAdd(logAdd(below, inside), above);
       const share = event[row] && inside > -Infinity ? random.uniform() : 0;
-      const [lower, upper] = tailsAt({ below: below - whole, inside: inside - whole, above: above - whole }, share);
-      return lower < upper ? -log1mexp(lower) : -upper;
+      return cumulativeHazard({ below: below - whole, inside: inside - whole, above: above - whole }, share);
     });
     return { r, event };
   }

@@ -1,6 +1,6 @@
 import { specify } from "../../models/fit/specify.ts";
 import { InputError } from "../../src/base/errors.ts";
-import { checkOptions, TEXT, TEXT_BY_NAME, type Rule } from "../../src/base/options.ts";
+import { checkOptions, either, TEXT, TEXT_BY_NAME, type Rule } from "../../src/base/options.ts";
 import { bind } from "../../src/binding/bind.ts";
 import { toTable, type Data } from "../../src/data/from.ts";
 import { BUILT_IN } from "../../src/families/registry.ts";
@@ -38,7 +38,7 @@ export interface BuckleyJames {
 
 const RULES = {
   formula: TEXT,
-  link: [(value) => value === "log" || value === "identity", `"log" or "identity"`],
+  link: either("log", "identity"),
   intervals: TEXT_BY_NAME,
   weights: TEXT,
 } satisfies Record<string, Rule>;

@@ -1,11 +1,11 @@
 /** Residuals g(y) − η for an exact response, with a value put in for each censored covariate. */
 import { factorsOf } from "../../models/fitted/levels.ts";
 import type { Cell } from "../../models/fitted/cells.ts";
+import { RowPoint } from "../../models/fitted/row-point.ts";
 import { npmle } from "../../models/npmle/npmle.ts";
 import { resolveOpenEnds } from "../../src/binding/open-ends.ts";
 import type { Latent } from "../../src/binding/sample.ts";
 import { runsOn, type Ends } from "../../src/binding/support.ts";
-import { compileAtPoint } from "../../src/compile/at-point.ts";
 import { differentiator } from "../../src/expressions/differentiate.ts";
 import { CELL, walk, type Node } from "../../src/expressions/node.ts";
 import { parseExpression } from "../../src/language/parse.ts";
@@ -25,19 +25,13 @@ export function covariatesOf(context: ResidualContext): number[] {
 
 /** The linear predictor of a row, at any values of those latents. */
 export function predictorOf(context: ResidualContext): (row: number, covariates: readonly number[]) => number {
-  const { graph, rows, latents, scope, fitted } = context.observed.reopened;
-  const eta = locationOf(context);
-  const used = covariatesOf(context).map((index) => latents[index]);
-  const columns = walk([eta]).filter(({ op }) => op === "column");
-  const code = compileAtPoint(graph, [eta], [...used, ...columns, ...scope.parameters]);
-  const data = columns.map((node) => rows.values(node));
-  const inputs = Float64Array.from([...used.map(() => 0), ...columns.map(() => 0), ...fitted.theta]);
-  const output = new Float64Array(1);
+  const [eta, used] = [locationOf(context), covariatesOf(context)];
+  const point = new RowPoint(context.observed.reopened, [eta]);
+  const etaNow = point.compile([eta]);
   return (row, covariates) => {
-    inputs.set(covariates);
-    data.forEach((column, k) => (inputs[used.length + k] = column[row]));
-    code(inputs, output);
-    return output[0];
+    point.moveTo(row);
+    used.forEach((index, k) => (point.latents[index] = covariates[k]));
+    return etaNow()[0];
   };
 }
 

@@ -21,7 +21,7 @@ export interface Exposures {
 }
 
 /** −log S, from the smaller tail. */
-function cumulativeHazard(split: Split, share: number): number {
+export function cumulativeHazard(split: Split, share: number): number {
   const [lower, upper] = tailsAt(split, share);
   return lower < upper ? -log1mexp(lower) : -upper;
 }

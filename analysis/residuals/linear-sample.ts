@@ -1,5 +1,6 @@
 /** Reads a bound model as a linear regression with a right-censored response, which is all that Buckley–James can fit. */
 import type { Bound } from "../../src/binding/bind.ts";
+import { familyCall } from "../../src/binding/regression-form.ts";
 import { compileMap } from "../../src/compile/compile.ts";
 import { differentiator } from "../../src/expressions/differentiate.ts";
 import { ROW, THETA, walk, type Node } from "../../src/expressions/node.ts";
@@ -23,9 +24,9 @@ function modelObstacle({ model, given }: Bound, { args }: Node): string | undefi
 
 /** The sample, or why there is none. The kernel must be a call to the family of a linear model. */
 export function linearSample(bound: Bound): Placed | string {
-  const { graph, kernel, logScale, scope, model, families } = bound;
+  const { graph, logScale, scope, model, families } = bound;
   const { rows } = bound.sample;
-  const call = kernel.op === "family" ? kernel : kernel.args[0].args[0];
+  const call = familyCall(bound) as Node;
   const obstacle = modelObstacle(bound, call);
   if (obstacle) return obstacle;
   const [lo, hi, eta] = call.args.map(logScale.plain);

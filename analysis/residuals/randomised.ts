@@ -5,26 +5,18 @@
 import type { Cell } from "../../models/fitted/cells.ts";
 import { lawAt, quantile } from "../../src/families/quantile.ts";
 import type { Random } from "../../src/numerics/random.ts";
-import { logPnorm, normalHazard, qnorm } from "../../src/numerics/special/functions.ts";
+import { qnormOfLog } from "../../src/numerics/special/functions.ts";
 import { linked, linkedLaw } from "./errors.ts";
 import { tailsAt, type Observed } from "./observed.ts";
 
 export type Scale = "normal" | "error";
-
-/** Φ⁻¹(exp(log)), by Newton's method where exp(log) would underflow. */
-function normalScore(log: number): number {
-  if (log > -600 || log === -Infinity) return qnorm(Math.exp(log));
-  let x = -Math.sqrt(-2 * log);
-  for (let step = 0; step < 5; step++) x -= (logPnorm(x) - log) / normalHazard(x);
-  return x;
-}
 
 type InCell = (cell: Cell, share: number) => number;
 
 function onNormalScale(observed: Observed): InCell {
   return (cell, share) => {
     const [lower, upper] = tailsAt(observed.splitOver([cell], true), share);
-    return lower < upper ? normalScore(lower) : -normalScore(upper);
+    return lower < upper ? qnormOfLog(lower) : -qnormOfLog(upper);
   };
 }
 

@@ -1,7 +1,7 @@
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { InputError } from "../../src/base/errors.ts";
-import { checkOptions, SEED, TEXT, type Rule } from "../../src/base/options.ts";
+import { checkOptions, either, SEED, TEXT, type Rule } from "../../src/base/options.ts";
 import { nearest } from "../../src/base/suggest.ts";
 import { listed } from "../../src/base/wording.ts";
 import { listRows } from "../../src/binding/checks/wording.ts";
@@ -85,7 +85,7 @@ export interface Residuals {
 const RULES = {
   type: TEXT,
   seed: SEED,
-  scale: [(value) => value === "normal" || value === "error", `"normal" or "error"`],
+  scale: either("normal", "error"),
 } satisfies Record<string, Rule>;
 
 /** Data that was simulated with the same seed must not meet its own random numbers again. */

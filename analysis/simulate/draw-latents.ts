@@ -18,7 +18,7 @@ import { lawOf } from "../../src/families/law.ts";
 import { lawAt, quantile } from "../../src/families/quantile.ts";
 import { chooser, type Random } from "../../src/numerics/random.ts";
 import type { ContinuousLaw, LatentLaw, MassLaw } from "./latent-laws.ts";
-import type { RowPoint } from "./row-point.ts";
+import type { RowPoint } from "../../models/fitted/row-point.ts";
 
 /** The probability of the sampling window at the current point, and the nodes that it depends on. */
 export interface Sampling {

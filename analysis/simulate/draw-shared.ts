@@ -4,7 +4,7 @@ import type { Node } from "../../src/expressions/node.ts";
 import type { Random } from "../../src/numerics/random.ts";
 import { latentDrawer, type Sampling } from "./draw-latents.ts";
 import type { LatentLaw } from "./latent-laws.ts";
-import type { RowPoint } from "./row-point.ts";
+import type { RowPoint } from "../../models/fitted/row-point.ts";
 
 /** Sets the shared latents of the point, from the law in the row `first`. The rows in `sampled` are in their windows. */
 type DrawShared = (first: number, sampled: readonly number[], random: Random) => void;

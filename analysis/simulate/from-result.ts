@@ -9,8 +9,9 @@ import { checkOptions } from "../../src/base/options.ts";
 import { ownField } from "../../src/base/own.ts";
 import { selectRows, tableFor, type Data } from "../../src/data/from.ts";
 import type { Column, Table } from "../../src/data/table.ts";
-import { isConstant, walk, type Node } from "../../src/expressions/node.ts";
+import { isConstant, type Node } from "../../src/expressions/node.ts";
 import { lawOf } from "../../src/families/law.ts";
+import { clusterColumn } from "../../src/language/lookup.ts";
 import type { Expression } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import { Random } from "../../src/numerics/random.ts";
@@ -82,7 +83,7 @@ function unweighted(fitted: Fitted, table: Table): Table {
   const [repeated, ones] = [selectRows(table, indices), new Float64Array(total).fill(1)];
   const names = [...new Set([...table.names, weight.name])];
   const replaced = new Map<string, Column>([[weight.name, ones]]);
-  const per = fitted.model.latents.find((latent) => latent.per)?.per?.name;
+  const per = clusterColumn(fitted.model);
   const labels = per === undefined ? undefined : table.column(per);
   if (per !== undefined && labels) replaced.set(per, relabelled(labels, indices));
   return { ...repeated, names, column: (name) => replaced.get(name) ?? repeated.column(name) };
@@ -150,18 +151,17 @@ function opened(fitted: Fitted, table: Table): Reopened {
   const { latents, given } = fitted.model;
   const isText = (name: string): boolean => Array.isArray(table.column(name));
   const blank = new Reopened(fitted, { ...table, column: (name) => (isText(name) ? table.column(name) : undefined) });
-  const namesOf = (nodes: readonly Node[]): string[] =>
-    walk(nodes).flatMap(({ op, value }) => (op === "column" ? [blank.rows.columns.list[value].name] : []));
+  const { columns } = blank.rows;
   const { lo, hi, parameters, origin } = responseOf(blank, "Simulation", " Or simulate from a design.");
   const ends = latents.flatMap(({ lower, upper }) => [lower, upper]);
   const ofLaws = latentLawsOf(blank).flatMap(({ nodes }) => nodes);
   const kept = [
-    ...namesOf([...parameters, ...ofLaws, ...(given ? [blank.scope.read(given, "kernel", "given")] : [])]),
+    ...columns.namesIn([...parameters, ...ofLaws, ...(given ? [blank.scope.read(given, "kernel", "given")] : [])]),
     origin,
   ];
-  const written = namesOf([lo, hi, ...ends.map((end) => blank.scope.read(end, "data", "an end"))]).filter(
-    (name) => !kept.includes(name) && !isText(name),
-  );
+  const written = columns
+    .namesIn([lo, hi, ...ends.map((end) => blank.scope.read(end, "data", "an end"))])
+    .filter((name) => !kept.includes(name) && !isText(name));
   return new Reopened(fitted, {
     ...table,
     column: (name) => (written.includes(name) ? undefined : table.column(name)),
@@ -218,9 +218,11 @@ export function fromResult(design: ResultDesign): Simulator {
     );
   const twice = [names, written].flatMap((list) => list.filter((name, k) => list.indexOf(name) < k))[0];
   const ofLaws = responses.laws.flatMap(({ nodes }) => nodes);
-  const covariates = walk([...responses.response.parameters, ...ofLaws, ...(responses.window ?? [])]).flatMap(
-    ({ op, value }) => (op === "column" ? [reopened.rows.columns.list[value].name] : []),
-  );
+  const covariates = reopened.rows.columns.namesIn([
+    ...responses.response.parameters,
+    ...ofLaws,
+    ...(responses.window ?? []),
+  ]);
   const clash = twice ?? written.find((name) => covariates.includes(name));
   if (clash !== undefined)
     throw new InputError(`The model uses ${clash} for two things, so it cannot be drawn. Simulate from a design.`);

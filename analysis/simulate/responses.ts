@@ -12,7 +12,7 @@ import { countBelow } from "../../src/numerics/sorted.ts";
 import { latentDrawer, NO_LAW } from "./draw-latents.ts";
 import { sharedDrawer } from "./draw-shared.ts";
 import { latentLawsOf, type LatentLaw } from "./latent-laws.ts";
-import { RowPoint } from "./row-point.ts";
+import { RowPoint } from "../../models/fitted/row-point.ts";
 
 interface Drawn {
   /** In the order of the model's latents. NaN in a row that lacks a covariate of their laws. */

@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { isRecord } from "../../analysis/simulate/design.ts";
 import { simulate, type SimulateOptions, type Simulation } from "../../analysis/simulate/simulate.ts";
 import { study, type StudyOptions } from "../../analysis/simulate/study.ts";
@@ -8,15 +8,10 @@ import { InputError } from "../../src/base/errors.ts";
 import { checkWritable, readText } from "../../src/node/files.ts";
 import { readTable } from "../../src/node/read-table.ts";
 import { readResult } from "../../src/node/results.ts";
+import { count, seed } from "../flags/common.ts";
 import { addDataFlags, DATA_FILE, type DataFlags } from "../flags/data.ts";
 import type { Io } from "../io.ts";
-import {
-  addCheckpointFlag,
-  addReplicateFlags,
-  type ReplicateFlags,
-  threadCount as count,
-  watchReplicates,
-} from "../flags/replicates.ts";
+import { addCheckpointFlag, addReplicateFlags, type ReplicateFlags, watchReplicates } from "../flags/replicates.ts";
 
 interface DesignFlags extends DataFlags {
   readonly fit?: string;
@@ -27,11 +22,6 @@ interface DesignFlags extends DataFlags {
 
 type Plan = Pick<StudyOptions, "analyses" | "truth"> & { readonly design: Simulation };
 type StudyFlags = DesignFlags & ReplicateFlags & { readonly replicates?: number; readonly json?: boolean };
-
-function seed(text: string): number {
-  if (!/^-?\d{1,15}$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
-  return Number(text);
-}
 
 async function readObject(path: string): Promise<object> {
   const text = await readText(path);

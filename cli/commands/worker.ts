@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { serve } from "../../src/parallel/node/serve.ts";
+import { count } from "../flags/common.ts";
 import type { Io } from "../io.ts";
-import { threadCount, URL_VARIABLE, urlFromEnvironment } from "../flags/replicates.ts";
+import { URL_VARIABLE, urlFromEnvironment } from "../flags/replicates.ts";
 
 const HELP = `
 Example:
@@ -14,7 +15,7 @@ export function addWorker(program: Command, io: Io): void {
     .command("worker")
     .description("run the replicates of commands that were given --queue")
     .option("--redis <url>", `the Redis server, as redis://HOST:PORT (default: ${URL_VARIABLE})`)
-    .option("--threads <count>", "run this many replicates at a time (default: one for each core)", threadCount)
+    .option("--threads <count>", "run this many replicates at a time (default: one for each core)", count)
     .addHelpText("after", HELP)
     .action(async ({ redis = urlFromEnvironment("--redis"), threads }: { redis?: string; threads?: number }) => {
       const stop = new AbortController();

@@ -2,7 +2,8 @@
 import type { Command } from "commander";
 import type { ReplicateOptions } from "../../src/parallel/task.ts";
 import type { Io } from "../io.ts";
-import { addReplicateFlags, type ReplicateFlags, threadCount, watchReplicates } from "./replicates.ts";
+import { count } from "./common.ts";
+import { addReplicateFlags, type ReplicateFlags, watchReplicates } from "./replicates.ts";
 
 export interface BootstrapFlags extends Pick<ReplicateFlags, "threads" | "queue"> {
   readonly replicates?: number;
@@ -10,7 +11,7 @@ export interface BootstrapFlags extends Pick<ReplicateFlags, "threads" | "queue"
 
 export function addBootstrapFlags(command: Command): Command {
   return addReplicateFlags(
-    command.option("--replicates <count>", "the number of bootstrap resamples (default: 1000)", threadCount),
+    command.option("--replicates <count>", "the number of bootstrap resamples (default: 1000)", count),
   );
 }
 

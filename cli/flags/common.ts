@@ -25,7 +25,8 @@ export function numeric(wanted: string, accepts: (value: number) => boolean): (t
 }
 
 export const positive = numeric("a number above 0", (value) => value > 0);
-const count = numeric("a whole number, 1 or more", (value) => Number.isSafeInteger(value) && value >= 1);
+export const seed = numeric("a whole number", Number.isSafeInteger);
+export const count = numeric("a whole number, 1 or more", (value) => Number.isSafeInteger(value) && value >= 1);
 export const level = numeric("a number between 0 and 1, such as 0.95", (value) => value > 0 && value < 1);
 
 /** Adds the flags of every command that solves. */
@@ -33,11 +34,7 @@ export function addRunFlags(command: Command): Command {
   return command
     .option("--solver <name>", `${SOLVERS.map(({ name }) => name).join(", ")}, or all to compare them (default: sqp)`)
     .option("--starts <count>", "run the solver from exactly this many starts (default: as many as are needed)", count)
-    .option(
-      "--seed <number>",
-      "the seed of whatever is random (default: 1)",
-      numeric("a whole number", Number.isSafeInteger),
-    )
+    .option("--seed <number>", "the seed of whatever is random (default: 1)", seed)
     .option("--trace", "show every iteration")
     .option("--tolerance <number>", "the KKT residual that counts as an optimum (default: the solver's)", positive)
     .option("--max-iterations <count>", "stop after this many iterations", count)

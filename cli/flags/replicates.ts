@@ -1,8 +1,9 @@
 /** What the commands that run replicates share: their flags, the progress bar and Ctrl-C. */
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { InputError } from "../../src/base/errors.ts";
 import type { Checkpoint, ReplicateOptions, ReplicateProgress } from "../../src/parallel/task.ts";
 import type { Io } from "../io.ts";
+import { count } from "./common.ts";
 import { ReplicateBar } from "../progress.ts";
 
 export interface ReplicateFlags {
@@ -13,11 +14,6 @@ export interface ReplicateFlags {
 
 /** The user pressed Ctrl-C. The message says how to go on. */
 export class Interrupted extends Error {}
-
-export function threadCount(text: string): number {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number, 1 or more.");
-  return Number(text);
-}
 
 /** Unlike an argument, the environment is not shown to the machine's other users, or kept in a shell's history. */
 export const URL_VARIABLE = "CENSOPT_REDIS_URL";
@@ -33,7 +29,7 @@ export function addReplicateFlags(command: Command): Command {
     .option(
       "--threads <count>",
       "the most threads for replicates, or for a very large fit (default: by the cores)",
-      threadCount,
+      count,
     )
     .option(
       "--queue [url]",

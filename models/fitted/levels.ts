@@ -1,3 +1,4 @@
+import { abridged } from "../../src/base/wording.ts";
 import { refuseBadRows } from "../../src/binding/checks/bad-rows.ts";
 import { showNumber } from "../../src/binding/checks/wording.ts";
 import { walk, type Node } from "../../src/expressions/node.ts";
@@ -25,10 +26,10 @@ export function factorsOf({ result, model }: Fitted): Design["factors"] {
 export function refuseUnseenLevels(reopened: Reopened, nodes: readonly Node[], options: CellOptions): void {
   const { fitted, rows, scope, logScale } = reopened;
   const used = new Set(walk(nodes));
-  const names = new Set([...used].flatMap(({ op, value }) => (op === "column" ? [rows.columns.list[value].name] : [])));
+  const names = new Set(rows.columns.namesIn(nodes));
   for (const { expression, levels } of factorsOf(fitted)) {
     const refuse = (row: number, level: string | number): never => {
-      const seen = levels.slice(0, 20).map(show).join(", ") + (levels.length > 20 ? ", …" : "");
+      const seen = abridged(levels.map(show));
       throw rows.error(
         row,
         `${expression} is ${show(level)}, a level that the fit never saw. Use one of ${seen}, or remove the row.`,

@@ -1,6 +1,7 @@
 /** A fitted model, bound again to the fit's own data or to new rows. Only the columns that a question needs must be there. */
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
+import { abridged } from "../../src/base/wording.ts";
 import { priorsOf } from "../../src/binding/laws.ts";
 import { pointOfLaw } from "../../src/binding/point-laws.ts";
 import type { Rows } from "../../src/binding/rows.ts";
@@ -12,6 +13,7 @@ import type { LogScale } from "../../src/expressions/log-scale.ts";
 import { isBranch, memoize, ROW, walk, type Node } from "../../src/expressions/node.ts";
 import type { Family } from "../../src/families/family.ts";
 import { baselineOf } from "../../src/families/stated.ts";
+import { clusterColumn } from "../../src/language/lookup.ts";
 import type { Model } from "../../src/language/syntax.ts";
 import { clusterRowsOf, type ClusterRows } from "./clusters/cluster-rows.ts";
 import type { Fitted } from "./fitted.ts";
@@ -119,7 +121,7 @@ export class Reopened {
 
   /** For a model that `isClustered`. The table must have their labels. */
   clusters(): ClusterRows {
-    const column = this.fitted.model.latents.find(({ per }) => per)?.per?.name ?? "";
+    const column = clusterColumn(this.fitted.model) ?? "";
     return (this.grouped ??= clusterRowsOf(this.rows.columns.table, column, this.copies));
   }
 
@@ -131,9 +133,8 @@ export class Reopened {
 
   /** The columns that the nodes use and the table lacks. */
   absent(nodes: readonly Node[]): string[] {
-    const { list, names } = this.rows.columns;
-    const used = walk(this.withStrata(nodes)).flatMap(({ op, value }) => (op === "column" ? [list[value].name] : []));
-    return [...new Set(used)].filter((name) => name !== "NA" && !isAmong(names, name));
+    const { columns } = this.rows;
+    return columns.namesIn(this.withStrata(nodes)).filter((name) => name !== "NA" && !isAmong(columns.names, name));
   }
 
   refuseAbsent(nodes: readonly Node[]): void {
@@ -143,24 +144,22 @@ export class Reopened {
     const match = nearest(splitPartName(absent[0])?.[0] ?? absent[0], names);
     throw new InputError(
       `${source} has no column ${absent.map((name) => `"${name}"`).join(" or ")}, which the model needs. ` +
-        `Add ${absent.length > 1 ? "them" : "it"}${match ? `, or rename "${match}"` : ""}. Its columns are ${names.slice(0, 20).join(", ")}${names.length > 20 ? ", …" : ""}.`,
+        `Add ${absent.length > 1 ? "them" : "it"}${match ? `, or rename "${match}"` : ""}. Its columns are ${abridged(names)}.`,
     );
   }
 
   /** 1 in each row that lacks a value which the nodes need. A branch that the row does not take needs nothing. */
   incomplete(nodes: readonly Node[]): Float64Array {
     const { graph, rows } = this;
-    const either = (a: Node, b: Node): Node =>
-      a === graph.zero || a === b ? b : b === graph.zero ? a : graph.apply("max", a, b);
     const lacks = memoize<Node>((node, self) => {
       if (node.op === "isMissing") return graph.zero;
       if (node.op === "column")
         return rows.columns.list[node.value].hasMissing ? graph.apply("isMissing", node) : graph.zero;
       const [test, yes, no] = node.args;
-      if (isBranch(node) && test.uses === ROW) return either(self(test), graph.select(test, self(yes), self(no)));
-      return node.args.map(self).reduce(either, graph.zero);
+      if (isBranch(node) && test.uses === ROW) return graph.any([self(test), graph.select(test, self(yes), self(no))]);
+      return graph.any(node.args.map(self));
     });
-    return rows.compute(this.withStrata(nodes).map(lacks).reduce(either, graph.zero));
+    return rows.compute(graph.any(this.withStrata(nodes).map(lacks)));
   }
 
   /** Each row's weight, if the model has weights and the table has their columns. */

@@ -1,4 +1,5 @@
 import { InputError } from "../../src/base/errors.ts";
+import { familyCall } from "../../src/binding/regression-form.ts";
 import type { TableScope } from "../../src/binding/scope.ts";
 import { isBranch, THETA, walk, type Node } from "../../src/expressions/node.ts";
 import type { Family } from "../../src/families/family.ts";
@@ -33,10 +34,10 @@ export function responseOf(
   wanted: string,
   remedy = "",
 ): Response {
-  const call = kernel.op === "exp" && kernel.args[0].op === "log" ? kernel.args[0].args[0] : kernel;
+  const call = familyCall({ kernel });
   const refusal = (reason: string): InputError =>
     new InputError(`${wanted} needs the law of the response, but ${reason}${remedy}`);
-  if (call.op !== "family") {
+  if (!call) {
     throw refusal(
       "the model's likelihood is not one call to a family, such as weibull(lo, hi, eta, sigma). Write it as one, with a family of your own if need be.",
     );

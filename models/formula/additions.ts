@@ -1,6 +1,7 @@
 /** Constraints and reports that are given as options, as statements of model text. */
 import { InputError } from "../../src/base/errors.ts";
 import { nearest } from "../../src/base/suggest.ts";
+import { abridged } from "../../src/base/wording.ts";
 import { parseConstraints, parseExpression } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { print, quoteName } from "../../src/language/print.ts";
@@ -51,9 +52,8 @@ export function additionalStatements(
     );
     if (name === undefined) return;
     const match = nearest(name, labels);
-    const listed = labels.slice(0, MOST_LISTED).join(", ") + (labels.length > MOST_LISTED ? ", …" : "");
     throw new InputError(
-      `${source}: "${name}" is not a coefficient. ${match ? `Did you mean "${match}"?` : `They are ${listed}.`}`,
+      `${source}: "${name}" is not a coefficient. ${match ? `Did you mean "${match}"?` : `They are ${abridged(labels, MOST_LISTED)}.`}`,
     );
   };
   const read = (text: string, source: string): Expression => {

@@ -11,6 +11,7 @@ import type { Table } from "../../src/data/table.ts";
 import { doubtOf } from "../../src/data/text-column.ts";
 import type { Family } from "../../src/families/family.ts";
 import { withBuiltIn } from "../../src/families/registry.ts";
+import { definitionOf } from "../../src/language/lookup.ts";
 import { parseModel } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { print } from "../../src/language/print.ts";
@@ -30,7 +31,7 @@ const linesOf = (text: string): number => text.split(/\r\n?|\n/).length;
 /** In the rows that count, and in the order that a factor would have them. */
 function levelsIn(frame: ModelFrame, model: Model, name: string, at: Place): Level[] {
   const expression: Expression = { kind: "name", name, at };
-  const definition = model.definitions.find((each) => each.name === name && !each.formals);
+  const definition = definitionOf(model, name);
   if (definition ? definition.body.kind === "number" : !frame.isColumn(name)) {
     const match = !definition && nearest(name, frame.table.names);
     const remedy = match ? `Did you mean "${match}"?` : `For a range, write "1:${name}".`;

@@ -1,4 +1,5 @@
 /** Writes the statements that define one `linear(~ …)` of a model's text, as a formula's predictor is written. */
+import { definitionOf } from "../../src/language/lookup.ts";
 import { errorAt } from "../../src/language/place.ts";
 import type { Expression, LevelsDeclaration, LinearCall, Model } from "../../src/language/syntax.ts";
 import { childrenOf, expressionsOf, namesIn } from "../../src/language/tree.ts";
@@ -51,7 +52,7 @@ function refuseNonData(model: Model, call: LinearCall, inputs: readonly Expressi
         call.at,
         `linear() takes columns and latents, but it uses "${name}", which the model declares. Write its term outside, or rename it.`,
       );
-    const definition = model.definitions.find((each) => each.name === name && !each.formals);
+    const definition = definitionOf(model, name);
     for (const inner of definition ? namesIn(definition.body) : []) reached.add(inner);
   }
 }
@@ -73,9 +74,7 @@ export function writeLinear(frame: ModelFrame, model: Model, call: LinearCall): 
       `${selected.typed} selects its knots by fitting, which linear() cannot. Give df or knots.`,
     );
   const needed = neededBy(frame, terms).map(({ expression }) => expression);
-  const defined = namesIn(...needed).flatMap((name) =>
-    model.definitions.filter((each) => each.name === name && !each.formals),
-  );
+  const defined = namesIn(...needed).flatMap((name) => definitionOf(model, name) ?? []);
   for (const test of frame.gapsIn([...needed, ...defined.map(({ body }) => body)])) frame.drop(test);
   if (frame.rows.count === 0) throw errorAt(call.at, "no row has all the values that this formula needs.");
   for (const expression of needed) refuseUndefinedTests(frame, expression);

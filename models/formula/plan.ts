@@ -1,5 +1,6 @@
 /** Meets a formula with the data: which rows are kept, the response's ends, and the columns of each predictor. */
 import type { Table } from "../../src/data/table.ts";
+import { isDiscrete } from "../../src/families/family.ts";
 import { errorAt } from "../../src/language/place.ts";
 import { print } from "../../src/language/print.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
@@ -143,14 +144,13 @@ export function planOf(table: Table, request: Request, options: FormulaOptions, 
   for (const part of [...needed.map(({ expression }) => expression), written.lower, written.upper])
     refuseUndefinedTests(frame, part);
 
-  const isDiscrete = family.support === "count" || family.support === "binary";
   const open = {
     response: latents.length > 0 ? unboundedWhereAbsent(written) : written,
     window: windowOf(frame, request.truncate, written.entry),
   };
-  const window = open.window && isDiscrete ? closed(frame, open.window, false) : open.window;
-  const whole = isDiscrete ? closed(frame, open.response, true) : open.response;
-  const response = window ? withinWindow(frame, whole, window, isDiscrete) : whole;
+  const window = open.window && isDiscrete(family) ? closed(frame, open.window, false) : open.window;
+  const whole = isDiscrete(family) ? closed(frame, open.response, true) : open.response;
+  const response = window ? withinWindow(frame, whole, window, isDiscrete(family)) : whole;
 
   const [ofLocation, ...ofVaried] = expanded.map((terms, k) =>
     independent(frame, predictorOf(frame, terms, counts), k === 0 ? "formula" : request.varied[k - 1].source),

@@ -11,8 +11,8 @@ import type { Expression, ParameterDeclaration } from "../../src/language/syntax
 import { isPlainName } from "../../src/language/tokens.ts";
 import { dot } from "../../src/numerics/vector.ts";
 import { binary, call, chain, named, number } from "./grammar/expression.ts";
-import { valueOf, type EffectBlock, type RandomPlan } from "./grammar/random-terms.ts";
-import type { DesignColumn } from "./design/variables.ts";
+import type { EffectBlock, RandomPlan } from "./grammar/random-terms.ts";
+import { productOf, type DesignColumn } from "./design/variables.ts";
 import type { Writer } from "./writer.ts";
 
 /** The same likelihood, with other parameters in the places of the correlated effects' own, which begin at `first`. */
@@ -121,7 +121,7 @@ function writeBlock(writer: Writer, group: string, block: EffectBlock, isPilot: 
     const terms = whitening.flatMap((row, j) => {
       const column = chain(
         "+",
-        row.map((multiple, m) => times(number(multiple), valueOf(columns[m]))),
+        row.map((multiple, m) => times(number(multiple), productOf(columns[m]))),
       );
       return row.map((_, i) => times(parameters[placeInFactor(size, j, i)], times(w[i], column)));
     });

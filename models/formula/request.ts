@@ -1,10 +1,11 @@
 /** The options of a formula fit, parsed and checked against one another. Nothing here looks at the data. */
 import { InputError } from "../../src/base/errors.ts";
 import { listed } from "../../src/base/wording.ts";
-import type { Family } from "../../src/families/family.ts";
+import { isDiscrete, type Family } from "../../src/families/family.ts";
 import { parametersOf, withBuiltIn } from "../../src/families/registry.ts";
 import { parseInterval, parseSupport } from "../../src/language/parse.ts";
 import { errorAt } from "../../src/language/place.ts";
+import { isWithinBounds } from "../../src/language/start.ts";
 import type { IntervalExpression, LatentDeclaration } from "../../src/language/syntax.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import type { Additions } from "./additions.ts";
@@ -83,8 +84,8 @@ function fixedOf({ fix = {}, scale }: FormulaOptions, family: Family): Request["
       );
     }
     if (name === "sigma" && scale !== undefined) throw new InputError(`Both "fix" and "scale" set sigma. Keep one.`);
+    if (isWithinBounds(parameter, value)) continue;
     const { lower, upper, strictLower, strictUpper } = parameter;
-    if ((strictLower ? value > lower : value >= lower) && (strictUpper ? value < upper : value <= upper)) continue;
     const bounds = [
       ...(lower > -Infinity ? [`${strictLower ? "above" : "at least"} ${lower}`] : []),
       ...(upper < Infinity ? [`${strictUpper ? "below" : "at most"} ${upper}`] : []),
@@ -111,7 +112,7 @@ export function requestOf(options: FormulaOptions, ownFamilies: readonly Family[
     Object.entries(options.intervals ?? {}).map(([name, text]) => [name, parseInterval(text, `interval ${name}`)]),
   );
   const supports = new Map(Object.entries(options.support ?? {}));
-  if (isCbind(left) && (family.support === "count" || family.support === "binary"))
+  if (isCbind(left) && isDiscrete(family))
     throw errorAt(
       left.at,
       `cbind() gives the two ends of a continuous response. For successes and failures, give each a row, and their counts to --weights. For a count between two ends, declare it, as in --interval 'y=[lo,hi]'.`,

@@ -1,5 +1,6 @@
 /** Writes the model text of a formula. That text is the whole model: fitting it gives the same result. */
 import { InputError } from "../../src/base/errors.ts";
+import { oneLine } from "../../src/base/wording.ts";
 import type { Table } from "../../src/data/table.ts";
 import type { Family } from "../../src/families/family.ts";
 import { BUILT_IN, parametersOf } from "../../src/families/registry.ts";
@@ -40,7 +41,6 @@ export interface WrittenFormula extends Written {
   without(terms: readonly PredictorTerm[]): Written | undefined;
 }
 
-const oneLine = (text: string): string => text.trim().replace(/\s+/g, " ");
 const labelsOf = (predictor: Predictor | undefined, prefix = ""): string[] =>
   predictor?.terms.flatMap(({ columns }) => columns.map(({ label }) => prefix + label)) ?? [];
 

@@ -1,12 +1,11 @@
 /** The estimate of two variables' joint distribution. */
 import { InputError } from "../../src/base/errors.ts";
 import type { Clock } from "../../src/driver/clock.ts";
-import { gather } from "../../src/numerics/vector.ts";
 import type { NpmleResult } from "../../src/result/result.ts";
 import { jointLikelihood } from "./joint/estimate.ts";
 import { type EstimateOptions, maximise, uninformativeWarning } from "./maximise.ts";
 import { massRanges, unrangedWarning } from "./ranges.ts";
-import { type NpmleSample, type Side, subjectOf } from "./sample.ts";
+import { sideAt, subjectOf, type NpmleSample } from "./sample.ts";
 
 export async function bivariate(
   sample: NpmleSample,
@@ -24,11 +23,7 @@ export async function bivariate(
     );
   }
   const { weights, totalWeight } = sample.rows.select(kept);
-  const [x, y] = sample.sides.map((side): Side => ({
-    ...side,
-    lower: gather(side.lower, kept),
-    upper: gather(side.upper, kept),
-  }));
+  const [x, y] = sample.sides.map((side) => sideAt(side, kept));
   const likelihood = jointLikelihood([x, y], weights, clock);
   const { smooth, start } = likelihood;
   const { masses, isOptimal, outcome } = await maximise(

@@ -8,7 +8,6 @@
 import { InputError } from "../../src/base/errors.ts";
 import { clustersOf, type Grouping } from "../../src/binding/clusters.ts";
 import { DEFAULT_SEED } from "../../src/numerics/random.ts";
-import { gather } from "../../src/numerics/vector.ts";
 import { type PlainTable, unpack } from "../../src/parallel/plain-table.ts";
 import { runReplicates } from "../../src/parallel/run.ts";
 import type { Replicate, TaskKind } from "../../src/parallel/task.ts";
@@ -19,7 +18,7 @@ import { type BootstrapOptions, DEFAULT_REPLICATES, runningOf, solvingOf } from 
 import { type Resample, Resampler } from "../bootstrap/resample.ts";
 import { clusterWarnings, tally, type Tally } from "../bootstrap/tally.ts";
 import type { SolverChoice } from "../search/outcome.ts";
-import { readSamples, type NpmleSample, type SampleOptions, type Side } from "./sample.ts";
+import { readSamples, sideAt, type NpmleSample, type SampleOptions, type Side } from "./sample.ts";
 import { isLeftCensored, isRightCensored } from "./start.ts";
 import { turnbull, type Turnbull } from "./turnbull.ts";
 import { maximumOf } from "./univariate.ts";
@@ -55,11 +54,7 @@ const THINNED = `There are more than ${MOST_BANDED} masses, so only some steps, 
 const NOT_IDENTIFIED = { failure: "not identified" };
 
 function resampled({ rows, sides, window }: NpmleSample, { chosen, weights }: Resample): NpmleSample {
-  const part = (side: Side): Side => ({
-    ...side,
-    lower: gather(side.lower, chosen),
-    upper: gather(side.upper, chosen),
-  });
+  const part = (side: Side): Side => sideAt(side, chosen);
   return { rows: rows.select(chosen, weights), sides: sides.map(part), window: window && part(window) };
 }
 

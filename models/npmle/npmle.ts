@@ -1,6 +1,15 @@
 import { InputError } from "../../src/base/errors.ts";
-import { checkOptions, LEVEL, type Rule, RUN_RULES, TEXT, TEXT_BY_NAME, YES_OR_NO } from "../../src/base/options.ts";
-import { counted } from "../../src/base/wording.ts";
+import {
+  checkOptions,
+  either,
+  LEVEL,
+  RUN_RULES,
+  TEXT,
+  TEXT_BY_NAME,
+  YES_OR_NO,
+  type Rule,
+} from "../../src/base/options.ts";
+import { counted, oneLine } from "../../src/base/wording.ts";
 import { toTable, type Data } from "../../src/data/from.ts";
 import { CODE_RULES, type ValueCodes } from "../../src/data/value-codes.ts";
 import { type Clock, startClock } from "../../src/driver/clock.ts";
@@ -30,7 +39,7 @@ const RULES = {
   truncate: TEXT,
   ranges: YES_OR_NO,
   level: LEVEL,
-  ci: [(value) => value === "wald" || value === "bootstrap", `"wald" or "bootstrap"`],
+  ci: either("wald", "bootstrap"),
   cluster: TEXT,
   ...CODE_RULES,
   ...BOOTSTRAP_RULES,
@@ -112,7 +121,7 @@ export async function npmle(data: Data, options: NpmleOptions): Promise<NpmleRes
   const result = by === undefined ? groups[0][1] : together(by, groups, began);
   return deliver({
     ...result,
-    ...(options.formula !== undefined && { formula: options.formula.trim().replace(/\s+/g, " ") }),
+    ...(options.formula !== undefined && { formula: oneLine(options.formula) }),
     ...(subset && { subset }),
     ...tested,
     seconds: (performance.now() - began) / 1000,

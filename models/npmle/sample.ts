@@ -8,7 +8,7 @@ import { TableScope } from "../../src/binding/scope.ts";
 import { isLogicalColumn, type Table } from "../../src/data/table.ts";
 import { parseInterval } from "../../src/language/parse.ts";
 import type { Expression, IntervalExpression } from "../../src/language/syntax.ts";
-import { indicesBelow } from "../../src/numerics/vector.ts";
+import { gather, indicesBelow } from "../../src/numerics/vector.ts";
 import type { Subset } from "../../src/result/result.ts";
 import { choose, number } from "../formula/grammar/expression.ts";
 import { ModelFrame } from "../formula/design/model-frame.ts";
@@ -36,6 +36,12 @@ export interface Side {
   readonly openLower: boolean;
   readonly openUpper: boolean;
 }
+
+export const sideAt = (side: Side, rows: Int32Array): Side => ({
+  ...side,
+  lower: gather(side.lower, rows),
+  upper: gather(side.upper, rows),
+});
 
 export interface NpmleSample {
   readonly group?: Group;

@@ -1,13 +1,11 @@
 import { listRows, showNumber } from "../../src/binding/checks/wording.ts";
-import { THETA, walk, type Node } from "../../src/expressions/node.ts";
+import { rowLeaves, THETA, type Node } from "../../src/expressions/node.ts";
 import { parseExpression } from "../../src/language/parse.ts";
 import { print } from "../../src/language/print.ts";
 import { namesIn } from "../../src/language/tree.ts";
 import type { SplineBasis } from "../../src/result/result.ts";
 import { Cells, type CellOptions } from "../fitted/cells.ts";
 import type { Reopened } from "../fitted/reopen.ts";
-
-const inputsOf = (nodes: readonly Node[]): Node[] => walk(nodes).filter(({ op }) => op === "column" || op === "latent");
 
 /** A formula's smooth terms, or the bases that a model's text defines, as `linear()` does. */
 function splinesOf({
@@ -28,10 +26,10 @@ function splinesOf({
 /** A warning for each smooth term in `nodes` that some row takes beyond its boundary knots. */
 export function outsideKnots(reopened: Reopened, nodes: readonly Node[], options: CellOptions): string[] {
   const { rows, scope, logScale } = reopened;
-  const used = new Set(inputsOf(nodes));
+  const used = new Set(rowLeaves(nodes));
   return splinesOf(reopened).flatMap(({ name, expression, boundary: [from, to] }) => {
     const node = scope.read(parseExpression(expression, name), "kernel", "a smooth term");
-    if (!inputsOf([node]).every((leaf) => used.has(leaf))) return [];
+    if (!rowLeaves([node]).every((leaf) => used.has(leaf))) return [];
     const cells = new Cells(reopened, [logScale.plain(node)], options);
     const outside = Array.from({ length: rows.count }, (_, row) => row).filter((row) =>
       cells.of(row).some(({ values: [x] }) => x < from || x > to),

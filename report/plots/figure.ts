@@ -106,7 +106,7 @@ export function padded(values: Iterable<number | null>, share = 0.05): [number, 
   return [least - margin, most + margin];
 }
 
-export function paddedInLog(values: readonly (number | null)[], share = 0.05): [number, number] {
+export function paddedInLog(values: readonly (number | null)[], share?: number): [number, number] {
   const [least, most] = padded(
     values.map((value) => Math.log(value ?? NaN)),
     share,

@@ -1,7 +1,7 @@
 import type { Diagnosis } from "../../analysis/diagnose/diagnosis.ts";
 import type { ResidualType } from "../../analysis/residuals/residuals.ts";
 import { InputError } from "../../src/base/errors.ts";
-import { checkOptions, DATA, type Rule, SEED, TEXT } from "../../src/base/options.ts";
+import { checkOptions, DATA, either, SEED, TEXT, type Rule } from "../../src/base/options.ts";
 import type { Data } from "../../src/data/from.ts";
 import type { Result } from "../../src/result/result.ts";
 import { checkResult } from "../../src/result/saved.ts";
@@ -76,7 +76,7 @@ const RULES = {
   name: TEXT,
   type: TEXT,
   seed: SEED,
-  format: [(value) => value === "svg" || value === "element", `"svg" or "element"`],
+  format: either("svg", "element"),
 } satisfies Record<string, Rule>;
 
 export const seedOf = (result: Result): number | undefined => (result as Partial<Diagnosis>).residuals?.seed;

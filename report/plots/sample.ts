@@ -5,7 +5,7 @@ import { type Response, responseOf } from "../../models/fitted/response.ts";
 import { npmle } from "../../models/npmle/npmle.ts";
 import { type Columns, tableFor } from "../../src/data/from.ts";
 import type { Table } from "../../src/data/table.ts";
-import { type Node, walk } from "../../src/expressions/node.ts";
+import { walk } from "../../src/expressions/node.ts";
 import { type Law, lawOf } from "../../src/families/law.ts";
 import { FitError, type FitResult, type NpmleResult } from "../../src/result/result.ts";
 import { plain } from "../numbers.ts";
@@ -66,11 +66,10 @@ export function sampleOf(kind: string, { result, data }: Source): Sample {
   const skip = reopened.leftOut([lo, hi, ...given]);
   const rows = [...skip.keys()].filter((row) => skip[row] === 0);
   if (rows.length === 0) throw refusal(kind, "no row of the data has a response and all the covariates.");
-  const columnsIn = (nodes: readonly Node[]): string[] =>
-    walk(nodes).flatMap(({ op, value }) => (op === "column" ? [reopened.rows.columns.list[value].name] : []));
+  const { columns } = reopened.rows;
   const upper = reopened.rows.compute(hi).map((end) => (Number.isNaN(end) ? Infinity : end));
   const least = rows.every((row) => upper[row] > law.least) ? law.least : -Infinity;
-  const ends = [...new Set(columnsIn([lo]).filter((name) => columnsIn([hi]).includes(name)))];
+  const ends = columns.namesIn([lo]).filter((name) => columns.namesIn([hi]).includes(name));
   const quantity = law.support === "positive" ? "Time" : "Response";
   const named = ends.length === 1 && lo.op === "column" ? ends[0] : quantity;
   return {
@@ -82,7 +81,7 @@ export function sampleOf(kind: string, { result, data }: Source): Sample {
     law,
     hasBaseline: strata !== undefined,
     hasLatent: walk(parameters).some(({ op, value }) => op === "latent" && !reopened.fitted.model.latents[value].per),
-    covariates: [...new Set(columnsIn(given))].filter((name) => name !== "NA"),
+    covariates: columns.namesIn(given).filter((name) => name !== "NA"),
     rows,
     lower: reopened.rows.compute(lo).map((end) => (end > least ? end : least)),
     upper,

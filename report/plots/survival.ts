@@ -7,7 +7,6 @@ import { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
 import { type Columns, type Data, tableFor } from "../../src/data/from.ts";
 import type { Table } from "../../src/data/table.ts";
-import { walk } from "../../src/expressions/node.ts";
 import { Law } from "../../src/families/law.ts";
 import type { FitResult } from "../../src/result/result.ts";
 import { percent, plain } from "../numbers.ts";
@@ -102,13 +101,8 @@ function survivalFigure(result: FitResult, data: Data): Figure {
   const reopened = new Reopened(readFitted(result, "A survival plot"), table);
   const { family, origin } = responseOf(reopened, "A survival plot");
   const strata = reopened.strataOf(family);
-  const ofStrata = walk(strata ? [strata.node] : []).filter(({ op }) => op === "column");
-  const names = [
-    ...new Set([
-      ...covariateNames(result, data),
-      ...ofStrata.map(({ value }) => reopened.rows.columns.list[value].name),
-    ]),
-  ];
+  const ofStrata = reopened.rows.columns.namesIn(strata ? [strata.node] : []);
+  const names = [...new Set([...covariateNames(result, data), ...ofStrata])];
   const isChosen = table.rows > MOST_CURVES;
   const chosen = isChosen ? typicalRows(result, table, reopened.weights()) : [...Array(table.rows).keys()];
   const labelled = chosen.map((row) => [labelOf(table, row, names), row] as const);

@@ -1,4 +1,5 @@
 /** Large data is thinned so that a plot stays small. What a reader looks for, the extremes, always stays. */
+import { withCommas } from "../../src/base/wording.ts";
 import { counted } from "../numbers.ts";
 import { extent, type PlotPoint } from "./figure.ts";
 
@@ -38,4 +39,4 @@ export function thinned(points: readonly PlotPoint[], most = MOST_POINTS): numbe
 }
 
 export const thinningNote = (shown: number, all: number): string[] =>
-  shown < all ? [`Thinned to ${counted(shown, "point")} of ${all.toLocaleString("en-US")}, keeping the extremes.`] : [];
+  shown < all ? [`Thinned to ${counted(shown, "point")} of ${withCommas(all)}, keeping the extremes.`] : [];

@@ -1,7 +1,7 @@
 /** What a summary says of a bootstrap: how it was run, and each latent's band. */
 import type { FitResult, Step } from "../../src/result/result.ts";
 import { probability } from "./distribution.ts";
-import { paragraph, table } from "../layout.ts";
+import { indented, paragraph, table } from "../layout.ts";
 import { percent, plain } from "../numbers.ts";
 
 const MOST_LISTED = 12;
@@ -36,7 +36,7 @@ function bandLines(name: string, steps: readonly Step[], level: number): string[
       cells: shown.map((step) => probability(step[key])),
     })),
   ]);
-  return [`Pointwise percentile band for ${name}`, ...lines.map((line) => `  ${line}`)];
+  return [`Pointwise percentile band for ${name}`, ...indented(lines)];
 }
 
 export function bandSections({ distribution = {}, level }: FitResult): string[][] {

@@ -1,7 +1,7 @@
 /** A fit's clusters in a summary: how many there are, how large, and how their effects are spread. */
 import { withCommas } from "../../src/base/wording.ts";
 import type { ClusterEffect, FitResult } from "../../src/result/result.ts";
-import { paragraph, table, type TextColumn } from "../layout.ts";
+import { indented, paragraph, table, type TextColumn } from "../layout.ts";
 import { counted, plain } from "../numbers.ts";
 
 const ascending = (values: readonly (number | null)[]): Float64Array =>
@@ -44,10 +44,5 @@ export function effectSections(result: FitResult): string[][] {
     ...Object.entries(PLACES).map(([heading, p]) => column(heading, means, p)),
     column("Median SD", sds, 0.5),
   ]);
-  return [
-    [
-      ...paragraph(`Posterior means of the clusters of ${result.clusters?.column}`),
-      ...lines.map((line) => `  ${line}`),
-    ],
-  ];
+  return [[...paragraph(`Posterior means of the clusters of ${result.clusters?.column}`), ...indented(lines)]];
 }

@@ -3,7 +3,7 @@ import { ownField } from "../../src/base/own.ts";
 import { atRiskAt } from "../../src/result/at-risk.ts";
 import type { NpmleResult } from "../../src/result/result.ts";
 import { place, probability } from "./distribution.ts";
-import { table, type TextColumn } from "../layout.ts";
+import { indented, table, type TextColumn } from "../layout.ts";
 import { percent, plain } from "../numbers.ts";
 
 export interface Curve {
@@ -15,7 +15,6 @@ export interface Curve {
 const MOST_TIMES = 8;
 
 const variableOf = ({ latents }: NpmleResult): string => Object.keys(latents)[0];
-const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 const labelColumn = (by: string | undefined, cells: readonly string[]): TextColumn[] =>
   by === undefined ? [] : [{ heading: by, align: "left", cells }];
 

@@ -1,6 +1,6 @@
 /** A latent's estimated distribution: each mass where they are few, and quantiles where they are many. */
 import type { Mass, Span } from "../../src/result/result.ts";
-import { table } from "../layout.ts";
+import { indented, table } from "../layout.ts";
 import { counted, fixed, percent, plain } from "../numbers.ts";
 
 const MOST_LISTED = 10;
@@ -21,14 +21,16 @@ export function distribution(name: string, masses: readonly Mass[], hasErrors = 
 
 function massTable(name: string, masses: readonly Mass[], cumulative: readonly number[], hasErrors: boolean): string[] {
   const points = masses.every(({ lower, upper }) => lower !== null && lower === upper);
-  return table([
-    { heading: name, align: points ? "point" : "right", cells: masses.map(place) },
-    { heading: "Mass", align: "point", cells: masses.map(({ mass }) => probability(mass)) },
-    ...(hasErrors
-      ? [{ heading: "Std. error", align: "point" as const, cells: masses.map(({ se }) => probability(se)) }]
-      : []),
-    { heading: "Cumulative", align: "point", cells: cumulative.map(probability) },
-  ]).map((line) => `  ${line}`);
+  return indented(
+    table([
+      { heading: name, align: points ? "point" : "right", cells: masses.map(place) },
+      { heading: "Mass", align: "point", cells: masses.map(({ mass }) => probability(mass)) },
+      ...(hasErrors
+        ? [{ heading: "Std. error", align: "point" as const, cells: masses.map(({ se }) => probability(se)) }]
+        : []),
+      { heading: "Cumulative", align: "point", cells: cumulative.map(probability) },
+    ]),
+  );
 }
 
 /** The p-quantile is the first point at which the distribution function reaches p. */
@@ -37,7 +39,7 @@ function quantileTable(name: string, masses: readonly Mass[], cumulative: readon
     const at = cumulative.findIndex((sum) => sum >= p - ROUNDING);
     return { heading: percent(p), align: "right" as const, cells: [place(masses[at])] };
   });
-  return table([{ heading: "Quantile", align: "left", cells: [name] }, ...quantiles]).map((line) => `  ${line}`);
+  return indented(table([{ heading: "Quantile", align: "left", cells: [name] }, ...quantiles]));
 }
 
 export function place({ lower, upper, ends }: Span): string {

@@ -1,7 +1,7 @@
 /** A bivariate estimate: its masses on their rectangles, and the distribution function of each marginal. */
 import type { JointMass, NpmleMass, NpmleResult } from "../../src/result/result.ts";
 import { place, probability } from "./distribution.ts";
-import { table, type TextColumn } from "../layout.ts";
+import { indented, table, type TextColumn } from "../layout.ts";
 import { counted } from "../numbers.ts";
 
 const MOST_LISTED = 40;
@@ -14,10 +14,7 @@ const shares = (heading: string, values: readonly (number | undefined)[]): TextC
   cells: values.map((value) => probability(value ?? null)),
 });
 
-const section = (heading: string, columns: TextColumn[]): string[] => [
-  heading,
-  ...table(columns).map((line) => `  ${line}`),
-];
+const section = (heading: string, columns: TextColumn[]): string[] => [heading, ...indented(table(columns))];
 
 function jointTable(joint: readonly JointMass[], names: readonly string[]): string[] {
   const largest = new Set(joint.toSorted((a, b) => b.mass - a.mass).slice(0, SHOWN));

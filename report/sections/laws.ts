@@ -3,7 +3,7 @@ import { ownField } from "../../src/base/own.ts";
 import { listed } from "../../src/base/wording.ts";
 import type { FitResult, LatentLaw } from "../../src/result/result.ts";
 import { distribution } from "./distribution.ts";
-import { paragraph, table } from "../layout.ts";
+import { indented, paragraph, table } from "../layout.ts";
 import { percent, plain } from "../numbers.ts";
 
 /** Those with masses, and then the others. */
@@ -39,7 +39,7 @@ function latentSection(result: FitResult, name: string): string[] {
     cells: [plain(at, law.approximate ? 3 : 5)],
   }));
   const lines = table([{ heading: "Quantile", align: "left", cells: [name] }, ...columns]);
-  return [...heading, ...lines.map((line) => `  ${line}`)];
+  return [...heading, ...indented(lines)];
 }
 
 export const latentSections = (result: FitResult): string[][] =>

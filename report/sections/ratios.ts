@@ -10,7 +10,8 @@ export interface Ratios {
   readonly notes: readonly string[];
 }
 
-const RATIO = /^((time|hazard|odds|rate)Ratio)\((.+)\)$/s;
+/** It captures the kind, the word before "Ratio", and the slope. */
+export const RATIO = /^((time|hazard|odds|rate)Ratio)\((.+)\)$/s;
 
 /** The variables of a term: its parts between the colons that stand outside brackets and quotes. */
 function partsOf(term: string): string[] {

@@ -1,5 +1,5 @@
 import type { FitResult, Smooth, SplineBasis } from "../../src/result/result.ts";
-import { paragraph, table } from "../layout.ts";
+import { indented, paragraph, table } from "../layout.ts";
 import { percent, plain, rowFormat } from "../numbers.ts";
 
 const SHOWN = 6;
@@ -28,7 +28,7 @@ function curveLines({ name, variable, points }: Smooth, level: number): string[]
       cells: shown.map((point) => rowFormat(point)(point[key])),
     })),
   ]);
-  return [`Curve of ${name}, less its mean over the rows`, ...lines.map((line) => `  ${line}`)];
+  return [`Curve of ${name}, less its mean over the rows`, ...indented(lines)];
 }
 
 /** The knots, then a few points of each curve. */

@@ -1,6 +1,6 @@
 /** Chi-square tests: of a fit's terms, and between the groups of a nonparametric estimate. */
 import type { FitResult, NpmleResult, Test } from "../../src/result/result.ts";
-import { paragraph, table } from "../layout.ts";
+import { indented, paragraph, table } from "../layout.ts";
 import { fixed, pValue } from "../numbers.ts";
 
 function outcome({ statistic, df, p }: Test): string {
@@ -24,7 +24,7 @@ export function anovaLines({ anova = {} }: FitResult): string[] {
     { heading: "df", align: "right", cells: tests.map(({ df }) => String(df)) },
     { heading: "p-value", align: "right", cells: tests.map(({ p }) => pValue(p)) },
   ]);
-  return ["Likelihood-ratio tests, each against the model without that term", ...lines.map((line) => `  ${line}`)];
+  return ["Likelihood-ratio tests, each against the model without that term", ...indented(lines)];
 }
 
 export function logRankLines({ test, untested }: NpmleResult): string[] {

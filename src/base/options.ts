@@ -37,6 +37,7 @@ export const between = (least: number, most: number): Rule => [
   `a whole number from ${least} to ${withCommas(most)}`,
 ];
 export const SEED: Rule = [Number.isSafeInteger, "a whole number"];
+export const either = (a: string, b: string): Rule => [(value) => value === a || value === b, `"${a}" or "${b}"`];
 export const YES_OR_NO: Rule = [(value) => typeof value === "boolean", "true or false"];
 
 export const RUN_RULES = {

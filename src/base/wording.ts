@@ -13,3 +13,10 @@ export function listed(items: readonly string[]): string {
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** The first few, and "…" for any more. */
+export function abridged(items: readonly (string | number)[], most = 20, joint = ", "): string {
+  return (items.length > most ? [...items.slice(0, most), "…"] : items).join(joint);
+}
+
+export const oneLine = (text: string): string => text.trim().replace(/\s+/g, " ");

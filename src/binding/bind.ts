@@ -4,6 +4,7 @@ import { Graph } from "../expressions/graph.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
 import { FIRST_LATENT, type Node } from "../expressions/node.ts";
 import type { Family } from "../families/family.ts";
+import { clusterColumn } from "../language/lookup.ts";
 import type { Model } from "../language/syntax.ts";
 import { refuseBadRows } from "./checks/bad-rows.ts";
 import { neverZeroWarnings } from "./checks/conditions.ts";
@@ -88,7 +89,7 @@ function bindLatent(
 }
 
 function unitsOf({ latents }: Model, rows: Rows): Pick<Sample, "rows" | "clusters"> {
-  const name = latents.find(({ per }) => per)?.per?.name;
+  const name = clusterColumn({ latents });
   if (name === undefined) return { rows };
   const shared = latents.reduce((bits, { per }, index) => (per ? bits | (FIRST_LATENT << index) : bits), 0);
   const units = inClusters(rows, name, shared);

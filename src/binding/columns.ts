@@ -8,7 +8,7 @@ import type { Graph } from "../expressions/graph.ts";
 import type { Indexing } from "../expressions/indexes.ts";
 import { MANY_LEVELS } from "../expressions/indicators.ts";
 import type { Surroundings } from "../expressions/lower.ts";
-import { isBranch, memoize, ROW, type Node } from "../expressions/node.ts";
+import { isBranch, memoize, ROW, walk, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
 import { rangeOfValues } from "../expressions/range.ts";
 import type { Text } from "../expressions/text.ts";
@@ -108,6 +108,11 @@ export class Columns implements NonNullable<Surroundings["data"]> {
     return leaf.op === "column" && !this.list[leaf.value].isTest ? this.list[leaf.value].name : undefined;
   }
 
+  /** The names of the columns that the nodes use, each once. */
+  namesIn(nodes: readonly Node[]): string[] {
+    return [...new Set(walk(nodes).flatMap(({ op, value }) => (op === "column" ? [this.list[value].name] : [])))];
+  }
+
   positions(name: string, levels: readonly Level[]): Node {
     const cells: ArrayLike<Level | null> = this.table.column(name) ?? [];
     return this.leaf([name, "levels", ...levels.map(String)], true, () =>
@@ -152,8 +157,7 @@ export class Columns implements NonNullable<Surroundings["data"]> {
     }
     if (isBranch(node)) return graph.select(node.args[0], missing(node.args[1]), missing(node.args[2]));
     if (isComparison(node.op) || node.op === "isMissing" || node.op === "family") return graph.zero;
-    const parts = new Set(node.args.map(missing).filter((part) => part !== graph.zero));
-    return parts.size === 0 ? graph.zero : [...parts].reduce((a, b) => graph.apply("max", a, b));
+    return graph.any(node.args.map(missing));
   });
 
   lacks(value: Node | Text): Node {

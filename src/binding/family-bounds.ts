@@ -5,7 +5,7 @@ import type { Family } from "../families/family.ts";
 import { CONTAMINATED } from "../families/heavy-tailed.ts";
 import { parametersOf } from "../families/registry.ts";
 import { errorAt } from "../language/place.ts";
-import { withStartInBounds } from "../language/start.ts";
+import { isWithinBounds, withStartInBounds } from "../language/start.ts";
 import type { ParameterDeclaration } from "../language/syntax.ts";
 import type { Bound } from "./bind.ts";
 
@@ -96,9 +96,12 @@ function narrowed(
   // At nu = 0 or gamma = 1 the other shape has no slope to leave by. So the solver stays inside, and that edge is fitted apart.
   const strictLower = lower === limits.lower ? limits.strictLower || family === CONTAMINATED : own.strictLower;
   const strictUpper = upper === limits.upper ? limits.strictUpper || family === CONTAMINATED : own.strictUpper;
-  const isInside = (x?: number): boolean =>
-    x !== undefined && (x > lower || (x === lower && !strictLower)) && (x < upper || (x === upper && !strictUpper));
-  return { lower, upper, strictLower, strictUpper, start: [start, limits.start].find(isInside), movedFrom };
+  const bounds = { lower, upper, strictLower, strictUpper };
+  return {
+    ...bounds,
+    start: [start, limits.start].find((x) => x !== undefined && isWithinBounds(bounds, x)),
+    movedFrom,
+  };
 }
 
 function refuseFixedOutside(bound: Bound): void {

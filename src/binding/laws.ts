@@ -9,7 +9,7 @@
  */
 import { nearest } from "../base/suggest.ts";
 import { CELL, FIRST_LATENT, type Node } from "../expressions/node.ts";
-import type { Family } from "../families/family.ts";
+import { isDiscrete, type Family } from "../families/family.ts";
 import { parametersOf } from "../families/registry.ts";
 import { errorAt } from "../language/place.ts";
 import type { Expression, LatentDeclaration } from "../language/syntax.ts";
@@ -30,7 +30,7 @@ export function familyOf(
       throw errorAt(law.at, "uniform() takes no arguments: it is uniform on each row's own interval.");
     return "uniform";
   }
-  const continuous = families.filter(({ support }) => support === "real" || support === "positive");
+  const continuous = families.filter((each) => !isDiscrete(each));
   if (!family) {
     const names = [...continuous.map((each) => each.name), "uniform"];
     const match = nearest(law.family, names);

@@ -47,7 +47,6 @@ export class MissingLogic {
       const taken = graph.select(node.args[0], parts[1], parts[2]);
       return taken === graph.zero ? parts[0] : graph.select(parts[0], graph.one, taken);
     }
-    const some = [...new Set(parts)].filter((part) => part !== graph.zero);
-    return some.length === 0 ? graph.zero : some.reduce((a, b) => graph.apply("max", a, b));
+    return graph.any(parts);
   }
 }

@@ -4,6 +4,7 @@ import type { Graph } from "../expressions/graph.ts";
 import { positionAmong } from "../expressions/indexes.ts";
 import type { Node } from "../expressions/node.ts";
 import { Baseline } from "../families/baseline.ts";
+import { definitionOf, statedLevels } from "../language/lookup.ts";
 import { errorAt } from "../language/place.ts";
 import type { BaselineDeclaration, Expression, Level, Model } from "../language/syntax.ts";
 import type { Columns } from "./columns.ts";
@@ -17,12 +18,9 @@ interface Reader {
 /** Strata are numbered with the last variable running fastest. A row with a level that is not listed has −1. */
 export function declaredBaseline(scope: Reader, { name, by, at }: BaselineDeclaration, columns?: Columns): Baseline {
   const { graph, declared } = scope;
-  const sets = by.map(
-    (each) => declared.levels.find(({ expression }) => expression.kind === "name" && expression.name === each)?.levels,
-  );
+  const sets = by.map((each) => statedLevels(declared.levels, each));
   const positionOf = (each: string, levels: readonly Level[] | undefined): Node => {
-    const isDefined = declared.definitions.some((other) => other.name === each && !other.formals);
-    if (levels && !isDefined && columns?.table.column(each)) return columns.positions(each, levels);
+    if (levels && !definitionOf(declared, each) && columns?.table.column(each)) return columns.positions(each, levels);
     if (!levels?.every((level) => typeof level === "number"))
       throw errorAt(at, `the strata of ${name} must be a column, or a "let" of numbers, and "${each}" is neither.`);
     return positionAmong(graph, scope.read({ kind: "name", name: each, at }, "data", `a stratum of ${name}`), levels);

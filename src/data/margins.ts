@@ -2,7 +2,7 @@
  * Tells a row of units, and notes under the table, from data. Such a line is passed over only if it is unlike the rows
  * beside it, and always with a warning that quotes it. The same rules serve text files and workbooks.
  */
-import { counted } from "../base/wording.ts";
+import { abridged, counted } from "../base/wording.ts";
 import { isQuantity } from "./cells.ts";
 import { isMissingCode, type MissingCodes } from "./missing.ts";
 import { isNondetect } from "./nondetects.ts";
@@ -83,6 +83,6 @@ export const unitsWarning = (place: string, row: Row): string =>
   `${place}: ${shown(row)} is taken for units or labels, and passed over. If it is data, correct its values.`;
 
 export function notesWarning(place: string, rows: readonly Row[]): string {
-  const lines = `${rows.slice(0, 3).map(shown).join("; ")}${rows.length > 3 ? "; …" : ""}`;
+  const lines = abridged(rows.map(shown), 3, "; ");
   return `${place}: ${counted(rows.length, "line")} under the table ${rows.length > 1 ? "are" : "is"} taken for notes, and passed over: ${lines}.`;
 }

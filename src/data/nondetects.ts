@@ -1,7 +1,7 @@
 /** Words such as ND and <LOQ. They are no missing values: leaving them out keeps only the high results. */
 import { InputError } from "../base/errors.ts";
 import { nearest } from "../base/suggest.ts";
-import { counted, listed } from "../base/wording.ts";
+import { abridged, counted, listed } from "../base/wording.ts";
 import { notesOf, quoted, withNotes } from "./notes.ts";
 import type { FileColumn } from "./table.ts";
 
@@ -31,9 +31,7 @@ export const limitAdvice = (name: string): string =>
 function columnOf(columns: Record<string, FileColumn>, name: string, role: string, source: string): FileColumn {
   if (Object.hasOwn(columns, name)) return columns[name];
   const match = nearest(name, Object.keys(columns));
-  const remedy = match
-    ? `Did you mean "${match}"?`
-    : `Its columns are ${Object.keys(columns).slice(0, 20).join(", ")}.`;
+  const remedy = match ? `Did you mean "${match}"?` : `Its columns are ${abridged(Object.keys(columns))}.`;
   throw new InputError(`${role}, but ${source} has no column "${name}". ${remedy}`);
 }
 

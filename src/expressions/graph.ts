@@ -102,6 +102,12 @@ export class Graph {
     return this.apply(op, x, this.constant(value));
   }
 
+  /** The largest of some tests, each of which is 0 where it fails. */
+  any(tests: readonly Node[]): Node {
+    const some = [...new Set(tests)].filter((test) => test !== this.zero);
+    return some.length === 0 ? this.zero : some.reduce((a, b) => this.apply("max", a, b));
+  }
+
   /** A long sum is added in halves, which keeps the graph shallow. */
   sum(terms: readonly Node[]): Node {
     if (terms.length <= 16) return terms.reduce((total, term) => this.add(total, term), this.zero);

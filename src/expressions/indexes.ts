@@ -1,5 +1,6 @@
 /** `x[i]` as a node: a member where the index is a constant, and a `pick` among the members where it is the row's. */
 import { nearest } from "../base/suggest.ts";
+import { statedLevels } from "../language/lookup.ts";
 import { errorAt } from "../language/place.ts";
 import { checkIndexCount, membersOfList, noSuchMember, placeOf, positionIn, showLevel } from "../language/sets.ts";
 import type { Expression, Indexed, Level, LevelsDeclaration, Place } from "../language/syntax.ts";
@@ -89,10 +90,8 @@ export class Indexes {
   setNamed(name: string, at: Place): readonly Level[] {
     const list = this.byName.get(name);
     if (list) return membersOfList(list, at);
-    const declared = this.around.levels?.find(
-      ({ expression }) => expression.kind === "name" && expression.name === name,
-    );
-    if (declared) return declared.levels;
+    const declared = statedLevels(this.around.levels ?? [], name);
+    if (declared) return declared;
     throw errorAt(
       at,
       `"${name}" has no members to run over here. Write a range such as "1:7", or a list such as "{1, 2, 5}".`,

@@ -4,7 +4,7 @@
  */
 import type { Place } from "../language/syntax.ts";
 import type { Graph } from "./graph.ts";
-import { FIRST_LATENT, memoize, ROW, THETA, type Integrand, type Node } from "./node.ts";
+import { FIRST_LATENT, memoize, ROW, THETA, variesWith, type Integrand, type Node } from "./node.ts";
 import { TINY } from "./operations.ts";
 
 /** Opens the sums that use the variable, each once. */
@@ -17,7 +17,7 @@ function termsOf(node: Node, varies: (node: Node) => boolean, sign = 1, seen = n
 
 /** `variable` is a formal, which stands for u in `body`. */
 export function integralOf(graph: Graph, variable: Node, body: Node, lower: Node, upper: Node, at: Place): Node {
-  const varies = memoize<boolean>((node, self) => node === variable || node.args.some(self));
+  const varies = variesWith(variable);
   // No node of a rule lies on an end.
   const least = Math.min(lower.low, upper.low) || TINY;
   const inside = graph.formal(FIRST_LATENT, [least, Math.max(least, lower.high, upper.high)]);

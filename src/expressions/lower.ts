@@ -1,5 +1,6 @@
 /** From the syntax tree to the graph: names are resolved, and `let` definitions inlined. */
 import { nearest } from "../base/suggest.ts";
+import { abridged, withCommas } from "../base/wording.ts";
 import { splitPartName } from "../data/intervals.ts";
 import { errorAt } from "../language/place.ts";
 import { membersOf, positionIn } from "../language/sets.ts";
@@ -199,7 +200,7 @@ export class Lowering {
 
   private checkSteps(steps: number, at: Place): void {
     if (steps <= MAX_STEPS) return;
-    const fault = `with its functions inlined and its sums written out, the model has over ${MAX_STEPS.toLocaleString("en")} terms`;
+    const fault = `with its functions inlined and its sums written out, the model has over ${withCommas(MAX_STEPS)} terms`;
     throw errorAt(at, `${fault}. Name repeated calls with let, or use shorter ranges.`);
   }
 
@@ -244,12 +245,11 @@ export class Lowering {
     const match =
       nearest(name, [...scope.keys(), ...leaves.keys(), ...this.values.keys(), ...columns]) ??
       (whole && nearest(whole, columns));
-    const listed = columns.slice(0, 20).join(", ") + (columns.length > 20 ? ", …" : "");
     const remedy = match
       ? `Did you mean ${columns.includes(match) ? "the column " : ""}"${match}"?`
       : this.around.isFragment
-        ? `The columns are ${listed}.`
-        : `Declare it with var or let${data ? `, or use a column: ${listed}` : ""}.`;
+        ? `The columns are ${abridged(columns)}.`
+        : `Declare it with var or let${data ? `, or use a column: ${abridged(columns)}` : ""}.`;
     const truth = name === "T" ? "For TRUE, write 1. " : name === "F" ? "For FALSE, write 0. " : "";
     throw errorAt(at, `unknown name "${name}". ${truth}${remedy}`);
   }

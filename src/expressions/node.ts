@@ -88,3 +88,10 @@ export function memoize<T>(work: (node: Node, self: (node: Node) => T) => T): (n
   };
   return self;
 }
+
+export const variesWith = (variable: Node): ((node: Node) => boolean) =>
+  memoize<boolean>((node, self) => node === variable || node.args.some(self));
+
+/** The columns and latents that the roots use. */
+export const rowLeaves = (roots: readonly Node[]): Node[] =>
+  walk(roots).filter(({ op }) => op === "column" || op === "latent");

@@ -4,9 +4,8 @@
  */
 import type { Graph } from "../expressions/graph.ts";
 import { integralOf } from "../expressions/integral.ts";
-import { isBranch, memoize, type Node } from "../expressions/node.ts";
+import { isBranch, memoize, variesWith, type Node } from "../expressions/node.ts";
 import type { Place } from "../language/syntax.ts";
-import { variesWith } from "./slope.ts";
 
 /** A constant times a function of y. */
 type Term = readonly [constant: Node, shape: Node];

@@ -30,3 +30,6 @@ export type FormulaName = (typeof FORMULAS)[number];
 
 /** Whether the engine works out its density or its cdf. */
 export const isDerived = ({ density, cdf }: Family): boolean => density === undefined || cdf === undefined;
+
+export const isDiscrete = ({ support }: Partial<Pick<Family, "support">>): boolean =>
+  support === "count" || support === "binary";

@@ -4,7 +4,7 @@ import { integral, NARROW, withoutCommonShift } from "../expressions/narrow-inte
 import { isBranch, THETA, walk, type Node } from "../expressions/node.ts";
 import { isComparison } from "../expressions/operations.ts";
 import { fromLog, toLog } from "../expressions/scaled.ts";
-import type { Family } from "./family.ts";
+import { isDiscrete, type Family } from "./family.ts";
 
 /** A family at given parameters: three logarithms, as functions of the value. */
 export interface Law {
@@ -31,8 +31,7 @@ export function logProbability(graph: Graph, law: Law, lo: Node, hi: Node, split
     });
     return graph.select(test, yes, no);
   }
-  const isDiscrete = law.support === "count" || law.support === "binary";
-  const inOrder = isDiscrete ? discrete(graph, law, lo, hi) : continuous(graph, law, lo, hi);
+  const inOrder = isDiscrete(law) ? discrete(graph, law, lo, hi) : continuous(graph, law, lo, hi);
   return graph.select(isReversed(graph, lo, hi), graph.constant(NaN), inOrder);
 }
 

@@ -4,7 +4,7 @@ import { differentiator } from "../expressions/differentiate.ts";
 import { Graph } from "../expressions/graph.ts";
 import { ROW, THETA } from "../expressions/node.ts";
 import { logScaleWith, templateOf } from "./expand.ts";
-import type { Family } from "./family.ts";
+import { isDiscrete, type Family } from "./family.ts";
 import { GENERALISED_LINEAR } from "./generalised-linear.ts";
 import { HEAVY_TAILED } from "./heavy-tailed.ts";
 import { LOCATION_SCALE } from "./location-scale.ts";
@@ -37,7 +37,7 @@ export class Law {
   constructor(family: Family) {
     this.family = family;
     this.support = family.support;
-    this.isDiscrete = family.support === "count" || family.support === "binary";
+    this.isDiscrete = isDiscrete(family);
     this.size = 1 + family.parameters.length;
     this.least = family.support === "real" ? -Infinity : 0;
     this.most = family.support === "binary" ? 1 : Infinity;

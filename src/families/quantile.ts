@@ -2,6 +2,7 @@
  * Quantiles from a distribution's tails alone. Newton's method runs on log(−log tail), in log y for a lifetime, where
  * the common laws are nearly straight, and inside a bracket. The smaller tail is used, so that none is lost to 1 − p.
  */
+import { isDiscrete } from "./family.ts";
 import type { Law } from "./law.ts";
 
 /** One law at given parameters, or a mixture of several. */
@@ -46,7 +47,7 @@ export function quantile(of: Distribution, p: number, lo = -Infinity, hi = Infin
   if (!Number.isFinite(target)) return NaN;
   if (hi === Infinity && (isUpper ? target : Math.log(-Math.expm1(target))) <= (of.logNever?.() ?? -Infinity))
     return Infinity;
-  return (of.support === "count" || of.support === "binary" ? wholeNumber : root)(of, isUpper, target);
+  return (isDiscrete(of) ? wholeNumber : root)(of, isUpper, target);
 }
 
 function root(of: Distribution, isUpper: boolean, target: number): number {

@@ -2,7 +2,7 @@ import { InputError } from "../base/errors.ts";
 import { parseModel } from "../language/parse.ts";
 import { errorAt } from "../language/place.ts";
 import type { ParameterDeclaration } from "../language/syntax.ts";
-import { FORMULAS, type Family } from "./family.ts";
+import { FORMULAS, isDiscrete, type Family } from "./family.ts";
 import { GENERALISED_LINEAR } from "./generalised-linear.ts";
 import { HEAVY_TAILED } from "./heavy-tailed.ts";
 import { GENGAMMA, GOMPERTZ } from "./lifetimes.ts";
@@ -31,7 +31,7 @@ function faultOf(family: Partial<Family> | null): string | undefined {
     return `needs a list of parameters, such as ["sigma > 0"]`;
   }
   const given = FORMULAS.filter((field) => family[field] !== undefined);
-  if (family.support === "count" || family.support === "binary") {
+  if (isDiscrete(family)) {
     if (!given.includes("density") || !given.includes("cdf")) return "is discrete, so it needs a density and a cdf";
   } else if (given.every((field) => field === "density")) return "needs one of survival, cdf, cumhazard and hazard";
   const formulas = [...given.map((field) => family[field]), ...Object.values(family.let ?? {})];

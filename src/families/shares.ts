@@ -4,9 +4,8 @@
  */
 import { evaluator } from "../expressions/evaluate.ts";
 import type { Graph } from "../expressions/graph.ts";
-import { walk, type Node } from "../expressions/node.ts";
+import { variesWith, walk, type Node } from "../expressions/node.ts";
 import type { Family } from "./family.ts";
-import { variesWith } from "./slope.ts";
 
 interface Term {
   readonly share: Node;

@@ -6,14 +6,11 @@ import { differentiator } from "../expressions/differentiate.ts";
 import type { Graph } from "../expressions/graph.ts";
 import { outside } from "../expressions/integral.ts";
 import type { LogScale } from "../expressions/log-scale.ts";
-import { isBranch, memoize, walk, type Integrand, type Node } from "../expressions/node.ts";
+import { isBranch, memoize, variesWith, walk, type Integrand, type Node } from "../expressions/node.ts";
 import { findOperation } from "../expressions/operations.ts";
 import { applyFormula, partial } from "../expressions/rules.ts";
 import { errorAt } from "../language/place.ts";
 import type { Place } from "../language/syntax.ts";
-
-export const variesWith = (y: Node): ((node: Node) => boolean) =>
-  memoize<boolean>((node, self) => node === y || node.args.some(self));
 
 export function slopeIn(graph: Graph, logScale: LogScale, y: Node, root: Node, at: Place): Node {
   const varies = variesWith(y);

@@ -6,7 +6,7 @@ import { readExpression, readValues, type Values } from "./expression.ts";
 import { readInterval } from "./interval.ts";
 import { COMPARISONS } from "./mathjs-text.ts";
 import { errorAt } from "./place.ts";
-import { withStartInBounds } from "./start.ts";
+import { isWithinBounds, withStartInBounds } from "./start.ts";
 import { readSupport } from "./support.ts";
 import type {
   ConstraintDeclaration,
@@ -71,9 +71,9 @@ export function readAttributes(cursor: Cursor, name: string, isSimplex: boolean)
     : cursor.expected('a bound, ":=", "as" or ","', VAR_FORM);
 }
 
-function checkBounds({ name, lower, upper, strictLower, strictUpper, start, at }: ParameterDeclaration): void {
-  const admits = (x: number): boolean =>
-    Number.isFinite(x) && (strictLower ? x > lower : x >= lower) && (strictUpper ? x < upper : x <= upper);
+function checkBounds(parameter: ParameterDeclaration): void {
+  const { name, lower, upper, strictLower, strictUpper, start, at } = parameter;
+  const admits = (x: number): boolean => Number.isFinite(x) && isWithinBounds(parameter, x);
   const sides = [];
   if (lower > -Infinity) sides.push(`${strictLower ? ">" : ">="} ${lower}`);
   if (upper < Infinity) sides.push(`${strictUpper ? "<" : "<="} ${upper}`);

@@ -7,6 +7,7 @@ import { checkedConstant, evaluate, type Role } from "./constant.ts";
 import { parameterOf, type StatedConstraint, type StatedReport } from "./declarations.ts";
 import type { Values } from "./expression.ts";
 import type { IndexedParameter, ListDefinition } from "./indexed.ts";
+import { statedLevels } from "./lookup.ts";
 import { errorAt } from "./place.ts";
 import { checkIndexCount, memberName, membersOf, membersOfList, noSuchMember, placeOf, showLevel } from "./sets.ts";
 import type {
@@ -66,7 +67,7 @@ export class Expansion {
 
   /** Whether a set of this name has its members in the text. If not, they must come from the data. */
   knows(name: string): boolean {
-    return this.lists.has(name) || this.levelsOf(name) !== undefined;
+    return this.lists.has(name) || statedLevels(this.levels, name) !== undefined;
   }
 
   list({ name, values, at }: ListDefinition): Indexed {
@@ -167,14 +168,10 @@ export class Expansion {
       value: (part) => this.value(part, "member", bindings),
       named: (name, at) => {
         const list = this.lists.get(name);
-        return list ? membersOfList(this.list(list), at) : (this.levelsOf(name) ?? []);
+        return list ? membersOfList(this.list(list), at) : (statedLevels(this.levels, name) ?? []);
       },
       checkCount: (count, at) => this.check(kind, count, at),
     });
-  }
-
-  private levelsOf(name: string): readonly Level[] | undefined {
-    return this.levels.find(({ expression }) => expression.kind === "name" && expression.name === name)?.levels;
   }
 
   private value(root: Expression, role: Role, bindings: Bindings): Level {

@@ -1,4 +1,5 @@
 /** The members of a set of indexes, and of what is indexed by it. */
+import { abridged } from "../base/wording.ts";
 import { errorAt } from "./place.ts";
 import type { Expression, Indexed, IndexSet, Level, Place } from "./syntax.ts";
 
@@ -17,7 +18,7 @@ function showSet(members: readonly Level[]): string {
   const [first] = members;
   if (members.length > 2 && typeof first === "number" && members.every((member, k) => member === first + k))
     return `${first}:${members[members.length - 1]}`;
-  return `{${members.slice(0, 20).map(showLevel).join(", ")}${members.length > 20 ? ", …" : ""}}`;
+  return `{${abridged(members.map(showLevel))}}`;
 }
 
 /** "rate[3]", "mu[north]", "x[1,2]". */

@@ -1,6 +1,9 @@
-/** A start outside a closed bound is moved onto it. A strict bound has no nearest point, so there it is left. */
-import type { ParameterDeclaration } from "./syntax.ts";
+import type { Bounds, ParameterDeclaration } from "./syntax.ts";
 
+export const isWithinBounds = ({ lower, upper, strictLower, strictUpper }: Bounds, x: number): boolean =>
+  (strictLower ? x > lower : x >= lower) && (strictUpper ? x < upper : x <= upper);
+
+/** A start outside a closed bound is moved onto it. A strict bound has no nearest point, so there it is left. */
 export function withStartInBounds(parameter: ParameterDeclaration): ParameterDeclaration {
   const { start, lower, upper, strictLower, strictUpper, movedFrom = start } = parameter;
   if (start === undefined || !Number.isFinite(start)) return parameter;

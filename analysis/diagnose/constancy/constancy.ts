@@ -7,7 +7,7 @@ import type { Table } from "../../../src/data/table.ts";
 import { THETA } from "../../../src/expressions/node.ts";
 import { parametersOf } from "../../../src/families/registry.ts";
 import { baselineOf } from "../../../src/families/stated.ts";
-import { gammaTails } from "../../../src/numerics/special/gamma.ts";
+import { chiSquareTest } from "../../../src/inference/chi-square.ts";
 import type { Constancy, ScoreTest } from "../diagnosis.ts";
 import { derivativesInScale } from "./in-scale.ts";
 import { derivativesInTime } from "./in-time.ts";
@@ -16,9 +16,6 @@ import { columnsOf } from "./terms.ts";
 
 /** The score statistic of the model's own parameters at a free optimum is far below this. */
 const STATIONARY = 1e-3;
-
-const upperTail = (statistic: number, df: number): number =>
-  statistic > 0 ? Math.exp(gammaTails(statistic / 2, df / 2).upper.log) : 1;
 
 function obstacleOf({ model, result: { inference } }: Fitted): string | undefined {
   if (model.latents.some(({ per }) => per)) return "the rows share latents";
@@ -59,8 +56,7 @@ export function constancyOf(fitted: Fitted, table: Table): Constancy {
 
   const testOf = (chosen: readonly number[]): ScoreTest => {
     const { statistic, df } = scoreTest(efficient, chosen);
-    const exists = df > 0 && Number.isFinite(statistic);
-    return { statistic: exists ? statistic : null, df, p: exists ? upperTail(statistic, df) : null };
+    return df > 0 && Number.isFinite(statistic) ? chiSquareTest(statistic, df) : { statistic: null, df, p: null };
   };
   const all = [...columns.keys()];
   const names = [...new Set(columns.map(({ term }) => term))];

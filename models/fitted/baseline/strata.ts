@@ -1,4 +1,5 @@
 /** The fitted step functions of one baseline, by the rows of a table. */
+import { abridged } from "../../../src/base/wording.ts";
 import type { Rows } from "../../../src/binding/rows.ts";
 import type { Node } from "../../../src/expressions/node.ts";
 import type { Baseline } from "../../../src/families/baseline.ts";
@@ -33,7 +34,7 @@ export class Strata {
     if (!by) return this.curves[0] ?? this.empty;
     const position = rows.values(this.node)[row];
     if (position >= 0) return this.curves[position] ?? this.empty;
-    const seen = by.levels.slice(0, 20).join("; ") + (by.levels.length > 20 ? "; …" : "");
+    const seen = abridged(by.levels, 20, "; ");
     throw rows.error(
       row,
       `its stratum of ${by.name} is one that the fit never saw, so ${name} is not known there. Use one of ${seen}, or remove the row.`,

@@ -6,9 +6,8 @@
  */
 import type { Expression } from "../../../src/language/syntax.ts";
 import { addScaled, dotRun, indicesBelow, norm, scaled } from "../../../src/numerics/vector.ts";
-import { chain, number } from "../grammar/expression.ts";
 import { type ModelFrame, placesIn } from "./model-frame.ts";
-import type { DesignColumn } from "./variables.ts";
+import { productOf, type DesignColumn } from "./variables.ts";
 import { spreadRows } from "../../../src/binding/spread-rows.ts";
 
 /** What may be left of a column, as a share of its length, after the earlier ones are taken out. It is R's figure. */
@@ -110,7 +109,7 @@ function tryOn(
 
 export function findDependence(frame: ModelFrame, design: readonly DesignColumn[]): Dependence | undefined {
   if (design.length === 0) return undefined;
-  const expressions = design.map(({ parts }) => (parts.length > 0 ? chain("*", parts) : number(1)));
+  const expressions = design.map(productOf);
   const places = placesIn(frame);
   const tried: number[][] = [];
   const add = (values: number[]): void => {

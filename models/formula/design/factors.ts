@@ -1,8 +1,9 @@
 /** Which variables are factors, and their levels. As in R, these come from all rows, before any is dropped. */
+import { abridged } from "../../../src/base/wording.ts";
 import { showNumber } from "../../../src/binding/checks/wording.ts";
 import { isLogicalColumn } from "../../../src/data/table.ts";
 import { errorAt } from "../../../src/language/place.ts";
-import type { Expression } from "../../../src/language/syntax.ts";
+import type { Expression, Level } from "../../../src/language/syntax.ts";
 import { distinctFinite } from "../../../src/numerics/sorted.ts";
 import { CUT_FORMALS, cutOf } from "../grammar/cut.ts";
 import {
@@ -19,8 +20,6 @@ import {
 import type { ModelFrame } from "./model-frame.ts";
 import { argumentsOf, type Syntax } from "../grammar/syntax.ts";
 import { flagOf, valueOf } from "../grammar/vectors.ts";
-
-export type Level = string | number;
 
 export interface Factor {
   /** A text column, or a number. It is NA in a row that has no level. */
@@ -61,11 +60,7 @@ export function byCodePoint(a: string, b: string): number {
   return differs < 0 ? first.length - second.length : first[differs] - (second[differs] ?? -1);
 }
 
-const labelsIn = ({ levels }: Factor): string =>
-  levels
-    .slice(0, 20)
-    .map(({ label }) => label)
-    .join(", ") + (levels.length > 20 ? ", …" : "");
+const labelsIn = ({ levels }: Factor): string => abridged(levels.map(({ label }) => label));
 
 const numbered = (labels: readonly string[]): Factor["levels"] => labels.map((label, k) => ({ value: k + 1, label }));
 

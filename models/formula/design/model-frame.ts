@@ -5,7 +5,8 @@ import { TableScope } from "../../../src/binding/scope.ts";
 import { compileMap } from "../../../src/compile/compile.ts";
 import { isAmong } from "../../../src/data/intervals.ts";
 import type { Table } from "../../../src/data/table.ts";
-import { CELL, walk, type Node } from "../../../src/expressions/node.ts";
+import { CELL, rowLeaves, type Node } from "../../../src/expressions/node.ts";
+import { definitionOf } from "../../../src/language/lookup.ts";
 import type { Expression, LatentDeclaration } from "../../../src/language/syntax.ts";
 import { childrenOf } from "../../../src/language/tree.ts";
 import { call, isNA } from "../grammar/expression.ts";
@@ -61,7 +62,7 @@ export class ModelFrame {
   }
 
   isColumn(name: string): boolean {
-    const isDefined = this.scope.declared.definitions.some((each) => each.name === name && !each.formals);
+    const isDefined = definitionOf(this.scope.declared, name) !== undefined;
     return isAmong(this.table.names, name) && !isDefined && !this.latents.some((latent) => latent.name === name);
   }
 
@@ -111,7 +112,7 @@ export class ModelFrame {
   /** The expressions' values in some rows, with latent k a share `along[k]` of the way through what each admits. */
   across(expressions: readonly Expression[], rows: Rows): (along: readonly number[]) => Float64Array[] {
     const nodes = expressions.map((expression) => this.scope.read(expression, "kernel", "a term"));
-    const inputs = walk(nodes).filter(({ op }) => op === "column" || op === "latent");
+    const inputs = rowLeaves(nodes);
     const mapper = compileMap(nodes, [], inputs);
     const sources = inputs.map((leaf): ((along: readonly number[]) => Float64Array) => {
       if (leaf.op === "column") return () => rows.values(leaf);
@@ -129,7 +130,7 @@ export class ModelFrame {
   /** At each support point or edge of a bin, for a function of one latent alone. Anything else gives no values. */
   onSupport(expression: Expression): Float64Array {
     const node = this.scope.read(expression, "kernel", "a term");
-    const inputs = walk([node]).filter(({ op }) => op === "column" || op === "latent");
+    const inputs = rowLeaves([node]);
     if (inputs.length !== 1 || inputs[0].op !== "latent") return new Float64Array(0);
     const { points } = this.trialValues(inputs[0], this.rows);
     return compileMap([node], [], inputs)(new Float64Array(0), [points], points.length)[0];

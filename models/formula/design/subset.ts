@@ -1,5 +1,6 @@
 /** The option `subset`. The rows outside it get weight 0, so the model's text still says which rows were fitted. */
 import { InputError } from "../../../src/base/errors.ts";
+import { oneLine } from "../../../src/base/wording.ts";
 import { showNumber } from "../../../src/binding/checks/wording.ts";
 import type { Expression } from "../../../src/language/syntax.ts";
 import type { Subset } from "../../../src/result/result.ts";
@@ -26,7 +27,7 @@ export function selectSubset(frame: ModelFrame, text: string | undefined): Selec
   if (text === undefined) return undefined;
   const syntax = parseCondition(text, "subset");
   const warnings = checkFunctions(syntax, []);
-  const [test, condition] = [toExpression(syntax), text.trim().replace(/\s+/g, " ")];
+  const [test, condition] = [toExpression(syntax), oneLine(text)];
   frame.values(test, "the subset");
   const gaps = frame.gapsIn([test]);
   const missing = gaps.length > 0 ? frame.drop(chain("or", gaps)).count : 0;

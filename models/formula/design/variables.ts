@@ -3,9 +3,9 @@ import { showNumber } from "../../../src/binding/checks/wording.ts";
 import { partsOf } from "../../../src/data/intervals.ts";
 import { doubtOf } from "../../../src/data/text-column.ts";
 import { errorAt } from "../../../src/language/place.ts";
-import type { Expression } from "../../../src/language/syntax.ts";
-import { binary, literal, toExpression } from "../grammar/expression.ts";
-import { codedArgument, factorOf, inUse, numberOf, type Factor, type Level } from "./factors.ts";
+import type { Expression, Level } from "../../../src/language/syntax.ts";
+import { binary, chain, literal, number, toExpression } from "../grammar/expression.ts";
+import { codedArgument, factorOf, inUse, numberOf, type Factor } from "./factors.ts";
 import type { ModelFrame } from "./model-frame.ts";
 import { isSplineCall, readSplineCall } from "../splines/bs.ts";
 import { basisCalls, splineOf, type KnotCounts, type Spline } from "../splines/spline.ts";
@@ -19,6 +19,8 @@ export interface DesignColumn {
   /** For each variable of its term, which of that variable's columns it uses. */
   readonly picks?: readonly number[];
 }
+
+export const productOf = ({ parts }: DesignColumn): Expression => (parts.length > 0 ? chain("*", parts) : number(1));
 
 export interface Variable {
   readonly typed: string;

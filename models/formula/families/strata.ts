@@ -2,10 +2,10 @@
 import { InputError } from "../../../src/base/errors.ts";
 import { errorAt } from "../../../src/language/place.ts";
 import { print } from "../../../src/language/print.ts";
-import type { Expression } from "../../../src/language/syntax.ts";
+import type { Expression, Level } from "../../../src/language/syntax.ts";
 import { namesIn } from "../../../src/language/tree.ts";
 import { chain } from "../grammar/expression.ts";
-import { categoriesOf, inUse, type Level } from "../design/factors.ts";
+import { categoriesOf, inUse } from "../design/factors.ts";
 import type { ModelFrame } from "../design/model-frame.ts";
 import type { Predictor } from "../design/predictor.ts";
 import { subtrees, type Syntax } from "../grammar/syntax.ts";

@@ -2,10 +2,8 @@
 import { isBuiltIn } from "../../../src/families/registry.ts";
 import { errorAt } from "../../../src/language/place.ts";
 import { quoteName } from "../../../src/language/print.ts";
-import type { Expression } from "../../../src/language/syntax.ts";
 import { groupsOf } from "../../../src/binding/clusters.ts";
 import { nearest } from "../../../src/base/suggest.ts";
-import { chain, number } from "./expression.ts";
 import { independent } from "../design/independent.ts";
 import type { ModelFrame } from "../design/model-frame.ts";
 import { predictorOf, type PredictorTerm } from "../design/predictor.ts";
@@ -13,7 +11,7 @@ import type { Request } from "../request.ts";
 import type { KnotCounts } from "../splines/spline.ts";
 import { subtrees, type Syntax } from "./syntax.ts";
 import { expandTerms, type Terms } from "./terms.ts";
-import type { DesignColumn } from "../design/variables.ts";
+import { productOf, type DesignColumn } from "../design/variables.ts";
 
 interface RandomTerms {
   readonly group: Syntax;
@@ -81,11 +79,9 @@ export function randomTermsOf(frame: ModelFrame, bars: readonly Syntax[]): Rando
   };
 }
 
-export const valueOf = ({ parts }: DesignColumn): Expression => (parts.length > 0 ? chain("*", parts) : number(1));
-
 /** By Gram and Schmidt, with a censored covariate in the middle of its interval. */
 function blockOf(frame: ModelFrame, columns: readonly DesignColumn[]): EffectBlock {
-  const values = frame.across(columns.map(valueOf), frame.rows)(frame.latents.map(() => 0.5));
+  const values = frame.across(columns.map(productOf), frame.rows)(frame.latents.map(() => 0.5));
   const meanProduct = (a: Float64Array, b: Float64Array): number =>
     a.reduce((sum, value, row) => sum + value * b[row], 0) / a.length;
   const [units, whitening]: [Float64Array[], number[][]] = [[], []];

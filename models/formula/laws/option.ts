@@ -1,7 +1,7 @@
 /** The option `law`: a latent's family or tilt, as a formula. Nothing here looks at the data. */
-import { listed } from "../../../src/base/wording.ts";
+import { listed, oneLine } from "../../../src/base/wording.ts";
 import { FUNCTIONS } from "../../../src/expressions/functions.ts";
-import type { Family } from "../../../src/families/family.ts";
+import { isDiscrete, type Family } from "../../../src/families/family.ts";
 import { errorAt } from "../../../src/language/place.ts";
 import { quoteName } from "../../../src/language/print.ts";
 import type { Expression } from "../../../src/language/syntax.ts";
@@ -29,7 +29,7 @@ export interface LawRequest extends LawFormula {
 export function parseLaws(law: string | readonly string[] = []): LawFormula[] {
   const names = new Set<string>();
   return [law].flat().map((text) => {
-    const source = `law "${text.trim().replace(/\s+/g, " ")}"`;
+    const source = `law "${oneLine(text)}"`;
     const { left, right } = parseFormula(text, source);
     const [name, ...more] = left ? namesIn(toExpression(left)) : [];
     if (!left || name === undefined || more.length > 0)
@@ -72,7 +72,7 @@ export function lawRequestOf(law: LawFormula, families: readonly Family[]): LawR
   if (family === "uniform") {
     if (right.args.length > 0)
       throw errorAt(right.at, "uniform() takes no terms: it is uniform on each row's own interval.");
-  } else if (family.support === "count" || family.support === "binary") {
+  } else if (isDiscrete(family)) {
     throw errorAt(
       right.at,
       `${family.name} is discrete, and a law's family must be continuous. Give ${name} a support, such as 0:1, and write "${name} ~ ${right.args[0]?.typed ?? 1}".`,

@@ -47,8 +47,7 @@ function faultFinder(
   const when = (test: Node, reason: Reason): Node =>
     graph.select(test, graph.constant(reasons.push(reason)), graph.zero);
   const first = (a: Node, b: Node): Node => (b === graph.zero || a === b ? a : graph.select(a, a, b));
-  const any = (a: Node, b: Node): Node =>
-    a === graph.zero || a === b ? b : b === graph.zero ? a : graph.apply("max", a, b);
+
   return memoize<Node>((node, fault) => {
     const [x, y, z] = node.args;
     if (node.op === "isMissing") return graph.zero;
@@ -66,8 +65,11 @@ function faultFinder(
       return hasMissing ? when(graph.apply("isMissing", node), reason) : graph.zero;
     }
     if (isBranch(node))
-      return first(fault(x), x.uses & undecided ? any(fault(y), fault(z)) : graph.select(x, fault(y), fault(z)));
-    const below = node.args.map(fault).reduce(any, graph.zero);
+      return first(
+        fault(x),
+        x.uses & undecided ? graph.any([fault(y), fault(z)]) : graph.select(x, fault(y), fault(z)),
+      );
+    const below = graph.any(node.args.map(fault));
     if (node.op !== "family" || onlyIndexes || isInOrder(graph, x, y)) return below;
     const reversed = isReversed(graph, x, y);
     return reversed.uses & (THETA | CELL)

@@ -2,7 +2,7 @@
 import type { InputError } from "../../base/errors.ts";
 import type { LogScale } from "../../expressions/log-scale.ts";
 import { CELL, isBranch, THETA, walk, type Node } from "../../expressions/node.ts";
-import { isDerived, type Family } from "../../families/family.ts";
+import { isDerived, isDiscrete, type Family } from "../../families/family.ts";
 import { faultAlong, startFault } from "../../families/faults.ts";
 import { lawOf } from "../../families/law.ts";
 import type { Rows } from "../rows.ts";
@@ -41,7 +41,7 @@ function impossibleCall({ families, sample }: Context, call: Node, cell: Cell): 
     return `The response is ${response}, but ${name} gives probability only to values above 0.${origin || " If it is only known to be small, give it as an interval from 0."}`;
   }
   const top = support === "binary" ? 1 : Infinity;
-  if ((support === "binary" || support === "count") && Math.max(0, Math.ceil(lo)) > Math.min(top, Math.floor(hi))) {
+  if (isDiscrete({ support }) && Math.max(0, Math.ceil(lo)) > Math.min(top, Math.floor(hi))) {
     return `The response is ${response}, but ${name} takes only ${top === 1 ? "0 and 1" : "the whole numbers from 0"}.`;
   }
   const family = families[call.value];

@@ -1,14 +1,13 @@
 /** JSON as an array of rows or an object of columns, perhaps under one key, and JSON Lines. */
 import { InputError } from "../../base/errors.ts";
 import { checkLimit } from "../../base/limits.ts";
+import { isRecord } from "../../base/schema.ts";
 import type { CellOptions } from "../column-builder.ts";
 import { gridColumns, type Grid } from "../grid.ts";
 import { byName, checkNames } from "../header.ts";
 import { POINT } from "../numerals.ts";
 import type { FileColumn } from "../table.ts";
 
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 
 /** Python writes NaN and Infinity bare, which JSON does not allow. */

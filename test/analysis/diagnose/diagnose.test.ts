@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { diagnose } from "../../../analysis/diagnose/diagnose.ts";
-import { expressionValues } from "../../../analysis/diagnose/points.ts";
+import { covariateOf } from "../../../report/plots/covariates.ts";
 import { Redrawer, schemeOf } from "../../../analysis/diagnose/redraw.ts";
 import { sampleOf } from "../../../analysis/diagnose/sample.ts";
 import { fit } from "../../../models/fit/fit.ts";
@@ -136,7 +136,7 @@ test("a censored covariate stands at its mean, with p-values by permutation", as
   const { z } = (await diagnose(fitted, data, QUICK)).against;
   expect(z.pValues.method).toBe("permutation");
   expect(z.notes.join(" ")).toMatch(/fitted mean/);
-  const means = expressionValues(fitted, data, "z");
+  const means = covariateOf(fitted, data, "z").values;
   expect(data.every(({ lo, hi }, row) => means[row] >= lo - 1e-12 && means[row] <= hi + 1e-12)).toBe(true);
 });
 

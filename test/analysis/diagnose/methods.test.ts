@@ -5,7 +5,6 @@ import { CovariateOrder } from "../../../analysis/diagnose/covariate-order.ts";
 import { diagnose } from "../../../analysis/diagnose/diagnose.ts";
 import { eventAxisOf, orderingOf } from "../../../analysis/diagnose/event-axis.ts";
 import { kurtosisScore, skewnessScore, summarise } from "../../../analysis/diagnose/findings.ts";
-import { transformationPoints } from "../../../analysis/diagnose/points.ts";
 import { pValue } from "../../../analysis/diagnose/trend.ts";
 import { fit } from "../../../models/fit/fit.ts";
 import { Random } from "../../../src/numerics/random.ts";
@@ -30,10 +29,6 @@ describe.each(["weibull", "lognormal"])("%s, against R", async (family) => {
     const { x } = (await diagnose(result, data, { replicates: 0 })).against;
     expectAll([x.andersonDarling.statistic, x.laplace.statistic, x.militaryHandbook.statistic], want.tests);
     expectAll(x.transformation.y, want.lowess);
-    expectAll(
-      transformationPoints(result, data, "x").map(({ y }) => y),
-      want.points,
-    );
   });
 
   test.each(want.curves)("the covariate order method: $window, $edge", async ({ window, edge, width, ...curve }) => {

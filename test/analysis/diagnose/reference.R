@@ -34,7 +34,6 @@ fits <- lapply(c(weibull = "weibull", lognormal = "lognormal"), function(family)
   list(
     r = r,
     tests = c(-k - mean((2 * 1:k - 1) * (log(u) + log(1 - rev(u)))), (sum(u) - k / 2) / sqrt(k / 12), -2 * sum(log(u))),
-    points = form(r + 1 - d$failed),
     lowess = lowess(d$x, form(r + 1 - d$failed))$y,
     curves = unname(Map(function(window, edge) {
       width <- if (window == "events") 0.4 else 2.5

@@ -1,7 +1,7 @@
 /** Time is mocked: it passes by one millisecond at each reading, so that a limit can fall at any place in a job. */
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { compare, fit, npmle, solve, summary } from "../../index.ts";
-import { expectSameFit, outcome, seeded } from "../helpers.ts";
+import { compare, fit, npmle, solve, summary } from "../../../index.ts";
+import { expectSameFit, outcome, seeded } from "../../helpers.ts";
 
 let now = 0;
 beforeEach(() => void vi.spyOn(performance, "now").mockImplementation(() => now++));

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { fit, solve } from "../../index.ts";
-import { expectClose, refusal } from "../helpers.ts";
+import { fit, solve } from "../../../index.ts";
+import { expectClose, refusal } from "../../helpers.ts";
 
 const y = [1.2, -0.4, 3.1, 0.7, 2.2, -1.5];
 

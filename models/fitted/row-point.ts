@@ -1,5 +1,5 @@
 /** One row's columns, the fitted parameters and a value for each latent, at which nodes are computed. */
-import type { Reopened } from "../../models/fitted/reopen.ts";
+import type { Reopened } from "./reopen.ts";
 import { compileAtPoint } from "../../src/compile/at-point.ts";
 import { isBranch, memoize, walk, type Node, computeOf } from "../../src/expressions/node.ts";
 import { rangeOfOperation, type Range } from "../../src/expressions/range.ts";
