@@ -1,11 +1,19 @@
-/** Where a command writes: results to `out`, messages and progress to `err`. */
-export interface Io {
-  readonly out: (text: string) => void;
-  readonly err: (text: string) => void;
-  /** Whether `err` goes to a terminal. */
-  readonly isTerminal?: boolean;
-  /** Has the next Ctrl-C call `stop` and not kill the program. Returns the way to undo that. */
-  readonly onInterrupt?: (stop: () => void) => () => void;
-  /** Likewise for SIGTERM, however often it comes: a wrapper may pass on the one that its whole group was sent. */
-  readonly onTerminate?: (stop: () => void) => () => void;
+import { StatusLine } from "./progress.ts";
+import type { Streams } from "./streams.ts";
+
+/** What a command is given: the streams, and the one line of progress, which makes way for whatever is written. */
+export interface Io extends Omit<Streams, "isTerminal"> {
+  readonly status: StatusLine;
+}
+
+/** Every message passes through `censor`. */
+export function ioOf(streams: Streams, censor: (text: string) => string): Io {
+  const status = new StatusLine(streams);
+  return {
+    status,
+    out: (text) => (status.clear(), streams.out(text)),
+    err: (text) => (status.clear(), streams.err(censor(text))),
+    onInterrupt: streams.onInterrupt,
+    onTerminate: streams.onTerminate,
+  };
 }

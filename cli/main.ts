@@ -48,12 +48,14 @@ function onTerminate(stop: () => void): () => void {
   return () => process.off("SIGTERM", stop);
 }
 
+let isTerminal: boolean | undefined;
+
 void main(process.argv.slice(2), {
   out,
   err,
   onInterrupt,
   onTerminate,
   get isTerminal() {
-    return mayBeTerminal(2) && process.stderr.isTTY;
+    return (isTerminal ??= mayBeTerminal(2) && process.stderr.isTTY === true);
   },
 }).then((code) => (process.exitCode ??= code));

@@ -11,9 +11,7 @@ import { FitError, type Result } from "../src/result/result.ts";
 import { toJson } from "../src/result/saved.ts";
 import type { Io } from "./io.ts";
 import { type PlotRequest, writePlots } from "./flags/plots.ts";
-import { StatusLine } from "./progress.ts";
-
-export type { Io };
+import { SETTING_UP } from "./progress.ts";
 
 export const HTML_FLAG = ["--html <file>", "write a page with the estimates and plots to this file"] as const;
 
@@ -52,23 +50,22 @@ export async function printResult<Found extends Result>(
   // Printing comes first, so that a full disk does not lose the fit.
   const deliver = async (result: Result): Promise<void> => {
     io.out(`${json ? toJson(result) : summary(result)}\n`);
+    io.status.enter((save ?? html ?? csv ?? other ?? plot[0]) ? "Writing the files" : undefined);
     if (save !== undefined) await saveResult(save, result);
     if (html !== undefined) await writeAtomically(html, await htmlReport(result, page));
   };
-  const line = new StatusLine(io);
-  const result = await line
-    .during(() => run({ onProgress: line.onProgress }))
-    .catch(async (error: unknown) => {
-      if (error instanceof FitError) {
-        await deliver(error.result);
-        if ("trace" in error.result)
-          await writePlots(
-            error.result,
-            plot.filter(({ kind }) => kind === "convergence"),
-          );
-      }
-      throw error;
-    });
+  io.status.enter(SETTING_UP);
+  const result = await run({ onProgress: io.status.onProgress }).catch(async (error: unknown) => {
+    if (error instanceof FitError) {
+      await deliver(error.result);
+      if ("trace" in error.result)
+        await writePlots(
+          error.result,
+          plot.filter(({ kind }) => kind === "convergence"),
+        );
+    }
+    throw error;
+  });
   await deliver(result);
   if (csv !== undefined && "df" in result) await writeAtomically(csv, tidyEstimates(result));
   await writePlots(result, plot, page);

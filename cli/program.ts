@@ -8,7 +8,8 @@ import { addFit } from "./commands/fit.ts";
 import { refuseRepeatedFlags } from "./flags/common.ts";
 import { addLrtest } from "./commands/lrtest.ts";
 import { addNpmle } from "./commands/npmle.ts";
-import type { Io } from "./output.ts";
+import { type Io, ioOf } from "./io.ts";
+import type { Streams } from "./streams.ts";
 import { passwordHider } from "./passwords.ts";
 import { addPredict } from "./commands/predict.ts";
 import { Interrupted } from "./flags/replicates.ts";
@@ -41,10 +42,8 @@ Example:
 The exit code is 0 at an optimum, 1 for any other result, and 2 for bad input.`;
 
 /** Runs the command line on the arguments after the program's name, and returns the exit code. */
-export async function main(argv: readonly string[], streams: Io): Promise<number> {
-  const hide = passwordHider(argv);
-  // Not a copy, as `isTerminal` is worked out only when it is asked for.
-  const io = Object.create(streams, { err: { value: (text: string) => streams.err(hide(text)) } }) as Io;
+export async function main(argv: readonly string[], streams: Streams): Promise<number> {
+  const io = ioOf(streams, passwordHider(argv));
   const program = new Command("censopt")
     .description("Write a censored likelihood, pick a solver, get standard errors.")
     .version(version)
@@ -55,7 +54,7 @@ export async function main(argv: readonly string[], streams: Io): Promise<number
   program.commands.forEach(refuseRepeatedFlags);
 
   try {
-    await program.parseAsync(argv, { from: "user" });
+    await io.status.during(() => program.parseAsync(argv, { from: "user" }));
     return EXIT.success;
   } catch (error) {
     return explain(error, io);

@@ -2,46 +2,56 @@ import { plain, scientific } from "../report/numbers.ts";
 import { watchWork } from "../src/base/deadline.ts";
 import type { ReplicateProgress } from "../src/parallel/task.ts";
 import type { Progress } from "../src/problem/solver.ts";
-import type { Io } from "./io.ts";
+import type { Streams } from "./streams.ts";
 
 /** In milliseconds: the wait before the first line and between lines, on a terminal and in a log. */
-const PACE = { terminal: { first: 1000, next: 100 }, log: { first: 5000, next: 5000 } };
+const PACE = { terminal: { first: 1000, next: 100 }, log: { first: 2000, next: 5000 } };
 
-/** A line on standard error that shows how a long run is going. A terminal has it written over, and at last cleared. */
+export const SETTING_UP = "Setting up";
+
+/** A line on standard error that shows how a long command is going. A terminal has it written over, and at last cleared. */
 export class StatusLine {
-  private readonly io: Io;
-  private due: number;
-  private isShown = false;
-  private latest: Progress | undefined;
+  private readonly streams: Streams;
+  private readonly began = performance.now();
+  private shownAt: number | undefined;
+  private isOnScreen = false;
+  private stage: (() => string) | undefined;
 
-  constructor(io: Io) {
-    this.io = io;
-    this.due = performance.now() + PACE[io.isTerminal ? "terminal" : "log"].first;
+  constructor(streams: Streams) {
+    this.streams = streams;
+  }
+
+  /** Says what the command is at from now on. Without a stage, the line is silent. */
+  enter(stage?: string): void {
+    this.stage = stage === undefined ? undefined : () => stage;
+    this.refresh();
   }
 
   show(text: () => string): void {
-    const { io } = this;
-    if (performance.now() < this.due) return;
-    this.due = performance.now() + PACE[io.isTerminal ? "terminal" : "log"].next;
-    this.isShown = true;
-    io.err(io.isTerminal ? `\r${text()}\x1b[K` : `${text()}\n`);
+    const { streams, shownAt } = this;
+    const now = performance.now();
+    // Asking whether there is a terminal would slow the start of every command.
+    if (now < this.began + PACE.terminal.first || now < (shownAt ?? 0) + PACE.terminal.next) return;
+    const { first, next } = PACE[streams.isTerminal ? "terminal" : "log"];
+    if (now < (shownAt === undefined ? this.began + first : shownAt + next)) return;
+    this.shownAt = now;
+    this.isOnScreen = streams.isTerminal === true;
+    streams.err(this.isOnScreen ? `\r${text()}\x1b[K` : `${text()}\n`);
   }
 
   clear(): void {
-    if (this.isShown && this.io.isTerminal) this.io.err("\r\x1b[K");
-    this.isShown = false;
+    if (this.isOnScreen) this.streams.err("\r\x1b[K");
+    this.isOnScreen = false;
   }
 
-  readonly onProgress = (progress: Progress): void => {
-    this.latest = progress;
-    this.show(() => stage(progress, progress.seconds));
+  readonly onProgress = ({ iteration, objective, kkt }: Progress): void => {
+    this.stage = () => `Iteration ${iteration}: objective ${plain(objective, 10)}, KKT residual ${scientific(kkt)}`;
+    this.refresh();
   };
 
-  /** Keeps the line going before the first iteration and within a long one, and clears it at the end. */
+  /** Keeps the line going from within every long loop of the work, and clears it at the end. */
   async during<T>(work: () => Promise<T>): Promise<T> {
-    const began = performance.now();
-    const text = (): string => stage(this.latest, (performance.now() - began) / 1000);
-    watchWork(() => this.show(text));
+    watchWork(this.refresh);
     try {
       return await work();
     } finally {
@@ -49,13 +59,12 @@ export class StatusLine {
       this.clear();
     }
   }
-}
 
-function stage(progress: Progress | undefined, seconds: number): string {
-  const time = `${seconds.toFixed(0)} s`;
-  if (!progress) return `Setting up, ${time}`;
-  const { iteration, objective, kkt } = progress;
-  return `Iteration ${iteration}: objective ${plain(objective, 10)}, KKT residual ${scientific(kkt)}, ${time}`;
+  private readonly refresh = (): void => {
+    if (this.stage) this.show(this.text);
+  };
+
+  private readonly text = (): string => `${this.stage?.()}, ${((performance.now() - this.began) / 1000).toFixed(0)} s`;
 }
 
 const BAR_WIDTH = 20;
@@ -66,36 +75,30 @@ function duration(seconds: number): string {
 }
 
 export class ReplicateBar {
-  private readonly io: Io;
+  private readonly streams: Streams;
   private readonly line: StatusLine;
   /** Where the pace is measured from, so that replicates from a checkpoint do not count. */
   private origin?: { readonly time: number; readonly done: number };
   private isWaiting = false;
 
-  constructor(io: Io) {
-    this.io = io;
-    this.line = new StatusLine(io);
+  constructor(streams: Streams, line: StatusLine) {
+    this.streams = streams;
+    this.line = line;
   }
 
   show(progress: ReplicateProgress): void {
-    // The bar takes over from the line of the first fit.
-    watchWork(undefined);
     const { done, total, workers } = progress;
+    // The bar takes the line over until the replicates are done.
+    this.line.enter(done === total ? "Summing up" : undefined);
     const isWaiting = workers === 0 && done < total;
-    if (isWaiting && !this.isWaiting) {
-      this.line.clear();
-      this.io.err('No worker is connected. Waiting for "censopt worker --redis URL".\n');
-    }
+    if (isWaiting && !this.isWaiting)
+      this.streams.err('No worker is connected. Waiting for "censopt worker --redis URL".\n');
     this.isWaiting = isWaiting;
     if (!this.origin || isWaiting) this.origin = { time: performance.now(), done };
     const { time, done: before } = this.origin;
     const secondsLeft = (((performance.now() - time) / 1000) * (total - done)) / (done - before);
     if (done === total) this.line.clear();
     else if (!isWaiting) this.line.show(() => describe(progress, secondsLeft));
-  }
-
-  clear(): void {
-    this.line.clear();
   }
 }
 

@@ -3,13 +3,11 @@ import { compareFits, type CompareOptions } from "../../analysis/compare/compare
 import { MOST_KNOTS } from "../../models/formula/splines/bs.ts";
 import { ranking } from "../../report/ranking.ts";
 import { InputError } from "../../src/base/errors.ts";
-import { readTable } from "../../src/node/read-table.ts";
 import { toJson } from "../../src/result/saved.ts";
-import { addDataFlags, DATA_FILE, type DataFlags } from "../flags/data.ts";
+import { addDataFlags, DATA_FILE, type DataFlags, readData } from "../flags/data.ts";
 import { addRunFlags, type RunFlags } from "../flags/common.ts";
 import type { Io } from "../io.ts";
 import { addModelFlags, modelOptions, type ModelFlags } from "../flags/model.ts";
-import { StatusLine } from "../progress.ts";
 
 interface CompareFlags extends DataFlags, ModelFlags, RunFlags {
   readonly family?: string[];
@@ -53,11 +51,8 @@ export function addCompare(program: Command, io: Io): void {
   addDataFlags(command).action(async (path: string, { json, reading, ...flags }: CompareFlags) => {
     if (flags.formula === undefined) throw new InputError("Say what to compare, with --formula.");
     const options = (await modelOptions(flags)) as CompareOptions;
-    const line = new StatusLine(io);
-    const data = await readTable(path, reading);
-    const { comparison, failure } = await line.during(() =>
-      compareFits(data, { ...options, onProgress: line.onProgress }),
-    );
+    const data = await readData(path, reading, io);
+    const { comparison, failure } = await compareFits(data, { ...options, onProgress: io.status.onProgress });
     io.out(`${json ? toJson(comparison) : ranking(comparison)}\n`);
     if (failure) throw failure;
   });

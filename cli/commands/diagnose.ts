@@ -5,14 +5,15 @@ import type { Diagnosis } from "../../analysis/diagnose/diagnosis.ts";
 import { fit, showModel } from "../../models/fit/fit.ts";
 import { residualsCsv } from "../../report/residuals.ts";
 import { writeAtomically } from "../../src/node/files.ts";
-import { readTable } from "../../src/node/read-table.ts";
 import type { RunOptions } from "../../src/problem/solver.ts";
 import { watchBootstrap } from "../flags/bootstrap.ts";
 import { addFitFlags, type FitFlags, printModel, seedOfFit } from "./fit.ts";
 import { positive } from "../flags/common.ts";
 import { collect, modelOptions } from "../flags/model.ts";
-import { type Io, printResult } from "../output.ts";
+import { printResult } from "../output.ts";
+import type { Io } from "../io.ts";
 import { addReplicateFlags, watchReplicates } from "../flags/replicates.ts";
+import { readData } from "../flags/data.ts";
 
 interface DiagnoseFlags extends FitFlags, Pick<DiagnoseOptions, "against" | "window" | "edge" | "width"> {
   readonly residuals?: string;
@@ -73,11 +74,12 @@ async function run(path: string, { reading, ...flags }: DiagnoseFlags, io: Io): 
   const options = await modelOptions(
     flags.ci === "bootstrap" || onlyShow ? fitting : { ...once, threads, seed: seedOfFit(flags) },
   );
-  const data = await readTable(path, reading);
+  const data = await readData(path, reading, io);
   if (onlyShow) return printModel(showModel(data, options), json, io);
   const checks = { against, window, edge, width, replicates, threads, queue, seed: flags.seed };
   const fitAndCheck = async (watch: Pick<RunOptions, "onProgress">): Promise<Diagnosis> => {
     const result = await watchBootstrap(io, flags, (bar) => fit(data, { ...options, ...watch, ...bar }));
+    io.status.enter("Checking the fit");
     return watchReplicates(io, flags, (bar) => diagnose(result, data, { ...checks, ...bar }));
   };
   const inputs = flags.model === undefined ? [path] : [path, flags.model];

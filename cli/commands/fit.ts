@@ -1,13 +1,13 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { fit, showModel } from "../../models/fit/fit.ts";
-import { readTable } from "../../src/node/read-table.ts";
 import type { Inference } from "../../src/result/result.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "../flags/bootstrap.ts";
-import { addDataFlags, DATA_FILE, type DataFlags } from "../flags/data.ts";
+import { addDataFlags, DATA_FILE, type DataFlags, readData } from "../flags/data.ts";
 import { addRunFlags, level, type RunFlags } from "../flags/common.ts";
 import { addModelFlags, modelOptions, type ModelFlags } from "../flags/model.ts";
-import { HTML_FLAG, type Io, printResult } from "../output.ts";
+import { HTML_FLAG, printResult } from "../output.ts";
+import type { Io } from "../io.ts";
 import { PLOT_FLAG, type PlotRequest } from "../flags/plots.ts";
 
 export interface FitFlags extends DataFlags, ModelFlags, RunFlags, BootstrapFlags {
@@ -65,7 +65,7 @@ export function addFit(program: Command, io: Io): void {
   addFitFlags(command).action(
     async (path: string, { json, save, html, csv, plot, showModel: onlyShow, reading, ...flags }: FitFlags) => {
       const options = await modelOptions(html === undefined && !plot ? flags : { ...flags, seed: seedOfFit(flags) });
-      const data = await readTable(path, reading);
+      const data = await readData(path, reading, io);
       if (onlyShow) return printModel(showModel(data, options), json, io);
       const inputs = flags.model === undefined ? [path] : [path, flags.model];
       await printResult(

@@ -3,7 +3,7 @@ import { comparable, compare } from "../../analysis/compare/likelihood-ratio.ts"
 import { comparison } from "../../report/comparison.ts";
 import { readResult } from "../../src/node/results.ts";
 import { toJson } from "../../src/result/saved.ts";
-import type { Io } from "../output.ts";
+import type { Io } from "../io.ts";
 
 const EXAMPLE = `
 Example:

@@ -2,12 +2,12 @@ import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { npmle } from "../../models/npmle/npmle.ts";
 import { InputError } from "../../src/base/errors.ts";
-import { readTable } from "../../src/node/read-table.ts";
 import { addBootstrapFlags, type BootstrapFlags, watchBootstrap } from "../flags/bootstrap.ts";
-import { addDataFlags, DATA_FILE, type DataFlags } from "../flags/data.ts";
+import { addDataFlags, DATA_FILE, type DataFlags, readData } from "../flags/data.ts";
 import { addRunFlags, level, type RunFlags } from "../flags/common.ts";
 import { type ModelFlags, pairs, SUBSET_FLAG } from "../flags/model.ts";
-import { HTML_FLAG, type Io, printResult } from "../output.ts";
+import { HTML_FLAG, printResult } from "../output.ts";
+import type { Io } from "../io.ts";
 import { PLOT_FLAG, type PlotRequest } from "../flags/plots.ts";
 
 interface NpmleFlags extends DataFlags, Pick<ModelFlags, "interval">, RunFlags, BootstrapFlags {
@@ -56,7 +56,7 @@ export function addNpmle(program: Command, io: Io): void {
         throw new InputError(
           "Say what to estimate, as in --formula 'Surv(time, status) ~ 1' or --interval 't=(lo,hi]'.",
         );
-      const data = await readTable(path, reading);
+      const data = await readData(path, reading, io);
       const options = { ...flags, intervals: interval && Object.fromEntries(interval) };
       await printResult(
         (watch) => watchBootstrap(io, flags, (bar) => npmle(data, { ...options, ...watch, ...bar })),

@@ -4,12 +4,11 @@ import { pointsIn } from "../../analysis/predict/points.ts";
 import { predict, type Predictions } from "../../analysis/predict/predict.ts";
 import { TYPES, type AverageOptions, type PredictOptions } from "../../analysis/predict/request.ts";
 import { predictionNotes, predictionsCsv } from "../../report/predictions.ts";
-import { readTable } from "../../src/node/read-table.ts";
 import { readResult } from "../../src/node/results.ts";
 import type { FitResult } from "../../src/result/result.ts";
-import { addDataFlags, DATA_FILE, type DataFlags } from "../flags/data.ts";
+import { addDataFlags, DATA_FILE, type DataFlags, readData } from "../flags/data.ts";
 import { level } from "../flags/common.ts";
-import type { Io } from "../output.ts";
+import type { Io } from "../io.ts";
 
 const HELP = `
 Types:
@@ -86,15 +85,15 @@ export function addPredict(program: Command, io: Io): void {
     .addHelpText("after", HELP)
     .action(
       async (fitPath: string, path: string, { json, reading, history, set = [], ...options }: DataFlags & Flags) => {
-        const predictions: Predictions | Averages = predict(
-          (await readResult(fitPath)) as FitResult,
-          await readTable(path, reading),
-          {
-            ...options,
-            set: byColumn(set),
-            ...(history !== undefined && { history: await readTable(history, reading) }),
-          } as PredictOptions,
-        );
+        const result = (await readResult(fitPath)) as FitResult;
+        const data = await readData(path, reading, io);
+        const observed = history !== undefined && { history: await readData(history, reading, io) };
+        io.status.enter("Predicting");
+        const predictions: Predictions | Averages = predict(result, data, {
+          ...options,
+          set: byColumn(set),
+          ...observed,
+        } as PredictOptions);
         io.out(`${json ? JSON.stringify(predictions, null, 2) : predictionsCsv(predictions)}\n`);
         if (!json) for (const note of predictionNotes(predictions)) io.err(`${note}\n`);
       },

@@ -6,12 +6,12 @@ import { csv } from "../../report/csv.ts";
 import { studySummary } from "../../report/simulation.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { checkWritable, readText } from "../../src/node/files.ts";
-import { readTable } from "../../src/node/read-table.ts";
 import { readResult } from "../../src/node/results.ts";
 import { count, seed } from "../flags/common.ts";
-import { addDataFlags, DATA_FILE, type DataFlags } from "../flags/data.ts";
+import { addDataFlags, DATA_FILE, type DataFlags, readData } from "../flags/data.ts";
 import type { Io } from "../io.ts";
 import { addCheckpointFlag, addReplicateFlags, type ReplicateFlags, watchReplicates } from "../flags/replicates.ts";
+import { SETTING_UP } from "../progress.ts";
 
 interface DesignFlags extends DataFlags {
   readonly fit?: string;
@@ -37,7 +37,7 @@ async function readObject(path: string): Promise<object> {
 }
 
 /** One file serves both commands, so it may hold a study's analyses and truth beside the design. */
-async function readPlan(path: string | undefined, { fit, data, rows, reading }: DesignFlags): Promise<Plan> {
+async function readPlan(path: string | undefined, { fit, data, rows, reading }: DesignFlags, io: Io): Promise<Plan> {
   if (reading && data === undefined) throw new InputError("The flags for reading data need --data. Leave them out.");
   if ((fit === undefined) !== (data === undefined)) throw new InputError("--fit and --data go together. Give both.");
   if (path === undefined && fit === undefined)
@@ -46,7 +46,7 @@ async function readPlan(path: string | undefined, { fit, data, rows, reading }: 
     throw new InputError("--rows cannot go with --fit, which draws for each row of --data. Leave it out.");
   const { analyses, truth, ...written }: Partial<Plan> = path === undefined ? {} : await readObject(path);
   const source = fit !== undefined &&
-    data !== undefined && { result: await readResult(fit), data: await readTable(data, reading) };
+    data !== undefined && { result: await readResult(fit), data: await readData(data, reading, io) };
   return { analyses, truth, design: { ...written, ...source, ...(rows && { rows }) } as unknown as Simulation };
 }
 
@@ -64,7 +64,8 @@ export function addSimulate(program: Command, io: Io): void {
     .option("--replicate <number>", "draw this replicate of the study with the same seed (default: 1)", count)
     .addHelpText("after", "\nExample:\n  censopt simulate examples/study.json --seed 7 > data.csv")
     .action(async (path: string | undefined, flags: DesignFlags & SimulateOptions) => {
-      const { design } = await readPlan(path, flags);
+      const { design } = await readPlan(path, flags, io);
+      io.status.enter("Drawing the rows");
       for (const piece of csv(simulate(design, { seed: flags.seed, replicate: flags.replicate }))) io.out(piece);
     });
 }
@@ -76,11 +77,12 @@ export function addStudy(program: Command, io: Io): void {
     .option("--json", "print the study as JSON")
     .addHelpText("after", "\nExample:\n  censopt study examples/study.json --replicates 200 --checkpoint study.jsonl");
   addCheckpointFlag(addReplicateFlags(command)).action(async (path: string | undefined, flags: StudyFlags) => {
-    const { design, ...plan } = await readPlan(path, flags);
+    const { design, ...plan } = await readPlan(path, flags, io);
     const { replicates, threads, queue, checkpoint } = flags;
     if (checkpoint !== undefined)
       await checkWritable(checkpoint, [path ?? [], flags.fit ?? [], flags.data ?? []].flat());
     const options = { ...plan, replicates, threads, queue, checkpoint, seed: flags.seed };
+    io.status.enter(SETTING_UP);
     const found = await watchReplicates(io, flags, (watch) => study(design, { ...options, ...watch }));
     io.out(`${flags.json ? JSON.stringify(found, null, 2) : studySummary(found)}\n`);
   });

@@ -2,7 +2,8 @@ import type { Command } from "commander";
 import { solve } from "../../models/fit/solve.ts";
 import { readText } from "../../src/node/files.ts";
 import { addRunFlags, type RunFlags } from "../flags/common.ts";
-import { type Io, printResult } from "../output.ts";
+import { printResult } from "../output.ts";
+import type { Io } from "../io.ts";
 
 const EXAMPLE = `
 Example:

@@ -2,6 +2,9 @@
 import { type Command, Option } from "commander";
 import type { TableOptions } from "../../src/data/parse.ts";
 import { pairs } from "./model.ts";
+import { readTable } from "../../src/node/read-table.ts";
+import { SETTING_UP } from "../progress.ts";
+import type { Io } from "../io.ts";
 
 export interface DataFlags {
   readonly reading?: TableOptions;
@@ -50,4 +53,15 @@ export function addDataFlags(command: Command): Command {
     "in that column, ND, <LOQ and their like mean below this number or column; may be repeated",
     withLimit,
   );
+}
+
+export async function readData(
+  path: string,
+  reading: TableOptions | undefined,
+  { status }: Io,
+): ReturnType<typeof readTable> {
+  status.enter("Reading the data");
+  const data = await readTable(path, reading);
+  status.enter(SETTING_UP);
+  return data;
 }

@@ -48,7 +48,7 @@ type Watch = Required<Pick<ReplicateOptions, "signal" | "onReplicate">>;
 
 /** Calls `run` with the options that draw a progress bar and stop at Ctrl-C. */
 export async function watchReplicates<T>(io: Io, flags: ReplicateFlags, run: (watch: Watch) => Promise<T>): Promise<T> {
-  const bar = new ReplicateBar(io);
+  const bar = new ReplicateBar(io, io.status);
   const stop = new AbortController();
   let latest: ReplicateProgress | undefined;
   let release: (() => void) | undefined;
@@ -68,7 +68,6 @@ export async function watchReplicates<T>(io: Io, flags: ReplicateFlags, run: (wa
     throw stop.signal.aborted && latest ? new Interrupted(howToResume(latest, flags)) : error;
   } finally {
     release?.();
-    bar.clear();
   }
 }
 

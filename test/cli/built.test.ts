@@ -6,7 +6,7 @@ import { beforeAll, expect, test } from "vitest";
 import manifest from "../../package.json";
 import { seeded } from "../helpers.ts";
 import { copyBuild } from "../setup/built.ts";
-import { ASCITES, scratch } from "./run.ts";
+import { ASCITES, scratch, withoutProgress } from "./run.ts";
 
 // Built outside the project, where a library that was not bundled cannot be found.
 const { folder, write } = scratch();
@@ -24,7 +24,7 @@ beforeAll(() => {
 
 test("the built command fits the ascites model", () => {
   const { status, stdout, stderr } = node(command, ...ASCITES);
-  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  expect({ status, stderr: withoutProgress(stderr) }).toEqual({ status: 0, stderr: "" });
   expect(stdout).toContain("Log-likelihood -419.108");
 });
 
@@ -32,7 +32,7 @@ test("the built command loads its drawing libraries only on demand, and its thre
   const page = join(folder, "page.html");
   const flags = ["--replicates", "19", "--threads", "2", "--html", page];
   const { status, stderr } = node(command, "diagnose", ...ASCITES.slice(1), ...flags);
-  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  expect({ status, stderr: withoutProgress(stderr) }).toEqual({ status: 0, stderr: "" });
   expect(readFileSync(page, "utf8")).toContain("<title>Functional form of age</title>");
   expect(readFileSync(join(folder, "dist", "cli-main.cjs"), "utf8")).not.toMatch(/marginLeft|createElementNS/);
 });

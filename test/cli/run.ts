@@ -6,11 +6,14 @@ import { main } from "../../cli/program.ts";
 
 export const ASCITES = ["fit", "examples/ascites.csv", "--model", "examples/ascites.model"];
 
+/** Whether a command shows its progress depends on how busy the machine is. */
+export const withoutProgress = (stderr: string) => stderr.replace(/^(?!error).*, \d+ s\n/gm, "");
+
 /** Runs the command line in this process. */
 export async function censopt(...argv: string[]) {
   const printed = { stdout: "", stderr: "" };
   const code = await main(argv, { out: (text) => (printed.stdout += text), err: (text) => (printed.stderr += text) });
-  return { code, ...printed };
+  return { code, stdout: printed.stdout, stderr: withoutProgress(printed.stderr) };
 }
 
 /** A folder that lasts as long as the test file, and a function that writes a file there and returns its path. */

@@ -5,7 +5,7 @@ import { closeSync, existsSync, linkSync, mkdirSync, openSync, readdirSync, read
 import { join, resolve } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import manifest from "../../package.json";
-import { censopt, scratch } from "../cli/run.ts";
+import { censopt, scratch, withoutProgress } from "../cli/run.ts";
 import { copyBuild } from "../setup/built.ts";
 
 const { folder, write } = scratch();
@@ -216,6 +216,6 @@ describe("an output", () => {
     let other = "";
     child[closed === "stdout" ? "stderr" : "stdout"].on("data", (text) => (other += text));
     const [code] = await once(child, "close");
-    expect({ code, other }).toEqual({ code: expected, other: "" });
+    expect({ code, other: withoutProgress(other) }).toEqual({ code: expected, other: "" });
   });
 });

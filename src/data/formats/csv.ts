@@ -8,6 +8,9 @@ import { withSource } from "../from.ts";
 import { byName, checkNames, NAME_ALL } from "../header.ts";
 import { EITHER, POINT } from "../numerals.ts";
 import type { FileColumn } from "../table.ts";
+import { checkDeadline } from "../../base/deadline.ts";
+
+const ROWS_AT_A_TIME = 1024;
 
 /** `source` is what messages call the file, both now and when the columns are used. */
 export function parseCsv(
@@ -50,6 +53,7 @@ function readRows(
   let rows = 0;
   while (!scanner.done) {
     const { line } = scanner;
+    if (next % ROWS_AT_A_TIME === 0) checkDeadline();
     const fields = readRow(scanner, builders, next);
     if (fields === builders.length) rows = ++next;
     else if (fields > 0) throw scanner.error(raggedRow(fields, builders.length, headerLine, delimiter), line);

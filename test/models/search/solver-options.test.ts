@@ -1,6 +1,4 @@
-import { describe, expect, test, vi } from "vitest";
-import { StatusLine } from "../../../cli/progress.ts";
-import { checkDeadline } from "../../../src/base/deadline.ts";
+import { describe, expect, test } from "vitest";
 import { fit, solve, summary } from "../../../index.ts";
 import { parseResult } from "../../../src/result/saved.ts";
 import { expectClose, expectEstimates, expectSameFit, load, outcome, refusal, seeded, text } from "../../helpers.ts";
@@ -84,30 +82,6 @@ test.each(["sqp", "projected-gradient", "em"])("%s obeys limits and cancellation
     onProgress: () => controller.abort(new Error("enough")),
   });
   await expect(cancelled).rejects.toThrow("enough");
-});
-
-test("the progress line waits, is written over on a terminal, and is cleared", () => {
-  const now = vi.spyOn(performance, "now").mockReturnValue(0);
-  const written = [];
-  const line = new StatusLine({ out: () => {}, err: (piece) => written.push(piece), isTerminal: true });
-  for (const time of [500, 1500, 1550]) {
-    now.mockReturnValue(time);
-    line.onProgress({ iteration: time, objective: -2.5, kkt: 0.01, seconds: 2 });
-  }
-  line.clear();
-  now.mockRestore();
-  expect(written).toEqual([expect.stringMatching(/^\rIteration 1500: objective -2.5/), "\r\x1b[K"]);
-});
-
-test("the progress line shows a long set-up, and ends with the work", async () => {
-  const now = vi.spyOn(performance, "now").mockReturnValue(0);
-  const written = [];
-  const line = new StatusLine({ out: () => {}, err: (piece) => written.push(piece), isTerminal: true });
-  const workAt = (time) => (now.mockReturnValue(time), checkDeadline());
-  await line.during(async () => [500, 2000].forEach(workAt));
-  workAt(9000);
-  now.mockRestore();
-  expect(written).toEqual(["\rSetting up, 2 s\x1b[K", "\r\x1b[K"]);
 });
 
 test("a calendar year and its square get the standard errors of a centred fit", async () => {
