@@ -22,6 +22,7 @@ import { limited } from "./limited.ts";
 import { findSolver, objection, refuseUnable, type SolverChoice } from "./outcome.ts";
 import { runFrom, trialFrom, type Trial, type Run, type Start } from "./run.ts";
 import type { Subject } from "./subject.ts";
+import type { Stated } from "../../src/problem/pose.ts";
 
 /** The run that is shown, with the search's warnings among its own. */
 export interface Searched extends Run {
@@ -51,6 +52,13 @@ const NOWHERE: Trial = { y: new Float64Array(0), height: -Infinity, isRegular: f
 /** Whether the run's start singles out its end. A program's start that leads to a flat stretch does not. */
 const isPicked = (run: Run | undefined): boolean =>
   !!run?.isRegular && !(run.posed.kind === "program" && run.solution.hasJumped);
+
+/** A sample leaves most support points empty, and other rows need them. So only the parameters of its optimum are kept. */
+function withFirstMasses(first: Stated, y: Float64Array): Float64Array {
+  const start = first.point(first.problem.start).slice();
+  start.set(y.subarray(0, first.parameters.length));
+  return start;
+}
 
 class Search {
   private readonly runs: Run[] = [];
@@ -116,8 +124,17 @@ class Search {
     const run = await runFrom(start, this.solver, this.options, this.clock);
     if (!start.trial) this.starts++;
     this.runs.push(run);
-    this.heights.set(run, start.trial && this.subject.trials().isPartial ? start.trial.height : run.height);
     return run;
+  }
+
+  /** A sample has heights of its own, so an optimum that no trial has led to is found again on it. */
+  private async findHeights(): Promise<void> {
+    const { isPartial, pose } = this.subject.trials();
+    for (const run of this.runs.filter((each) => !this.heights.has(each))) {
+      const posed = isPartial && !run.trial && isOptimal(run) ? pose(run.y) : undefined;
+      const end = !isPartial ? run : posed ? await trialFrom(posed, this.clock) : (run.trial ?? NOWHERE);
+      this.heights.set(run, end.height);
+    }
   }
 
   /** A limit of the user's has ended a run; or their own solver has failed, which another start would only hide. */
@@ -169,12 +186,14 @@ class Search {
         isFirstDue = false;
       }
       await this.followUp();
+      if (this.isOver()) return;
+      await this.findHeights();
       const { shown } = this.judgement();
       const agreeing = this.trials.filter(({ height }) => this.isSame(height, this.heights.get(shown) as number));
       const needed = shown.isRegular && !shown.held ? round.regular : round.irregular;
       // Trials hold nothing, so they only come near an optimum that is held at a limit.
       const isEnough = needed === 0 || (shown.held ? needed < Infinity : isOptimal(shown) && agreeing.length >= needed);
-      if (this.isOver() || (isEnough && this.unseenChance() <= UNSEEN)) return;
+      if (isEnough && this.unseenChance() <= UNSEEN) return;
     }
   }
 
@@ -192,14 +211,10 @@ class Search {
   }
 
   private async tryUpTo(count: number): Promise<void> {
-    const { subject, trials, runs, clock } = this;
+    const { subject, trials, clock } = this;
     if (this.isOver()) return;
-    const { isPartial, draw, pose } = subject.trials();
-    // A sample has heights of its own, so the optima that are known already are found again on it.
-    for (const run of isPartial && trials.length === 0 ? runs : []) {
-      const posed = isOptimal(run) ? pose(run.y) : undefined;
-      this.heights.set(run, posed ? (await trialFrom(posed, clock)).height : -Infinity);
-    }
+    const { draw, pose } = subject.trials();
+    await this.findHeights();
     while (trials.length < count && !clock.expired()) {
       const y = draw(DEFAULT_SEED, trials.length + 1);
       const posed = y && pose(y);
@@ -223,8 +238,9 @@ class Search {
     const follow = async (end: Trial | undefined): Promise<void> => {
       if (!end || !isNew(end) || this.isOver()) return;
       followed.add(end);
-      const posed = poseWhole(end.y);
+      const posed = poseWhole(isPartial ? withFirstMasses(subject.posed, end.y) : end.y);
       if (posed) await this.run({ posed, trial: end });
+      await this.findHeights();
     };
     const ends = this.trials.toSorted((a, b) => b.height - a.height || 0);
 

@@ -78,3 +78,18 @@ test.each([1, 2, 3, 4, 5, 6])(
     expect((await outcome(fit(data, { model }))).status).toBe("unbounded");
   },
 );
+
+test("on large data with a latent, the solver follows the best trial to a maximum that the first start misses", async () => {
+  const { normal, integer } = seeded(3);
+  const rows = Array.from({ length: 3000 }, (_, i) => {
+    // A sample lacks some of these lone values, and its masses then make those rows impossible.
+    const [z, width] = i % 150 === 0 ? [3 + (i + 1) / 3001, 0] : [integer(1, 6), integer(0, 1)];
+    const x = normal();
+    return { lo: z - width, hi: z + width, x, y: 0.5 * z + 2 * Math.sin(3 * x) + normal() / 2 };
+  });
+  const model = `var b, a, k := 20\nvar s > 0\nlatent z in [lo, hi] on ends\nlikelihood normal(y, y, b * z + a * sin(k * x), s)`;
+  const found = await fit(rows, { model });
+  const frequency = found.parameters[2];
+  expect(Math.abs(Math.abs(frequency.estimate) - 3)).toBeLessThan(4 * frequency.se);
+  expect(found.search.startedBy).toBe("sqp");
+});
