@@ -24,7 +24,11 @@ figure.main { margin: 1rem 0; }
 .narrow { display: none; }
 @media screen and (max-width: 520px) {
   main { padding: 0.75rem; }
-  th, td { padding: 0.2rem 0.4rem; }
+  table { font-size: 0.75rem; }
+  th, td { padding: 0.2rem 0.3rem; }
+  /* A shadow marks an edge that cuts a table, lest a cut number pass for a whole one. White covers it at the end. */
+  .table, pre { background: linear-gradient(#fff, #fff) right / 1rem 100% no-repeat local,
+    linear-gradient(to left, #0006, #0000) right / 1rem 100% no-repeat; }
   .wide { display: none; }
   .narrow { display: block; }
 }
