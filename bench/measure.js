@@ -1,7 +1,7 @@
 // Every measurement is a new process, so that no run gains from the compiled code of an earlier one.
 import { spawnSync } from "node:child_process";
 import { closeSync, existsSync, openSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -55,11 +55,11 @@ export function generate({ kind, rows, program }, folder) {
   return path;
 }
 
-function runCensopt(args) {
+function runCensopt(args, command = CENSOPT) {
   const { stdout, extra, elapsed } = run(process.execPath, [
     "--import",
     "./bench/usage.js",
-    CENSOPT,
+    command,
     ...args,
     "--json",
   ]);
@@ -67,13 +67,19 @@ function runCensopt(args) {
   return { stdout, elapsed, megabytes: maxRSS / 1024, busy: (userCPUTime + systemCPUTime) / 1e6 / elapsed };
 }
 
-export function measureCensopt(args, runs) {
-  const samples = repeat(runs, () => {
-    const { stdout, elapsed, megabytes } = runCensopt(args);
-    const { seconds, objective, logLik = objective, iterations } = JSON.parse(stdout);
-    return { seconds, logLik, iterations, elapsed, megabytes };
-  });
-  return medians(samples);
+function timed(args, command) {
+  const { stdout, elapsed, megabytes } = runCensopt(args, command);
+  const { seconds, objective, logLik = objective, iterations } = JSON.parse(stdout);
+  return { seconds, logLik, iterations, elapsed, megabytes };
+}
+
+/** `release` is the folder of another build. The two take turns, and its `ratio` is the median over the pairs. */
+export function measureCensopt(args, runs, release) {
+  const pairs = repeat(runs, () => [timed(args), release && timed(args, resolve(release, "cli.js"))]);
+  return {
+    ...medians(pairs.map(([ours]) => ours)),
+    release: release && medians(pairs.map(([ours, other]) => ({ ...other, ratio: other.seconds / ours.seconds }))),
+  };
 }
 
 /** The seconds of the checks of a model's latent, and of the fit that they follow in the same process. */

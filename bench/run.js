@@ -15,7 +15,7 @@ import {
   RunFailure,
 } from "./measure.js";
 import { peerSource } from "./peer-source.js";
-import { printFloors, printTargets } from "./targets.js";
+import { PAIRED, printFloors, printTargets } from "./targets.js";
 import { STARTUP, WORKLOADS } from "./workloads.js";
 
 /** These have a line of their own, and no peer. */
@@ -54,18 +54,20 @@ function attempt(what, measure) {
 }
 
 /** Prints a workload's rows of the table, and gives its figures. */
-function compare(workload, label, folder, runs, peersOf) {
+function compare(workload, label, folder, { runs, release }, peersOf) {
   const data = generate(workload, folder);
-  const ours = attempt(label, () => measureCensopt(workload.command(data), runs));
+  const paired = PAIRED.includes(label) ? release : undefined;
+  const ours = attempt(label, () => measureCensopt(workload.command(data), runs, paired));
   if (!ours) return undefined;
   const cost = [ours.iterations, ours.elapsed.toFixed(2), ours.megabytes.toFixed(0)];
   printRow(label, "censopt", ours.seconds.toFixed(3), "", ours.logLik.toFixed(6), "", ...cost);
 
   const what = "R (bench/peers/peers.R names the packages that it needs)";
   const peers = (workload.peer && attempt(what, () => peersOf(workload, data))) || [];
-  for (const { peer, seconds, logLik, reused } of peers) {
+  const others = ours.release ? [{ peer: "the release", ...ours.release }, ...peers] : peers;
+  for (const { peer, seconds, logLik, reused, ratio = seconds / ours.seconds } of others) {
     const lead = ours.logLik - logLik;
-    const figures = [seconds.toFixed(3), (seconds / ours.seconds).toFixed(1), logLik.toFixed(6), lead.toExponential(1)];
+    const figures = [seconds.toFixed(3), ratio.toFixed(ratio < 10 ? 2 : 1), logLik.toFixed(6), lead.toExponential(1)];
     printRow("", peer, ...figures, ...(reused ? [`reused from ${reused}`] : []));
     if (lead < -(workload.agreement ?? AGREEMENT * Math.abs(logLik)))
       fail(`our log-likelihood is below that of ${peer}`);
@@ -77,13 +79,13 @@ function compare(workload, label, folder, runs, peersOf) {
   return { ...ours, rows: workload.rows, peer, cells, checked };
 }
 
-function compareAll(workloads, found, runs, peersOf) {
+function compareAll(workloads, found, options, peersOf) {
   const folder = mkdtempSync(join(tmpdir(), "censopt-bench-"));
   try {
     printRow(...HEADINGS);
     for (const workload of workloads) {
       const label = `${workload.name}:${workload.rows}`;
-      found[label] = compare(workload, label, folder, runs, peersOf);
+      found[label] = compare(workload, label, folder, options, peersOf);
     }
     console.log(`\n${LEGEND}\n`);
   } finally {
@@ -152,7 +154,7 @@ function choose(text, chosen = []) {
   ];
 }
 
-function benchmark(named, { runs, rRuns, skipR, peers }) {
+function benchmark(named, { runs, rRuns, skipR, peers, release }) {
   const chosen = named.length > 0 ? named : [...APART, ...WORKLOADS];
   const withR = !skipR && hasR();
   console.log(
@@ -168,7 +170,7 @@ function benchmark(named, { runs, rRuns, skipR, peers }) {
   if (chosen.includes("cells")) compareCells(runs);
 
   const workloads = chosen.filter((workload) => !APART.includes(workload));
-  if (workloads.length > 0) compareAll(workloads, found, runs, peersOf);
+  if (workloads.length > 0) compareAll(workloads, found, { runs, release }, peersOf);
   printFloors(found, () => measureExp(runs));
   printTargets(found);
 }
@@ -181,6 +183,7 @@ new Command("npm run bench --")
   .option("--runs <count>", "runs of censopt", count, 5)
   .option("--r-runs <count>", "runs of each R peer, which may take minutes", count, 1)
   .option("--peers <file>", "keep the slow peers' results in this file, and reuse those that it has")
+  .option("--release <folder>", "the dist/ of commit 521bb30, to run in turn where a target is set against it")
   .option("--skip-r", "run no R peer")
   .addHelpText("after", "\nExample:\n  npm run bench -- covariate:10000 regression --skip-r")
   .action(benchmark)

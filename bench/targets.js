@@ -21,9 +21,16 @@ const overOurs = (label, most) =>
 const overSurvreg = (label, most) =>
   target([label, REGRESSION], "time over survreg's", (a, b) => a.seconds / b.peer?.seconds, atMost(most));
 
+/** How many times as fast as commit 521bb30 these should be. */
+const OVER_RELEASE = { [OURS]: 1.5, "mixed:5000": 3, "mixed:20000": 3, "pairs:1000": 10 };
+export const PAIRED = Object.keys(OVER_RELEASE);
+
 const LATENTS = ["latents:40000", "latents:10000"];
 
 const TARGETS = [
+  ...Object.entries(OVER_RELEASE).map(([label, least]) =>
+    target([label], "times as fast as the release", (ours) => Number(ours.release?.ratio), atLeast(least)),
+  ),
   speedUp("covariate:10000", "times as fast as the faster TMB", atLeast(30)),
   speedUp(OURS, "times as fast as the faster TMB", atLeast(200)),
   target([OURS], "checks over the rest of the fit", ({ checked }) => checked?.checks / checked?.fit, atMost(0.25)),
@@ -84,8 +91,10 @@ export function printTargets(found) {
   for (const { needs, what, figure, goal } of chosen) {
     const lacking = needs.find((label) => !found[label]);
     const value = lacking ? NaN : figure(...needs.map((label) => found[label]));
-    const reused = found[needs[0]]?.peer?.reused && what.includes("as fast") ? " (peer reused)" : "";
-    if (Number.isNaN(value)) printRow(needs[0], what, "", goal.text, `not measured: needs ${lacking ?? "R"}`);
+    const reused =
+      found[needs[0]]?.peer?.reused && what.includes("as fast") && !what.includes("release") ? " (peer reused)" : "";
+    const wanted = lacking ?? (what.includes("release") ? "--release" : "R");
+    if (Number.isNaN(value)) printRow(needs[0], what, "", goal.text, `not measured: needs ${wanted}`);
     else
       printRow(
         needs[0],
