@@ -6,14 +6,38 @@
  */
 import type { Likelihood } from "../likelihood/likelihood.ts";
 import { Scores } from "../likelihood/scores.ts";
-import { dot } from "../numerics/vector.ts";
+import { dot, addScaled, dotRun, gather, scatter } from "../numerics/vector.ts";
 import type { Stated } from "../problem/pose.ts";
 import type { Covariance } from "./covariance.ts";
 import type { Grouping } from "../binding/clusters.ts";
 
-/** Each mass's variance takes a pass over all the scores. */
+/** Each mass's variance takes two solutions with the information, and with a baseline a pass over all the scores. */
 const MOST_MASSES = 500;
 const FEW_CLUSTERS = 30;
+
+/**
+ * M with no further pass over the scores. The parameters' columns each take one, since a sum of outer products would lose
+ * twice the digits where covariates are nearly collinear.
+ */
+function fromParts(
+  byPass: (move: Float64Array) => Float64Array,
+  parameters: number,
+  size: number,
+  { masses, matrix }: NonNullable<ReturnType<Scores["amongMasses"]>>,
+): (move: Float64Array) => Float64Array {
+  const columns = Array.from({ length: parameters }, (_, j) => byPass(new Float64Array(size).fill(1, j, j + 1)));
+  return (move) => {
+    const part = gather(move, masses);
+    const product = scatter(
+      part.map((_, a) => dotRun(part, matrix, a * part.length, part.length)),
+      masses,
+      size,
+    );
+    columns.forEach((column, j) => addScaled(product, move[j], column));
+    columns.forEach((column, j) => (product[j] = dot(column, move)));
+    return product;
+  };
+}
 
 /** A row of weight k is k rows: each its own cluster, unless clusters are given. */
 export function sandwich(
@@ -28,8 +52,8 @@ export function sandwich(
   const scores = new Scores(likelihood, posed.point(x));
   const jacobian = posed.jacobian(x);
 
-  const times = (g: Float64Array): Float64Array => {
-    const move = plain.times(g);
+  /** M times a move, in the problem's variables. */
+  const byPass = (move: Float64Array): Float64Array => {
     const natural = move.map((entry, j) => (j < parameters ? dot(jacobian[j], move.subarray(0, parameters)) : entry));
     const influence = scores.times(natural);
     if (clusters) {
@@ -38,10 +62,15 @@ export function sandwich(
       influence.forEach((_, row) => (influence[row] = totals[clusters.ids[row]]));
     }
     if (weights) influence.forEach((value, row) => (influence[row] = value * weights[row]));
-    return plain.times(posed.inVariables(x, scores.transposeTimes(influence)));
+    return posed.inVariables(x, scores.transposeTimes(influence));
   };
 
-  const isAffordable = x.subarray(parameters).filter((mass) => mass > 0).length <= MOST_MASSES;
+  const positive = x.subarray(parameters).filter((mass) => mass > 0).length;
+  const isAffordable = positive <= MOST_MASSES;
+  const among = positive > 0 && isAffordable ? scores.amongMasses(clusters) : undefined;
+  const meat = among ? fromParts(byPass, parameters, x.length, among) : byPass;
+  const times = (g: Float64Array): Float64Array => plain.times(meat(plain.times(g)));
+
   const massVariances = (): Float64Array =>
     isAffordable
       ? plain

@@ -4,7 +4,7 @@ import { visitedPointsOf } from "./sweep/visited-points.ts";
 import { BLOCK_ROWS, parameterAt, slopeAt, type Block } from "../compile/backend.ts";
 import { MassTerms } from "../compile/mass-derivatives.ts";
 import { CellSum } from "./sweep/cell-sum.ts";
-import type { Clusters } from "../binding/clusters.ts";
+import type { Clusters, Grouping } from "../binding/clusters.ts";
 import type { Sensitivity } from "./baseline/sensitivity.ts";
 import { gather, indicesBelow } from "../numerics/vector.ts";
 
@@ -17,7 +17,7 @@ interface Chunk {
 }
 
 /**
- * The matrix S with a row for each row of the data, and a column for each variable of y. Weights take no part.
+ * The matrix S with a row for each row of the data, and a column for each variable of y. Weights take no part in it.
  * With a baseline, they are the scores of the likelihood at its best jumps, whose entries follow y as further columns.
  * Where rows share latents, a cluster has its score in its first row, and 0 in the others.
  */
@@ -25,6 +25,8 @@ export class Scores {
   private readonly chunks: Chunk[] = [];
   private readonly rows: number;
   private readonly size: number;
+  private readonly parameters: number;
+  private readonly weights: Float64Array | undefined;
   /** The variables that have scores. */
   private readonly working: Int32Array;
   private readonly sensitivity: Sensitivity | undefined;
@@ -38,6 +40,8 @@ export class Scores {
     const width = visited.reduce((count, { points }) => count + points.length, parameters);
     this.rows = sample.rows.count;
     this.size = y.length;
+    this.parameters = parameters;
+    this.weights = sample.rows.weights;
     this.clusters = sample.clusters;
     const inY = visited.flatMap(({ points }, latent) =>
       Array.from(points, (point) => sample.latents[latent].offset + point),
@@ -123,6 +127,56 @@ export class Scores {
       }
     }
     return product;
+  }
+
+  /**
+   * The sum of s sᵀ over the positive masses, where s is a row's score, or with `groups` the weighted total of a group's. A
+   * row has few, so this costs far less than a product for each mass. With a baseline it has them all, and there is no sum.
+   */
+  amongMasses(groups: Grouping | undefined): { masses: Int32Array; matrix: Float64Array } | undefined {
+    if (this.sensitivity) return undefined;
+    const { chunks, parameters, weights } = this;
+    const masses = this.working.subarray(parameters);
+    const width = masses.length;
+    const places = new Int32Array(this.size);
+    masses.forEach((variable, place) => (places[variable] = place));
+
+    // Each unit's rows of the chunks, as a linked list.
+    const latest = new Int32Array(groups?.count ?? this.rows).fill(-1);
+    const count = chunks.reduce((total, { starts }) => total + starts.length - 1, 0);
+    const [earlier, chunkOf, rowOf] = [0, 1, 2].map(() => new Int32Array(count));
+    let next = 0;
+    chunks.forEach(({ from, starts }, chunk) => {
+      for (let r = 0; r + 1 < starts.length; r++, next++) {
+        const unit = groups ? groups.ids[from + r] : this.holderOf(from + r);
+        earlier[next] = latest[unit];
+        chunkOf[next] = chunk;
+        rowOf[next] = r;
+        latest[unit] = next;
+      }
+    });
+
+    const matrix = new Float64Array(width * width);
+    const [score, touched, seenIn] = [new Float64Array(width), new Int32Array(width), new Int32Array(width).fill(-1)];
+    for (let unit = 0; unit < latest.length; unit++) {
+      let length = 0;
+      for (let link = latest[unit]; link >= 0; link = earlier[link]) {
+        const { from, starts, variables, values } = chunks[chunkOf[link]];
+        const weight = weights ? weights[from + rowOf[link]] : 1;
+        const by = groups ? weight : Math.sqrt(weight);
+        for (let at = starts[rowOf[link]]; at < starts[rowOf[link] + 1]; at++) {
+          if (variables[at] < parameters) continue;
+          const place = places[variables[at]];
+          if (seenIn[place] !== unit) score[(touched[length++] = place)] = 0;
+          seenIn[place] = unit;
+          score[place] += by * values[at];
+        }
+      }
+      for (let a = 0; a < length; a++)
+        for (let b = 0; b < length; b++)
+          matrix[touched[a] * width + touched[b]] += score[touched[a]] * score[touched[b]];
+    }
+    return { masses, matrix };
   }
 
   /** Sᵀ u. */

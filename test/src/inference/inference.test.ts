@@ -118,3 +118,22 @@ test.each([
 ])("%j is refused", async (options, message) => {
   expect(await refusal(fit(affairs, { ...tobit("rating"), ...options }))).toMatch(message);
 });
+
+test.each([undefined, "id"])(
+  "the sandwich of a mass that is a plain share has its closed form, by %s",
+  async (cluster) => {
+    const rows = Array.from({ length: 90 }, (_, i) => ({ z: (i * i) % 7, y: Math.sin(i), w: 1 + (i % 4), id: i % 11 }));
+    const model = "var a, b\nlatent u in [z, z]\nlikelihood normal(y, y, a + b * u, 1)\nweight w";
+    const { latents } = await fit(rows, { model, robust: true, cluster });
+    const sum = (list, of) => list.reduce((total, each) => total + of(each), 0);
+    expect(latents.u).toHaveLength(4);
+    for (const { lower, mass, se } of latents.u) {
+      const residual = ({ z }) => Number(z === lower) - mass;
+      const ofCluster = (id) => sum(rows, (row) => (row.id === id ? row.w * residual(row) : 0));
+      const squares = cluster
+        ? sum([...Array(11).keys()], (id) => ofCluster(id) ** 2)
+        : sum(rows, (row) => row.w * residual(row) ** 2);
+      expectClose(se, Math.sqrt(squares) / sum(rows, ({ w }) => w), 1e-7);
+    }
+  },
+);
