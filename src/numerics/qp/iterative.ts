@@ -11,6 +11,7 @@ import { type Program, type Solution, violationAfter } from "./active-set.ts";
 import { project } from "./diagonal.ts";
 
 const MOST_ROUNDS = 12;
+const MOST_FACES = 8;
 const MOST_PRODUCTS = 100;
 
 /** A move with the Hessian times it. */
@@ -95,7 +96,11 @@ class GradientProjection {
     return t;
   }
 
-  /** Minimises over the variables that are off their bounds in `guide`, then returns within the bounds. */
+  /**
+   * Minimises over the variables that are off their bounds in `guide`, then returns within the bounds. Two variables that
+   * can stand in for each other go far out in opposite ways, and to clamp one of them spoils the step. So where that is
+   * no gain, those that crossed are fixed on their bounds, and the rest are minimised over again.
+   */
   private minimiseOnFace(guide: Float64Array, goal: number): void {
     const { program, metric } = this;
     const { lower, upper, rows, penalty } = program;
@@ -106,33 +111,52 @@ class GradientProjection {
     rows.forEach((row, i) => addScaled(pull, pulls[i], row.gradient));
     const held = rows.filter((_, i) => this.multipliers[i] !== 0 && pulls[i] === 0).map((row) => row.gradient);
     for (const { start, end } of program.runs) held.push(new Float64Array(free.length).fill(1, start, end));
-    const newton = this.conjugateGradients(
-      moved(this.gradient, 1, pull),
-      free.map((on, j) => on / metric[j]),
-      held,
-      goal,
-    );
-    for (let t = 1; t > 0.01; t /= 4) {
-      const target = this.step.map((d, j) => d + t * newton.move[j] + pull[j] / metric[j]);
-      // Masses that are fixed must not take up what the clamping of others leaves over.
-      const face = {
-        ...program,
-        lower: lower.map((bound, j) => (free[j] ? bound : this.step[j])),
-        upper: upper.map((bound, j) => (free[j] ? bound : this.step[j])),
-      };
-      if (this.approach(project(face, metric, target, pulls).step, false, newton) > 0) break;
+    // Masses that are fixed must not take up what the clamping of others leaves over.
+    const face = {
+      ...program,
+      lower: lower.map((bound, j) => (free[j] ? bound : this.step[j])),
+      upper: upper.map((bound, j) => (free[j] ? bound : this.step[j])),
+    };
+    const onFace = (point: Float64Array): Float64Array =>
+      project(
+        face,
+        metric,
+        point.map((d, j) => d + pull[j] / metric[j]),
+        pulls,
+      ).step;
+    for (let faces = 0; faces < MOST_FACES; faces++) {
+      const move = faces > 0 ? moved(onFace(this.step), -1, this.step) : new Float64Array(free.length);
+      const total = { move, turn: faces > 0 ? this.product(move) : move.slice() };
+      this.conjugateGradients(
+        total,
+        pull,
+        free.map((on, j) => on / metric[j]),
+        held,
+        goal,
+      );
+      const target = moved(this.step, 1, total.move);
+      if (this.approach(onFace(target), false, total) === 1) return;
+      const crossed = crossings(face, free, target);
+      if (crossed.length === 0) return;
+      for (const { j, bound } of crossed) [free[j], face.lower[j], face.upper[j]] = [0, bound, bound];
     }
   }
 
-  /** The Newton step orthogonal to `held`. `inverse` is the inverse metric, with 0 for a fixed variable. */
-  private conjugateGradients(residual: Float64Array, inverse: Float64Array, held: Float64Array[], goal: number): Move {
+  /** Adds to `total` the Newton step from its end, orthogonal to `held`. `inverse` is the inverse metric, with 0 for a fixed variable. */
+  private conjugateGradients(
+    total: Move,
+    pull: Float64Array,
+    inverse: Float64Array,
+    held: Float64Array[],
+    goal: number,
+  ): void {
+    const residual = moved(moved(this.gradient, 1, pull), 1, total.turn);
     const precondition = (v: Float64Array): Float64Array => v.map((value, j) => value * inverse[j]);
     const basis = orthonormalise(held, precondition);
     const reduce = (): Float64Array => {
       for (const { normal, dual } of basis) addScaled(residual, -dot(dual, residual), normal);
       return precondition(residual);
     };
-    const total = { move: new Float64Array(residual.length), turn: new Float64Array(residual.length) };
     let p = scaled(-1, reduce());
     let size = -dot(residual, p);
     for (let left = MOST_PRODUCTS; left > 0 && size > goal * goal; left--) {
@@ -153,8 +177,25 @@ class GradientProjection {
       p = moved(scaled(next / size, p), -1, z);
       size = next;
     }
-    return total;
   }
+}
+
+/**
+ * The bounds that the way to `target` crosses. Those of masses come first: a mass that reaches the edge of a trust region
+ * does so on what it takes from another, which has reached 0 long before.
+ */
+function crossings(
+  { lower, upper, runs }: Program,
+  free: Float64Array,
+  target: Float64Array,
+): { j: number; bound: number }[] {
+  const crossed = Array.from(target, (d, j) => ({ j, bound: Math.min(upper[j], Math.max(lower[j], d)) })).filter(
+    ({ j, bound }) => free[j] && bound !== target[j],
+  );
+  const emptied = crossed.filter(
+    ({ j }) => target[j] < lower[j] && runs.some(({ start, end }) => j >= start && j < end),
+  );
+  return emptied.length > 0 ? emptied : crossed;
 }
 
 /** Gram–Schmidt in the inner product a′ precondition(b). Normals that depend on earlier ones are left out. */

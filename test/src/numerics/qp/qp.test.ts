@@ -119,3 +119,16 @@ test("the iterative method gains nearly all that the active-set method does", ()
     expect(gain(step) / gain(solveQp(program, hessian).step), `seed ${seed}`).toBeGreaterThan(0.99);
   }
 });
+
+test("products alone reach the minimum where pairs of masses can stand in for each other", () => {
+  // H = I on pairs' sums, and 1e-8 on their differences. So each pair's mass all goes to the one with the lesser slope.
+  const size = 40;
+  const product = (v: Float64Array) => v.map((entry, j) => entry + (1 - 1e-8) * v[j ^ 1]);
+  const pull = (j: number) => 1e-4 * Math.cos((2 * Math.PI * (j >> 1)) / (size / 2));
+  const program = box(
+    Array.from({ length: size }, (_, j) => -pull(j) + (j % 2) * 1e-5 * (1 + (j % 7))),
+    { lower: new Float64Array(size).fill(-1 / size), runs: [{ start: 0, end: size }] },
+  );
+  const { step } = solveQpIteratively(program, product, new Float64Array(size).fill(1));
+  step.forEach((move, j) => expect(move).toBeCloseTo(j % 2 ? -1 / size : 1 / size + pull(j), 6));
+});
