@@ -38,6 +38,7 @@ export const WORKLOADS = [
   // With thousands of support points, the peers do not finish in a useful time.
   { kind: "continuous", rows: 2_000, command: fit("covariate") },
   { kind: "mixed", rows: 5_000, command: fit("covariate") },
+  { kind: "mixed", rows: 20_000, command: fit("covariate") },
   { kind: "regression", rows: 1_000_000, command: fit("regression"), peer: "regression" },
   {
     name: "formula",
