@@ -1,4 +1,5 @@
 /** Columns from cells that a workbook or JSON has already told apart. Text among them is read as in a CSV file. */
+import { checkDeadline } from "../base/deadline.ts";
 import { InputError } from "../base/errors.ts";
 import { checkShape } from "../base/limits.ts";
 import { ColumnBuilder, finishColumns, type CellOptions } from "./column-builder.ts";
@@ -26,6 +27,7 @@ export function gridColumns(grid: Grid, source: string, mark: number, options: C
   if (rows === 0 || names.length === 0) throw new InputError(`${source} has no rows. At least one is needed.`);
   checkShape(rows, names.length, source);
   const builders = names.map((_, column) => {
+    checkDeadline();
     const builder = new ColumnBuilder(rows);
     for (let row = 0; row < rows; row++) {
       const cell = grid.cell(row, column);

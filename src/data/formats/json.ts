@@ -1,4 +1,5 @@
 /** JSON as an array of rows or an object of columns, perhaps under one key, and JSON Lines. */
+import { checkDeadline } from "../../base/deadline.ts";
 import { InputError } from "../../base/errors.ts";
 import { checkLimit } from "../../base/limits.ts";
 import { isRecord } from "../../base/schema.ts";
@@ -7,6 +8,8 @@ import { gridColumns, type Grid } from "../grid.ts";
 import { byName, checkNames } from "../header.ts";
 import { POINT } from "../numerals.ts";
 import type { FileColumn } from "../table.ts";
+
+const ROWS_AT_A_TIME = 1024;
 
 const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 
@@ -31,6 +34,7 @@ function quoteOutsideStrings(): (token: string) => string {
 function valueOf(text: string, source: string): unknown {
   const isLines = /^\s*\{[^\r\n]*\}[ \t]*[\r\n]\s*\{/.test(text.slice(0, 1_000_000));
   const read = (part: string, place: string): unknown => {
+    checkDeadline();
     try {
       return parse(part);
     } catch (cause) {
@@ -44,6 +48,7 @@ function valueOf(text: string, source: string): unknown {
 function fromRows(rows: readonly unknown[], source: string): Grid {
   const keys = new Set<string>();
   const records = rows.map((row, k) => {
+    if (k % ROWS_AT_A_TIME === 0) checkDeadline();
     if (!isRecord(row)) throw new InputError(`${source}, row ${k + 1} is no object. Write it as in {"time": 3}.`);
     for (const key of Object.keys(row)) keys.add(key);
     checkLimit("columns", keys.size, source);

@@ -2,6 +2,7 @@
  * Rewrites columns that are separated or aligned by spaces with tabs between them, line for line. The pitfall is that a
  * space may also be part of a value, or stand for an empty one. So where the columns line up, a value's place decides.
  */
+import { checkDeadline } from "../../base/deadline.ts";
 import { isQuantity } from "../cells.ts";
 import { daysOf } from "../dates.ts";
 import { SAMPLE } from "../header.ts";
@@ -16,21 +17,46 @@ interface Word {
   readonly end: number;
 }
 
-interface Line {
-  readonly index: number;
-  readonly text: string;
-  readonly words: readonly Word[];
-}
-
 type Span = [start: number, end: number];
-type Fields = string[][];
+
+/** The header's fields, and each later line with tabs between its fields. */
+interface Fields {
+  readonly names: readonly string[];
+  readonly rows: readonly string[];
+}
 
 /** R writes a quote inside quotes as \" unless it is asked for "". */
 const QUOTED = String.raw`"(?:[^"\\]|\\[^]|"")*"(?!\S)`;
 const WORD = new RegExp(String.raw`${QUOTED}|[[(][-+\w.]+[,;] +[-+\w.]+[\])]|\S+`, "g");
 const LINE = new RegExp(String.raw`(?:(?<!\S)${QUOTED}|[^\n])*\n`, "gy");
 const RULE = /^[\s+|]*[-=_]{3}[-=_\s+|]*$/;
+/** Without these, a line's words are just what lies between its spaces. */
+const SPECIAL = /["[(]|[^\S ]/;
 const MOST_TITLES = 20;
+const LINES_AT_A_TIME = 1024;
+
+function wordsIn(text: string): Word[] {
+  const words: Word[] = [];
+  for (let m = WORD.exec(text); m; m = WORD.exec(text)) words.push({ text: m[0], start: m.index, end: WORD.lastIndex });
+  return words;
+}
+
+/** Its words are found when they are asked for, as most large files can be read without them. */
+class Line {
+  readonly index: number;
+  readonly text: string;
+  private found: readonly Word[] | undefined;
+
+  constructor(index: number, text: string) {
+    this.index = index;
+    this.text = text;
+  }
+
+  get words(): readonly Word[] {
+    if (this.index % LINES_AT_A_TIME === 0) checkDeadline();
+    return (this.found ??= wordsIn(this.text));
+  }
+}
 
 const isQuoted = (text: string): boolean => text.length > 1 && text.startsWith('"') && text.endsWith('"');
 const isValue = ({ text }: Word): boolean => isQuantity(text) || isMissingCode(text);
@@ -49,23 +75,39 @@ function commonestCount(lines: readonly Line[]): number {
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0][0];
 }
 
+const tabbed = (fields: readonly string[]): string => fields.map(asField).join("\t");
+
+const fieldsBy = ([header, ...rows]: readonly Line[], split: (line: Line) => string[]): Fields => ({
+  names: split(header),
+  rows: rows.map((row) => tabbed(split(row))),
+});
+
 /** Every space ends a field, so two in a row hold an empty one, as from write.table(na = ""). */
+function splitAtSpaces(text: string): string[] {
+  const fields: string[] = [];
+  let next = 0;
+  for (const word of wordsIn(text)) {
+    for (; next < word.start; next++) fields.push("");
+    fields.push(word.text);
+    next = word.end + 1;
+  }
+  for (; next <= text.length; next++) fields.push("");
+  return fields;
+}
+
 function bySingleSpaces(lines: readonly Line[], extra: number): Fields | undefined {
   if (isPadded(lines[0]) || lines.some(({ text }) => text.includes("\t"))) return undefined;
-  const empty = (count: number): string[] => new Array<string>(count).fill("");
-  const rows = lines
-    .slice(1)
-    .map(({ text, words }) => [
-      ...words.flatMap((word, k) => [
-        ...empty(Math.max(0, word.start - (k > 0 ? words[k - 1].end + 1 : 0))),
-        word.text,
-      ]),
-      ...empty(text.length - words[words.length - 1].end),
-    ]);
-  const names = textsOf(lines[0]);
-  const isRowName = (text: string, k: number): boolean => isQuoted(text) || text === String(k + 1);
-  const fits = rows.every((row, k) => row.length === names.length + extra && (extra === 0 || isRowName(row[0], k)));
-  return fits ? [[...empty(extra), ...names], ...rows] : undefined;
+  const names = [...new Array<string>(extra).fill(""), ...textsOf(lines[0])];
+  const rows: string[] = [];
+  for (let k = 1; k < lines.length; k++) {
+    if (k % LINES_AT_A_TIME === 0) checkDeadline();
+    const { text } = lines[k];
+    const isSpecial = SPECIAL.test(text);
+    const row = isSpecial ? splitAtSpaces(text) : text.split(" ");
+    if (row.length !== names.length || (extra > 0 && !isQuoted(row[0]) && row[0] !== String(k))) return undefined;
+    rows.push(isSpecial ? tabbed(row) : row.join("\t"));
+  }
+  return { names, rows };
 }
 
 const within = ({ words }: Line, [start, end]: Span): Word[] =>
@@ -119,7 +161,7 @@ function byPlace(lines: readonly Line[]): Fields | undefined {
       return undefined;
     named.unshift(span);
   }
-  return lines.map((line) => named.map((span) => textIn(line, span)));
+  return fieldsBy(lines, (line) => named.map((span) => textIn(line, span)));
 }
 
 function fieldsOf(lines: readonly Line[]): Fields | undefined {
@@ -150,10 +192,7 @@ function withoutProse(lines: readonly Line[], width: number): number {
 /** Undefined if the text is better read as one column, or has no line of names. */
 export function spacesToTabs(text: string): string | undefined {
   const records = `${text.replace(/\r\n?/g, "\n")}\n`.match(LINE)?.map((line) => line.slice(0, -1)) ?? [];
-  const all = records.flatMap((line, index): Line[] => {
-    const words = Array.from(line.matchAll(WORD), (m) => ({ text: m[0], start: m.index, end: m.index + m[0].length }));
-    return words.length === 0 || RULE.test(line) ? [] : [{ index, text: line, words }];
-  });
+  const all = records.flatMap((line, index) => (!/\S/.test(line) || RULE.test(line) ? [] : new Line(index, line)));
   if (all.length < 2) return undefined;
   const width = commonestCount(all.slice(1));
   const lines = all.slice(0, withoutProse(all, width));
@@ -168,19 +207,19 @@ export function spacesToTabs(text: string): string | undefined {
     (line, k) => k > 0 && line.words.length === width && hasNumber(line) && !isTitle(Math.min(k, lines.length - 2)),
   );
   const headers = [...lines.slice(0, Math.min(MOST_TITLES, Math.max(1, firstRow))).keys()].filter((k) => !isTitle(k));
-  const rewritten = (header: number, fields: Fields): string => {
-    const out = records.map((record) => "\n".repeat(record.split("\n").length - 1));
+  const rewritten = (header: number, { names, rows }: Fields): string => {
+    const out = records.map((record) => (record.includes("\n") ? record.replace(/[^\n]/g, "") : ""));
     for (const { index, text: note } of all.slice(lines.length)) out[index] = asField(note.trim());
-    fields.forEach((row, k) => (out[lines[header + k].index] = row.map(asField).join("\t")));
+    [tabbed(names), ...rows].forEach((row, k) => (out[lines[header + k].index] = row));
     return out.join("\n");
   };
   for (const header of headers) {
     const table = lines.slice(header);
     const count = table[0].words.length;
-    const fields = fieldsOf(table) ?? (count === width ? table.map(textsOf) : undefined);
-    if (fields && fields[0].length > 1) return rewritten(header, fields);
+    const fields = fieldsOf(table) ?? (count === width ? fieldsBy(table, textsOf) : undefined);
+    if (fields && fields.names.length > 1) return rewritten(header, fields);
   }
   // The rows have names, or do not fit the header, which the reader of the tabs then reports.
   const header = headers.findLast((k) => lines[k].words.length > 1 && !hasNumber(lines[k]));
-  return header === undefined ? undefined : rewritten(header, lines.slice(header).map(textsOf));
+  return header === undefined ? undefined : rewritten(header, fieldsBy(lines.slice(header), textsOf));
 }

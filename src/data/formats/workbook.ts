@@ -1,6 +1,7 @@
 /** Excel workbooks. This module and its library are loaded only when one is read. */
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import readWorkbook from "read-excel-file/universal";
+import { checkDeadline } from "../../base/deadline.ts";
 import { InputError } from "../../base/errors.ts";
 import { checkLimit, checkShape } from "../../base/limits.ts";
 import type { CellOptions } from "../column-builder.ts";
@@ -28,10 +29,10 @@ function checkExtent(xml: string, source: string): void {
       );
     }
     rows = Math.max(rows, Number(digits));
-    columns = Math.max(
-      columns,
-      [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0),
-    );
+    let column = 0;
+    for (let k = 0; k < letters.length; k++) column = 26 * column + letters.charCodeAt(k) - 64;
+    columns = Math.max(columns, column);
+    if (column <= 1) checkDeadline();
   }
   checkShape(rows, columns, source);
 }
@@ -79,6 +80,19 @@ function prepared(bytes: Uint8Array, source: string): ArrayBuffer {
   return new Uint8Array(zipSync(parts, { level: 0 })).buffer;
 }
 
+const CELLS_AT_A_TIME = 4096;
+
+/** Reads numbers as the library would. It takes a sheet in one go, and calls nothing else through which progress could show. */
+function numberReader(): (text: string) => number {
+  let count = 0;
+  return (text) => {
+    if (++count % CELLS_AT_A_TIME === 0) checkDeadline();
+    const number = Number(text);
+    if (Number.isNaN(number)) throw new Error(`"${text.slice(0, 20)}" is no number.`);
+    return number;
+  };
+}
+
 const hasValue = (row: readonly unknown[]): boolean => row.some((cell) => textOf(cell) !== "");
 
 function choose(sheets: readonly Sheet[], wanted: string | number | undefined, source: string): Sheet {
@@ -103,7 +117,7 @@ export async function parseWorkbook(
 ): Promise<Record<string, FileColumn>> {
   let sheets: Sheet[];
   try {
-    const all = await readWorkbook(prepared(bytes, source));
+    const all = await readWorkbook(prepared(bytes, source), { parseNumber: numberReader() });
     // A sheet that holds only a chart has no data at all.
     sheets = all.map(({ sheet, data }) => ({ sheet, data: Array.isArray(data) ? data : [] }));
   } catch (cause) {
