@@ -5,6 +5,7 @@
  * The pitfall: leaving a row out takes away its stretch of the axis as well as its event. If the stretch stayed, a long
  * residual would lower its own rate, and cross-validation would favour narrow windows.
  */
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
 import type { CovariateOrderCurve } from "./diagnosis.ts";
 import { eventAxisOf, placeInRun, type EventAxis, type Exposed, type Ordering } from "./event-axis.ts";
@@ -62,7 +63,7 @@ export class CovariateOrder {
     const level = (3 * c * c - 2 * c + 1) / 2;
     // 12 (1 + u)(slope · u + level) / (1 + c)⁴, which at c = 1 is ¾ (1 − u²). It is mirrored at the upper end.
     const odd = 2 * s > total ? -sums[1] : sums[1];
-    return (12 * (level * sums[0] + (slope + level) * odd + slope * sums[2])) / ((1 + c) ** 4 * h);
+    return (12 * (level * sums[0] + (slope + level) * odd + slope * sums[2])) / ((c === 1 ? 16 : (1 + c) ** 4) * h);
   }
 
   /** The leave-one-out log-likelihood Σ δ log λ − λ r; −Infinity if some row is left with no rate. */
@@ -70,6 +71,7 @@ export class CovariateOrder {
     const { rows, ends } = this.ordering;
     const { r, event } = this.exposed;
     let score = 0;
+    checkDeadline();
     for (let k = 0, run = 0; k < rows.length; k++) {
       if (k === ends[run]) run++;
       const rate = Math.max(0, this.rate(run, width, rows[k]));

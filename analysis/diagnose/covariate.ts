@@ -119,12 +119,19 @@ const differsByRow = (reopened: Reopened, leaf: Node): boolean =>
       ?.filter((mean) => !Number.isNaN(mean)),
   ).size > 1;
 
+/** The number of distinct finite values, counted no further than `most`. */
+export function countValues(values: Float64Array, most: number): number {
+  const seen = new Set<number>();
+  for (let k = 0; k < values.length && seen.size < most; k++) if (Number.isFinite(values[k])) seen.add(values[k]);
+  return seen.size;
+}
+
 /** The model's numeric covariates, but for factors and those with two values or one, which have no form to find. */
 export function defaultCovariates(reopened: Reopened): string[] {
   const { fitted, rows } = reopened;
   const factors = factorsOf(fitted).map(({ expression }) => expression);
   const hasForm = (leaf: Node): boolean =>
-    leaf.op === "latent" ? differsByRow(reopened, leaf) : new Set(rows.values(leaf).filter(Number.isFinite)).size > 2;
+    leaf.op === "latent" ? differsByRow(reopened, leaf) : countValues(rows.values(leaf), 3) > 2;
   return rowLeaves(responseOf(reopened, "diagnose").parameters)
     .filter(hasForm)
     .map((leaf) => quoteName(nameOf(reopened, leaf)))

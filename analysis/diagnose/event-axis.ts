@@ -6,6 +6,8 @@
  * events share one stretch, and its j-th event lies at the mean rank that it has over all orders, j (m + 1) / (d + 1),
  * out of m. With no ties that is the row's end.
  */
+import { checkDeadline } from "../../src/base/deadline.ts";
+import { orderOf } from "../../src/numerics/ranks.ts";
 
 /** The rows that have a value, in ascending order. Each run of equal values stops before an entry of `ends`. */
 export interface Ordering {
@@ -29,9 +31,10 @@ export interface EventAxis {
 }
 
 export function orderingOf(x: Float64Array): Ordering {
-  const rows = Int32Array.from(x.keys())
-    .filter((row) => !Number.isNaN(x[row]))
-    .sort((a, b) => x[a] - x[b] || a - b);
+  checkDeadline();
+  const rows = orderOf(x).filter((row) => !Number.isNaN(x[row]));
+  // That leaves −∞ at the end.
+  if (x.includes(-Infinity)) rows.sort((a, b) => x[a] - x[b] || a - b);
   const ends = rows.map((_, k) => k + 1).filter((end) => end === rows.length || x[rows[end]] !== x[rows[end - 1]]);
   return { rows, ends };
 }

@@ -5,18 +5,20 @@
  *
  * The pitfall: neither is centred, as neither the mean error nor the error at r = 1 need be 0. Read shape, not height.
  */
-import lowess from "@stdlib/stats-lowess";
 import { responseOf } from "../../models/fitted/response.ts";
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { lawOf } from "../../src/families/law.ts";
 import { lawAt, quantile } from "../../src/families/quantile.ts";
 import { figure } from "../../src/inference/wald.ts";
 import { countBelow } from "../../src/numerics/sorted.ts";
+import { gather } from "../../src/numerics/vector.ts";
 import { isLinear, linked } from "../residuals/errors.ts";
 import { byRow } from "./by-row.ts";
 import { CovariateOrder, type Smoothing } from "./covariate-order.ts";
 import { latentMeans, type Covariate } from "./covariate.ts";
 import type { Against, Curve } from "./diagnosis.ts";
 import type { Ordering } from "./event-axis.ts";
+import { lowess } from "./lowess.ts";
 import type { DiagnosticSample } from "./sample.ts";
 
 const MOST_POINTS = 200;
@@ -47,6 +49,7 @@ export function errorsOf({ reopened, exposures }: DiagnosticSample): Errors | un
   };
   return {
     ofRows: exposures.adjusted.map((r, row) => {
+      checkDeadline();
       for (let k = 1; k < point.length; k++) point[k] = columns[k][row];
       return errorAt(r);
     }),
@@ -71,14 +74,10 @@ function thinned(values: Float64Array): number[] {
 
 /** R's `lowess` with its defaults, read at some of the values. */
 function smoothed(x: Float64Array, y: Float64Array, { rows }: Ordering, at: readonly number[]): Curve | null {
-  const kept = Array.from(rows).filter((row) => Number.isFinite(y[row]));
+  const kept = rows.filter((row) => Number.isFinite(y[row]));
   if (kept.length < 3) return null;
-  const sorted = kept.map((row) => x[row]);
-  const smooth = lowess(
-    sorted,
-    kept.map((row) => y[row]),
-    { sorted: true },
-  ).y;
+  const sorted = gather(x, kept);
+  const smooth = lowess(sorted, gather(y, kept));
   return {
     x: at,
     y: at.map((value) => {

@@ -9,10 +9,25 @@ import { countBelow } from "../../src/numerics/sorted.ts";
 /** Σ1, Σu and Σu². */
 export type Moments = [number, number, number];
 
+const MOST_STEPS = 8;
+
+/** As `countBelow`, and quicker where the answer is close to `guess`. */
+function countNear(sorted: Float64Array, value: number, guess: number): number {
+  for (let step = 0, count = guess; step < MOST_STEPS; step++) {
+    if (count < sorted.length && sorted[count] < value) count++;
+    else if (count > 0 && sorted[count - 1] >= value) count--;
+    else return count;
+  }
+  return countBelow(sorted, value);
+}
+
 export class SlidingMoments {
   private readonly events: Float64Array;
   private from = 0;
   private to = 0;
+  /** How many events lay below each end of the latest window. */
+  private belowStart = 0;
+  private belowEnd = 0;
   private anchor = NaN;
   /** The widest window since the sums were begun, which sets the size of their rounding. */
   private widest = 0;
@@ -27,8 +42,10 @@ export class SlidingMoments {
   add(sums: Moments, centre: number, h: number, least: number, most: number): void {
     const { events } = this;
     if (least >= most || centre + h <= events[least] || centre - h >= events[most - 1]) return;
-    const from = Math.max(least, countBelow(events, centre - h));
-    const to = Math.min(most, countBelow(events, centre + h));
+    this.belowStart = countNear(events, centre - h, this.belowStart);
+    this.belowEnd = countNear(events, centre + h, this.belowEnd);
+    const from = Math.max(least, this.belowStart);
+    const to = Math.min(most, this.belowEnd);
     if (from >= to) return;
     if (!(Math.abs(centre - this.anchor) <= 2 * h) || this.widest > 16 * h || from >= this.to || to <= this.from) {
       this.anchor = centre;
@@ -64,5 +81,5 @@ export function addEven(sums: Moments, centre: number, h: number, step: number, 
   const mean = (centre - (step * (from + to)) / 2) / h;
   sums[0] += inside;
   sums[1] += inside * mean;
-  sums[2] += inside * (mean * mean + ((step / h) ** 2 * (inside * inside - 1)) / 12);
+  sums[2] += inside * (mean * mean + ((step / h) * (step / h) * (inside * inside - 1)) / 12);
 }

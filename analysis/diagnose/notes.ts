@@ -1,5 +1,5 @@
 /** What a reader must know to read one covariate's tests and curves. */
-import type { Covariate, OwnTerms } from "./covariate.ts";
+import { countValues, type Covariate, type OwnTerms } from "./covariate.ts";
 import type { Against } from "./diagnosis.ts";
 import type { DiagnosticSample } from "./sample.ts";
 
@@ -32,7 +32,7 @@ export function notesOf(
       "Left- and interval-censored rows, and discrete ones, enter by a random draw, so the statistics depend on the seed.",
     ],
     [
-      inModel && !isPartial && new Set(x.filter(Number.isFinite)).size === 2,
+      inModel && !isPartial && countValues(x, 3) === 2,
       "It has two values and is in the model, so there is no form left to test.",
     ],
     [isPartial, "Terms that are not functions of it alone, such as interactions, are left out of the curves."],

@@ -1,6 +1,7 @@
 /** Draws the responses again from the fitted model, each inside its row's window, and censors them as the data were. */
 import type { Reopened } from "../../models/fitted/reopen.ts";
 import { responseOf } from "../../models/fitted/response.ts";
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { type Law, lawOf } from "../../src/families/law.ts";
 import { lawAt, logAdd, quantile } from "../../src/families/quantile.ts";
 import type { Random } from "../../src/numerics/random.ts";
@@ -9,6 +10,8 @@ import { Observed, type Censoring } from "../residuals/observed.ts";
 import { byRow } from "./by-row.ts";
 import { limitsOf } from "./censoring.ts";
 import type { Exposed } from "./event-axis.ts";
+
+const ROWS_AT_A_TIME = 1024;
 
 /** How the rows were observed: the ends that the family was given, and the windows (from, to]. */
 export interface Scheme {
@@ -76,6 +79,7 @@ export class Redrawer {
     const [lo, hi] = [new Float64Array(from.length), new Float64Array(from.length)];
     const point = new Float64Array(law.size);
     for (let row = 0; row < lo.length; row++) {
+      if (row % ROWS_AT_A_TIME === 0) checkDeadline();
       for (let k = 0; k < point.length; k++) point[k] = fitted[k][row];
       const opens = from[row] < law.least || (from[row] === law.least && !law.isDiscrete) ? -Infinity : from[row];
       const y = quantile(lawAt(law, point), random.uniform(), opens, to[row]);

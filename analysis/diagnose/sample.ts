@@ -3,6 +3,7 @@
  * that the data alone decide do the p-values not depend on the order of the file.
  */
 import { Reopened } from "../../models/fitted/reopen.ts";
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { withCommas } from "../../src/base/wording.ts";
 import { selectRows } from "../../src/data/from.ts";
@@ -17,6 +18,7 @@ export interface DiagnosticSample {
   readonly weighting: "none" | "counts" | "fractions";
 }
 
+const ROWS_AT_A_TIME = 1024;
 const MOST_ROWS = 5_000_000;
 /** Replicates have the streams from 0 up. */
 export const STREAMS = { exposures: 2 ** 40 + 1, residuals: 2 ** 40 + 2 };
@@ -28,6 +30,7 @@ export function sampleOf(whole: Reopened, seed: number): DiagnosticSample {
   const clusters = whole.isClustered ? whole.clusters() : undefined;
   const labelOf = (row: number): string => clusters?.labels[clusters.ids[row]] ?? "";
   const byValues = (a: number, b: number): number => {
+    if (a % ROWS_AT_A_TIME === 0) checkDeadline();
     for (const { values } of list) {
       const difference = Number(Number.isNaN(values[a])) - Number(Number.isNaN(values[b])) || values[a] - values[b];
       if (difference) return difference;
