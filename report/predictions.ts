@@ -2,6 +2,7 @@ import type { Averages } from "../analysis/predict/average.ts";
 import type { Setting } from "../analysis/predict/covariates.ts";
 import type { Figures } from "../analysis/predict/figures.ts";
 import type { Predictions } from "../analysis/predict/predict.ts";
+import { checkDeadline } from "../src/base/deadline.ts";
 import { csv } from "./csv.ts";
 import { counted } from "./numbers.ts";
 
@@ -23,7 +24,10 @@ function rounded(figures: Figures, name: (typeof FIGURES)[number]): number | nul
 
 function figureColumns(entries: readonly (Figures & { readonly at?: number })[]): Column[] {
   const names = entries.some((entry) => "least" in entry) ? FIGURES : FIGURES.slice(0, 4);
-  const figures = names.map((name): Column => [name, entries.map((entry) => rounded(entry, name))]);
+  const figures = names.map((name): Column => {
+    checkDeadline();
+    return [name, entries.map((entry) => rounded(entry, name))];
+  });
   return entries[0].at === undefined ? figures : [["at", entries.map(({ at }) => at ?? null)], ...figures];
 }
 

@@ -48,19 +48,6 @@ export function covariatesOf(table: Table, names: readonly string[]): Covariates
   );
 }
 
-/** The rows, in groups that agree in all these columns. */
-export function groupAlike(table: Table, names: readonly string[], rows: readonly number[]): number[][] {
-  const columns = names.map((name) => table.column(name) ?? []);
-  const groups = new Map<string, number[]>();
-  for (const row of rows) {
-    const key = JSON.stringify(columns.map(({ [row]: value }) => (typeof value === "number" ? String(value) : value)));
-    const group = groups.get(key);
-    if (group) group.push(row);
-    else groups.set(key, [row]);
-  }
-  return [...groups.values()];
-}
-
 /** One setting for each value of the column that has several. */
 export function settingsOf(set: Readonly<Record<string, SetValue | readonly SetValue[]>> = {}): Setting[] {
   const entries = Object.entries(set).map(([name, values]) => [name, [values].flat()] as const);

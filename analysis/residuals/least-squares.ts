@@ -5,6 +5,7 @@
  * The pitfall: that law jumps as two residuals change places, so there may be no fixed point, and the iteration then
  * goes round among nearby points for ever. The answer is their average, and the caller is told.
  */
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { cholesky, choleskySkipping, solveCholesky } from "../../src/numerics/cholesky.ts";
 import { addScaled, dot, maxAbs, moved, scaled } from "../../src/numerics/vector.ts";
@@ -131,6 +132,7 @@ function iterateScaled(sample: LinearSample): Iterated {
     return { status, iterations: path.length - 1, points, beta, errors: errorsAt(sample, beta), warnings };
   };
   for (let step = 1; step <= MOST_ITERATIONS; step++) {
+    checkDeadline();
     const last = path[step - 1];
     const next = moved(last, 1, regression.solve(law.update(errorsAt(sample, last)).means()));
     const met = path.findLastIndex((point) => regression.distance(point, next) <= near);

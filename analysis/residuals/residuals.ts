@@ -1,5 +1,6 @@
 import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { checkOptions, either, SEED, TEXT, type Rule } from "../../src/base/options.ts";
 import { nearest } from "../../src/base/suggest.ts";
@@ -17,14 +18,21 @@ import { hasLaw, Observed, type Censoring } from "./observed.ts";
 import { randomised, type Scale } from "./randomised.ts";
 import { TOPP_GOMEZ } from "./topp-gomez.ts";
 
+/** Four types are functions of the one residual, which is found once. */
+const coxSnells = new WeakMap<ResidualContext, { values: Float64Array; unsettled: readonly number[] }>();
+
 function fromCoxSnell(convert: (r: number, isRight: boolean) => number): Kind {
   return {
-    compute: (context) => ({
-      values: eachRow(context, (cells, row) => {
-        const isRight = context.censoring[row] === "right";
-        return convert(coxSnell(context.observed.split(cells), isRight), isRight);
-      }),
-    }),
+    compute: (context) => {
+      const { observed, censoring } = context;
+      const found = coxSnells.get(context) ?? {
+        values: eachRow(context, (cells, row) => coxSnell(observed.split(cells), censoring[row] === "right")),
+        unsettled: [...observed.unsettled],
+      };
+      coxSnells.set(context, found);
+      for (const row of found.unsettled) observed.unsettled.add(row);
+      return { values: found.values.map((r, row) => convert(r, censoring[row] === "right")) };
+    },
   };
 }
 
@@ -152,14 +160,45 @@ export function residualTypes(result: FitResult, data: Data): ResidualType[] {
   return hasLaw(reopened) ? applicable(contextOf(new Observed(reopened), table)) : [];
 }
 
+/** `random` draws what clusters share. */
+function prepare(result: FitResult, data: Data, random: Random): ResidualContext {
+  const table = tableFor(result, data);
+  return contextOf(new Observed(new Reopened(readFitted(result, "residuals"), table), random), table);
+}
+
 /** The residuals of an optimal fit on its own data. Bad input, or a type that does not apply, throws `InputError`. */
 export async function residuals(result: FitResult, data: Data, options: ResidualOptions = {}): Promise<Residuals> {
   const type = checkRequest(options, result?.clusters !== undefined);
   const { seed = DEFAULT_SEED, scale = "normal" } = options;
-  const table = tableFor(result, data);
-  const [reopened, random] = [new Reopened(readFitted(result, "residuals"), table), new Random(seed, STREAM)];
-  const observed = new Observed(reopened, random);
-  const context = contextOf(observed, table);
+  const random = new Random(seed, STREAM);
+  return residualsIn(prepare(result, data, random), { type, seed, scale }, random);
+}
+
+/** What `residuals` gives for each type that applies, the default first, with the work that they share done once. */
+export async function* everyResidual(result: FitResult, data: Data, seed: number): AsyncGenerator<Residuals> {
+  const random = new Random(seed, STREAM);
+  const context = prepare(result, data, random);
+  const { unsettled } = context.observed;
+  const shared = [...unsettled];
+  for (const type of applicable(context)) {
+    // An integral that failed for one type says nothing of the next.
+    unsettled.clear();
+    for (const row of shared) unsettled.add(row);
+    yield residualsIn(
+      context,
+      { type, seed, scale: "normal" },
+      type === "randomised" ? random : new Random(seed, STREAM),
+    );
+  }
+}
+
+async function residualsIn(
+  context: ResidualContext,
+  { type, seed, scale }: Required<ResidualOptions>,
+  random: Random,
+): Promise<Residuals> {
+  const { observed } = context;
+  const { reopened } = observed;
   const kind = KINDS[type];
   const obstacle = kind.obstacle?.(context);
   if (obstacle)
@@ -167,11 +206,12 @@ export async function residuals(result: FitResult, data: Data, options: Residual
   if (scale === "error" && !context.isLinear)
     throw new InputError(`There is no error scale: ${notLinear(context)}. Use the scale "normal".`);
   const computed = await kind.compute(context, { random, scale });
+  checkDeadline();
   return Object.freeze({
     type,
     ...((kind.isRandom || reopened.isClustered) && { seed }),
     ...(type === "randomised" && { scale }),
-    rows: context.censoring.map((_, row) => table.rowNumber(row)),
+    rows: context.censoring.map((_, row) => reopened.rows.number(row)),
     values: Array.from(computed.values, figure),
     fitted: Array.from(computed.fitted ?? context.fitted, figure),
     priorFitted: Array.from(computed.fitted ?? context.priorFitted, figure),

@@ -1,5 +1,6 @@
 /** Columns that grow one at a time, each from an expression of those before it in which laws may be called. */
 import { ModelFrame } from "../../models/formula/design/model-frame.ts";
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { InputError } from "../../src/base/errors.ts";
 import type { Column, Table } from "../../src/data/table.ts";
 import type { Family } from "../../src/families/family.ts";
@@ -14,6 +15,8 @@ import type { Random } from "../../src/numerics/random.ts";
 
 /** A missing number is NaN, and a missing text is null. */
 export type Simulated = Record<string, Column>;
+
+const ROWS_AT_A_TIME = 1024;
 
 export const pick = (column: Column, rows: readonly number[]): Column =>
   column instanceof Float64Array ? Float64Array.from(rows, (row) => column[row]) : rows.map((row) => column[row]);
@@ -80,6 +83,7 @@ export class Frame {
     const parameters = new Float64Array(args.length);
     const law = family && lawAt(lawOf(family), parameters);
     return new Float64Array(this.rows).map((_, row) => {
+      if (row % ROWS_AT_A_TIME === 0) checkDeadline();
       for (let k = 0; k < args.length; k++) parameters[k] = args[k][row];
       const [from, to] = parameters;
       const p = this.random.uniform();

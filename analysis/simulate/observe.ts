@@ -8,6 +8,7 @@
  *
  * The pitfall: an interval that is centred on the value, or built from another censored variable, is informative.
  */
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { checkOptions } from "../../src/base/options.ts";
 import { errorAt } from "../../src/language/place.ts";
@@ -28,6 +29,7 @@ type Observer = (values: Float64Array, frame: Frame, limits?: Float64Array) => E
 /** The censored variable that a name would reveal, if any. Missingness may use more, as it need only be at random. */
 export type Reveals = (name: string, isMissingness: boolean) => string | undefined;
 
+const ROWS_AT_A_TIME = 1024;
 const NEEDS = { attendance: ["visits"], exact: ["visits", "width"] } as const;
 const PROBABILITY = ["a probability, from 0 to 1", (p: number): boolean => p >= 0 && p <= 1] as const;
 
@@ -111,6 +113,7 @@ export function observer(name: string, scheme: Scheme, reveals: Reveals): Observ
       return [Math.max(y - down, y + up - c), Math.min(y + up, y - down + c)];
     };
     const report = (y: number, row: number): [number, number] => {
+      if (row % ROWS_AT_A_TIME === 0) checkDeadline();
       if (left[row] > right[row]) {
         throw new InputError(
           `${source}, row ${row + 1}: "left" (${left[row]}) is above "right" (${right[row]}). It must not be.`,

@@ -94,6 +94,7 @@ export function addPredict(program: Command, io: Io): void {
           set: byColumn(set),
           ...observed,
         } as PredictOptions);
+        io.status.enter("Writing the predictions");
         io.out(`${json ? JSON.stringify(predictions, null, 2) : predictionsCsv(predictions)}\n`);
         if (!json) for (const note of predictionNotes(predictions)) io.err(`${note}\n`);
       },

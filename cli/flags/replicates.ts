@@ -62,11 +62,14 @@ export async function watchReplicates<T>(io: Io, flags: ReplicateFlags, run: (wa
       release = undefined;
     }
   };
+  // One replicate may take long, and this thread only waits for it.
+  const timer = setInterval(() => latest && latest.done < latest.total && bar.show(latest), 1000).unref();
   try {
     return await run({ signal: stop.signal, onReplicate });
   } catch (error) {
     throw stop.signal.aborted && latest ? new Interrupted(howToResume(latest, flags)) : error;
   } finally {
+    clearInterval(timer);
     release?.();
   }
 }

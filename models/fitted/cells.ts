@@ -5,6 +5,7 @@
  * The pitfall: such nodes are right only for the integrands that they were refined for. Before summing anything but
  * the weight in the options, call `refined`.
  */
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { fromLog } from "../../src/binding/continuous.ts";
 import type { Ends } from "../../src/binding/support.ts";
 import type { Node } from "../../src/expressions/node.ts";
@@ -85,6 +86,7 @@ interface Layout {
 const MOST_CELLS = 1_000_000;
 /** A cell with a smaller share adds nothing to an estimate. */
 const NEGLIGIBLE = 1e-12;
+const ROWS_AT_A_TIME = 16;
 const NO_PRIOR = new Float64Array(0);
 
 export const MASS_ALONE: LogWeight = () => 0;
@@ -116,6 +118,7 @@ export class Cells {
   private readonly point: Float64Array;
   private readonly total: Float64Array;
   private taken = 0;
+  private visits = 0;
   private layout: Layout = { summed: [] };
   private current: readonly Cell[] = [];
   /** One for each choice of the support points, with a typical point of it. */
@@ -158,6 +161,8 @@ export class Cells {
   of(row: number): readonly Cell[] {
     const { fitted, rows } = this.reopened;
     const { point } = this;
+    // A row with no integral may take less time than a look at the clock.
+    if (!this.common || ++this.visits % ROWS_AT_A_TIME === 0) checkDeadline();
     this.row = row;
     this.taken = 0;
     this.isSettled = true;

@@ -1,4 +1,5 @@
 /** The tables of an estimate in one dimension: its masses, distribution function and quantiles. */
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { figure, waldInterval } from "../../src/inference/wald.ts";
 import type { NpmleMass, Quantile, Step } from "../../src/result/result.ts";
 import { between, prefixSums } from "./run-sums.ts";
@@ -8,6 +9,7 @@ import type { Variances } from "./variance.ts";
 const QUANTILES = [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95];
 /** A sum that is 0.5 but for the solver's tolerance has reached the median. */
 const ROUNDING = 1e-8;
+const MASSES_AT_A_TIME = 1024;
 const NO_INTERVAL = { se: null, lower: null, upper: null };
 
 interface Tables {
@@ -31,6 +33,7 @@ export function describe(cells: Turnbull, all: Float64Array, { variances, ranges
     const range = ranges?.get(j);
     if (all[j] > 0) positive++;
     else if (!range) continue;
+    if (positive % MASSES_AT_A_TIME === 0) checkDeadline();
     const { lower, upper, ends } = cells.span(j);
     const se = variances && all[j] > 0 ? figure(Math.sqrt(variances.masses[positive])) : null;
     tables.masses.push(

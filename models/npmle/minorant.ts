@@ -8,6 +8,7 @@
  *
  * The pitfall: a step may leave a row with no probability. Such a row gets a part of its old masses back.
  */
+import { checkDeadline } from "../../src/base/deadline.ts";
 import type { WeightedRuns } from "./run-sums.ts";
 
 const MOST_STEPS = 12;
@@ -117,6 +118,7 @@ export function minorantSteps(rows: WeightedRuns, start: Float64Array): Float64A
   const pools = { firsts: new Int32Array(size), weights: new Float64Array(size), sums: new Float64Array(size) };
   const empty: number[] = [];
   const logLikAt = (masses: Float64Array): number => {
+    checkDeadline();
     empty.length = 0;
     setNodes(nodes, masses);
     const logLik = addRows(nodes, rows, empty);

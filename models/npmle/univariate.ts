@@ -1,4 +1,5 @@
 /** Turnbull's estimate of one variable's distribution. */
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { type Clock, startClock } from "../../src/driver/clock.ts";
 import { dot, gather } from "../../src/numerics/vector.ts";
@@ -79,6 +80,7 @@ export async function maximumOf(
   const { rows, sides, window } = sample;
   const [{ name }] = sides;
   const cells = turnbull(rows, sides[0], window);
+  checkDeadline();
   const { size, windows, weights } = cells;
   const n = cells.rows.starts.length;
   if (n === 0) {
@@ -92,6 +94,7 @@ export async function maximumOf(
     windows && weightedRuns(windows, weights, size),
   );
   const totalWeight = weights?.reduce((sum, weight) => sum + weight, 0) ?? n;
+  checkDeadline();
   const start = startOf(cells, likelihood);
   const maximum = await maximise({ name, smooth: likelihood, start, totalWeight, isConcave: !windows }, options, clock);
   return { cells, identified, likelihood, totalWeight, maximum };

@@ -1,4 +1,5 @@
 /** A report's pictures. Their notes are captions, which a browser wraps. */
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { InputError } from "../../src/base/errors.ts";
 import { escaped } from "../markup.ts";
 import type { Figure, Figures, Source } from "../plots/figure.ts";
@@ -68,6 +69,7 @@ export async function picturesOf(source: Source): Promise<Pictures> {
     if (all.length > MOST_OF_A_KIND)
       omitted.add(`Only the first ${MOST_OF_A_KIND} of ${all.length} ${kind} plots are drawn.`);
     for (const make of all.slice(0, MOST_OF_A_KIND)) {
+      checkDeadline();
       try {
         if (!main && MAIN.includes(kind)) main = await markupOf(await make(), true);
         else others.push(await markupOf(await make(), false));

@@ -1,5 +1,6 @@
 /** Fitted survival over the nonparametric estimate. A group's fitted curve is the mean of its rows' curves. */
 import { predict } from "../../analysis/predict/predict.ts";
+import { checkDeadline } from "../../src/base/deadline.ts";
 import {
   extent,
   type Figure,
@@ -11,7 +12,7 @@ import {
   type Source,
   spaced,
 } from "./figure.ts";
-import { estimateOf, type Group, groupsBy, MOST_GROUPS, rowsOf, type Sample, sampleOf } from "./sample.ts";
+import { estimateOf, type Group, groupsBy, MOST_GROUPS, rowsBy, rowsOf, type Sample, sampleOf } from "./sample.ts";
 import { NOT_UNIQUE, PROBABILITY, stepFigure } from "./steps.ts";
 
 const MOST_AVERAGED = 150;
@@ -41,7 +42,7 @@ function representatives(sample: Sample, { rows }: Group): { shares: Share[]; is
   const { result, table, weights, covariates, hasLatent } = sample;
   const weightOf = (some: readonly number[]): number => some.reduce((sum, row) => sum + (weights?.[row] ?? 1), 0);
   const total = weightOf(rows);
-  const alike = hasLatent ? rows.map((row) => [row]) : groupsBy(sample, rows, covariates).map((group) => group.rows);
+  const alike = hasLatent ? rows.map((row) => [row]) : rowsBy(sample, rows, covariates);
   const all = alike.map((own) => ({ row: own[0], share: weightOf(own) / total }));
   if (all.length <= MOST_AVERAGED) return { shares: all, isSampled: false };
   const some = all.length > MOST_RANKED ? systematic(all, MOST_RANKED) : all;
@@ -97,6 +98,7 @@ async function overlayFigure(sample: Sample, groups: readonly Group[]): Promise<
   const { law, response, lower, upper, hasBaseline, reopened } = sample;
   const found = await Promise.all(groups.map(({ rows }) => estimateOf(sample, rows)));
   const estimates = found.map(({ latents, risk }, k) => ({ label: groups[k].label, masses: latents.t, risk }));
+  checkDeadline();
   const figure = stepFigure(sample.timeLabel, estimates, "", (p) => 1 - p);
   const [start, end] = figure.x.domain as PlotPoint;
   const chosen = groups.map((group) => representatives(sample, group));
@@ -142,14 +144,14 @@ export function overlayFigures(source: Source): Figures {
   const sample = sampleOf("fitted", source);
   const { name } = source;
   const isColumn = name !== undefined && sample.table.names.includes(name);
-  const splits = (isColumn ? [name] : sample.covariates).map(
-    (by) => [by, groupsBy(sample, sample.rows, [by])] as const,
-  );
-  const few = splits.filter(([, groups]) => groups.length <= MOST_GROUPS);
+  const few = (isColumn ? [name] : sample.covariates).flatMap((by) => {
+    const groups = groupsBy(sample, [by]);
+    return groups ? [[by, groups] as const] : [];
+  });
   if (isColumn && few.length === 0)
     throw refusal(
       "fitted",
-      `${name} has ${splits[0][1].length} values, and there is room for ${MOST_GROUPS}. Name a column with fewer, or "all".`,
+      `${name} has ${rowsBy(sample, sample.rows, [name]).length} values, and there is room for ${MOST_GROUPS}. Name a column with fewer, or "all".`,
     );
   const whole = few.length === 0 || name !== undefined ? [["all", [{ rows: sample.rows }]] as const] : [];
   return new Map(

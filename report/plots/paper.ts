@@ -3,7 +3,9 @@ import { predict } from "../../analysis/predict/predict.ts";
 import { cumulated } from "../../models/bootstrap/bands.ts";
 import { walk } from "../../src/expressions/node.ts";
 import { isBuiltIn } from "../../src/families/registry.ts";
+import { orderOf } from "../../src/numerics/ranks.ts";
 import { qnorm } from "../../src/numerics/special/functions.ts";
+import { scatter } from "../../src/numerics/vector.ts";
 import type { Mass } from "../../src/result/result.ts";
 import { percent, plain } from "../numbers.ts";
 import {
@@ -64,15 +66,15 @@ function positions(masses: readonly Mass[]): PlotPoint[] {
 function pooledLine(sample: Sample): Line {
   const { result, table, rows, law, covariates } = sample;
   const { predictions } = predict(result, rowsOf(table, rows), { type: "lp" });
-  const predictors = new Map(rows.map((row, k) => [row, predictions[k].estimate ?? NaN]));
-  const at = (row: number): number => predictors.get(row) ?? NaN;
-  const middle = [...rows].sort((a, b) => at(a) - at(b))[rows.length >> 1];
+  const predictors = Float64Array.from(predictions, ({ estimate }) => estimate ?? NaN);
+  const middle = rows[orderOf(predictors)[rows.length >> 1]];
+  const at = scatter(predictors, Int32Array.from(rows), table.rows);
   return {
     rows,
     row: middle,
     label: covariates.map((name) => valueLabel(name, table.column(name)?.[middle] ?? null)).join(", "),
     move: (end, row) =>
-      law.support === "positive" ? end * Math.exp(at(middle) - at(row)) : end + (at(middle) - at(row)),
+      law.support === "positive" ? end * Math.exp(at[middle] - at[row]) : end + (at[middle] - at[row]),
   };
 }
 
@@ -145,14 +147,13 @@ export function paperFigures(source: Source): Figures {
   const refused = (reason: string): Error => refusal("probability", `${reason}. Use the kind "cox-snell" or "fitted".`);
   if (sample.hasBaseline) throw refused("a baseline has no shape to check");
   if (sample.hasLatent) throw refused("a covariate is a latent");
-  const groups = groupsBy(sample, sample.rows, sample.covariates);
+  const groups = groupsBy(sample, sample.covariates);
   const isShift =
     isBuiltIn(family, ...SHIFTED.keys()) &&
     !sample.reopened.isClustered &&
     !walk(parameters.slice(1)).some(({ op }) => op === "column");
-  if (groups.length > MOST_GROUPS && !isShift)
+  if (!groups && !isShift)
     throw refused(`its rows have more than ${MOST_GROUPS} laws, which differ by more than a known shift`);
-  const lines = (): Line[] =>
-    groups.length > MOST_GROUPS ? [pooledLine(sample)] : groups.map((group) => ({ ...group, row: group.rows[0] }));
+  const lines = (): Line[] => groups?.map((group) => ({ ...group, row: group.rows[0] })) ?? [pooledLine(sample)];
   return new Map([["probability", () => paperFigure(sample, lines())]]);
 }

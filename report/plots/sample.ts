@@ -3,7 +3,9 @@ import { readFitted } from "../../models/fitted/fitted.ts";
 import { Reopened } from "../../models/fitted/reopen.ts";
 import { type Response, responseOf } from "../../models/fitted/response.ts";
 import { npmle } from "../../models/npmle/npmle.ts";
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { type Columns, tableFor } from "../../src/data/from.ts";
+import { groupAlike } from "../../src/data/groups.ts";
 import type { Table } from "../../src/data/table.ts";
 import { walk } from "../../src/expressions/node.ts";
 import { type Law, lawOf } from "../../src/families/law.ts";
@@ -12,6 +14,7 @@ import { plain } from "../numbers.ts";
 import { refusal, type Source } from "./figure.ts";
 
 export const MOST_GROUPS = 6;
+const GROUPS_AT_A_TIME = 4096;
 
 export interface Sample {
   readonly kind: string;
@@ -93,20 +96,26 @@ export function sampleOf(kind: string, { result, data }: Source): Sample {
 export const valueLabel = (name: string, value: string | number | null): string =>
   `${name} = ${typeof value === "string" ? value : plain(value, 5)}`;
 
-/** The rows that agree in these columns, in the order of their values. */
-export function groupsBy({ table }: Sample, rows: readonly number[], names: readonly string[]): Group[] {
+function inOrderOfValues(table: Table, names: readonly string[], groups: number[][]): number[][] {
   const columns = names.map((name) => table.column(name) ?? []);
-  const members = new Map<string, number[]>();
-  for (const row of rows) {
-    const key = JSON.stringify(columns.map((column) => column[row]));
-    if (!members.get(key)?.push(row)) members.set(key, [row]);
-  }
-  const order = ([a]: number[], [b]: number[]): number => {
-    const column = columns.find((each) => each[a] !== each[b]) ?? [];
-    return (column[a] ?? "") < (column[b] ?? "") ? -1 : 1;
-  };
-  return [...members.values()].sort(order).map((own) => ({
-    label: names.map((name, k) => valueLabel(name, columns[k][own[0]])).join(", ") || undefined,
+  return groups.sort((a, b) => {
+    if (a[0] % GROUPS_AT_A_TIME === 0) checkDeadline();
+    for (const column of columns)
+      if (column[a[0]] !== column[b[0]]) return (column[a[0]] ?? "") < (column[b[0]] ?? "") ? -1 : 1;
+    return 1;
+  });
+}
+
+/** The rows that agree in these columns, in the order of their values. */
+export const rowsBy = ({ table }: Sample, rows: readonly number[], names: readonly string[]): number[][] =>
+  inOrderOfValues(table, names, groupAlike(table, names, rows));
+
+/** The same for all the sample's rows, with labels. Undefined if there are more groups than a plot has room for. */
+export function groupsBy({ table, rows }: Sample, names: readonly string[]): Group[] | undefined {
+  const groups = groupAlike(table, names, rows, MOST_GROUPS);
+  if (!groups) return undefined;
+  return inOrderOfValues(table, names, groups).map((own) => ({
+    label: names.map((name) => valueLabel(name, table.column(name)?.[own[0]] ?? null)).join(", ") || undefined,
     rows: own,
   }));
 }

@@ -1,6 +1,7 @@
 /** Life against a stress: the data, and three quantiles of the fit. */
 import { predict } from "../../analysis/predict/predict.ts";
 import type { Censoring } from "../../analysis/residuals/observed.ts";
+import { groupAlike } from "../../src/data/groups.ts";
 import { percent } from "../numbers.ts";
 import {
   BLACK,
@@ -16,7 +17,7 @@ import {
   spaced,
 } from "./figure.ts";
 import { marked } from "./residuals.ts";
-import { groupsBy, rowsOf, type Sample, sampleOf, valueLabel } from "./sample.ts";
+import { rowsBy, rowsOf, type Sample, sampleOf, valueLabel } from "./sample.ts";
 import { thinned } from "./thin.ts";
 
 const SHARES = [0.1, 0.5, 0.9];
@@ -24,10 +25,9 @@ const STEPS = 61;
 
 /** A row with a numeric column's median, or with a text column's commonest level. */
 function typicalRow(sample: Sample, name: string): number {
-  const groups = groupsBy(sample, sample.rows, [name]);
-  if (sample.table.column(name) instanceof Float64Array)
-    return groups.flatMap(({ rows }) => rows)[sample.rows.length >> 1];
-  return groups.reduce((most, group) => (group.rows.length > most.rows.length ? group : most)).rows[0];
+  const groups = rowsBy(sample, sample.rows, [name]);
+  if (sample.table.column(name) instanceof Float64Array) return groups.flat()[sample.rows.length >> 1];
+  return groups.reduce((most, group) => (group.length > most.length ? group : most))[0];
 }
 
 function dataLayers({ rows, lower, upper, law }: Sample, stress: Float64Array): { layers: Layer[]; notes: string[] } {
@@ -120,7 +120,7 @@ export function stressFigures(source: Source): Figures {
     (name) =>
       table.column(name) instanceof Float64Array &&
       !factors.includes(name) &&
-      groupsBy(sample, rows, [name]).length > 2,
+      groupAlike(table, [name], rows, 2) === undefined,
   );
   if (names.length === 0) throw refusal("stress", "no covariate is a number with three values or more.");
   if (source.name === undefined && covariates.length > 1)

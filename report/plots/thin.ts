@@ -1,4 +1,5 @@
 /** Large data is thinned so that a plot stays small. What a reader looks for, the extremes, always stays. */
+import { checkDeadline } from "../../src/base/deadline.ts";
 import { withCommas } from "../../src/base/wording.ts";
 import { counted } from "../numbers.ts";
 import { extent, type PlotPoint } from "./figure.ts";
@@ -20,6 +21,7 @@ export function gridOver(points: readonly (readonly number[])[]): (point: readon
  */
 export function thinned(points: readonly PlotPoint[], most = MOST_POINTS): number[] {
   if (points.length <= most) return [...points.keys()];
+  checkDeadline();
   // Multiples of the golden ratio fall into step with no period in the rows.
   const kept = new Set(
     Array.from({ length: most }, (_, k) => Math.floor(((k * 0.6180339887498949) % 1) * points.length)),

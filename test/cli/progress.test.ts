@@ -65,5 +65,6 @@ test("each stage of a slow command shows, and is cleared before the result", asy
     "Reading the data",
     "Setting up",
     "Predicting",
+    "Writing the predictions",
   ]);
 });

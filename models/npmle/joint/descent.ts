@@ -6,6 +6,7 @@
  * unique, and these steps would spread the mass over every cell that can have some. So the costs differ at random, by
  * an amount that shrinks, which leads to an estimate with few masses.
  */
+import { checkDeadline } from "../../../src/base/deadline.ts";
 import type { Clock } from "../../../src/driver/clock.ts";
 import { DEFAULT_SEED, Random } from "../../../src/numerics/random.ts";
 import { gather, scaled, scatter } from "../../../src/numerics/vector.ts";
@@ -92,6 +93,7 @@ export function descend(sweep: Sweep, cells: Cells, start: Float64Array, clock?:
   let working: Int32Array = Int32Array.from(start.keys()).filter((j) => start[j] > 0);
   let reached = start;
   for (let round = 0, turn = 0; round < MOST_ROUNDS && !clock?.expired(); round++) {
+    checkDeadline();
     const p = sweep.overCells(someCells(cells, working), gather(path.masses, working));
     // At the estimate, no probability is below its row's share of the weight.
     if (!p.every((probability, i) => probability > Math.max(1e-6 * shares[i], 1e-12))) break;

@@ -1,4 +1,5 @@
 /** The likelihood of a bivariate distribution, from rows that each place a pair of values in a rectangle. */
+import { checkDeadline } from "../../../src/base/deadline.ts";
 import type { Clock } from "../../../src/driver/clock.ts";
 import { figure } from "../../../src/inference/wald.ts";
 import type { Smooth } from "../../../src/problem/objective.ts";
@@ -82,6 +83,7 @@ export function jointLikelihood(
 /** The two sides of cell j: what is common to the rows that hold it. */
 function extentsOf(sides: readonly Side[], { x, y, rectangleOf }: Grid, cells: Cells, j: number): Extent[] {
   const extents = sides.map(() => ({ lower: -Infinity, upper: Infinity, openLower: true, openUpper: true }));
+  checkDeadline();
   const [atX, atY] = [cells.x[j], cells.y[j]];
   for (let row = 0; row < rectangleOf.length; row++) {
     const i = rectangleOf[row];

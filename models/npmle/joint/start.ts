@@ -1,4 +1,5 @@
 /** A start with few positive masses, at which every row has a positive probability. */
+import { checkDeadline } from "../../../src/base/deadline.ts";
 import type { Clock } from "../../../src/driver/clock.ts";
 import { descend } from "./descent.ts";
 import type { JointSmooth } from "./likelihood.ts";
@@ -25,6 +26,7 @@ export function coveringStart(sweep: Sweep, cells: Cells, smooth: JointSmooth, c
   const chosen: number[] = [];
   for (const i of Int32Array.from(weights.keys()).sort((a, b) => area(a) - area(b))) {
     if (isCovered(i)) continue;
+    checkDeadline();
     const highest = sweep.within(cells, i, room).reduce((best, j) => (heights[j] > heights[best] ? j : best));
     chosenOn[cells.x[highest]].push(cells.y[highest]);
     chosen.push(highest);
