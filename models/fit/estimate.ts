@@ -34,7 +34,7 @@ import { likelihoodSubject } from "../search/likelihood-subject.ts";
 import { deliver, outcomeOf, type SolverChoice } from "../search/outcome.ts";
 import { checkChoice, search } from "../search/search.ts";
 import { unlessVanished, varianceAccount } from "../search/variance-warnings.ts";
-import { eventlessWarnings } from "./eventless.ts";
+import { eventlessWarnings, overflowWarnings } from "./eventless.ts";
 import { wantsSandwich, type InferenceOptions } from "./inference-options.ts";
 import { unstarted } from "./unstarted.ts";
 import { refine } from "./refine.ts";
@@ -201,6 +201,7 @@ async function conclude(
         ...ofFamilies,
         ...warningsOfInput(written, bound),
         ...eventless,
+        ...(solution.status === "stalled" ? overflowWarnings(prepared.likelihood) : []),
         ...absorbedWarnings(bound, absorbed),
         ...ofIntegrals,
         ...unidentifiedLawWarnings(

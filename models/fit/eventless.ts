@@ -7,11 +7,15 @@ import type { Likelihood } from "../../src/likelihood/likelihood.ts";
 const MOST_NAMED = 5;
 
 /** With no event at all there is nothing to fit, and that is refused. */
-export function eventlessWarnings({ baseline: profile, sample }: Likelihood): string[] {
+export function eventlessWarnings({ baseline: profile, sample, parameters }: Likelihood): string[] {
   const empty = profile?.steps.strata.filter(({ start, end, last }) => start === end && !last) ?? [];
   if (profile && empty.length === profile.steps.strata.length)
     throw new InputError(
       `${sample.rows.columns.table.source}: no row has an event, so there is no baseline to estimate. Check how the status is coded.`,
+    );
+  if (profile?.steps.count === 0 && parameters > 0)
+    throw new InputError(
+      `${sample.rows.columns.table.source}: no row is known to outlive another's event, so the order of the times says nothing of the coefficients. Use a parametric family.`,
     );
   return [...new Set(empty.map(({ baseline }) => baseline))].map((baseline) => {
     const { name, by } = baseline;
@@ -26,4 +30,13 @@ export function eventlessWarnings({ baseline: profile, sample }: Likelihood): st
         : `${levels.size} strata of ${by.name} have no event, and were dropped: ${which}`;
     return `${fact}. There ${name} is 0, so ${counted(rows, "row")} of those counted can say nothing of the coefficients.`;
   });
+}
+
+/** For a fit that has stalled. */
+export function overflowWarnings({ baseline }: Likelihood): string[] {
+  return baseline?.hasOverflowed
+    ? [
+        "At some of the points tried, the rows' risks were too large or too far apart for the baseline to be computed. A covariate may put the failures nearly in order, so that there is no maximum. In model text, also centre any covariate that is far from 0.",
+      ]
+    : [];
 }

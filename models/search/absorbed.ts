@@ -6,8 +6,8 @@ import { listed } from "../../src/base/wording.ts";
 import type { Bound } from "../../src/binding/bind.ts";
 import { changed, heldAt } from "../../src/binding/family-bounds.ts";
 import { differentiator } from "../../src/expressions/differentiate.ts";
-import { ROW, walk, type Node } from "../../src/expressions/node.ts";
-import { proportionalIn } from "../../src/families/formulas.ts";
+import { ROW, THETA, walk, type Node } from "../../src/expressions/node.ts";
+import { scaleRateOf } from "../../src/families/scale-rate.ts";
 import { baselineOf } from "../../src/families/stated.ts";
 import type { Covariance } from "../../src/inference/covariance.ts";
 
@@ -22,33 +22,49 @@ export function absorbedParameters({
   given,
   priors,
 }: Bound): number[] {
-  if (scope.baselines.length === 0 || model.constraints.length > 0) return [];
-  const roots = [kernel, given, ...priors].filter((root) => root !== undefined);
+  if (scope.baselines.length === 0) return [];
+  const sides = model.constraints.flatMap(({ left, right }) => [left, right]);
+  const roots = [kernel, given, ...priors, ...sides.map((side) => scope.read(side, "overall", "a constraint"))].filter(
+    (root) => root !== undefined,
+  );
   const isCall = ({ op, value }: Node): boolean => op === "family" && baselineOf(families[value]) !== undefined;
-  const outside = new Set(walk(roots, (node) => (isCall(node) ? [] : node.args)));
+  const outside = new Set(walk(roots, (node) => (isCall(node) ? node.args.slice(3) : node.args)));
   const calls = [...outside].filter(isCall);
-  if (!calls.every(({ value }) => proportionalIn(families[value]))) return [];
+  const rates = new Map(calls.map((call) => [call, scaleRateOf(families[call.value])]));
+  if ([...rates.values()].includes(undefined)) return [];
   const isAbsorbed = (leaf: Node): boolean => {
     const slopeOf = differentiator(graph, leaf);
     return scope.baselines.every(({ name, stratum }) => {
       const own = calls.filter(({ value }) => baselineOf(families[value]) === name);
-      const [slope, ...others] = new Set(own.map(({ args }) => slopeOf(logScale.plain(args[2]))));
-      if (others.length > 0 || slope.uses & ~ROW) return false;
+      const [slope, ...others] = new Set(
+        own.map((call) => graph.mul(graph.constant(rates.get(call) as number), slopeOf(logScale.plain(call.args[2])))),
+      );
+      if (others.length > 0) return false;
+      if (slope.uses & ~ROW) return slope.uses === THETA;
       const [levels, ofLevel] = [sample.rows.values(stratum), new Map<number, number>()];
       return sample.rows
         .compute(slope)
         .every((value, row) => value === (ofLevel.get(levels[row]) ?? (ofLevel.set(levels[row], value), value)));
     });
   };
+  const inSimplex = (j: number): boolean => model.simplices.some(({ start, end }) => j >= start && j < end);
   return model.parameters.flatMap(({ lower, upper }, j) =>
-    lower === -Infinity && upper === Infinity && !outside.has(scope.parameters[j]) && isAbsorbed(scope.parameters[j])
-      ? j
-      : [],
+    lower < upper && !inSimplex(j) && !outside.has(scope.parameters[j]) && isAbsorbed(scope.parameters[j]) ? j : [],
   );
 }
 
+/** Any value will do at which eta is finite, as it is not at 0 for log(a). */
+function heldValue({ model, kernel, graph, logScale, scope, families }: Bound, j: number): number {
+  const { start, lower, upper } = model.parameters[j];
+  const isLinear = walk([kernel])
+    .filter(({ op, value }) => op === "family" && baselineOf(families[value]) !== undefined)
+    .every(({ args }) => !(differentiator(graph, scope.parameters[j])(logScale.plain(args[2])).uses & THETA));
+  const inside = [isLinear ? 0 : 1, (lower + upper) / 2, lower + 1, upper - 1];
+  return start ?? inside.find((value) => value > lower && value < upper) ?? lower;
+}
+
 export const withHeld = (bound: Bound, absorbed: readonly number[]): Bound =>
-  changed(bound, new Map(absorbed.map((j) => [j, heldAt(bound.model.parameters[j].start ?? 0)])));
+  changed(bound, new Map(absorbed.map((j) => [j, heldAt(heldValue(bound, j))])));
 
 /** Whatever moves with such a parameter has no standard error, where one that is merely held would add no variance. */
 export function withLost(covariance: Covariance, absorbed: readonly number[]): Covariance {

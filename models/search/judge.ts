@@ -45,6 +45,8 @@ function highest(subject: Subject, runs: readonly Run[], merit: (run: Run) => nu
 /** With `keepsFirst`, the first run is shown. */
 export function judge(subject: Subject, runs: readonly Run[], keepsFirst: boolean): Judgement {
   const [reached, failures] = [runs.filter(isOptimal), runs.filter((run) => !isOptimal(run))];
+  const proven = runs.find(({ solution }) => solution.isProven);
+  if (proven) return { shown: proven, optima: [], spikes: [], failures };
   if (runs.length === 1) return { shown: runs[0], optima: reached, spikes: [], failures };
   const isAbove = (run: Run, other: Run): boolean => run.height - other.height > resolution(subject, other.height);
   const spikes = reached.filter((run) =>

@@ -137,9 +137,10 @@ class Search {
     }
   }
 
-  /** A limit of the user's has ended a run; or their own solver has failed, which another start would only hide. */
+  /** There is no optimum to find; or a limit of the user's has ended a run; or their own solver has failed, which another start would only hide. */
   private isOver(): boolean {
     const status = this.runs[0]?.solution.status;
+    if (this.runs.some(({ solution }) => solution.isProven)) return true;
     if (this.clock.expired() || (status === "iteration-limit" && this.options.maxIterations !== undefined)) return true;
     return (status === "stalled" || status === "iteration-limit") && !SOLVERS.includes(this.solver);
   }

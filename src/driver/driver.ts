@@ -24,6 +24,7 @@ import {
   strayedMessage,
   unboundedMessage,
   pathOf,
+  type Runaway,
 } from "./messages.ts";
 import { MOST_FACTORED_OFTEN } from "./polish.ts";
 import { isAtLastDigit, rescaledResidual, resolution } from "./resolution.ts";
@@ -50,6 +51,8 @@ export interface Solution {
   readonly hasJumped?: boolean;
   /** If it is `unbounded`: what runs away, in words. */
   readonly path?: string;
+  /** Whether it is known that there is no optimum anywhere, so that no other start can help. */
+  readonly isProven?: boolean;
 }
 
 const MOST_STARTS = 5;
@@ -122,6 +125,8 @@ async function solveAndJudge(job: Job, from: Float64Array): Promise<Solution> {
     const { point, fault } = idle
       ? { point: examine(problem, start.slice()) }
       : await clock.limitAfter(watch(job, start, note));
+    const signs = job.posed.recession?.(point.x);
+    if (signs) return merged(unbounded(job, point, runawaysOf(signs)), { isProven: true });
     if (fault) return verdict(job, point, "stalled", `The solver "${solver.name}" ${fault}.`);
     const hidden = !feasible && hiddenConflict(job, point);
     if (hidden) return hidden;
@@ -179,10 +184,7 @@ async function judge(job: Job, point: Point, mayRestart: boolean): Promise<Outco
   if (!converged && !worthExplaining(job, point)) return unfinished(job, point);
   const { polished, runaways, idle, hasJumped } = await explore(posed, point, clock);
   const { survey, newton, state } = polished;
-  if (runaways.length > 0) {
-    const path = pathOf(posed, runaways);
-    return merged(verdict(job, point, "unbounded", unboundedMessage(posed, path)), { path });
-  }
+  if (runaways.length > 0) return unbounded(job, point, runaways);
   if (state === "moving" && clock.expired()) return unfinished(job, point);
   if (idle.length > 0) return verdict(job, survey.point, "stalled", plateauMessage(posed, idle));
   const kkt = converged ? point.kkt : rescaledResidual(point, polished);
@@ -206,6 +208,14 @@ async function judge(job: Job, point: Point, mayRestart: boolean): Promise<Outco
     return verdict(job, point, "stalled", outsideMessage(posed, point));
   const message = `The gradient was small, but the ${improving(posed)} along a nearly flat direction, so this is not an optimum. Try other start values, or a simpler model.`;
   return verdict(job, point, "stalled", message);
+}
+
+const runawaysOf = (signs: Float64Array): Runaway[] =>
+  [...signs].flatMap((sign, parameter) => (sign === 0 ? [] : { parameter, rising: sign > 0 }));
+
+function unbounded(job: Job, point: Point, runaways: readonly Runaway[]): Solution {
+  const path = pathOf(job.posed, runaways);
+  return merged(verdict(job, point, "unbounded", unboundedMessage(job.posed, path)), { path });
 }
 
 /** Looking for a runaway must not cost more than the fit that a limit has cut short. */

@@ -50,6 +50,8 @@ export async function explore(posed: Posed, from: Point, clock: Clock): Promise<
 function hasTravelled({ survey: { posed, point } }: Polished, { parameter, rising }: Runaway): boolean {
   const [here, atStart] = [point.x, posed.problem.start].map((x) => posed.natural(x)[parameter]);
   // A regression's start has itself been climbed to from 0, and may lie on the plateau already.
-  const origins = posed.isUnimodal ? [atStart, 0] : [atStart];
+  const { lower, upper } = posed.parameters[parameter];
+  const isCoefficient = posed.isOverBaseline && lower === -Infinity && upper === Infinity;
+  const origins = isCoefficient ? [0] : posed.isUnimodal ? [atStart, 0] : [atStart];
   return origins.some((origin) => (rising ? here > origin : here < origin));
 }

@@ -13,6 +13,8 @@ import { clipped } from "./projection.ts";
 
 /** Evaluations with no report that show a solver to be out of control. */
 const MOST_UNREPORTED = 1e6;
+/** After so many iterations, and each time that they double, the problem is asked whether it has an optimum at all. */
+const OVERDUE = 8;
 
 /** One call of the driver, which may start the solver several times. */
 export interface Job {
@@ -87,8 +89,13 @@ export async function supervise(job: Job, start: Float64Array): Promise<Attempt>
       seconds: clock.seconds(),
     };
     ours(() => within(Infinity, () => options.onProgress?.(progress)));
+    const isOverdue = job.iterations >= OVERDUE && Number.isInteger(Math.log2(job.iterations));
     stopped =
-      point.kkt <= tolerance || job.iterations >= job.maxIterations || maxAbs(point.x) >= HORIZON || clock.expired();
+      point.kkt <= tolerance ||
+      job.iterations >= job.maxIterations ||
+      maxAbs(point.x) >= HORIZON ||
+      clock.expired() ||
+      (isOverdue && ours(() => posed.recession?.(point.x)) !== undefined);
     return clock.limitAfter(
       clock.breathe().then(
         () => stopped,

@@ -6,6 +6,7 @@ import { walk } from "../expressions/node.ts";
 import { errorAt } from "../language/place.ts";
 import { mapped } from "../numerics/v8-shapes.ts";
 import { pose, type Condition, type Stated } from "../problem/pose.ts";
+import { separation } from "./baseline/separation.ts";
 import { Functional } from "./functional.ts";
 import { parametersOf } from "./inner-variables.ts";
 import { compileKernels } from "./kernel.ts";
@@ -88,6 +89,8 @@ export function poseLikelihood(
     start,
     linear: new Set(inPredictors),
     isUnimodal: model.latents.length === 0 && !bound.given && isLogConcave(bound),
+    isOverBaseline: likelihood.baseline !== undefined && conditions.length === 0 && isRegression(bound),
+    recession: (theta) => separation(bound, likelihood, theta),
     predictors: predictorsOf(likelihood),
     regression: () => scaleMixture(bound, likelihood),
   });

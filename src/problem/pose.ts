@@ -27,6 +27,10 @@ export interface Posed {
   readonly isConvex?: boolean;
   /** Whether the likelihood is known to have one peak at most, so that beyond a plateau there is no other. */
   readonly isUnimodal?: boolean;
+  /** Whether it is a regression over a baseline. Its start may lie far beyond the point, but its coefficients have come from 0. */
+  readonly isOverBaseline?: boolean;
+  /** Signs in which the user's parameters can go on for ever with f falling, if the form of f proves it. x guides the search. */
+  recession?(x: Float64Array): Float64Array | undefined;
   /** The user's parameters at x. */
   natural(x: Float64Array): Float64Array;
   /** Row j is the gradient of the user's parameter j in the first `problem.parameters` variables. */
@@ -60,6 +64,9 @@ interface Statement {
   /** The parameters that enter through a linear predictor. */
   readonly linear?: ReadonlySet<number>;
   readonly isUnimodal?: boolean;
+  readonly isOverBaseline?: boolean;
+  /** As in `Posed`, from the user's parameters, and with no regard to the conditions. */
+  readonly recession?: (theta: Float64Array) => Float64Array | undefined;
   readonly predictors?: readonly Predictor[];
   readonly regression?: () => NaturalRegression | undefined;
 }
@@ -247,6 +254,9 @@ export function pose(statement: Statement): Stated {
     factor,
     kind,
     isUnimodal: statement.isUnimodal,
+    isOverBaseline: statement.isOverBaseline,
+    recession: (x) =>
+      conditions.length > 0 ? undefined : statement.recession?.(coordinates.natural(x).subarray(0, list.length)),
     parameters,
     latents,
     point: (x) => coordinates.natural(x),

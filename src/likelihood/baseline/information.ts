@@ -12,7 +12,8 @@ import type { Steps } from "./steps.ts";
 /** Among so few jumps, equal pairs are merged in a table. */
 const MOST_MERGED = 1000;
 const STRETCH = 256;
-const MOST_ITERATIONS = 5000;
+/** But for rounding, conjugate gradients end within one step for each jump. */
+const MOST_ITERATIONS = { forEachJump: 4, spare: 20, inAll: 5000 };
 
 interface Solved {
   readonly solution: Float64Array;
@@ -144,12 +145,13 @@ export class Information {
     let direction = this.precondition(slopes);
     if (this.isWhole) return { solution: direction, isSolved: true };
     const [solution, residual] = [new Float64Array(this.size), slopes.slice()];
+    const most = Math.min(MOST_ITERATIONS.inAll, MOST_ITERATIONS.spare + MOST_ITERATIONS.forEachJump * this.size);
     const first = dot(residual, direction);
     for (let iteration = 0, energy = first; energy > tolerance * first; iteration++) {
       checkDeadline();
       const product = this.times(direction);
       const curvature = dot(direction, product);
-      if (!(curvature > 0) || iteration === MOST_ITERATIONS)
+      if (!(curvature > 0) || iteration === most)
         return { solution: iteration === 0 ? direction : solution, isSolved: false };
       addScaled(solution, energy / curvature, direction);
       addScaled(residual, -energy / curvature, product);

@@ -2,16 +2,24 @@
  * Maximises the likelihood over the jumps, with all else held: Newton's method on a reduced support, as for masses.
  *
  * A step works on the positive jumps and, between each two of them, the zero jump that most wants in. The jump at an exact
- * time moves along Δ / (1 − step / Δ), on which one step is Breslow's estimator itself.
+ * time moves along Δ / (1 − step / Δ), on which one step is Breslow's estimator itself. Where jumps must grow in
+ * proportion that path leaves the ridge, so it is given up at its first failure.
  */
-import { addScaled, dot } from "../../numerics/vector.ts";
+import { addScaled, dot, gather } from "../../numerics/vector.ts";
 import { Information } from "./information.ts";
 import type { Steps } from "./steps.ts";
 import type { StepTerms } from "./terms.ts";
 
 /** Twice the gain that a last step may promise, in units of a row's weight. It is taken, and what it leaves is its square. */
 const SETTLED = { newton: 1e-11, other: 1e-14 };
-const MOST = { steps: 200, halvings: 40, rescalings: 60, releases: 6 };
+/** A step that adds less than this share to H is within the reach of the quadratic model. */
+const QUADRATIC = 0.01;
+/**
+ * Under late entry the likelihood may near its limit as 1 / H does, where each step adds half to H. After so many `steps`
+ * with that much `growth` and so little `gain`, the growing jumps are multiplied by `boost` as well.
+ */
+const RUNAWAY = { steps: 3, growth: 0.3, gain: 1e-2, boost: 30 };
+const MOST = { sweeps: 300, halvings: 40, rescalings: 60, releases: 6 };
 /** While the slope in log H is above this share of the events, the baseline is rescaled as a whole. */
 const OFF_SCALE = 0.3;
 /** The relative square of the residual in a step: in any, and in one that may be the last. */
@@ -129,61 +137,103 @@ function newtonStep(
   }
 }
 
-/** Leaves the jumps at the maximum, and gives the log-likelihood there: not a number, if that could not be found. */
-export function maximiseJumps(terms: StepTerms, evaluate: Evaluate, unit: number): number {
+/** A step on the working jumps, with what it starts from. */
+interface Move {
+  readonly working: Int32Array;
+  readonly jumps: Float64Array;
+  readonly isExact: Uint8Array;
+  readonly step: Float64Array;
+  /** Twice the gain that it promises, in units of a row's weight. */
+  readonly gain: number;
+  readonly isNewton: boolean;
+  /** The most that it adds to H anywhere, as a share of H there. */
+  readonly growth: number;
+}
+
+function nextMove(terms: StepTerms, unit: number): Move {
+  const { steps } = terms;
+  const all = slopesOf(terms);
+  const working = workingJumps(steps, all);
+  const information = new Information(terms, working);
+  const [slopes, jumps] = [gather(all, working), gather(steps.jumps, working)];
+  const isExact = new Uint8Array(working.length);
+  for (let k = 0; k < working.length; k++) {
+    const at = working[k];
+    isExact[k] = Number(jumps[k] > 0 && steps.from[at] === steps.times[at] && terms.ground[steps.ofJumps + at] > 0);
+    // A jump so large that its intervals are certain has a slope, and no curvature left.
+    if (isExact[k] === 0 && jumps[k] > 0 && slopes[k] < 0) information.own[k] -= (1e-8 * slopes[k]) / jumps[k];
+  }
+  const rough = newtonStep(information, slopes, jumps, isExact, SOLVED.usual);
+  const isLast = !information.isWhole && dot(slopes, rough.step) < unit * SETTLED.newton;
+  const { step, isNewton } = isLast ? newtonStep(information, slopes, jumps, isExact, SOLVED.last) : rough;
+  const growth = information
+    .cumulative(step)
+    .reduce((most, change, k) => Math.max(most, change / steps.values[working[k]]), 0);
+  return { working, jumps, isExact, step, gain: dot(slopes, step) / unit, isNewton, growth };
+}
+
+/** Takes a `share` of the step, and multiplies the jumps that are running away by `boost`. */
+function take(
+  steps: Steps,
+  { working, jumps, isExact, step }: Move,
+  share: number,
+  isCurved: boolean,
+  boost = 1,
+): void {
+  for (let k = 0; k < working.length; k++) {
+    const change = share * step[k];
+    const next =
+      isExact[k] === 1 && (isCurved || change < 0)
+        ? jumps[k] / Math.max(1 / LARGEST_FACTOR, 1 - change / jumps[k])
+        : Math.max(0, jumps[k] + change);
+    steps.jumps[working[k]] = change > RUNAWAY.growth * jumps[k] ? boost * next : next;
+  }
+  steps.set(steps.jumps);
+}
+
+export interface Maximum {
+  /** Not a number, if the maximum could not be found. */
+  readonly value: number;
+  /** The jumps to start from at other parameters. A limit as H grows will not do: it is flat there whatever they are. */
+  readonly start?: Float64Array;
+}
+
+/** Leaves the jumps at the maximum. */
+export function maximiseJumps(terms: StepTerms, evaluate: Evaluate, unit: number): Maximum {
   const { steps } = terms;
   let value = evaluate();
   const closed = Number.isFinite(value) ? breslow(terms) : undefined;
   // From far away, the sum would have lost its digits.
-  if (closed !== undefined && closed < steps.events) return value + closed;
+  if (closed !== undefined && closed < steps.events) return { value: value + closed, start: steps.jumps };
   value = closed === undefined ? rescale(terms, evaluate, value) : evaluate();
-  for (let iteration = 0; iteration < MOST.steps; iteration++) {
-    if (!Number.isFinite(value)) return value;
-    const all = slopesOf(terms);
-    const working = workingJumps(steps, all);
-    const information = new Information(terms, working);
-    const [slopes, jumps, isExact] = [
-      new Float64Array(working.length),
-      new Float64Array(working.length),
-      new Uint8Array(working.length),
-    ];
-    for (let k = 0; k < working.length; k++) {
-      slopes[k] = all[working[k]];
-      jumps[k] = steps.jumps[working[k]];
-      isExact[k] = Number(
-        jumps[k] > 0 &&
-          steps.from[working[k]] === steps.times[working[k]] &&
-          terms.ground[steps.ofJumps + working[k]] > 0,
-      );
-      // A jump so large that its intervals are certain has a slope, and no curvature left.
-      if (isExact[k] === 0 && jumps[k] > 0 && slopes[k] < 0) information.own[k] -= (1e-8 * slopes[k]) / jumps[k];
-    }
-    const rough = newtonStep(information, slopes, jumps, isExact, SOLVED.usual);
-    const isLast = !information.isWhole && dot(slopes, rough.step) < unit * SETTLED.newton;
-    const { step, isNewton } = isLast ? newtonStep(information, slopes, jumps, isExact, SOLVED.last) : rough;
-    const moveBy = (share: number): void => {
-      for (let k = 0; k < working.length; k++) {
-        const change = share * step[k];
-        steps.jumps[working[k]] =
-          isExact[k] === 1
-            ? jumps[k] / Math.max(1 / LARGEST_FACTOR, 1 - change / jumps[k])
-            : Math.max(0, jumps[k] + change);
-      }
-      steps.set(steps.jumps);
-    };
-    const gain = dot(slopes, step);
-    if (Number.isNaN(gain)) return NaN;
-    if (gain < unit * (isNewton ? SETTLED.newton : SETTLED.other)) {
-      // It is not checked, and a jump whose intervals are all but certain has no curvature to hold it up.
-      for (let k = 0; k < step.length; k++) if (step[k] < -jumps[k] / 2) step[k] = 0;
-      moveBy(1);
-      return value + gain / 2;
+  let [before, running, isCurved, isLimit] = [Infinity, 0, true, false];
+  let lastSteep: Float64Array | undefined;
+  const ended = (at: number): Maximum => ({ value: at, start: isLimit ? lastSteep : steps.jumps });
+  for (let sweeps = 0; sweeps < MOST.sweeps; sweeps++) {
+    if (!Number.isFinite(value)) return { value };
+    const move = nextMove(terms, unit);
+    const { gain, growth, step, jumps } = move;
+    if (Number.isNaN(gain)) break;
+    running = growth > RUNAWAY.growth && gain < RUNAWAY.gain ? running + 1 : 0;
+    if (gain >= RUNAWAY.gain && growth > RUNAWAY.growth) lastSteep = steps.jumps.slice();
+    isLimit ||= running >= RUNAWAY.steps;
+    // On the way to an infinite jump, a step leaves a fixed share of its gain, and not the square.
+    const isSettled = gain < (move.isNewton && (growth < QUADRATIC || gain >= before) ? SETTLED.newton : SETTLED.other);
+    before = gain;
+    // A jump whose intervals are all but certain has no curvature to hold it up, so its fall is always checked.
+    if (isSettled && step.every((change, k) => change >= -jumps[k] / 2)) {
+      take(steps, move, 1, isCurved);
+      return ended(value + (unit * gain) / 2);
     }
     // The promise is far too high along a curved path, so any rise will do.
     const least = value - 1e-14 * terms.size;
-    let halvings = 0;
-    for (let share = 1; moveBy(share), !((value = evaluate()) >= least); share /= 2)
-      if (++halvings > MOST.halvings) return NaN;
+    take(steps, move, 1, isCurved, running >= RUNAWAY.steps ? RUNAWAY.boost : 1);
+    for (let halvings = 1; !((value = evaluate()) >= least); halvings++, sweeps++) {
+      if (halvings > MOST.halvings) return { value: NaN };
+      [isCurved, running] = [false, 0];
+      take(steps, move, 2 ** -halvings, isCurved);
+    }
+    if (isSettled) return ended(value);
   }
-  return NaN;
+  return { value: NaN };
 }

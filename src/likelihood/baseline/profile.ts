@@ -16,8 +16,6 @@ import type { Steps } from "./steps.ts";
 import { StepTerms } from "./terms.ts";
 import { Sensitivity } from "./sensitivity.ts";
 
-/** Where the jumps take all but this share of a parameter's information, as they do an intercept's, the rest is rounding. */
-const ABSORBED = 1e-11;
 /** A log-likelihood whose parts are this many times its own size has too few digits left to be a value. */
 const CANCELLED = 1e6;
 
@@ -25,6 +23,8 @@ export class BaselineProfile {
   readonly steps: Steps;
   /** From the last sweep with second derivatives. */
   sensitivity: Sensitivity | undefined;
+  /** Shared by the profiles of one sample: whether the jumps have been beyond the arithmetic at any point. */
+  private failures = { any: false };
   private readonly sweeper: Sweeper;
   private readonly terms: StepTerms;
   private readonly unit: number;
@@ -41,8 +41,13 @@ export class BaselineProfile {
     this.best = { value: -Infinity, jumps: steps.jumps.slice() };
   }
 
+  get hasOverflowed(): boolean {
+    return this.failures.any;
+  }
+
   /** The other profile must be on the same rows. */
-  startFrom({ best }: BaselineProfile): void {
+  startFrom({ best, failures }: BaselineProfile): void {
+    this.failures = failures;
     this.best = { value: -Infinity, jumps: best.jumps.slice() };
   }
 
@@ -61,11 +66,12 @@ export class BaselineProfile {
       return evaluate();
     };
     steps.set(best.jumps);
-    const found = maximiseJumps(terms, evaluate, this.unit);
+    const { value: found, start } = maximiseJumps(terms, evaluate, this.unit);
     const value = terms.size > CANCELLED * (Math.abs(found) + this.unit) ? NaN : found;
-    if (value > best.value && value < Infinity) {
+    this.failures.any ||= !Number.isFinite(value);
+    if (value > best.value && value < Infinity && start) {
       best.value = value;
-      best.jumps.set(steps.jumps);
+      best.jumps.set(start);
     }
     return value;
   }
@@ -84,7 +90,7 @@ export class BaselineProfile {
     terms.clear();
     this.sensitivity = undefined;
     const totals = this.sweeper.sweep(request, { terms, isAlone: false });
-    const { parameters, gradient } = totals;
+    const { parameters } = totals;
     const { rows: all, masses } = totals.second as NonNullable<Totals["second"]>;
     const rows = all.slice(0, parameters * width);
     if (!Number.isFinite(totals.value)) return { ...totals, second: { rows, masses } };
@@ -99,7 +105,6 @@ export class BaselineProfile {
       width,
     );
     const added = this.sensitivity.addedCurvature();
-    const plain = Float64Array.from({ length: parameters }, (_, j) => rows[j * (width + 1)]);
     for (let a = 0; a < width; a++) {
       for (let b = a; b < width; b++) {
         const entry = added[a * width + b];
@@ -109,12 +114,6 @@ export class BaselineProfile {
         if (a < b && b < parameters) rows[b * width + a] += entry;
       }
     }
-    plain.forEach((entry, j) => {
-      if (!(Math.abs(rows[j * (width + 1)]) < ABSORBED * Math.abs(entry))) return;
-      rows.fill(0, j * width, (j + 1) * width);
-      for (let a = 0; a < parameters; a++) rows[a * width + j] = 0;
-      if (gradient[j] ** 2 < ABSORBED * this.unit * Math.abs(entry)) gradient[j] = 0;
-    });
     return { ...totals, second: { rows, masses } };
   }
 

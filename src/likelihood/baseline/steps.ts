@@ -6,9 +6,10 @@
  */
 import type { Rows } from "../../binding/rows.ts";
 import type { Node } from "../../expressions/node.ts";
+import type { Baseline } from "../../families/baseline.ts";
 import type { Kernel } from "../kernel.ts";
 import { startJumps } from "./start.ts";
-import { BEFORE, BEYOND, supportOf, type Stratum } from "./support.ts";
+import { BEFORE, BEYOND, supportOf, type Stratum, type Support } from "./support.ts";
 
 /**
  * A family's formula needs a positive, finite H. So these stand for 0 and for infinity, as multiples of its least and
@@ -43,6 +44,8 @@ export class Steps {
   readonly strata: readonly Stratum[];
   /** The weight of the rows that fail at a finite jump. */
   readonly events: number;
+  /** One for each baseline. They are large, so they are found anew at each call. */
+  readonly supports: () => Support[];
   private readonly hasWindow: boolean;
   private readonly variables: Map<Kernel, StepVariable[]>;
 
@@ -51,16 +54,22 @@ export class Steps {
       baselineCalls.map((call) => ({ ...call, isWindow: isWhole || call.isWindow })),
     );
     const reads = kernels.flatMap(({ variables }) => variables.flatMap(({ step }) => step ?? []));
+    const baselines = [...new Set(reads.map(({ baseline }) => baseline))];
+    const nodesOf = (baseline: Baseline): Node[] => [
+      ...new Set(reads.filter((read) => read.baseline === baseline).map(({ time }) => time)),
+    ];
+    this.supports = () => {
+      let offset = 0;
+      return baselines.map((baseline) => {
+        const own = calls.filter((call) => call.baseline === baseline);
+        const support = supportOf(baseline, own, nodesOf(baseline), rows, offset);
+        offset += support.times.length;
+        return support;
+      });
+    };
     let count = 0;
-    const parts = [...new Set(reads.map(({ baseline }) => baseline))].map((baseline) => {
-      const nodes: Node[] = [...new Set(reads.filter((read) => read.baseline === baseline).map(({ time }) => time))];
-      const support = supportOf(
-        baseline,
-        calls.filter((call) => call.baseline === baseline),
-        nodes,
-        rows,
-        count,
-      );
+    const parts = this.supports().map((support, k) => {
+      const [baseline, nodes] = [baselines[k], nodesOf(baselines[k])];
       const start = startJumps(support, rows.weights, count);
       count += support.times.length;
       return {

@@ -114,3 +114,18 @@ test.each([
 ])("%s with %j is refused", async (right, more, message) => {
   expect(await refusal(cox(right, more))).toMatch(message);
 });
+
+test.each([
+  ["cumhazard H(y) * exp(eta)", "var a > 0", "log(a)", 1],
+  ["cumhazard H(y) * exp(eta)", "var a\nsubject to b <= 1", "a", 1],
+  ["cumhazard H(y) / 2^eta", "var a >= 0", "a", -Math.LN2],
+  ["cdf 1 - exp(-exp(log(H(y)) - eta))", "var a", "a", -1],
+])("an intercept is taken up under %s, with %j", async (formula, declared, term, rate) => {
+  const likelihood = `likelihood f(time, status ? time : Inf, ${term} + b * karno)`;
+  const model = `baseline H\nfamily f(y > 0, eta) ${formula}\nvar b\n${declared}\n${likelihood}`;
+  const result = await fit(veteran, { model });
+  expect(result.warnings).toEqual([expect.stringMatching(/^a is not identified: the baseline takes up/)]);
+  // coxph(Surv(time, status) ~ karno, veteran, ties = "breslow")
+  expectClose(rate * named(result, "b").estimate, -0.03324294, 1e-6);
+  expectClose(Math.abs(rate) * named(result, "b").se, 0.005073274, 1e-6);
+});
