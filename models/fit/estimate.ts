@@ -201,7 +201,9 @@ async function conclude(
         ...ofFamilies,
         ...warningsOfInput(written, bound),
         ...eventless,
-        ...(solution.status === "stalled" ? overflowWarnings(prepared.likelihood) : []),
+        ...(solution.status === "stalled" || plain?.caveats.some(({ kind }) => kind === "unidentified")
+          ? overflowWarnings(prepared.likelihood)
+          : []),
         ...absorbedWarnings(bound, absorbed),
         ...ofIntegrals,
         ...unidentifiedLawWarnings(

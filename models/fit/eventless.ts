@@ -32,7 +32,7 @@ export function eventlessWarnings({ baseline: profile, sample, parameters }: Lik
   });
 }
 
-/** For a fit that has stalled. */
+/** For a fit that has stalled, or has ended where it is flat. */
 export function overflowWarnings({ baseline }: Likelihood): string[] {
   return baseline?.hasOverflowed
     ? [

@@ -1,8 +1,15 @@
 import { InputError } from "../base/errors.ts";
 import { compileMap, type Mapper } from "../compile/compile.ts";
 import { walk, type Node } from "../expressions/node.ts";
-import { gather, gatherIndices } from "../numerics/vector.ts";
+import { gather, gatherIndices, scatter } from "../numerics/vector.ts";
 import type { Columns } from "./columns.ts";
+
+/** Null unless the indices are a permutation. */
+function inverseOf(indices: Int32Array): Int32Array | null {
+  const places = new Int32Array(indices.length).fill(-1);
+  for (let row = 0; row < indices.length; row++) places[indices[row]] = row;
+  return places.includes(-1) ? null : places;
+}
 
 /** Some rows of the data with their weights, and whatever has been computed from their columns alone. */
 export class Rows {
@@ -13,6 +20,8 @@ export class Rows {
   readonly totalWeight: number;
   /** Where these rows stand in the table; absent if they are all of it. */
   private readonly indices: Int32Array | undefined;
+  /** Where each row of the table stands here, if these are all of them in another order; otherwise null. */
+  private places: Int32Array | null | undefined;
   private readonly known = new Map<Node, Float64Array>();
   private readonly mappers: Map<Node, Mapper>;
 
@@ -56,7 +65,7 @@ export class Rows {
     if (node.op === "constant") return new Float64Array(this.count).fill(node.value);
     if (node.op === "column") {
       const { values } = this.columns.list[node.value];
-      return this.indices ? (this.known.get(node) ?? gather(values, this.indices)) : values;
+      return this.indices ? (this.known.get(node) ?? this.pick(values, this.indices)) : values;
     }
     const leaves = walk([node]).filter(({ op }) => op === "column");
     const mapper = this.mappers.get(node) ?? compileMap([node], [], leaves);
@@ -75,5 +84,11 @@ export class Rows {
 
   error(row: number, message: string): InputError {
     return new InputError(`${this.columns.table.source}, row ${this.number(row)}: ${message}`);
+  }
+
+  /** To write out of order is several times as fast as to read so, since nothing waits for a write. */
+  private pick(values: Float64Array, indices: Int32Array): Float64Array {
+    if (this.places === undefined) this.places = indices.length === values.length ? inverseOf(indices) : null;
+    return this.places ? scatter(values, this.places, values.length) : gather(values, indices);
   }
 }

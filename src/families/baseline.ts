@@ -52,7 +52,7 @@ export class Baseline {
   }
 
   /** From the law of h to that of y. Only the order of times matters, so they may be any numbers. */
-  lawOver(ofCumulative: Law): Law {
+  lawOver(ofCumulative: Law, isMemoryless: boolean): Law {
     const { graph } = this;
     const jump = (time: Node): Node => graph.procedure(this.steps[1], [time, this.stratum]);
     return {
@@ -60,7 +60,13 @@ export class Baseline {
       density: (y) => graph.add(ofCumulative.density(this.cumulative(y)), graph.apply("log", jump(y))),
       cdf: (y) => ofCumulative.cdf(this.cumulative(y)),
       survival: (y) => ofCumulative.survival(this.cumulative(y)),
-      between: (lo, hi) => between(graph, ofCumulative, this.cumulative(lo), this.cumulative(hi)),
+      between: (lo, hi) => {
+        const [from, to] = [this.cumulative(lo), this.cumulative(hi)];
+        // Under proportional hazards h is exponential, so no difference of two probabilities is needed.
+        return isMemoryless
+          ? graph.add(ofCumulative.survival(from), ofCumulative.cdf(graph.sub(to, from)))
+          : between(graph, ofCumulative, from, to);
+      },
     };
   }
 }

@@ -6,7 +6,7 @@ import { TINY } from "../expressions/operations.ts";
 import { ANYTHING, rangeOfBounds, type Range } from "../expressions/range.ts";
 import { complete, type Logarithms } from "./complete.ts";
 import type { Family } from "./family.ts";
-import { callableFrom, formulasOf } from "./formulas.ts";
+import { callableFrom, formulasOf, proportionalIn } from "./formulas.ts";
 import { logProbability, type Law } from "./interval.ts";
 import { parametersOf } from "./registry.ts";
 import { integralExpander } from "./expand-integral.ts";
@@ -69,7 +69,7 @@ export function logScaleWith(graph: Graph, families: readonly Family[], baseline
         between: between && at(between),
       };
       const baseline = baselines.find(({ name }) => name === baselineOf(family));
-      const value = logProbability(graph, baseline?.lawOver(law) ?? law, lo, hi);
+      const value = logProbability(graph, baseline?.lawOver(law, proportionalIn(family) === "hazards") ?? law, lo, hi);
       return given.reduce((inner, node, k) => withinBounds(graph, inner, node, formals[k + 1]), value);
     },
     integralExpander(() => ({ graph, logScale, families })),

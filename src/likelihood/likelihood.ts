@@ -143,7 +143,7 @@ export class Likelihood implements Smooth {
 
   /** Undefined without a baseline. `working` is as for `curvature`. */
   sensitivity(y: Float64Array, working: Int32Array): Sensitivity | undefined {
-    return this.baseline && (this.curvature(y, working), this.baseline.sensitivity);
+    return this.baseline && (this.curvature(y, working), this.baseline.keepSensitivity());
   }
 
   private onSameRows(sample: Sample, basis?: Basis): Likelihood {

@@ -128,11 +128,20 @@ function probe({ posed, point }: Survey, direction: Float64Array, held: readonly
   const level = levelOf(point);
   const size = 1 + Math.abs(level);
   let lowest: Trial = { x: point.x, value: level };
+  // A baseline overflows long before a coefficient does. The fall to here must then be one that can be seen from 0.
+  const isOverflow = (x: Float64Array): boolean => {
+    if (!posed.isOverBaseline) return false;
+    const here = posed.natural(point.x);
+    const outward = moved(posed.natural(x), -1, here);
+    const toZero = dot(outward, here) / dot(outward, outward);
+    const inner = toZero > 0 ? tryPoint(problem, moved(point.x, -toZero, moved(x, -1, point.x)), held).value : level;
+    return inner < Infinity && inner - level > 1e-5 * size;
+  };
   const rise = (t: number): number => {
     const trial = tryPoint(problem, moved(point.x, t, unit), held);
     if (t < 0 && trial.value < lowest.value) lowest = trial;
     // Where a parameter can no longer be told from its limit, f may be undefined.
-    if (t > 0 && trial.value === Infinity && isExhausted(posed, trial.x)) return 0;
+    if (t > 0 && trial.value === Infinity && (isExhausted(posed, trial.x) || isOverflow(trial.x))) return 0;
     return (trial.value - level) / size;
   };
   const stays = (t: number): boolean => rise(t) <= 50 * noiseOf(point);

@@ -81,28 +81,23 @@ export class Information {
   /** From `width` gradients in the entries, with a row of `values` for each entry, to those in the working jumps. */
   inJumps(values: Float64Array, steps: Steps, width = 1): Float64Array[] {
     const out = Array.from({ length: width }, () => new Float64Array(this.size));
-    this.eachInJumps(values, steps, width, (place, slopes) => {
-      for (let j = 0; j < width; j++) out[j][place] = slopes[j];
-    });
+    this.eachStretch(values, steps, width, (first, count, slopes) =>
+      slopes.forEach((row, j) => out[j].set(row.subarray(0, count), first)),
+    );
     return out;
   }
 
   /** Bᵀ A⁻¹ B as its upper triangle, for gradients B as in `inJumps`, in one pass; undefined where that takes solves. */
   quadraticForms(values: Float64Array, steps: Steps, width: number): Float64Array | undefined {
     if (!this.isWhole) return undefined;
-    const { inverses, later, isFirst } = this;
     const [forms, pulls] = [new Float64Array(width * width), new Float64Array(width)];
-    // The sum of squares is taken a stretch of jumps at a time, along rows that lie in order.
-    const roots = Array.from({ length: width }, () => new Float64Array(STRETCH));
-    const addSquares = (): void =>
-      roots.forEach((row, a) => {
-        for (let b = a; b < width; b++) forms[a * width + b] += dotRun(row, roots[b], 0, STRETCH);
-        row.fill(0);
+    const [{ inverses }, weighted] = [this, new Float64Array(STRETCH)];
+    this.eachStretch(values, steps, width, (first, count, slopes) => {
+      slopes.forEach((row, a) => {
+        pulls[a] = this.pullBack(row, first, count, pulls[a]);
+        for (let at = 0; at < count; at++) weighted[at] = row[at] * inverses[first + at];
+        for (let b = 0; b <= a; b++) forms[b * width + a] += dotRun(weighted, slopes[b], 0, count);
       });
-    this.eachInJumps(values, steps, width, (place, slopes) => {
-      eliminateRow(slopes, pulls, roots, place, inverses, later);
-      if (isFirst[place] === 1) pulls.fill(0);
-      if (place % STRETCH === 0) addSquares();
     });
     return forms;
   }
@@ -178,19 +173,19 @@ export class Information {
     const { inverses, later, isFirst } = this;
     const [variances, carried] = [new Float64Array(knots.length), new Float64Array(knots.length).fill(1)];
     const [moves, pulls] = [new Float64Array(knots.length * width), new Float64Array(width)];
+    const [shares, knotOf] = [new Float64Array(STRETCH), new Int32Array(STRETCH)];
     let knot = knots.length - 1;
-    this.eachInJumps(values, steps, width, (place, slopes) => {
-      if (knot > 0 && place === knots[knot - 1]) knot--;
-      const share = carried[knot];
-      const inverse = inverses[place];
-      const keeps = isFirst[place] === 1 ? 0 : 1;
-      for (let a = 0, at = knot * width; a < width; a++, at++) {
-        const step = (slopes[a] + pulls[a]) * inverse;
-        pulls[a] = keeps * (pulls[a] - later[place] * step);
-        moves[at] += share * step;
+    this.eachStretch(values, steps, width, (first, count, slopes) => {
+      for (let at = count - 1, place = first + at; at >= 0; at--, place--) {
+        if (knot > 0 && place === knots[knot - 1]) knot--;
+        const share = (shares[at] = carried[(knotOf[at] = knot)]);
+        variances[knot] += share * share * inverses[place];
+        carried[knot] = isFirst[place] === 1 ? 0 : share * (1 - later[place] * inverses[place]);
       }
-      variances[knot] += share * share * inverse;
-      carried[knot] = keeps * share * (1 - later[place] * inverse);
+      slopes.forEach((row, a) => {
+        pulls[a] = this.pullBack(row, first, count, pulls[a]);
+        for (let at = 0; at < count; at++) moves[knotOf[at] * width + a] += shares[at] * inverses[first + at] * row[at];
+      });
     });
     for (let k = 1; k < knots.length; k++) {
       variances[k] += carried[k] ** 2 * variances[k - 1];
@@ -209,26 +204,43 @@ export class Information {
     return slopes.map((slope, k) => slope * this.inverses[k]);
   }
 
-  /** From the last working jump back. `values` may end before the entries of the jumps, which are then 0. */
-  private eachInJumps(
+  /**
+   * Gives `visit` the gradients in `count` working jumps from `first` on, a row for each, from the last stretch back. It may
+   * overwrite them. `values` may end before the entries of the jumps, which are then 0.
+   */
+  private eachStretch(
     values: Float64Array,
     { strata, ofJumps }: Steps,
     width: number,
-    visit: (place: number, slopes: Float64Array) => void,
+    visit: (first: number, count: number, slopes: readonly Float64Array[]) => void,
   ): void {
-    const { working } = this;
-    const sums = new Float64Array(width);
-    const slopes = values.length > ofJumps * width ? new Float64Array(width) : sums;
-    let next = this.size - 1;
-    for (const { start, end } of strata.toReversed()) {
-      sums.fill(0);
-      for (let k = end - 1; k >= start; k--) {
-        for (let j = 0, at = k * width; j < width; j++, at++) sums[j] += values[at];
-        if (next < 0 || working[next] !== k) continue;
-        if (slopes !== sums) for (let j = 0; j < width; j++) slopes[j] = sums[j] + values[(ofJumps + k) * width + j];
-        visit(next--, slopes);
+    const { working, isFirst } = this;
+    const slopes = Array.from({ length: width }, () => new Float64Array(STRETCH));
+    const [sums, ends] = [new Float64Array(width), new Int32Array(STRETCH)];
+    for (let end = this.size, stratum = strata.length - 1; end > 0; end -= STRETCH) {
+      const first = Math.max(0, end - STRETCH);
+      for (let place = end - 1; place >= first; place--) {
+        while (strata[stratum].start > working[place]) stratum--;
+        ends[place - first] = Math.min(strata[stratum].end, place + 1 < this.size ? working[place + 1] : Infinity);
       }
+      const own = working.subarray(first, end);
+      const restarts = isFirst.subarray(first, end);
+      slopes.forEach((row, j) => {
+        sums[j] = sumBack(row, values, j, width, own, ends, restarts, sums[j]);
+        if (values.length > ofJumps * width) own.forEach((k, at) => (row[at] += values[(ofJumps + k) * width + j]));
+      });
+      visit(first, end - first, slopes);
     }
+  }
+
+  /** Eliminates a stretch of jumps from a gradient, in place. `pull` is what the later jumps left, and is passed on. */
+  private pullBack(row: Float64Array, first: number, count: number, pull: number): number {
+    const { inverses, later, isFirst } = this;
+    for (let at = count - 1, place = first + at; at >= 0; at--, place--) {
+      const sum = (row[at] += pull);
+      pull = isFirst[place] === 1 ? 0 : pull - later[place] * inverses[place] * sum;
+    }
+    return pull;
   }
 
   private addPairs({ a, b, weights, count }: Pairs): void {
@@ -301,21 +313,23 @@ export class Information {
   }
 }
 
-function eliminateRow(
-  slopes: Float64Array,
-  pulls: Float64Array,
-  roots: readonly Float64Array[],
-  place: number,
-  inverses: Float64Array,
-  later: Float64Array,
-): void {
-  const root = Math.sqrt(inverses[place]);
-  const share = later[place] * inverses[place];
-  for (let a = 0, at = place % STRETCH; a < pulls.length; a++) {
-    const sum = slopes[a] + pulls[a];
-    roots[a][at] = sum * root;
-    pulls[a] -= share * sum;
+/** Sums one column of `values` from the end of a stratum back to each of `jumps`, whose own entries run up to `ends`. */
+function sumBack(
+  out: Float64Array,
+  values: Float64Array,
+  column: number,
+  width: number,
+  jumps: Int32Array,
+  ends: Int32Array,
+  isFirst: Uint8Array,
+  sum: number,
+): number {
+  for (let at = jumps.length - 1; at >= 0; at--) {
+    for (let k = ends[at] - 1; k >= jumps[at]; k--) sum += values[k * width + column];
+    out[at] = sum;
+    if (isFirst[at] === 1) sum = 0;
   }
+  return sum;
 }
 
 const ALONG: number[] = [];

@@ -145,6 +145,8 @@ interface Move {
   readonly step: Float64Array;
   /** Twice the gain that it promises, in units of a row's weight. */
   readonly gain: number;
+  /** The gain below which it is the last, if it is Newton's and the quadratic model holds. */
+  readonly enough: number;
   readonly isNewton: boolean;
   /** The most that it adds to H anywhere, as a share of H there. */
   readonly growth: number;
@@ -164,12 +166,15 @@ function nextMove(terms: StepTerms, unit: number): Move {
     if (isExact[k] === 0 && jumps[k] > 0 && slopes[k] < 0) information.own[k] -= (1e-8 * slopes[k]) / jumps[k];
   }
   const rough = newtonStep(information, slopes, jumps, isExact, SOLVED.usual);
-  const isLast = !information.isWhole && dot(slopes, rough.step) < unit * SETTLED.newton;
+  // Where no jump enters or leaves, the error is of the third order, and may be measured against the whole likelihood.
+  const isSmooth = jumps.every((jump, k) => Math.abs(rough.step[k]) < QUADRATIC * jump);
+  const enough = SETTLED.newton * (isSmooth ? Math.max(1, steps.events / unit) : 1);
+  const isLast = !information.isWhole && dot(slopes, rough.step) < unit * enough;
   const { step, isNewton } = isLast ? newtonStep(information, slopes, jumps, isExact, SOLVED.last) : rough;
   const growth = information
     .cumulative(step)
     .reduce((most, change, k) => Math.max(most, change / steps.values[working[k]]), 0);
-  return { working, jumps, isExact, step, gain: dot(slopes, step) / unit, isNewton, growth };
+  return { working, jumps, isExact, step, gain: dot(slopes, step) / unit, enough, isNewton, growth };
 }
 
 /** Takes a `share` of the step, and multiplies the jumps that are running away by `boost`. */
@@ -218,7 +223,7 @@ export function maximiseJumps(terms: StepTerms, evaluate: Evaluate, unit: number
     if (gain >= RUNAWAY.gain && growth > RUNAWAY.growth) lastSteep = steps.jumps.slice();
     isLimit ||= running >= RUNAWAY.steps;
     // On the way to an infinite jump, a step leaves a fixed share of its gain, and not the square.
-    const isSettled = gain < (move.isNewton && (growth < QUADRATIC || gain >= before) ? SETTLED.newton : SETTLED.other);
+    const isSettled = gain < (move.isNewton && (growth < QUADRATIC || gain >= before) ? move.enough : SETTLED.other);
     before = gain;
     // A jump whose intervals are all but certain has no curvature to hold it up, so its fall is always checked.
     if (isSettled && step.every((change, k) => change >= -jumps[k] / 2)) {

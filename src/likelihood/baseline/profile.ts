@@ -8,7 +8,7 @@
 import { checkSize, COARSER, SIZES } from "../../base/limits.ts";
 import type { Totals, VisitedPoints } from "../../compile/backend.ts";
 import type { DenseMasses } from "../../compile/mass-hessian.ts";
-import { allFinite } from "../../numerics/vector.ts";
+import { addScaled, allFinite, isSame } from "../../numerics/vector.ts";
 import type { Request, Sweeper } from "../sweep/sweeper.ts";
 import { Information } from "./information.ts";
 import { maximiseJumps, workingJumps } from "./maximise.ts";
@@ -19,10 +19,21 @@ import { Sensitivity } from "./sensitivity.ts";
 /** A log-likelihood whose parts are this many times its own size has too few digits left to be a value. */
 const CANCELLED = 1e6;
 
+/** Jumps are carried along their tangent only while it changes H by less than this share. */
+const TANGENT = 0.5;
+
+interface Best {
+  value: number;
+  readonly jumps: Float64Array;
+  y?: Float64Array;
+  /** For each parameter, the derivatives there of the jumps that `information` is on. */
+  tangent?: Pick<Sensitivity, "information" | "slopes">;
+}
+
 export class BaselineProfile {
   readonly steps: Steps;
   /** From the last sweep with second derivatives. */
-  sensitivity: Sensitivity | undefined;
+  private sensitivity: Sensitivity | undefined;
   /** Shared by the profiles of one sample: whether the jumps have been beyond the arithmetic at any point. */
   private failures = { any: false };
   private readonly sweeper: Sweeper;
@@ -30,7 +41,7 @@ export class BaselineProfile {
   private readonly unit: number;
   private careful = false;
   /** Each maximisation starts from the jumps of the highest point so far. */
-  private best: { value: number; jumps: Float64Array };
+  private best: Best;
 
   /** `unit` is the weight of a typical row. */
   constructor(sweeper: Sweeper, steps: Steps, unit: number) {
@@ -43,6 +54,12 @@ export class BaselineProfile {
 
   get hasOverflowed(): boolean {
     return this.failures.any;
+  }
+
+  /** That of the last `curvature`. Later sweeps leave it as it is. */
+  keepSensitivity(): Sensitivity | undefined {
+    this.terms.releaseRows();
+    return this.sensitivity;
   }
 
   /** The other profile must be on the same rows. */
@@ -65,13 +82,14 @@ export class BaselineProfile {
       this.careful = true;
       return evaluate();
     };
-    steps.set(best.jumps);
+    this.startAt(y);
     const { value: found, start } = maximiseJumps(terms, evaluate, this.unit);
     const value = terms.size > CANCELLED * (Math.abs(found) + this.unit) ? NaN : found;
     this.failures.any ||= !Number.isFinite(value);
     if (value > best.value && value < Infinity && start) {
       best.value = value;
       best.jumps.set(start);
+      [best.y, best.tangent] = [start === steps.jumps ? y.slice() : undefined, undefined];
     }
     return value;
   }
@@ -105,6 +123,9 @@ export class BaselineProfile {
       width,
     );
     const added = this.sensitivity.addedCurvature();
+    const { best, sensitivity } = this;
+    if (sensitivity.hasSlopes && width === parameters && !this.sweeper.basis && best.y && isSame(best.y, request.y))
+      best.tangent = { information, slopes: sensitivity.slopes };
     for (let a = 0; a < width; a++) {
       for (let b = a; b < width; b++) {
         const entry = added[a * width + b];
@@ -115,6 +136,26 @@ export class BaselineProfile {
       }
     }
     return { ...totals, second: { rows, masses } };
+  }
+
+  private startAt(y: Float64Array): void {
+    const { steps, best } = this;
+    steps.set(best.jumps);
+    if (!best.tangent || !best.y) return;
+    const [{ information, slopes }, from] = [best.tangent, best.y];
+    const { working, size } = information;
+    const change = new Float64Array(size);
+    slopes.forEach((ofJumps, j) => addScaled(change, y[j] - from[j], ofJumps));
+    if (!information.cumulative(change).every((sum, k) => Math.abs(sum) < TANGENT * steps.values[working[k]])) return;
+    // What one jump cannot give up is taken from the next in its stratum, so that H itself follows the tangent.
+    for (let k = 0, owed = 0; k < size; k++) {
+      const jump = steps.jumps[working[k]];
+      const wanted = change[k] + (jump === steps.values[working[k]] ? 0 : owed);
+      const taken = Math.max(wanted, -TANGENT * jump);
+      steps.jumps[working[k]] += taken;
+      owed = wanted - taken;
+    }
+    steps.set(steps.jumps);
   }
 
   private isSound(): boolean {

@@ -27,6 +27,11 @@ export class Sensitivity {
     return this.solve().slopes;
   }
 
+  /** Whether `slopes` have been found already, and so cost nothing. */
+  get hasSlopes(): boolean {
+    return this.solved !== undefined;
+  }
+
   /** What the moving jumps add to the Hessian in the other variables, as its upper triangle. */
   addedCurvature(): Float64Array {
     const { information, steps, width } = this;

@@ -1,8 +1,8 @@
 /** First jumps: Nelson and Aalen's, with each interval's event put at one of a few points inside it. */
 import { BEFORE, BEYOND, type Support } from "./support.ts";
 
-/** So many points are spread over a stratum, besides those that some row cannot do without. */
-const SPREAD_POINTS = 24;
+/** So many points are spread over a stratum, besides those that some row cannot do without. The estimate's support grows as a cube root too. */
+const spreadPoints = (jumps: number): number => Math.max(24, 4 * Math.cbrt(jumps));
 
 /** `offset` is the number of the support's first jump. Gives the jumps, and the weight of the events. */
 export function startJumps(
@@ -24,7 +24,7 @@ export function startJumps(
   eachInterval((first, last) => (latestFirst[last] = Math.max(latestFirst[last], first)));
   const previous = new Int32Array(count);
   for (const { start, end } of strata) {
-    const stride = Math.ceil((end - start) / SPREAD_POINTS);
+    const stride = Math.ceil((end - start) / spreadPoints(end - start));
     for (let k = start - offset, last = k - 1; k < end - offset; k++) {
       if (from[k] === times[k] || latestFirst[k] > last || k - last >= stride) last = k;
       previous[k] = last;

@@ -52,6 +52,8 @@ export class StepTerms {
   size = 0;
   /** Whether a jump may have a second derivative with a parameter or a mass. As a rule it has none. */
   hasCrossInJumps = false;
+  private rows: Float64Array | undefined;
+  private readonly places = new Int32Array(BLOCK_ROWS);
   private readonly scratch = new Float64Array(BLOCK_ROWS);
 
   constructor(steps: Steps) {
@@ -66,14 +68,24 @@ export class StepTerms {
     this.size = this.pairs.count = this.variances.length = 0;
   }
 
+  /** Zeros for a sweep's second derivatives, over those of the last sweep: fresh memory of this size is slow to touch. */
+  emptyRows(width: number): Float64Array {
+    const length = (width + this.gradient.length) * width;
+    if (this.rows?.length !== length) return (this.rows = new Float64Array(length));
+    return this.rows.fill(0, 0, this.hasCrossInJumps ? length : (width + this.steps.ofJumps) * width);
+  }
+
+  /** Leaves the last sweep's second derivatives to whoever holds them. */
+  releaseRows(): void {
+    this.rows = undefined;
+  }
+
   /** `weights` are by row of the block. */
   add(block: Block, weights: Float64Array, variables: readonly StepVariable[]): void {
     const { gradient, ground } = this;
-    const { from, count, first, second } = block;
     variables.forEach(({ variable, entries }, k) => {
       const [slopes, bends] = [variable * BLOCK_ROWS, pairOf(variable, variable) * BLOCK_ROWS];
-      addToEntries(gradient, entries, from, 1, weights, first, slopes, count);
-      addToEntries(ground, entries, from, -1, weights, second, bends, count);
+      addToEntries(gradient, ground, entries, block, weights, slopes, bends);
       for (let other = 0; other < k; other++) this.addPairs(block, weights, variables[k], variables[other]);
     });
   }
@@ -87,10 +99,13 @@ export class StepTerms {
     rows: Float64Array,
     width: number,
   ): void {
-    const { scratch } = this;
+    const { scratch, places } = this;
+    const isPlain = ({ column, picks }: BoundLoading): boolean => column !== undefined && !picks;
     for (const { variable, entries, isJump } of variables) {
       let [current, isZero] = [-1, true];
-      for (const loading of loadings) {
+      for (let r = 0; r < count; r++) places[r] = (width + entries[from + r]) * width;
+      for (let t = 0; t < loadings.length; t++) {
+        const loading = loadings[t];
         if (loading.variable !== current) {
           const mixed = pairOf(variable, (current = loading.variable)) * BLOCK_ROWS;
           isZero = true;
@@ -98,12 +113,12 @@ export class StepTerms {
         }
         if (isZero) continue;
         this.hasCrossInJumps ||= isJump;
-        const { picks, column, scale, parameter } = loading;
-        if (column && !picks)
-          addColumn(rows, width * width + parameter, width, entries, scratch, scale, column, from, count);
-        else
+        if (isPlain(loading)) {
+          if (loadings.at(t + 1)?.variable === current && isPlain(loadings[t + 1])) t++;
+          addColumns(rows, places, scratch, loading, loadings[t], from, count);
+        } else
           for (let r = 0, row = from; r < count; r++, row++)
-            rows[(width + entries[row]) * width + parameterAt(loading, row)] += scratch[r] * slopeAt(loading, row);
+            rows[places[r] + parameterAt(loading, row)] += scratch[r] * slopeAt(loading, row);
       }
     }
   }
@@ -135,31 +150,49 @@ export class StepTerms {
   }
 }
 
+/** Rows in the order of their times come in runs with one entry, which are summed before they are stored. */
 function addToEntries(
-  out: Float64Array,
+  gradient: Float64Array,
+  ground: Float64Array,
   entries: Int32Array,
-  from: number,
-  sign: number,
+  { from, count, first, second }: Block,
   weights: Float64Array,
-  values: Float64Array,
-  at: number,
-  count: number,
+  slopes: number,
+  bends: number,
 ): void {
-  for (let r = 0; r < count; r++) out[entries[from + r]] += sign * weights[r] * values[at + r];
+  for (let r = 0; r < count;) {
+    const entry = entries[(from + r) | 0];
+    let slope = 0;
+    let bend = 0;
+    do {
+      slope += weights[r] * first[(slopes + r) | 0];
+      bend += weights[r] * second[(bends + r) | 0];
+    } while (++r < count && entries[(from + r) | 0] === entry);
+    gradient[entry] += slope;
+    ground[entry] -= bend;
+  }
 }
 
-function addColumn(
+/** Two loadings with columns and no picks at a time, which halves the passes. `places` are where the block's rows start in `rows`. */
+function addColumns(
   rows: Float64Array,
-  at: number,
-  width: number,
-  entries: Int32Array,
+  places: Int32Array,
   by: Float64Array,
-  scale: number,
-  column: Float64Array,
+  one: BoundLoading,
+  other: BoundLoading,
   from: number,
   count: number,
 ): void {
-  for (let r = 0; r < count; r++) rows[at + entries[from + r] * width] += scale * by[r] * column[from + r];
+  const [x, y] = [one.column, other.column] as Float64Array[];
+  const { parameter: i, scale: a } = one;
+  const j = other.parameter;
+  const b = other === one ? 0 : other.scale;
+  for (let r = 0; r < count; r++) {
+    const place = places[r];
+    const row = (from + r) | 0;
+    rows[(place + i) | 0] += a * by[r] * x[row];
+    rows[(place + j) | 0] += b * by[r] * y[row];
+  }
 }
 
 /** The step variables as loadings on the variables `width + entry`, for the derivatives in masses and of clusters. */

@@ -66,6 +66,8 @@ export class Sweeper {
   private readonly sample: Sample;
   readonly parameters: number;
   readonly steps: Steps | undefined;
+  /** Present where derivatives are not in the parameters themselves. */
+  readonly basis: Basis | undefined;
   private readonly chains: readonly ParameterDerivatives[];
   private readonly backend: Backend;
   private readonly isShared: boolean;
@@ -73,6 +75,7 @@ export class Sweeper {
   constructor(kernels: Kernels, sample: Sample, parameters: number, basis?: Basis) {
     this.sample = sample;
     this.parameters = parameters;
+    this.basis = basis;
     this.backend = kernels[0].backend;
     const present = kernels.flatMap((kernel) => kernel ?? []);
     const steps = present.some(({ variables }) => variables.some(({ step }) => step))
@@ -116,8 +119,9 @@ export class Sweeper {
     const gradient = new Float64Array(parameters + size);
     if (order < 2 || baseline?.isAlone) return { value: 0, parameters, gradient, second: undefined };
     const masses = size > DENSE_MASSES && this.isWorthStoring(visited) ? new StoredMasses(size) : new DenseMasses(size);
-    const rows = baseline ? gradient.length + baseline.terms.gradient.length : parameters;
-    return { value: 0, parameters, gradient, second: { rows: new Float64Array(rows * gradient.length), masses } };
+    const width = gradient.length;
+    const rows = baseline ? baseline.terms.emptyRows(width) : new Float64Array(parameters * width);
+    return { value: 0, parameters, gradient, second: { rows, masses } };
   }
 
   private isWorthStoring([{ ranks, points }, ...others]: readonly VisitedPoints[]): boolean {
