@@ -7,7 +7,7 @@ import type { Bound } from "../../src/binding/bind.ts";
 import { changed, heldAt } from "../../src/binding/family-bounds.ts";
 import { differentiator } from "../../src/expressions/differentiate.ts";
 import { ROW, THETA, walk, type Node } from "../../src/expressions/node.ts";
-import { scaleRateOf } from "../../src/families/scale-rate.ts";
+import { powerIn, scaleRateOf } from "../../src/families/scale-rate.ts";
 import { baselineOf } from "../../src/families/stated.ts";
 import type { Covariance } from "../../src/inference/covariance.ts";
 
@@ -30,35 +30,41 @@ export function absorbedParameters({
   const isCall = ({ op, value }: Node): boolean => op === "family" && baselineOf(families[value]) !== undefined;
   const outside = new Set(walk(roots, (node) => (isCall(node) ? node.args.slice(3) : node.args)));
   const calls = [...outside].filter(isCall);
-  const rates = new Map(calls.map((call) => [call, scaleRateOf(families[call.value])]));
-  if ([...rates.values()].includes(undefined)) return [];
-  const isAbsorbed = (leaf: Node): boolean => {
-    const slopeOf = differentiator(graph, leaf);
-    return scope.baselines.every(({ name, stratum }) => {
+  const rates = new Map(calls.map((call) => [call, [false, true].map((is) => scaleRateOf(families[call.value], is))]));
+  /** The slope in `leaf` of the logarithm of what multiplies H, up to a factor that is the same in every row. */
+  const slopeOf = (call: Node, leaf: Node): Node | undefined => {
+    const [eta, [rate, exponent]] = [logScale.plain(call.args[2]), rates.get(call) ?? []];
+    if (rate) return graph.mul(graph.constant(rate), differentiator(graph, leaf)(eta));
+    const power = (exponent ?? NaN) * powerIn(eta, leaf);
+    return Number.isNaN(power) ? undefined : graph.constant(power);
+  };
+  const isAbsorbed = (leaf: Node): boolean =>
+    scope.baselines.every(({ name, stratum }) => {
       const own = calls.filter(({ value }) => baselineOf(families[value]) === name);
-      const [slope, ...others] = new Set(
-        own.map((call) => graph.mul(graph.constant(rates.get(call) as number), slopeOf(logScale.plain(call.args[2])))),
-      );
-      if (others.length > 0) return false;
+      const [slope, ...others] = new Set(own.map((call) => slopeOf(call, leaf)));
+      if (!slope || others.length > 0) return false;
       if (slope.uses & ~ROW) return slope.uses === THETA;
       const [levels, ofLevel] = [sample.rows.values(stratum), new Map<number, number>()];
       return sample.rows
         .compute(slope)
         .every((value, row) => value === (ofLevel.get(levels[row]) ?? (ofLevel.set(levels[row], value), value)));
     });
-  };
   const inSimplex = (j: number): boolean => model.simplices.some(({ start, end }) => j >= start && j < end);
   return model.parameters.flatMap(({ lower, upper }, j) =>
     lower < upper && !inSimplex(j) && !outside.has(scope.parameters[j]) && isAbsorbed(scope.parameters[j]) ? j : [],
   );
 }
 
-/** Any value will do at which eta is finite, as it is not at 0 for log(a). */
+/** Any value will do at which eta is finite, as it is not at 0 for log(a), and no risk is 0. */
 function heldValue({ model, kernel, graph, logScale, scope, families }: Bound, j: number): number {
   const { start, lower, upper } = model.parameters[j];
   const isLinear = walk([kernel])
     .filter(({ op, value }) => op === "family" && baselineOf(families[value]) !== undefined)
-    .every(({ args }) => !(differentiator(graph, scope.parameters[j])(logScale.plain(args[2])).uses & THETA));
+    .every(
+      ({ value, args }) =>
+        scaleRateOf(families[value]) &&
+        !(differentiator(graph, scope.parameters[j])(logScale.plain(args[2])).uses & THETA),
+    );
   const inside = [isLinear ? 0 : 1, (lower + upper) / 2, lower + 1, upper - 1];
   return start ?? inside.find((value) => value > lower && value < upper) ?? lower;
 }

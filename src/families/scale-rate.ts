@@ -1,8 +1,10 @@
 /** Recognises the families over a baseline in which a change of eta is a change in the scale of H. */
 import { Graph } from "../expressions/graph.ts";
 import { memoize, THETA, walk, type Node } from "../expressions/node.ts";
+import { isComparison } from "../expressions/operations.ts";
+import { logScaleWith } from "./expand.ts";
 import { FORMULAS, type Family } from "./family.ts";
-import { argumentsOf, formulasOf } from "./formulas.ts";
+import { argumentsOf, callableFrom, formulasOf } from "./formulas.ts";
 import { baselineOf } from "./stated.ts";
 
 /** As c moves, a node becomes node · exp(power · c) + shift · c. At most one of the two is not 0; NaN is any other change. */
@@ -18,6 +20,14 @@ const isNone = ({ power, shift }: Change): boolean => power === 0 && shift === 0
 function changeOf({ op, args }: Node, changes: readonly Change[]): Change {
   if (changes.every(isNone)) return NONE;
   const [a, b] = changes;
+  // A test against infinity is blind to a shift, and one against 0 or infinity to a factor.
+  const limit = isComparison(op) ? args.findIndex((arg) => arg.op === "constant") : -1;
+  if (limit >= 0) {
+    const [{ value }, { power, shift }] = [args[limit], changes[1 - limit]];
+    return !Number.isNaN(power + shift) && (Math.abs(value) === Infinity || (value === 0 && shift === 0))
+      ? NONE
+      : OTHER;
+  }
   const sign = op === "sub" || op === "div" ? -1 : 1;
   switch (op) {
     case "neg":
@@ -47,18 +57,34 @@ function changeOf({ op, args }: Node, changes: readonly Change[]): Change {
   }
 }
 
-/** The k for which the family's formula sees H and eta only through H · exp(k · eta), if there is one. */
-export function scaleRateOf(family: Family): number | undefined {
+/** How `leaves` change carries to any node. */
+const changesFrom = (leaves: ReadonlyMap<Node, Change>): ((node: Node) => Change) =>
+  memoize<Change>((node, self) => leaves.get(node) ?? changeOf(node, node.args.map(self)));
+
+/** The p for which `node` is a multiple of `leaf` to the power p; otherwise NaN. */
+export function powerIn(node: Node, leaf: Node): number {
+  const { power, shift } = changesFrom(new Map([[leaf, { power: 1, shift: 0 }]]))(node);
+  return shift === 0 ? power : NaN;
+}
+
+/**
+ * The k for which the family's formula sees H and eta only through H · exp(k · eta), if there is one. With `isFactor`,
+ * only through H · eta^k.
+ */
+export function scaleRateOf(family: Family, isFactor = false): number | undefined {
   if (baselineOf(family) === undefined) return undefined;
   const graph = new Graph();
   const formals = Array.from({ length: 1 + argumentsOf(family).length }, () => graph.formal(THETA));
-  const formulas = formulasOf(graph, family, formals);
-  const roots = FORMULAS.flatMap((name) => formulas[name] ?? []);
-  const changes = (power: number, shift: number): ((node: Node) => Change) =>
-    memoize<Change>((node, self) => {
-      if (node === formals[0]) return { power, shift: 0 };
-      return node === formals[1] ? { power: 0, shift } : changeOf(node, node.args.map(self));
-    });
+  const [formulas, { plain }] = [formulasOf(graph, family, formals), logScaleWith(graph, callableFrom(family))];
+  const written = FORMULAS.flatMap((name) => formulas[name] ?? []);
+  const roots = walk(written).some(({ op }) => op === "family") ? written.map((root) => plain(root)) : written;
+  const changes = (ofH: number, ofEta: number): ((node: Node) => Change) =>
+    changesFrom(
+      new Map([
+        [formals[0], { power: ofH, shift: 0 }],
+        [formals[1], isFactor ? { power: ofEta, shift: 0 } : { power: 0, shift: ofEta }],
+      ]),
+    );
   // Where H and eta first meet, the ratio of their effects is the only k that could serve.
   const [ofScale, ofEta] = [changes(1, 0), changes(0, 1)];
   const candidates = walk(roots).flatMap(({ args }) => {

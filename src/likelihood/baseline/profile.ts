@@ -62,6 +62,14 @@ export class BaselineProfile {
     return this.sensitivity;
   }
 
+  /**
+   * For two profiles of one likelihood, as on its distinct rows. Under late entry the jumps may have several maxima, and
+   * what either finds then serves both.
+   */
+  shareWith({ best, failures }: BaselineProfile): void {
+    [this.best, this.failures] = [best, failures];
+  }
+
   /** The other profile must be on the same rows. */
   startFrom({ best, failures }: BaselineProfile): void {
     this.failures = failures;

@@ -120,6 +120,7 @@ test.each([
   ["cumhazard H(y) * exp(eta)", "var a\nsubject to b <= 1", "a", 1],
   ["cumhazard H(y) / 2^eta", "var a >= 0", "a", -Math.LN2],
   ["cdf 1 - exp(-exp(log(H(y)) - eta))", "var a", "a", -1],
+  ["survival weibull(H(y), Inf, eta, 1)", "var a", "a", -1],
 ])("an intercept is taken up under %s, with %j", async (formula, declared, term, rate) => {
   const likelihood = `likelihood f(time, status ? time : Inf, ${term} + b * karno)`;
   const model = `baseline H\nfamily f(y > 0, eta) ${formula}\nvar b\n${declared}\n${likelihood}`;
@@ -128,4 +129,12 @@ test.each([
   // coxph(Surv(time, status) ~ karno, veteran, ties = "breslow")
   expectClose(rate * named(result, "b").estimate, -0.03324294, 1e-6);
   expectClose(Math.abs(rate) * named(result, "b").se, 0.005073274, 1e-6);
+});
+
+test("a factor of the relative risk is taken up too", async () => {
+  const family = "baseline H\nfamily f(y > 0, risk) cumhazard H(y) * risk";
+  const model = `${family}\nvar a > 0\nvar b\nlikelihood f(time, status ? time : Inf, a * exp(b * karno))`;
+  const result = await fit(veteran, { model });
+  expect(result.warnings).toEqual([expect.stringMatching(/^a is not identified: the baseline takes up/)]);
+  expectClose(named(result, "b").estimate, -0.03324294, 1e-6);
 });
