@@ -57,6 +57,9 @@ export function findRunaways(polished: Polished): Finding {
  */
 function isCertain({ survey: { posed, point }, newton }: Polished): boolean {
   const { weak, face, finite } = newton.curvature;
+  // A baseline can make rows certain by itself. Whether free coefficients were needed is for `recession` to say.
+  if (posed.isOverBaseline && posed.parameters.every(({ lower, upper }) => lower === -Infinity && upper === Infinity))
+    return false;
   const isFlat = face.free.length > 1 && weak.length === face.free.length;
   // Or the solver got so far that a second derivative has overflowed.
   const isDeep = isFlat ? point.value < 1e-9 : !finite && isExhausted(posed, point.x) && point.value < 1e-6;

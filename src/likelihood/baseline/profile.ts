@@ -42,6 +42,7 @@ export class BaselineProfile {
   private careful = false;
   /** Each maximisation starts from the jumps of the highest point so far. */
   private best: Best;
+  private twin: BaselineProfile | undefined;
 
   /** `unit` is the weight of a typical row. */
   constructor(sweeper: Sweeper, steps: Steps, unit: number) {
@@ -63,11 +64,12 @@ export class BaselineProfile {
   }
 
   /**
-   * For two profiles of one likelihood, as on its distinct rows. Under late entry the jumps may have several maxima, and
-   * what either finds then serves both.
+   * `twin` is a profile of the same likelihood, as on its distinct rows. Under late entry the jumps may have several
+   * maxima, so this one goes on from the twin's whenever those are better.
    */
-  shareWith({ best, failures }: BaselineProfile): void {
-    [this.best, this.failures] = [best, failures];
+  follow(twin: BaselineProfile): void {
+    this.twin = twin;
+    twin.failures = this.failures;
   }
 
   /** The other profile must be on the same rows. */
@@ -78,6 +80,8 @@ export class BaselineProfile {
 
   /** Sets the jumps for `y`, and gives the log-likelihood there. */
   maximise(y: Float64Array, visited: readonly VisitedPoints[]): number {
+    const rival = this.twin?.best;
+    if (rival && rival.value > this.best.value) this.best = { ...rival, jumps: rival.jumps.slice() };
     const { steps, terms, best } = this;
     const evaluate = (): number => {
       terms.clear();

@@ -34,7 +34,7 @@ export class SearchSample {
     this.bound = bound;
     this.isPartial = !distinct;
     this.likelihood = new Likelihood(whole.kernels, subsample(sample, chosen, weights), whole.parameters);
-    if (distinct && whole.baseline) this.likelihood.baseline?.shareWith(whole.baseline);
+    if (distinct && this.likelihood.baseline) whole.baseline?.follow(this.likelihood.baseline);
     this.rough = sample.continuous?.length ? this.likelihood.withFineness(0) : this.likelihood;
     this.draws = new StartDraws(bound, chosen);
   }
