@@ -4,6 +4,7 @@ import { allFinite, scatter } from "../numerics/vector.ts";
 import type { Basis } from "../problem/basis.ts";
 import type { Curvature, Smooth } from "../problem/objective.ts";
 import type { Expectation } from "../problem/problem.ts";
+import { ClusterSum } from "./clusters/cluster-sum.ts";
 import { expectation } from "./e-step.ts";
 import type { Kernels, Order } from "./kernel.ts";
 import { squaredScores } from "./squared-scores.ts";
@@ -68,6 +69,12 @@ export class Likelihood implements Smooth {
   /** The same likelihood, on a quadrature of its own. */
   withFineness(fineness: number): Likelihood {
     return this.onSameRows({ ...this.sample, fineness });
+  }
+
+  /** Takes the jumps and the clusters' rules of the same likelihood on another quadrature, as its first guesses. */
+  startFrom({ baseline, sums }: Likelihood): void {
+    if (baseline) this.baseline?.startFrom(baseline);
+    this.sums.forEach((sum, k) => sum instanceof ClusterSum && sum.startFrom(sums[k] as ClusterSum));
   }
 
   value(y: Float64Array): number {
@@ -148,7 +155,7 @@ export class Likelihood implements Smooth {
 
   private onSameRows(sample: Sample, basis?: Basis): Likelihood {
     const other = new Likelihood(this.kernels, sample, this.parameters, basis);
-    if (this.baseline) other.baseline?.startFrom(this.baseline);
+    other.startFrom(this);
     return other;
   }
 

@@ -12,7 +12,7 @@ export function squaredScores(likelihood: Likelihood, y: Float64Array): Float64A
   const totals = new Float64Array(parameters);
   // A stretch of rows at a time, because a truncated row's score has a part from each sum. Clusters are swept all at once.
   const stretch = clusters ? rows : BLOCK_ROWS;
-  const firsts = sums.map(({ kernel }) => new Float64Array(kernel.variables.length * stretch));
+  const firsts = sums.map(({ kernel }): Float64Array => new Float64Array(kernel.variables.length * stretch));
   const score = new Float64Array(parameters);
   for (let start = 0; start < rows; start += stretch) {
     const end = Math.min(start + stretch, rows);
@@ -22,7 +22,7 @@ export function squaredScores(likelihood: Likelihood, y: Float64Array): Float64A
           firsts[k].set(first.subarray(v * BLOCK_ROWS, v * BLOCK_ROWS + count), v * stretch + from - start);
       };
       if (sum instanceof CellSum) sum.sweep(y, visited, 1, careful, keep, start, end);
-      else sum.sweep(y, visited, 1, careful, keep);
+      else firsts[k] = sum.firstsAt(y, visited, careful);
     });
     for (let first = start, next; first < end; first = next) {
       next = clusters ? clusters.starts[clusters.ids[first] + 1] : first + 1;

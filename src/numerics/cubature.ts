@@ -4,9 +4,10 @@
  * Nothing here calls the integrand. The caller writes out the nodes, gets the values in its own way, and hands them
  * back, so many integrals can go through compiled code at once. The values must not be negative, and may be on any scale.
  */
+import { errorOfHermite, HERMITE_ORDERS } from "./hermite.ts";
 import { assess, errorFrom } from "./lobatto.ts";
-import { isTail, ORDERS, panelOf, placeNodes, refined, type Panel } from "./panels.ts";
-import { errorOfEven, MOST_EVEN, refinedEven, type Lines } from "./trapezoid.ts";
+import { hermitePanelOf, isTail, ORDERS, panelOf, placeNodes, refined, type Panel } from "./panels.ts";
+import { errorOfEven, firstEvenPanel, MOST_EVEN, refinedEven, type Lines } from "./trapezoid.ts";
 
 export type Box = readonly Panel[];
 export type Rule = readonly Box[];
@@ -14,6 +15,8 @@ export type Rule = readonly Box[];
 const [NODES, WEIGHTS, MARGIN] = [0, 1, 2].map(() => new Float64Array(MOST_EVEN));
 /** A tail is only bounded, not integrated, and its errors all have one sign. So it must be this much below the others. */
 const TAIL_CAUTION = 10;
+/** The tolerance of the first trapezoid rule for a curve that is too far from normal for Hermite's. */
+const AFTER_HERMITE = 1e-5;
 
 /** Every way to take one panel from each list. */
 export function boxesOf(panels: readonly (readonly Panel[])[]): Box[] {
@@ -81,6 +84,7 @@ function errorAlong(box: Box, axis: number, values: Float64Array, weights: Float
       for (const stop = j + run; j < stop; j++) MARGIN[i] += values[j] * weights[j];
   }
   if (box[axis].isEven) return errorOfEven(box[axis], linesOf(box, axis, values, weights, at), MARGIN);
+  if (box[axis].isHermite) return errorOfHermite(order, MARGIN);
   const found = assess(MARGIN, order);
   return isTail(box[axis]) ? TAIL_CAUTION * found.highest : errorFrom(found, order);
 }
@@ -120,13 +124,19 @@ export function refine(
     if (!isShared && integralOf(values, weights, at, at + sizeOf(box)) < 1e-4 * share) {
       next.push(
         box.map((panel) =>
-          panel.order > ORDERS[0] && !panel.isEven ? panelOf(panel.from, panel.to, ORDERS[0], panel.crowded) : panel,
+          panel.order > ORDERS[0] && !panel.isEven && !panel.isHermite
+            ? panelOf(panel.from, panel.to, ORDERS[0], panel.crowded)
+            : panel,
         ),
       );
       continue;
     }
     const panels = box.map((panel, axis) => {
       if (!(errorAlong(box, axis, values, weights, at) > share)) return [panel];
+      if (panel.isHermite) {
+        const higher = HERMITE_ORDERS.find((order) => order > panel.order);
+        return [higher ? hermitePanelOf(higher) : firstEvenPanel(AFTER_HERMITE, box.length)];
+      }
       if (panel.isEven) return refinedEven(panel, linesOf(box, axis, values, weights, at), MARGIN, share);
       const { total, decay } = assess(MARGIN, panel.order);
       return refined(panel, MARGIN, total, decay);

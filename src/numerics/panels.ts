@@ -1,4 +1,5 @@
 /** Stretches of a line, each with a Lobatto rule: how a range is first cut into them, and how one is refined. */
+import { hermite } from "./hermite.ts";
 import { lobatto } from "./lobatto.ts";
 
 export interface Panel {
@@ -13,6 +14,8 @@ export interface Panel {
   readonly farthest: number;
   /** Its nodes are evenly spaced, and it stands for the whole line: see trapezoid.ts. */
   readonly isEven: boolean;
+  /** It stands for the whole line, with the nodes of hermite.ts. */
+  readonly isHermite: boolean;
 }
 
 /** A place at which the integrand may jump or have a kink; or, if it `isSingular`, go as a power of the distance. */
@@ -29,15 +32,28 @@ const SMOOTH = 0.4;
 const SPIKE = 0.95;
 
 export function panelOf(from: number, to: number, order: number, crowded: Panel["crowded"] = "neither"): Panel {
-  return { from, to, order: from === to ? 1 : order, crowded, reach: 0, farthest: 0, isEven: false };
+  return { from, to, order: from === to ? 1 : order, crowded, reach: 0, farthest: 0, isEven: false, isHermite: false };
 }
 
 export function evenPanelOf(from: number, to: number, order: number): Panel {
-  return { from, to, order, crowded: "neither", reach: 0, farthest: 0, isEven: true };
+  return { from, to, order, crowded: "neither", reach: 0, farthest: 0, isEven: true, isHermite: false };
+}
+
+export function hermitePanelOf(order: number): Panel {
+  return {
+    from: -Infinity,
+    to: Infinity,
+    order,
+    crowded: "neither",
+    reach: 0,
+    farthest: 0,
+    isEven: false,
+    isHermite: true,
+  };
 }
 
 function tailOf(from: number, to: number, reach: number, farthest: number): Panel {
-  return { from, to, order: ORDERS[0], crowded: "neither", reach, farthest, isEven: false };
+  return { from, to, order: ORDERS[0], crowded: "neither", reach, farthest, isEven: false, isHermite: false };
 }
 
 export const isTail = ({ reach }: Panel): boolean => reach > 0;
@@ -67,6 +83,14 @@ export function placeNodes(panel: Panel, nodes: Float64Array, weights: Float64Ar
     for (let i = 0; i < order; i++) {
       nodes[offset + i] = from + i * step;
       weights[offset + i] = step;
+    }
+    return;
+  }
+  if (panel.isHermite) {
+    const rule = hermite(order);
+    for (let i = 0; i < order; i++) {
+      nodes[offset + i] = rule.nodes[i];
+      weights[offset + i] = rule.weights[i];
     }
     return;
   }

@@ -12,9 +12,11 @@ import { cover, evenPanelOf, ORDERS, type Panel } from "./panels.ts";
 export const MOST_EVEN = 120;
 const LEAST_EVEN = 5;
 /** What a step may be multiplied by in one refinement. */
-const STEPS = [1.4, 1, 0.9, 0.8, 0.67, 0.5];
+const STEPS = [1.4, 1, 0.9, 0.8, 0.72, 0.64, 0.57, 0.5];
 /** The share of the exponent that a peak of the curvature can take away. */
 const MOST_LOSS = 0.25;
+/** What each step of fineness multiplies the step by. */
+const FINER = 0.9;
 const SPARE = 1.25;
 const POISSON = 2 * Math.PI ** 2;
 
@@ -34,9 +36,18 @@ export interface Lines {
 export function firstEvenPanel(tolerance: number, axes: number, fineness = 1): Panel {
   const depth = Math.log((10 * axes) / tolerance);
   const spare = axes === 1 ? SPARE : 1;
-  const step = (Math.sqrt(POISSON / depth) / spare) * 0.9 ** Math.max(0, fineness - 1);
+  const step = (Math.sqrt(POISSON / depth) / spare) * FINER ** Math.max(0, fineness - 1);
   const side = Math.max(2, Math.round((Math.sqrt(spare) * Math.sqrt(2 * depth)) / step));
   return evenPanelOf(-side * step, side * step, 2 * side + 1);
+}
+
+/** The panel, so many steps finer: with its nodes closer, and its ends farther out. A lone axis again has some to spare. */
+export function finerEvenPanel(panel: Panel, steps: number, axes: number): Panel {
+  const { from, to, order } = panel;
+  const ratio = FINER ** steps;
+  const count = Math.ceil((order - 1 + (axes === 1 ? 3 : 1) * steps) / ratio) + 1;
+  const half = (((to - from) / (order - 1)) * ratio * (count - 1)) / 2;
+  return count > MOST_EVEN ? panel : evenPanelOf((from + to) / 2 - half, (from + to) / 2 + half, count);
 }
 
 const BENDS = new Float64Array(MOST_EVEN);

@@ -6,6 +6,7 @@
  * go through compiled code at once.
  */
 import { cholesky, solveCholesky, solveUpper } from "../../numerics/cholesky.ts";
+import { dot } from "../../numerics/vector.ts";
 
 /** A coordinate v stands for the point centre + axes · v. */
 export interface Frame {
@@ -23,14 +24,14 @@ const LONGEST_STEP = 100;
 
 const stencils: number[][][] = [];
 
-/** The centre, each axis both ways, and each pair of axes both ways. */
+/** The centre, each axis both ways, and for each pair of axes their sum and their difference both ways. */
 export function stencilOf(size: number): readonly (readonly number[])[] {
   if (stencils[size]) return stencils[size];
-  const along = (...axes: number[]): number[][] =>
-    [1, -1].map((sign) => Array.from({ length: size }, (_, k) => (axes.includes(k) ? sign : 0)));
+  const along = (a: number, b = -1, turn = 1): number[][] =>
+    [1, -1].map((sign) => Array.from({ length: size }, (_, k) => (k === a ? sign : k === b ? sign * turn : 0)));
   const points = [new Array<number>(size).fill(0)];
   for (let a = 0; a < size; a++) points.push(...along(a));
-  for (let a = 0; a < size; a++) for (let b = 0; b < a; b++) points.push(...along(a, b));
+  for (let a = 0; a < size; a++) for (let b = 0; b < a; b++) points.push(...along(a, b), ...along(a, b, -1));
   return (stencils[size] = points);
 }
 
@@ -104,30 +105,36 @@ export class Centring {
       this.frame = resized(pointIn(frame, [step]), frame, width);
       return Math.abs(step) < CLOSE.step * width && Math.max(width, 1 / width) < CLOSE.width;
     }
-    const slope = new Float64Array(size).map((_, a) => (logs[at + 1 + 2 * a] - logs[at + 2 + 2 * a]) / 2);
-    const curvature = new Float64Array(size * size);
+    const [slope, curvature] = [new Float64Array(size), new Float64Array(size * size)];
     for (let a = 0, pair = 1 + 2 * size; a < size; a++) {
-      curvature[a * (size + 1)] = Math.max(bend(1 + 2 * a), bend(1 + 2 * a) > 0 ? RESIZE ** -2 : 0);
-      for (let b = 0; b < a; b++, pair += 2)
-        curvature[a * size + b] = (bend(pair) - bend(1 + 2 * a) - bend(1 + 2 * b)) / 2;
+      const own = bend(1 + 2 * a);
+      if (!(own > 0)) return undefined;
+      slope[a] = (logs[at + 1 + 2 * a] - logs[at + 2 + 2 * a]) / 2;
+      curvature[a * (size + 1)] = Math.max(own, RESIZE ** -2);
+      // As a share of the two diagonals' own bends, which a steep tail inflates far more than those of the axes.
+      for (let b = 0; b < a; b++, pair += 4)
+        curvature[a * size + b] =
+          ((bend(pair) - bend(pair + 2)) / (bend(pair) + bend(pair + 2))) * ((own + bend(1 + 2 * b)) / 2);
     }
-    const factored = cholesky(curvature, size);
+    // Where the differences are no normal curve's, the axes are only stretched.
+    const alone = (_: number, k: number): number => (k % (size + 1) === 0 ? bend(1 + (2 * k) / (size + 1)) : 0);
+    const factored = cholesky(curvature, size) ?? cholesky(curvature.map(alone), size);
     if (!factored) return undefined;
     const step = solveCholesky(factored, slope.slice());
-    const length = Math.sqrt(step.reduce((sum, entry, a) => sum + entry * slope[a], 0));
-    const shrink = Math.min(1, LONGEST_STEP / Math.hypot(...step));
-    const columns = frame.centre.map((_, b) => solveUpper(factored, new Float64Array(size).fill(1, b, b + 1)));
-    const origin = { centre: frame.centre.map(() => 0), axes: frame.axes };
-    const moved = columns.map((column) => pointIn(origin, column));
-    this.frame = {
-      centre: pointIn(
-        frame,
-        step.map((entry) => entry * shrink),
-      ),
-      axes: frame.axes.map((_, k) => moved[k % size][Math.floor(k / size)]),
-    };
-    const isAlike = (column: Float64Array, b: number): boolean =>
-      Math.hypot(...column) < CLOSE.width && column[b] > 1 / CLOSE.width;
-    return length < CLOSE.step && columns.every(isAlike);
+    const length = Math.sqrt(dot(step, slope));
+    const shrink = Math.min(1, LONGEST_STEP / Math.sqrt(dot(step, step)));
+    for (let a = 0; a < size; a++) step[a] *= shrink;
+    const axes = frame.axes.slice();
+    let isAlike = true;
+    for (let b = 0; b < size; b++) {
+      const column = solveUpper(factored, slope.fill(0).fill(1, b, b + 1));
+      isAlike &&= Math.sqrt(dot(column, column)) < CLOSE.width && column[b] > 1 / CLOSE.width;
+      for (let a = 0; a < size; a++) {
+        axes[a * size + b] = 0;
+        for (let k = 0; k < size; k++) axes[a * size + b] += frame.axes[a * size + k] * column[k];
+      }
+    }
+    this.frame = { centre: pointIn(frame, step), axes };
+    return length < CLOSE.step && isAlike;
   }
 }

@@ -11,23 +11,15 @@ import type { Kernel, Order, SharedPart } from "../kernel.ts";
 import { allowedError, finerRule, isStale, MARGIN, toleranceOf, UNKNOWN } from "../sweep/accuracy.ts";
 import { ClusterNodes, type SharedCell } from "./cluster-nodes.ts";
 import type { Repeats } from "./repeats.ts";
-import { Recording } from "./recording.ts";
+import type { Recording } from "./recording.ts";
 
-/** A batch has about so many nodes. */
-const BATCH_NODES = 8192;
+/** A batch has about so many rows at nodes, so that their derivatives stay in the processor's cache. */
+const BATCH = 8192;
 /** The information is what is left of sums over a cluster's rows, so each row tightens its tolerance, down to this. */
 const TIGHTEST = 1e-13;
 const ROWS_AT_USUAL = 30;
-
-/** A cell with the logarithms of its integrand at the nodes of its last rule. */
-interface Summed extends SharedCell {
-  /** Where those are kept. */
-  kept: number;
-  top: number;
-  /** In units of exp(top), without the masses. */
-  integral: number;
-  error: number;
-}
+/** A rule within this factor of its tolerance is refined where it lies. Hermite's is better moved. */
+const LEEWAY = 30;
 
 /** Clusters that follow one another, integrated. The nodes are laid out in `ClusterNodes`. */
 export interface Batch {
@@ -44,18 +36,21 @@ export class ClusterIntegrals {
   /** As in `Quadrature`. */
   shortfall = 0;
   readonly nodes: ClusterNodes;
-  readonly recording = new Recording();
+  readonly recording: Recording;
   private readonly repeats: Repeats;
   private readonly sample: Sample;
   private readonly clusters: Clusters;
   private readonly usual: number;
   private kept = new Float64Array(0);
   private keptCount = 0;
+  /** The share of cells in the last few batches whose rules passed at once. Where it is low, derivatives wait for the next pass. */
+  private standing = 1;
   private values = new Float64Array(0);
 
-  constructor(kernel: Kernel, shared: SharedPart, sample: Sample, repeats: Repeats) {
+  constructor(kernel: Kernel, shared: SharedPart, sample: Sample, repeats: Repeats, recording: Recording) {
     this.nodes = new ClusterNodes(kernel, shared, sample);
     this.repeats = repeats;
+    this.recording = recording;
     this.sample = sample;
     this.clusters = sample.clusters as Clusters;
     this.usual = toleranceOf(this.clusters.totalWeight, shared.dimensions.length, sample.fineness);
@@ -63,7 +58,7 @@ export class ClusterIntegrals {
 
   /**
    * The batch that starts with the cluster `from`. `own` are the visited points of the shared latents.
-   * Derivatives up to `order` are left in `recording`, for the clusters that it has room for and whose rules stood.
+   * Derivatives up to `order` are left in `recording`, for the clusters that it has room for and that were swept for them on their last rule.
    */
   batch(
     from: number,
@@ -74,24 +69,26 @@ export class ClusterIntegrals {
     careful: boolean,
   ): Batch {
     const { nodes, clusters } = this;
-    const cells: Summed[] = [];
+    const cells: SharedCell[] = [];
     let to = from;
-    for (let count = 0; to < clusters.count && count < BATCH_NODES; to++) {
+    for (let count = 0; to < clusters.count && count < BATCH; to++) {
       const first = cells.length;
       nodes.listCells(to, own, y, this.toleranceOf(to), cells);
-      for (let c = first; c < cells.length; c++) count += nodeCount(cells[c].placement.rule);
+      for (let c = first; c < cells.length; c++) count += nodeCount(cells[c].placement.rule) * this.sizeOf(to);
     }
     this.keptCount = 0;
-    this.recording.starts.clear();
+    this.recording.clear();
     const isOld = new Set(cells.filter(({ placement }) => !placement.centring));
     const logs = new Array<number>(to - from);
-    const refined = new Set<Summed>();
+    const refined = new Set<SharedCell>();
     const lost = new Set<number>();
     let isMoved = false;
     for (let pass = 0, pending = cells; pending.length > 0; pass++) {
       isMoved = pass > 0;
-      for (const { cluster } of pass > 0 ? pending : []) this.recording.starts.delete(cluster);
-      this.evaluate(pending, y, visited, own, pass === 0 ? order : 0, careful);
+      for (const { cluster } of pass > 0 ? pending : []) this.recording.drop(cluster);
+      // A later pass may have only some of a cluster's cells.
+      const isRecorded = pass === 0 ? this.standing > 0.5 : own.length === 0;
+      this.evaluate(pending, y, visited, own, isRecorded ? order : 0, careful);
       sumCells(cells, from, logs);
       pending = pending.filter((cell) => {
         const { cluster, placement, top, integral, error } = cell;
@@ -101,7 +98,8 @@ export class ClusterIntegrals {
         const size = Math.max(integral, Math.exp(log - top) || 0);
         const allowed = size * allowedError(tolerance, log / this.sizeOf(cluster));
         // A frame is cheap to find again, and a rule that only grew to follow its peak would stay large.
-        const isOutgrown = placement.lines.length > 0 ? error > allowed : isStale(error / size, tolerance);
+        const leeway = placement.rule[0].every(({ isHermite }) => isHermite) ? 1 : LEEWAY;
+        const isOutgrown = placement.lines.length > 0 ? error > leeway * allowed : isStale(error / size, tolerance);
         if (isFirst && placement.rule[0].length > 0 && (!Number.isFinite(log) || isOutgrown)) {
           nodes.forget(cell, own, y, tolerance, Number.isFinite(log) ? placement.frame : undefined);
           return true;
@@ -115,6 +113,7 @@ export class ClusterIntegrals {
           this.shortfall += ((this.sample.rows.weights?.[clusters.starts[cluster]] ?? 1) * error) / size;
         return finer !== undefined;
       });
+      if (pass === 0) this.standing += (1 - pending.length / cells.length - this.standing) / 4;
     }
     for (const cluster of lost) logs[cluster - from] = NaN;
     if (isMoved) nodes.layOut(cells, own);
@@ -131,7 +130,7 @@ export class ClusterIntegrals {
 
   /** Centres the cells that need it, and then sums each on its rule. They are left laid out. */
   private evaluate(
-    cells: Summed[],
+    cells: SharedCell[],
     y: Float64Array,
     visited: readonly VisitedPoints[],
     own: readonly VisitedPoints[],
@@ -143,10 +142,19 @@ export class ClusterIntegrals {
       checkDeadline();
       nodes.layOut(some, own);
       const { logs, list } = nodes;
-      const isRecorded =
-        wanted > 0 && recording.begin(list, this.clusters.starts, repeats.cells.kernel.derivativeCounts(wanted));
-      repeats.sweep(y, visited, isRecorded ? wanted : 0, careful, list, (block, r, length, _, __, node) => {
-        if (isRecorded && r === 0) recording.add(block);
+      const isRecorded = wanted > 0 && recording.hasRoomFor(list);
+      const { starts } = this.clusters;
+      repeats.sweep(y, visited, isRecorded ? wanted : 0, careful, list, (block, r, length, entry, row, node) => {
+        if (isRecorded) {
+          const cluster = list.clusters[entry];
+          recording.add(
+            block,
+            wanted,
+            r,
+            cluster,
+            row === starts[cluster] && node === (entry > 0 ? list.ends[entry - 1] : 0),
+          );
+        }
         addRun(logs, node, block.logs, r, length);
       });
     };
@@ -176,7 +184,7 @@ export class ClusterIntegrals {
     this.keptCount += count;
   }
 
-  private sharesOf(cells: readonly Summed[], first: number, logs: readonly number[]): Float64Array {
+  private sharesOf(cells: readonly SharedCell[], first: number, logs: readonly number[]): Float64Array {
     const count = cells[cells.length - 1]?.to ?? 0;
     if (this.values.length < count) this.values = new Float64Array(2 * count);
     const { values, kept } = this;
@@ -204,7 +212,7 @@ function scaleDown(logs: Float64Array, values: Float64Array, from: number, to: n
 }
 
 /** The logarithm of each cluster's sum over its cells. */
-function sumCells(cells: readonly Summed[], first: number, logs: number[]): void {
+function sumCells(cells: readonly SharedCell[], first: number, logs: number[]): void {
   logs.fill(-Infinity);
   for (const { cluster, mass, top, integral } of cells) {
     if (mass === 0 || top === -Infinity) continue;

@@ -10,8 +10,12 @@ import type { Latent, Sample } from "../../binding/sample.ts";
 import type { VisitedPoints } from "../../compile/backend.ts";
 import type { Node } from "../../expressions/node.ts";
 import { boxesOf, nodeCount, writeNodes, type Rule } from "../../numerics/cubature.ts";
-import { firstEvenPanel } from "../../numerics/trapezoid.ts";
+import { HERMITE_ORDERS } from "../../numerics/hermite.ts";
+import { hermitePanelOf } from "../../numerics/panels.ts";
+import { finerEvenPanel, firstEvenPanel } from "../../numerics/trapezoid.ts";
+import { mapped } from "../../numerics/v8-shapes.ts";
 import type { Kernel, SharedPart } from "../kernel.ts";
+import { COARSE } from "../sweep/accuracy.ts";
 import { Centring, stencilOf, volumeOf, type Frame } from "./centring.ts";
 import type { NodeList } from "./repeats.ts";
 
@@ -34,6 +38,12 @@ export interface SharedCell {
   /** Its nodes in the last layout that it was part of. */
   from: number;
   to: number;
+  /** Where the logarithms of its integrand on its last rule are kept, and the largest of them. */
+  kept: number;
+  top: number;
+  /** In units of exp(top), without the masses. */
+  integral: number;
+  error: number;
 }
 
 const NO_FRAME: Frame = { centre: [], axes: [] };
@@ -54,6 +64,9 @@ export class ClusterNodes {
   readonly domain: Domain;
   private coordinates: Float64Array[] = [];
   private readonly placements = new Map<number, Placement>();
+  /** By tolerance. Where all the dimensions are standard forms, every cluster begins alike. */
+  private readonly standardFirsts = new Map<number, Omit<Placement, "centring">>();
+  private earlier: { placements: ReadonlyMap<number, Placement>; fineness: number } | undefined;
   private readonly shared: SharedPart;
   private readonly kernel: Kernel;
   private readonly sample: Sample;
@@ -75,6 +88,10 @@ export class ClusterNodes {
     this.starts = (sample.clusters as Clusters).starts;
   }
 
+  startFrom({ placements, sample: { fineness = 1 } }: ClusterNodes): void {
+    this.earlier = { placements, fineness };
+  }
+
   /** Adds the cluster's cells. `own` are the visited points of the shared latents, and `tolerance` is for a first rule. */
   listCells(
     cluster: number,
@@ -82,22 +99,28 @@ export class ClusterNodes {
     y: Float64Array,
     tolerance: number,
     cells: SharedCell[],
+    at = NO_POINTS,
+    key = cluster,
+    mass = 1,
   ): void {
-    const { latents, kernel } = this;
-    const row = this.starts[cluster];
-    const from = (k: number, at: readonly number[], key: number, mass: number): void => {
-      if (k === own.length) {
-        const placement = this.placements.get(key) ?? this.firstPlacement(cluster, this.binsOf(at, own), y, tolerance);
-        this.placements.set(key, placement);
-        cells.push({ cluster, at, mass, placement, from: 0, to: 0 });
-        return;
+    const { latents, kernel, placements } = this;
+    const k = at.length;
+    if (k === own.length) {
+      let placement = placements.get(key);
+      if (!placement) {
+        placement = this.inherited(key, this.firstPlacement(cluster, this.binsOf(at, own), y, tolerance));
+        placements.set(key, placement);
       }
-      const { ranks, points, masses } = own[k];
-      const end = kernel.isWhole ? points.length : ranks[latents[k].ends[row]];
-      for (let j = kernel.isWhole ? 0 : ranks[latents[k].starts[row]]; j < end; j++)
-        from(k + 1, [...at, j], key * latents[k].points.length + points[j], mass * masses[j]);
-    };
-    from(0, NO_POINTS, cluster, 1);
+      cells.push({ cluster, at, mass, placement, from: 0, to: 0, kept: 0, top: NaN, integral: NaN, error: NaN });
+      return;
+    }
+    const row = this.starts[cluster];
+    const { ranks, points, masses } = own[k];
+    const end = kernel.isWhole ? points.length : ranks[latents[k].ends[row]];
+    for (let j = kernel.isWhole ? 0 : ranks[latents[k].starts[row]]; j < end; j++) {
+      const next = key * latents[k].points.length + points[j];
+      this.listCells(cluster, own, y, tolerance, cells, [...at, j], next, mass * masses[j]);
+    }
   }
 
   /** The cell starts again: about `frame`, or else where its laws now lie. */
@@ -127,10 +150,25 @@ export class ClusterNodes {
     return at.length === 0 ? at : this.binned.map((k) => (k < 0 ? 0 : own[k].points[at[k]]));
   }
 
+  /** What the cell has in the sum that this one started from, if all its dimensions are lines. */
+  private inherited(key: number, first: Placement): Placement {
+    const old = this.earlier?.placements.get(key);
+    if (!this.earlier || !old || !first.centring || old.lines.length < this.shared.dimensions.length) return first;
+    const { lines, frame, rule } = old;
+    const steps = (this.sample.fineness ?? 1) - this.earlier.fineness;
+    // A rule that is less than exact says nothing of what an exact one needs.
+    if (this.earlier.fineness < 1 || steps < 0 || old.centring || !rule[0].every(({ isEven }) => isEven))
+      return { lines, frame, rule: first.rule, centring: new Centring(frame) };
+    const finer = mapped(rule[0], (panel) => finerEvenPanel(panel, steps, lines.length));
+    return { lines, frame, rule: [finer], centring: undefined };
+  }
+
   private firstPlacement(cluster: number, bins: readonly number[], y: Float64Array, tolerance: number): Placement {
     const { domain, shared, starts } = this;
     if (shared.dimensions.length === 0)
       return { lines: NO_POINTS, frame: NO_FRAME, rule: ONE_NODE, centring: undefined };
+    const known = this.standardFirsts.get(tolerance);
+    if (known) return { lines: known.lines, frame: known.frame, rule: known.rule, centring: new Centring(known.frame) };
     const row = starts[cluster];
     const placeOf = (at: number, k: number): { centre: number; spread: number } => {
       const { place, latent } = shared.dimensions[k];
@@ -141,14 +179,18 @@ export class ClusterNodes {
       if (!shared.smooth.has(latent.leaf) || !domain.spansLine(row, k))
         return domain.panels(row, k, bins[k], placeOf, starts[cluster + 1] - row);
       lines.push(k);
-      return [firstEvenPanel(tolerance, shared.dimensions.length, this.sample.fineness)];
+      const [axes, { fineness }] = [shared.dimensions.length, this.sample];
+      return [fineness === COARSE ? hermitePanelOf(HERMITE_ORDERS[0]) : firstEvenPanel(tolerance, axes, fineness)];
     });
     const places = lines.map((k) => placeOf(row, k));
     const frame = {
       centre: places.map(({ centre }) => centre),
       axes: places.flatMap(({ spread }, a) => places.map((_, b) => (a === b ? spread : 0))),
     };
-    return { lines, frame, rule: boxesOf(panels), centring: lines.length > 0 ? new Centring(frame) : undefined };
+    const rule = boxesOf(panels);
+    if (lines.length === panels.length && shared.dimensions.every(({ latent }) => shared.standard.has(latent.leaf)))
+      this.standardFirsts.set(tolerance, { lines, frame, rule });
+    return { lines, frame, rule, centring: lines.length > 0 ? new Centring(frame) : undefined };
   }
 
   private writeCell({ cluster, at, placement, from, to }: SharedCell, own: readonly VisitedPoints[]): void {

@@ -15,7 +15,7 @@ import { ClusterIntegrals, type Batch } from "./cluster-integrals.ts";
 import type { SharedCell } from "./cluster-nodes.ts";
 import { ClusterTerms, type Posterior, type Wanted } from "./cluster-terms.ts";
 import { Repeats, type NodeList } from "./repeats.ts";
-import type { Derivatives } from "./recording.ts";
+import { Recording, type Derivatives } from "./recording.ts";
 import type { Steps } from "../baseline/steps.ts";
 
 /** A node with a smaller share of its cluster's sum adds nothing to the derivatives. */
@@ -32,6 +32,9 @@ export class ClusterSum {
   private readonly integrals: ClusterIntegrals;
   private readonly clusters: Clusters;
   private readonly block: Block;
+  /** The rows' first derivatives, variable by variable, and the point at which a whole sweep left them. */
+  private readonly firsts: Float64Array;
+  private firstsPoint: Float64Array | undefined;
   /** Where each of the shared latents stands among the sample's. */
   private readonly places: readonly number[];
   private kept: Pick<Posteriors, "probabilities" | "shares" | "inputs"> = {
@@ -44,9 +47,11 @@ export class ClusterSum {
     this.kernel = kernel;
     this.clusters = sample.clusters as Clusters;
     this.repeats = new Repeats(kernel, sample, this.clusters.starts, shared.isFirst, steps);
-    this.integrals = new ClusterIntegrals(kernel, shared, sample, this.repeats);
     this.loadings = this.repeats.cells.loadings;
     this.block = emptyBlock(kernel);
+    const recording = new Recording(this.clusters.starts, this.block);
+    this.integrals = new ClusterIntegrals(kernel, shared, sample, this.repeats, recording);
+    this.firsts = new Float64Array(kernel.variables.length * sample.rows.count);
     this.places = shared.latents.map(({ leaf }) => sample.latents.findIndex((latent) => latent.leaf === leaf));
   }
 
@@ -57,6 +62,17 @@ export class ClusterSum {
   /** The visited points of this kernel's latents: first those of its rows, and then those that they share. */
   own(visited: readonly VisitedPoints[]): VisitedPoints[] {
     return [...this.repeats.cells.own(visited), ...this.shared(visited)];
+  }
+
+  /** Its clusters start from the rules of `other`, which is the same sum at any fineness. */
+  startFrom(other: ClusterSum): void {
+    this.integrals.nodes.startFrom(other.integrals.nodes);
+  }
+
+  /** Each row's first derivatives, variable by variable. They last until the next sweep, and the last may have left them. */
+  firstsAt(y: Float64Array, visited: readonly VisitedPoints[], careful: boolean): Float64Array {
+    if (!this.firstsPoint?.every((value, j) => value === y[j])) this.sweep(y, visited, 1, careful, () => false);
+    return this.firsts;
   }
 
   /** Each batch of clusters with their posteriors, which last until the next. */
@@ -80,6 +96,7 @@ export class ClusterSum {
     const terms =
       wanted && (order === 2 || hasMasses) ? new ClusterTerms(wanted, ofRows, this.shared(visited)) : undefined;
     const counts = this.kernel.derivativeCounts(order);
+    if (order > 0) this.firstsPoint = undefined;
     // A row's terms in its own masses need its cells, which are not recorded.
     for (const batch of this.batches(y, visited, hasMasses && ofRows.length > 0 ? 0 : order, careful)) {
       const [first, end] = [starts[batch.from], starts[batch.to]];
@@ -93,8 +110,8 @@ export class ClusterSum {
             const { probabilities, shares, cells, ends, clusters } = list;
             const from = entry > 0 ? ends[entry - 1] : 0;
             const cluster = clusters[entry];
-            addMeans(means[0], row - first, end - first, own.first, r, own.capacity, probabilities, node, length);
-            addMeans(means[1], row - first, end - first, own.second, r, own.capacity, probabilities, node, length);
+            addMeans(means[0], row - first, end - first, own.first, r, probabilities, node, length);
+            addMeans(means[1], row - first, end - first, own.second, r, probabilities, node, length);
             if (!terms) return;
             if (row === starts[cluster] && node === from)
               terms.begin({ from, to: ends[entry], probabilities, shares, cells }, row);
@@ -103,10 +120,14 @@ export class ClusterSum {
             if (node + length === ends[entry] && row + 1 === starts[cluster + 1]) terms.finish(starts[cluster]);
           };
         const recorded = this.posteriorsOf(batch, (cluster) => isRecorded[cluster - batch.from], 0);
-        this.replay(recorded, taker(recorded));
-        const rest = this.posteriorsOf(batch, (cluster) => !isRecorded[cluster - batch.from], NEGLIGIBLE);
-        repeats.sweep(y, visited, order, careful, rest, taker(rest));
+        this.integrals.recording.replay(recorded, taker(recorded));
+        if (isRecorded.includes(false)) {
+          const rest = this.posteriorsOf(batch, (cluster) => !isRecorded[cluster - batch.from], NEGLIGIBLE);
+          repeats.sweep(y, visited, order, careful, rest, taker(rest));
+        }
       }
+      for (let k = 0; k < counts[0]; k++)
+        this.firsts.set(means[0].subarray(k * (end - first), (k + 1) * (end - first)), k * ids.length + first);
       for (block.from = first; block.from < end; block.from += block.count) {
         block.count = Math.min(BLOCK_ROWS, end - block.from);
         for (let r = 0, row = block.from; r < block.count; r++, row++) {
@@ -120,33 +141,16 @@ export class ClusterSum {
         if (visit(block) === true) return;
       }
     }
+    if (order > 0) this.firstsPoint = y.slice();
   }
 
   /** By cluster of the batch. One with an impossible node is swept again without it, as its derivatives mean nothing there. */
   private recordedOf({ from, to, cells, shares }: Batch): boolean[] {
-    const isRecorded = Array.from({ length: to - from }, (_, k) => this.integrals.recording.starts.has(from + k));
+    const isRecorded = Array.from({ length: to - from }, (_, k) => this.integrals.recording.has(from + k));
     for (const cell of cells)
       for (let j = cell.from; j < cell.to; j++)
         if (!(shares[j] > LEAST_RECORDED)) isRecorded[cell.cluster - from] = false;
     return isRecorded;
-  }
-
-  private replay(
-    list: NodeList,
-    take: (own: Derivatives, r: number, length: number, entry: number, row: number, node: number) => void,
-  ): void {
-    const { recording } = this.integrals;
-    const { starts } = this.clusters;
-    for (let entry = 0; entry < list.count; entry++) {
-      const [cluster, node] = [list.clusters[entry], entry > 0 ? list.ends[entry - 1] : 0];
-      const length = list.ends[entry] - node;
-      for (
-        let row = starts[cluster], r = recording.starts.get(cluster) as number;
-        row < starts[cluster + 1];
-        row++, r += length
-      )
-        take(recording, r, length, entry, row, node);
-    }
   }
 
   private shared(visited: readonly VisitedPoints[]): VisitedPoints[] {
@@ -209,12 +213,26 @@ function addMeans(
   rows: number,
   values: Float64Array,
   from: number,
-  stride: number,
   weights: Float64Array,
   node: number,
   length: number,
 ): void {
-  for (; to < means.length; to += rows, from += stride) {
+  // Three at a time, since a lone sum waits on each of its additions.
+  for (; to + 2 * rows < means.length; to += 3 * rows, from += 3 * BLOCK_ROWS) {
+    let a = 0;
+    let b = 0;
+    let c = 0;
+    for (let j = 0; j < length; j++) {
+      const weight = weights[(node + j) | 0];
+      a += weight * values[(from + j) | 0];
+      b += weight * values[(from + j + BLOCK_ROWS) | 0];
+      c += weight * values[(from + j + 2 * BLOCK_ROWS) | 0];
+    }
+    means[to] += a;
+    means[to + rows] += b;
+    means[to + 2 * rows] += c;
+  }
+  for (; to < means.length; to += rows, from += BLOCK_ROWS) {
     let sum = 0;
     for (let j = 0; j < length; j++) sum += weights[(node + j) | 0] * values[(from + j) | 0];
     means[to] += sum;

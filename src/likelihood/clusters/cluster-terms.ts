@@ -6,6 +6,7 @@
  */
 import {
   type Block,
+  BLOCK_ROWS,
   type BoundLoading,
   parameterAt,
   slopeAt,
@@ -16,6 +17,7 @@ import { MassTerms } from "../../compile/mass-derivatives.ts";
 import type { DenseMasses } from "../../compile/mass-hessian.ts";
 import type { SharedCell } from "./cluster-nodes.ts";
 import type { Derivatives } from "./recording.ts";
+import { varianceFactors } from "./variance-factors.ts";
 import type { StepTerms } from "../baseline/terms.ts";
 
 /** A row's terms in its own masses are found by dividing by its weight, so that is never quite 0. */
@@ -81,15 +83,18 @@ export class ClusterTerms {
   }
 
   /** Positions `r` … `r + length − 1` are one row, at the nodes from `node` on. */
-  addScores({ first, capacity }: Derivatives, r: number, length: number, row: number, node: number): void {
+  addScores({ first }: Derivatives, r: number, length: number, row: number, node: number): void {
     if (!this.needsScores) return;
     const { loadings } = this.wanted;
     const offset = node - this.posterior.from;
+    const isWhole = length === this.posterior.to - this.posterior.from;
     for (let t = 0; t < loadings.length; t++) {
       const slope = slopeAt(loadings[t], row);
-      if (slope === 0) continue;
+      const at = loadings[t].variable * BLOCK_ROWS + r;
+      // What is the same at every node has no variance.
+      if (slope === 0 || (isWhole && isConstant(first, at, length))) continue;
       const to = this.scoresOf(parameterAt(loadings[t], row)) + offset;
-      addScaled(this.scores, to, slope, first, loadings[t].variable * capacity + r, length);
+      addScaled(this.scores, to, slope, first, at, length);
     }
   }
 
@@ -101,8 +106,11 @@ export class ClusterTerms {
       let mean = 0;
       for (let j = 0; j < count; j++) mean += probabilities[from + j] * scores[s * count + j];
       for (let j = 0; j < count; j++) scores[s * count + j] -= mean;
-      for (let t = 0; t <= s; t++) {
-        if (variables[s] >= width && variables[t] >= width) continue;
+    }
+    for (let t = 0; t < variables.length; t++) {
+      if (variables[t] >= width) continue;
+      for (let s = 0; s < variables.length; s++) {
+        if (s < t && variables[s] < width) continue;
         let covariance = 0;
         for (let j = 0; j < count; j++)
           covariance += probabilities[from + j] * scores[s * count + j] * scores[t * count + j];
@@ -133,24 +141,24 @@ export class ClusterTerms {
 
   /** Among a baseline's entries the variance is kept as its factors, since a cluster may see thousands of them. */
   private addVariance({ steps, variances }: StepTerms): void {
+    const { variables, scores } = this;
     const { from, to, probabilities } = this.posterior;
     const [count, width] = [to - from, this.rowGradient.length];
-    const varies = (s: number): boolean => {
-      const entry = this.variables[s] - width;
-      if (entry < 0 || !steps.isFree(entry)) return false;
+    const [entries, starts]: number[][] = [[], []];
+    for (let s = 0; s < variables.length; s++) {
+      const entry = variables[s] - width;
+      if (entry < 0 || !steps.isFree(entry)) continue;
       // A jump that is a factor of its row has the same score at every node.
       const least = entry < steps.ofJumps ? 0 : 1e-10 / steps.values[entry];
-      for (let j = s * count; j < (s + 1) * count; j++) if (Math.abs(this.scores[j]) > least) return true;
-      return false;
-    };
-    const kept = [...this.variables.keys()].filter(varies);
-    if (kept.length === 0) return;
-    const scores = new Float64Array(kept.length * count);
-    for (let j = 0; j < count; j++) {
-      const root = Math.sqrt(probabilities[from + j]);
-      for (let k = 0; k < kept.length; k++) scores[k * count + j] = root * this.scores[kept[k] * count + j];
+      let j = 0;
+      while (j < count && !(Math.abs(scores[s * count + j]) > least)) j++;
+      if (j === count) continue;
+      entries.push(entry);
+      starts.push(s * count);
     }
-    variances.push({ entries: Int32Array.from(kept, (s) => this.variables[s] - width), scores, weight: this.weight });
+    if (entries.length === 0) return;
+    const factors = varianceFactors(scores, starts, probabilities, from, count);
+    variances.push({ entries: new Int32Array(entries), scores: factors, weight: this.weight });
   }
 
   private addSecond(a: number, b: number, entry: number): void {
@@ -214,6 +222,11 @@ export class ClusterTerms {
       if (second) for (const [b, other] of slopes) if (b <= a) this.addSecond(a, b, -weight * slope * other);
     }
   }
+}
+
+function isConstant(values: Float64Array, from: number, length: number): boolean {
+  for (let j = 1; j < length; j++) if (values[from + j] !== values[from]) return false;
+  return Number.isFinite(values[from]);
 }
 
 function addScaled(

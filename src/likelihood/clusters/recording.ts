@@ -3,48 +3,82 @@
  * solver's steps are short, then needs no second sweep.
  */
 import { type Block, BLOCK_ROWS } from "../../compile/backend.ts";
+import type { Order } from "../kernel.ts";
 import type { NodeList } from "./repeats.ts";
 
 /** The most derivatives that are kept. */
 const MOST_KEPT = 1 << 22;
 
-/** The k-th derivative at position r is at [k · capacity + r]. */
-export type Derivatives = Pick<Block, "first" | "second" | "capacity">;
+/** The k-th derivative at position r is at [k · BLOCK_ROWS + r]. */
+export type Derivatives = Pick<Block, "first" | "second" | "count">;
 
-export class Recording implements Derivatives {
-  first = new Float64Array(0);
-  second = new Float64Array(0);
-  capacity = 0;
-  /** By cluster: where its first row starts. Its rows follow one another, each with all its nodes. */
-  readonly starts = new Map<number, number>();
-  private count = 0;
-  private arrays: readonly [number, number] = [0, 0];
+/** Positions `r` … `r + length − 1` are one row of a list's entry, at the nodes from `node` on. */
+export type RunVisitor<T> = (block: T, r: number, length: number, entry: number, row: number, node: number) => void;
 
-  /** Makes room for a sweep with so many first and second derivatives. False, with nothing kept, if it is too large. */
-  begin(list: NodeList, rowStarts: Int32Array, arrays: readonly [number, number]): boolean {
-    let total = (this.count = 0);
-    for (let k = 0; k < list.count; k++) {
-      const cluster = list.clusters[k];
-      this.starts.set(cluster, total);
-      total += (rowStarts[cluster + 1] - rowStarts[cluster]) * (list.ends[k] - (k > 0 ? list.ends[k - 1] : 0));
-    }
-    if (total * (arrays[0] + arrays[1]) > MOST_KEPT) {
-      this.starts.clear();
-      return false;
-    }
-    [this.capacity, this.arrays] = [total, arrays];
-    if (this.first.length < total * arrays[0]) this.first = new Float64Array(2 * total * arrays[0]);
-    if (this.second.length < total * arrays[1]) this.second = new Float64Array(2 * total * arrays[1]);
-    return true;
+export class Recording {
+  /** By cluster: where its first row starts, counted through the blocks. Each row follows with all its nodes. */
+  private readonly starts = new Map<number, number>();
+  private readonly blocks: Derivatives[] = [];
+  private used = 0;
+  private readonly rowStarts: Int32Array;
+  private readonly mostBlocks: number;
+
+  constructor(rowStarts: Int32Array, { first, second }: Derivatives) {
+    this.rowStarts = rowStarts;
+    this.mostBlocks = Math.floor(MOST_KEPT / (first.length + second.length));
   }
 
-  add({ first, second, count }: Block): void {
-    const copy = (from: Float64Array, to: Float64Array, arrays: number): void => {
-      for (let k = 0; k < arrays; k++)
-        to.set(from.subarray(k * BLOCK_ROWS, k * BLOCK_ROWS + count), k * this.capacity + this.count);
-    };
-    copy(first, this.first, this.arrays[0]);
-    copy(second, this.second, this.arrays[1]);
-    this.count += count;
+  clear(): void {
+    this.starts.clear();
+    this.used = 0;
+  }
+
+  has(cluster: number): boolean {
+    return this.starts.has(cluster);
+  }
+
+  drop(cluster: number): void {
+    this.starts.delete(cluster);
+  }
+
+  hasRoomFor({ count, clusters, ends }: NodeList): boolean {
+    let total = 0;
+    for (let k = 0; k < count; k++)
+      total += (this.rowStarts[clusters[k] + 1] - this.rowStarts[clusters[k]]) * (ends[k] - (k > 0 ? ends[k - 1] : 0));
+    return this.used + total / BLOCK_ROWS < this.mostBlocks;
+  }
+
+  /** To be called for each run of a sweep. `opens` says that the run is its cluster's first. */
+  add({ first, second, count }: Block, order: Order, r: number, cluster: number, opens: boolean): void {
+    if (r === 0 && this.used++ < this.mostBlocks) {
+      const copy = (this.blocks[this.used - 1] ??= { first: first.slice(), second: second.slice(), count });
+      copy.first.set(first);
+      if (order === 2) copy.second.set(second);
+      copy.count = count;
+    }
+    // Blocks are short where their rows have many cells, so the room may run out after all.
+    if (this.used > this.mostBlocks) this.drop(cluster);
+    else if (opens) this.starts.set(cluster, (this.used - 1) * BLOCK_ROWS + r);
+  }
+
+  /** The list has all the nodes of its clusters. */
+  replay({ count, clusters, ends }: NodeList, visit: RunVisitor<Derivatives>): void {
+    const { blocks, rowStarts } = this;
+    for (let entry = 0; entry < count; entry++) {
+      const cluster = clusters[entry];
+      const start = this.starts.get(cluster) as number;
+      let index = Math.floor(start / BLOCK_ROWS);
+      let r = start % BLOCK_ROWS;
+      for (let row = rowStarts[cluster]; row < rowStarts[cluster + 1]; row++) {
+        for (let node = entry > 0 ? ends[entry - 1] : 0; node < ends[entry];) {
+          const length = Math.min(ends[entry] - node, blocks[index].count - r);
+          visit(blocks[index], r, length, entry, row, node);
+          node += length;
+          if ((r += length) < blocks[index].count) continue;
+          r = 0;
+          index++;
+        }
+      }
+    }
   }
 }

@@ -5,10 +5,12 @@ import type { Node } from "../../expressions/node.ts";
 import type { Kernel, Order } from "../kernel.ts";
 import { CellSum } from "../sweep/cell-sum.ts";
 import type { Repeated } from "../sweep/swept-rows.ts";
+import type { RunVisitor } from "./recording.ts";
 import type { Steps } from "../baseline/steps.ts";
 
 /** So many repeats are laid out at a time. */
 const WINDOW = 4096;
+const LONG_RUN = 64;
 
 /** Some clusters, each with a run of nodes. */
 export interface NodeList {
@@ -20,22 +22,19 @@ export interface NodeList {
   readonly inputs: ReadonlyMap<Node, Float64Array>;
 }
 
-/** Positions `r` … `r + length − 1` of the block are one row of the list's entry, at the nodes from `node` on. */
-type RunVisitor = (block: Block, r: number, length: number, entry: number, row: number, node: number) => void;
-
 export class Repeats implements Repeated {
   readonly cells: CellSum;
   private readonly sample: Sample;
   private readonly starts: Int32Array;
   private readonly isFirst: Node;
-  private readonly rows = new Int32Array(WINDOW);
-  private readonly nodes = new Int32Array(WINDOW);
-  /** By run of one row: where it ends in the window, and its entry. */
+  /** By run of one row: where it ends in the window, its entry, its row and its first node. */
   private readonly runEnds = new Int32Array(WINDOW);
   private readonly entries = new Int32Array(WINDOW);
+  private readonly rows = new Int32Array(WINDOW);
+  private readonly nodes = new Int32Array(WINDOW);
   private readonly gathered = new Map<Node, { values: Float64Array; window: number }>();
   private list: NodeList = { count: 0, clusters: [], ends: [], inputs: new Map() };
-  private count = 0;
+  private runs = 0;
   private window = 0;
 
   constructor(kernel: Kernel, sample: Sample, starts: Int32Array, isFirst: Node, steps?: Steps) {
@@ -46,21 +45,23 @@ export class Repeats implements Repeated {
   }
 
   rowAt(position: number): number {
-    return this.rows[position];
+    return this.rows[this.runAt(position)];
   }
 
   keyAt(position: number): number {
-    let run = 0;
-    for (let step = WINDOW >> 1; step > 0; step >>= 1) if (this.runEnds[run + step - 1] <= position) run += step;
+    const run = this.runAt(position);
     const entry = this.entries[run];
-    return (
-      (this.nodes[position] - (entry > 0 ? this.list.ends[entry - 1] : 0)) * this.sample.rows.count +
-      this.rows[position]
-    );
+    const node = this.nodes[run] + position - this.startOf(run);
+    return (node - (entry > 0 ? this.list.ends[entry - 1] : 0)) * this.sample.rows.count + this.rows[run];
   }
 
   gather(out: Float64Array, byRow: Float64Array, from: number, count: number): void {
-    pick(out, byRow, this.rows, from, count);
+    const { runEnds, rows } = this;
+    for (let run = this.runAt(from), at = 0; at < count; run++) {
+      const stop = Math.min(count, runEnds[run] - from);
+      fillRun(out, at, stop, byRow[rows[run]]);
+      at = stop;
+    }
   }
 
   values(node: Node): Float64Array {
@@ -71,7 +72,8 @@ export class Repeats implements Repeated {
     const { values } = known;
     const shared = this.list.inputs.get(node);
     if (node === this.isFirst) this.markFirstRows(values);
-    else pick(values, shared ?? this.sample.rows.values(node), shared ? this.nodes : this.rows, 0, this.count);
+    else if (shared) this.copyNodes(values, shared);
+    else this.gather(values, this.sample.rows.values(node), 0, this.startOf(this.runs));
     return values;
   }
 
@@ -82,59 +84,79 @@ export class Repeats implements Repeated {
     order: Order,
     careful: boolean,
     list: NodeList,
-    visit: RunVisitor,
+    visit: RunVisitor<Block>,
   ): void {
     const { rows, nodes, runEnds, entries, starts } = this;
     this.list = list;
-    let [count, runs] = [0, 0];
-    const flush = (): void => {
-      this.count = count;
-      this.window++;
-      runEnds.fill(WINDOW, runs);
-      let run = 0;
-      const inRuns = (block: Block): void => {
-        const { from } = block;
-        for (let at = from, end = from + block.count; at < end;) {
-          const stop = Math.min(end, runEnds[run]);
-          visit(block, at - from, stop - at, entries[run], rows[at], nodes[at]);
-          if (stop === runEnds[run]) run++;
-          at = stop;
-        }
-      };
-      this.cells.sweep(y, visited, order, careful, inRuns, 0, count);
-      count = runs = 0;
-    };
+    let count = (this.runs = 0);
     for (let entry = 0; entry < list.count; entry++) {
-      const [cluster, first, last] = [list.clusters[entry], entry > 0 ? list.ends[entry - 1] : 0, list.ends[entry]];
+      const cluster = list.clusters[entry];
+      const last = list.ends[entry];
       for (let row = starts[cluster]; row < starts[cluster + 1]; row++) {
-        for (let node = first; node < last;) {
+        for (let node = entry > 0 ? list.ends[entry - 1] : 0; node < last;) {
           const length = Math.min(last - node, WINDOW - count);
-          writeRun(rows, nodes, count, length, row, node);
+          const run = this.runs++;
+          entries[run] = entry;
+          rows[run] = row;
+          nodes[run] = node;
+          runEnds[run] = count += length;
           node += length;
-          entries[runs] = entry;
-          runEnds[runs++] = count += length;
-          if (count === WINDOW) flush();
+          if (count < WINDOW) continue;
+          this.sweepWindow(y, visited, order, careful, visit);
+          count = this.runs = 0;
         }
       }
     }
-    if (count > 0) flush();
+    if (count > 0) this.sweepWindow(y, visited, order, careful, visit);
+  }
+
+  private sweepWindow(
+    y: Float64Array,
+    visited: readonly VisitedPoints[],
+    order: Order,
+    careful: boolean,
+    visit: RunVisitor<Block>,
+  ): void {
+    const { rows, nodes, runEnds, entries } = this;
+    this.window++;
+    const inRuns = (block: Block): void => {
+      const { from } = block;
+      for (let at = from, run = this.runAt(from), end = from + block.count; at < end; run++) {
+        const stop = Math.min(end, runEnds[run]);
+        visit(block, at - from, stop - at, entries[run], rows[run], nodes[run] + at - this.startOf(run));
+        at = stop;
+      }
+    };
+    this.cells.sweep(y, visited, order, careful, inRuns, 0, this.startOf(this.runs));
+  }
+
+  private startOf(run: number): number {
+    return run > 0 ? this.runEnds[run - 1] : 0;
+  }
+
+  private runAt(position: number): number {
+    let run = 0;
+    for (let step = WINDOW >> 1; step > 0; step >>= 1)
+      if (run + step < this.runs && this.runEnds[run + step - 1] <= position) run += step;
+    return run;
+  }
+
+  private copyNodes(values: Float64Array, byNode: Float64Array): void {
+    const { runEnds, nodes, runs } = this;
+    for (let run = 0, at = 0; run < runs; run++)
+      for (let stop = runEnds[run], node = nodes[run]; at < stop; at++, node++) values[at] = byNode[node];
   }
 
   private markFirstRows(values: Float64Array): void {
-    const { runEnds, entries, rows, starts, list } = this;
-    values.fill(0);
-    for (let run = 0, at = 0; at < this.count; at = runEnds[run++])
-      if (rows[at] === starts[list.clusters[entries[run]]]) for (let j = at; j < runEnds[run]; j++) values[j] = 1;
+    const { runEnds, entries, rows, starts, list, runs } = this;
+    values.fill(0, 0, this.startOf(runs));
+    for (let run = 0, at = 0; run < runs; at = runEnds[run++])
+      if (rows[run] === starts[list.clusters[entries[run]]]) fillRun(values, at, runEnds[run], 1);
   }
 }
 
-function writeRun(rows: Int32Array, nodes: Int32Array, at: number, length: number, row: number, node: number): void {
-  for (let j = 0; j < length; j++) {
-    rows[at + j] = row;
-    nodes[at + j] = node + j;
-  }
-}
-
-function pick(out: Float64Array, values: Float64Array, indices: Int32Array, from: number, count: number): void {
-  for (let j = 0; j < count; j++) out[j] = values[indices[from + j]];
+/** On a short run, `fill` costs more to call than to do. */
+function fillRun(out: Float64Array, from: number, to: number, value: number): void {
+  if (to - from > LONG_RUN) out.fill(value, from, to);
+  else for (let j = from; j < to; j++) out[j] = value;
 }

@@ -102,8 +102,8 @@ export class CoordinateSearch {
     }
   }
 
-  /** Newton steps on a function to be maximised, until the next would gain less than `enough`. */
-  climb(curvature: (theta: Float64Array) => Curvature, enough: number): void {
+  /** Newton steps on a function to be maximised, until the next would gain less than `enough`. With `isLast` that one is taken too, unscored. */
+  climb(curvature: (theta: Float64Array) => Curvature, enough: number, isLast = false): void {
     const moving = this.unstarted();
     const size = moving.length;
     for (let step = 0, damping = 1; step < MOST_NEWTON_STEPS && size > 0; step++) {
@@ -127,15 +127,13 @@ export class CoordinateSearch {
         const factored = cholesky(information, size);
         if (!factored) continue;
         const move = solveCholesky(factored, slope);
-        if (damping < 1 && dot(move, slope) < 2 * enough) return;
         const longest = Math.max(1, ...moving.map((j, a) => (this.links[j].isIdentity ? 0 : Math.abs(move[a]))));
-        if (
-          this.attempt(
-            moving,
-            moving.map((j, a) => u[j] + move[a] / longest),
-          )
-        )
-          break;
+        const to = moving.map((j, a) => u[j] + move[a] / longest);
+        if ((isLast || damping < 1) && dot(move, slope) < 2 * enough) {
+          if (isLast) this.theta.set(this.movedTo(moving, to) ?? this.theta);
+          return;
+        }
+        if (this.attempt(moving, to)) break;
       }
     }
   }
@@ -144,11 +142,19 @@ export class CoordinateSearch {
     return this.movable.filter((j) => this.parameters[j].start === undefined);
   }
 
-  private tryOut(moving: readonly number[], to: readonly number[]): { theta: Float64Array; score: Score } {
+  /** Undefined outside the bounds. */
+  private movedTo(moving: readonly number[], to: readonly number[]): Float64Array | undefined {
     const theta = this.theta.slice();
     moving.forEach((j, a) => (theta[j] = this.links[j].natural(to[a])));
     const isInside = moving.every((j) => theta[j] > this.parameters[j].lower && theta[j] < this.parameters[j].upper);
-    return { theta, score: isInside ? this.score(theta) : { faults: Infinity, gain: -Infinity } };
+    return isInside ? theta : undefined;
+  }
+
+  private tryOut(moving: readonly number[], to: readonly number[]): { theta: Float64Array; score: Score } {
+    const theta = this.movedTo(moving, to);
+    return theta
+      ? { theta, score: this.score(theta) }
+      : { theta: this.theta, score: { faults: Infinity, gain: -Infinity } };
   }
 
   /** Takes the move if it gains more than `least`. */

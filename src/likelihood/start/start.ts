@@ -4,7 +4,7 @@ import { impossibleRow } from "../../binding/checks/impossible-rows.ts";
 import { subsample } from "../../binding/sample.ts";
 import { isPickedParameter } from "../../expressions/indexes.ts";
 import { CELL, THETA, walk, type Node } from "../../expressions/node.ts";
-import { reducedSupport } from "../../problem/objective.ts";
+import { reducedSupport, type Curvature } from "../../problem/objective.ts";
 import { parametersOf } from "../inner-variables.ts";
 import { Likelihood } from "../likelihood.ts";
 import type { VisitedPoints } from "../../compile/backend.ts";
@@ -17,6 +17,8 @@ import { distinctRows } from "../../binding/distinct-rows.ts";
 import { DEFAULT_SEED } from "../../numerics/random.ts";
 import { spreadRows, spreadUnits } from "../../binding/spread-rows.ts";
 import { compileKernels } from "../kernel.ts";
+import { startsCoarse } from "../clusters/coarse.ts";
+import { COARSE } from "../sweep/accuracy.ts";
 import { labelOf } from "../../binding/clusters.ts";
 
 /** The search runs on about this many rows, and on more where there are many parameters. */
@@ -63,6 +65,7 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
   const at = (theta: Float64Array): Float64Array => (y.set(theta), y);
 
   const isClimbed = isRegression(bound);
+  const isCoarse = startsCoarse(sample);
   const wanted = SEARCH_ROWS + ROWS_FOR_EACH_PARAMETER * count;
   const distinct = distinctRows(bound, 2 * wanted);
   const merged = distinct && distinct.chosen.length < rows.count ? distinct : undefined;
@@ -94,15 +97,23 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
       // One unit of log-likelihood, whatever the unit of the weights.
       const unit = trial.sample.rows.totalWeight / trial.sample.rows.count;
       search.explore(levels(bound), (unit * chosen.length) / 20);
-      const climb = (): void => search.climb((theta) => trial.curvature(at(theta), reducedSupport(y, count)), unit / 2);
+      const curvature = (theta: Float64Array): Curvature => trial.curvature(at(theta), reducedSupport(y, count));
+      const climb = (): void => search.climb(curvature, unit / 2);
       climb();
       // On large data, a few steps on a small share of the rows save a whole sweep.
       if (pass === 0 && !merged && rows.count > 4 * REFINING_STRIDE * chosen.length) {
         chosen = spreadUnits(sample, Math.floor(rows.count / REFINING_STRIDE));
-        trial = onChosen();
+        trial = onChosen(undefined, isCoarse ? COARSE : undefined);
         search.rescore(score);
         if (!search.isFinite) continue;
         climb();
+      }
+      if (isCoarse) {
+        trial = sample.fineness === COARSE ? likelihood : likelihood.withFineness(COARSE);
+        // Nearly every step is taken, so each is scored by the sweep that the next one needs.
+        search.rescore((theta) => (curvature(theta), score(theta)));
+        if (search.isFinite) search.climb(curvature, unit / 2, true);
+        if (trial !== likelihood) likelihood.startFrom(trial);
       }
     }
     at(search.theta);

@@ -2,7 +2,7 @@
 import { nodeCount, refine, type Rule } from "../../numerics/cubature.ts";
 
 /** A unit's relative error: its share of what the log-likelihood may have, within limits. A rough rule is rougher in several dimensions. */
-const TOLERANCE = { total: 1e-6, most: 1e-9, least: 1e-12, rough: [1e-4, 0.01], wild: 0.01, finer: 30 };
+const TOLERANCE = { total: 1e-6, most: 1e-9, least: 1e-12, rough: [1e-4, 0.01], coarse: 1e-5, wild: 0.01, finer: 30 };
 /** A unit that must be refined is taken this far below its tolerance, so that it does not have to be again at the next step. */
 export const MARGIN = 10;
 /** Beyond this error, a rule was made for another place, and it starts again. */
@@ -15,9 +15,13 @@ const MOST_PASSES = 80;
 /** The most nodes of one cell's rule, by the dimensions that it spans. */
 const MOST_NODES = [0, 2000, 30_000, 500_000];
 
+/** A fineness between the rough rule, 0, and the usual one, 1. Its maximum is a step or two from the true one. */
+export const COARSE = 0.5;
+
 /** `units` is their total weight. */
 export function toleranceOf(units: number, dimensions: number, fineness = 1): number {
   if (fineness === 0) return TOLERANCE.rough[Number(dimensions > 1)];
+  if (fineness === COARSE) return TOLERANCE.coarse;
   const usual = Math.min(TOLERANCE.most, TOLERANCE.total / units);
   return Math.max(TOLERANCE.least, usual / TOLERANCE.finer ** (fineness - 1));
 }

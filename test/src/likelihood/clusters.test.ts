@@ -93,6 +93,37 @@ describe("a cluster's integral equals its closed form", () => {
     );
   });
 
+  test("at the end of a large fit, which began on a coarse rule", async () => {
+    const rows = clustered(sizes(240, 8), 8, (random, [b, c]) => {
+      const x = random.normal();
+      return { x, y: b + 0.5 * c * x + random.normal() };
+    });
+    const latents = "latent b ~ normal(0, s) per id\nlatent c ~ normal(0, t) per id";
+    const result = await fit(rows, { model: `var s >= 0, t >= 0\n${latents}\nlikelihood normal(y, y, b + c * x, 1)` });
+    const [s, t] = result.parameters.map(({ estimate }) => estimate);
+    const at = (...sds) => normalLogLik(rows, ({ x }) => [1, x], sds);
+    expectClose(result.logLik, at(s, t), 0, 1e-6);
+    expectClose((at(s + 1e-5, t) - at(s - 1e-5, t)) / 2e-5, 0, 0, 1e-4);
+    expectClose((at(s, t + 1e-5) - at(s, t - 1e-5)) / 2e-5, 0, 0, 1e-4);
+  });
+
+  test("for binary pairs under a wide law, against a dense sum", async () => {
+    const rows = clustered(new Array(600).fill(2), 9, (random, [b]) => {
+      const x = random.normal();
+      return { x, y: Number(random.uniform() < 1 / (1 + Math.exp(-x - 3 * b))) };
+    });
+    const result = await fit(rows, { formula: "y ~ x + (1 | id)", family: "bernoulli" });
+    const [a, k, sd] = result.parameters.map(({ estimate }) => estimate);
+    const grid = Array.from({ length: 401 }, (_, j) => (j - 200) / 20);
+    const integrand = (pair, w) =>
+      Math.exp(-(w * w) / 2 - sum(pair, ({ x, y }) => Math.log1p(Math.exp((1 - 2 * y) * (a + k * x + sd * w)))));
+    const want = sum(groups(rows), (pair) =>
+      Math.log(sum(grid, (w) => integrand(pair, w)) / 20 / Math.sqrt(2 * Math.PI)),
+    );
+    expectClose(result.logLik, want, 0, 1e-6);
+    expect(result.warnings).toEqual([]);
+  });
+
   test.each([0.1, 1, 50])("with a gamma frailty of shape %s", async (shape) => {
     const rows = clustered(sizes(30, 6), 7, (random) => ({ t: random.exponential(), d: random.integer(0, 1) }));
     const got = await logLikOf(rows, `latent u ~ gamma(held, ${shape}) per id\nlikelihood u^d * exp(-u * t)`);
