@@ -7,14 +7,17 @@ import { wasm } from "./wasm.ts";
 
 export const DEFAULT_BACKEND: Backend = javascript;
 
-/** Below this many cells, setting up WebAssembly costs more than it saves. A huge support would be copied too often. */
-const WASM = { leastCells: 30_000, mostPoints: 20_000 };
+/** Below this many cells, setting up WebAssembly costs more than it saves. Huge supports of several latents would be copied too often. */
+const WASM = { leastCells: 30_000, mostPoints: { alone: 200_000, ofSeveral: 20_000 } };
 
 export const backendFor = (
   hasCells: (least: number) => boolean,
   latents: readonly { readonly points: ArrayLike<unknown> }[],
 ): Backend =>
-  hasCells(WASM.leastCells) && latents.every(({ points }) => points.length <= WASM.mostPoints) ? wasm : javascript;
+  hasCells(WASM.leastCells) &&
+  latents.every(({ points }) => points.length <= WASM.mostPoints[latents.length > 1 ? "ofSeveral" : "alone"])
+    ? wasm
+    : javascript;
 
 /** The arguments that may be worth computing ahead of time. */
 export const usualArguments = (node: Node): readonly Node[] =>

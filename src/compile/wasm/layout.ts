@@ -11,6 +11,26 @@ export const WORDS = { cells: 0, isIncomplete: 1, kernels: 2, slopeStride: 3, re
 const indicesOf = ({ inputs }: SweepPlan, from: Input["from"]): number[] =>
   [...inputs.values()].flatMap((input) => (input.from === from ? [input.index] : []));
 
+/** What it costs to copy a row's run by itself, beyond its cells. */
+const CELLS_FOR_A_COPY = 200;
+
+/** Whether the rows' runs of a single latent are sooner copied than all its points. */
+function admitsFew({ count, starts: [starts], ends: [ends], masses }: Block): boolean {
+  let left = masses[0].length - count * CELLS_FOR_A_COPY;
+  for (let r = 0; r < count && left > 0; r++) left -= ends[r] - starts[r];
+  return left > 0;
+}
+
+/** The second lane of a last pair is loaded too, though nothing comes of it. */
+function copyRuns(
+  { count, starts: [starts], ends: [ends] }: Block,
+  values: Float64Array,
+  doubles: Float64Array,
+  at: number,
+): void {
+  for (let r = 0; r < count; r++) doubles.set(values.subarray(starts[r], ends[r] + 1), at + starts[r]);
+}
+
 /** Places are in doubles. */
 export class MemoryLayout {
   readonly plan: SweepPlan;
@@ -80,9 +100,11 @@ export class MemoryLayout {
         ints.set(block.starts[k], 2 * (this.runs + k * CAPACITY));
         ints.set(block.ends[k], 2 * (this.runs + k * CAPACITY) + CAPACITY);
       }
+      const isFew = latents === 1 && admitsFew(block);
       varying.forEach((values, k) => {
         ints[WORDS.masses + k] = 8 * next;
-        doubles.set(values, next);
+        if (isFew) copyRuns(block, values, doubles, next);
+        else doubles.set(values, next);
         next += values.length + 1;
       });
       ints[WORDS.kernels] = 8 * next;
