@@ -60,7 +60,7 @@ export function likelihoodSubject(prepared: PreparedLikelihood, isRefit = false)
       bound.sample.latents.length > 0 && isRegression(bound) && index % 2 === 1
         ? randomStart(posed, seed, index)
         : sample().start(posed.point(posed.problem.start), seed, index),
-    pose: poser(sample().likelihood),
+    pose: (y) => poser(sample().likelihood)(sample().withOwnMasses(y)),
     poseWhole: poser(likelihood),
   });
 

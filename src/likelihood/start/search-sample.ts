@@ -1,11 +1,12 @@
 /** The rows on which starts are drawn and tried: the distinct ones, or a sample of them where they are many. */
 import type { Bound } from "../../binding/bind.ts";
 import { distinctRows, sampledRows, type WeightedRows } from "../../binding/distinct-rows.ts";
-import { hasCells, subsample } from "../../binding/sample.ts";
+import { hasCells, type Latent, subsample } from "../../binding/sample.ts";
 import { linkOnto } from "../../problem/link.ts";
 import { Random } from "../../numerics/random.ts";
 import { Likelihood } from "../likelihood.ts";
 import { StartDraws } from "./draws.ts";
+import { startMasses } from "./masses.ts";
 
 /** The rows in a sample: more for each parameter, and fewer where each has many cells. Twice as many are kept whole. */
 const ROWS = { usual: 1000, withCells: 200, forEachParameter: 30 };
@@ -37,6 +38,21 @@ export class SearchSample {
     if (distinct && this.likelihood.baseline) whole.baseline?.follow(this.likelihood.baseline);
     this.rough = sample.continuous?.length ? this.likelihood.withFineness(0) : this.likelihood;
     this.draws = new StartDraws(bound, chosen);
+  }
+
+  /**
+   * Each exact value of the whole data has a mass, and a solver would take most of its time to empty those whose rows
+   * were left out. So where more masses are positive than the sample has rows, it starts from its own.
+   */
+  withOwnMasses(y: Float64Array): Float64Array {
+    const { latents, rows } = this.likelihood.sample;
+    const isCrowded = ({ offset, points }: Latent): boolean =>
+      y.subarray(offset, offset + points.length).filter((mass) => mass > 0).length > rows.count;
+    const crowded = this.isPartial ? latents.filter(isCrowded) : [];
+    if (crowded.length === 0) return y;
+    const own = y.slice();
+    for (const latent of crowded) own.set(startMasses(latent, rows.weights), latent.offset);
+    return Number.isFinite(this.rough.value(own)) ? own : y;
   }
 
   /**
