@@ -10,6 +10,8 @@ export interface MassBlock {
   addTo(matrix: Float64Array, stride: number, scale: number): void;
   addTimes(v: Float64Array, out: Float64Array, scale: number): void;
   addDiagonal(out: Float64Array, scale: number): void;
+  /** The part of the diagonal that comes from rows which admit one mass alone, where that is kept apart. */
+  addOwn?(out: Float64Array, scale: number): void;
 }
 
 export interface RunSum extends MassBlock {
@@ -166,9 +168,13 @@ export class StoredMasses implements RunSum {
   }
 
   addDiagonal(out: Float64Array, scale: number): void {
-    for (let j = 0; j < this.size; j++) out[j] += scale * this.diagonal[j];
+    this.addOwn(out, scale);
     for (const { position, values, weight } of this.runs) {
       for (let j = 0; j < values.length; j++) out[position + j] += scale * weight * values[j] * values[j];
     }
+  }
+
+  addOwn(out: Float64Array, scale: number): void {
+    for (let j = 0; j < this.size; j++) out[j] += scale * this.diagonal[j];
   }
 }

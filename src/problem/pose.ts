@@ -130,6 +130,11 @@ function quadraticOf(
       eachBlock((block, scale) => block.addDiagonal(out.subarray(parameters), scale));
       return out;
     },
+    ownDiagonal() {
+      const out = new Float64Array(width);
+      eachBlock((block, scale) => block.addOwn?.(out.subarray(parameters), scale));
+      return out;
+    },
   };
 }
 

@@ -103,4 +103,6 @@ export interface Quadratic {
   /** The Hessian times `v`: the cheaper way where thousands of masses are positive. */
   times(v: Float64Array): Float64Array;
   diagonal(): Float64Array;
+  /** Where it is known, the part of the diagonal that comes from rows which admit one mass alone; elsewhere 0. For the driver. */
+  ownDiagonal?(): Float64Array;
 }

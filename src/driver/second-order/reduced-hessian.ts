@@ -13,42 +13,11 @@ import {
   factorDense,
   type PartialFactorization,
 } from "../../numerics/weak-directions.ts";
-import type { Quadratic } from "../../problem/problem.ts";
 import { type Point, reachOf } from "../kkt.ts";
 import type { Axis } from "./axes.ts";
 import { type Face, lift, restrict, restrictMatrix } from "./face.ts";
-
-/** The Hessian over all variables; zero outside the working set. */
-export interface Hessian {
-  readonly diagonal: Float64Array;
-  /** The entries in these rows and columns, row by row. All must be in the working set. */
-  readonly block: (rows: readonly number[], columns: readonly number[]) => Float64Array;
-  times(v: Float64Array): Float64Array;
-  /** Whether blocks are cheap. */
-  readonly dense: boolean;
-}
-
-export function hessianOf(quadratic: Quadratic, working: Int32Array, size: number, dense: boolean): Hessian {
-  const spread = (part: Float64Array): Float64Array => scatter(part, working, size);
-  const times = (v: Float64Array): Float64Array => spread(quadratic.times(gather(v, working)));
-  const k = working.length;
-  const matrix = dense ? quadratic.dense() : undefined;
-  const places = new Int32Array(size);
-  for (let place = 0; place < k; place++) places[working[place]] = place;
-  const block: Hessian["block"] = (rows, columns) => {
-    const entries = new Float64Array(rows.length * columns.length);
-    for (let i = 0, at = 0; i < rows.length; i++) {
-      const place = places[rows[i]];
-      const source = matrix ?? quadratic.times(new Float64Array(k).fill(1, place, place + 1));
-      const from = matrix ? place * k : 0;
-      for (let c = 0; c < columns.length; c++) entries[at++] = source[from + places[columns[c]]];
-    }
-    return entries;
-  };
-  const diagonal = matrix ? new Float64Array(k) : quadratic.diagonal();
-  if (matrix) for (let i = 0; i < k; i++) diagonal[i] = matrix[i * k + i];
-  return { dense, times, block, diagonal: spread(diagonal) };
-}
+import type { Hessian } from "./hessian.ts";
+import { factorByOwnRows } from "./own-rows.ts";
 
 /** Vectors here are over all variables. */
 export interface Curvature {
@@ -85,15 +54,15 @@ export function curvatureOn(face: Face, point: Point, hessian: Hessian, axes: re
   const unscaled = (u: Float64Array): Float64Array => lift(face, inUnits(u.slice()));
 
   let finite = face.movable.every((j) => Number.isFinite(hessian.diagonal[j]));
-  let split: PartialFactorization;
-  if (hessian.dense) {
-    const matrix = restrictMatrix(face, hessian.block);
+  const times = (u: Float64Array): Float64Array => scaledSlopes(hessian.times(unscaled(u)));
+  const inFull = (): PartialFactorization => {
+    const matrix = restrictMatrix(face, hessian.writtenOut());
     finite = scaleMatrix(matrix, units);
-    split = factorDense(matrix, size);
-  } else {
-    const leading = face.free.filter((j) => j < axes.length).length;
-    split = factorByProducts((u) => scaledSlopes(hessian.times(unscaled(u))), size, leading);
-  }
+    return factorDense(matrix, size);
+  };
+  const split = hessian.dense
+    ? (factorByOwnRows(face, hessian, axes.length, units, times) ?? inFull())
+    : factorByProducts(times, size, face.free.filter((j) => j < axes.length).length);
 
   const solve: Curvature["solve"] = (g) => {
     const { solution, converged } = split.solve(scaledSlopes(g));

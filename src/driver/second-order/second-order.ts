@@ -4,7 +4,8 @@ import type { Problem } from "../../problem/problem.ts";
 import { type Expansion, type Point, reachOf } from "../kkt.ts";
 import { type Axis, axesAt } from "./axes.ts";
 import { faceOf } from "./face.ts";
-import { type Curvature, curvatureOn, type Hessian, hessianOf } from "./reduced-hessian.ts";
+import { type Hessian, hessianOf } from "./hessian.ts";
+import { type Curvature, curvatureOn } from "./reduced-hessian.ts";
 
 /** The most variables that are factored. */
 export const MOST_DENSE = 4000;
@@ -27,7 +28,7 @@ export interface Survey {
   readonly binding: readonly number[];
   /** The multiplier of a variable's bound: negative if it wants to leave. */
   pressure(variable: number): number;
-  /** Dense unless it has more than `mostDense` variables. */
+  /** Factored unless it has more than `mostDense` variables. */
   hessian(mostDense?: number): Hessian;
   /** On the face that frees the `released` variables from their bounds and holds the `active` constraints. */
   curvature(released: readonly number[], active: readonly number[], mostDense?: number): Curvature;
@@ -52,16 +53,12 @@ export function surveyAt(posed: Posed, point: Point): Survey {
   );
   const binding = touching.filter((i) => tangents[i].equality || multipliers[i] * tangents[i].scale > SLACK);
 
-  const { working, quadratic } = expansionAt(problem, point, [
-    ...Array(problem.parameters).keys(),
-    ...inside,
-    ...loose,
-  ]);
+  const expansion = expansionAt(problem, point, [...Array(problem.parameters).keys(), ...inside, ...loose]);
   const axes = axesAt(posed, x);
   const hessians = new Map<boolean, Hessian>();
   const hessian = (mostDense = MOST_DENSE): Hessian => {
     const dense = inside.length <= mostDense;
-    return remember(hessians, dense, () => hessianOf(quadratic, working, size, dense));
+    return remember(hessians, dense, () => hessianOf(posed, expansion, dense));
   };
   const curvatures = new Map<string, Curvature>();
   const curvature: Survey["curvature"] = (released, active, mostDense) => {

@@ -13,6 +13,7 @@ import { mapped } from "../../numerics/v8-shapes.ts";
 import { gather } from "../../numerics/vector.ts";
 import type { Kernel, Order } from "../kernel.ts";
 import { bindLoadings } from "../loadings.ts";
+import type { PanelCells } from "./interpolated/panel-cells.ts";
 import { Quadrature } from "./quadrature.ts";
 import { eachOnce, type Repeated, type SweptRows } from "./swept-rows.ts";
 import type { Steps } from "../baseline/steps.ts";
@@ -123,6 +124,38 @@ export class CellSum {
         code = this.load(own, order, careful);
       }
       if (visit(block) === true) return;
+    }
+  }
+
+  /** As `sweep`, over the nodes of panels. */
+  sweepPanels(
+    y: Float64Array,
+    visited: readonly VisitedPoints[],
+    cells: PanelCells,
+    order: Order,
+    careful: boolean,
+    visit: (block: Block) => unknown,
+  ): void {
+    const { block } = this;
+    const slopes = order === 2 ? this.kernel.variables.length : 0;
+    let code = this.load(visited, order, careful);
+    let { tables } = block;
+    block.scalars = y;
+    if (cells.entries.length > block.kernels.length) this.makeRoom(cells.entries.length);
+    for (block.from = 0; block.from < this.sample.rows.count && !cells.isSpent;) {
+      checkDeadline();
+      cells.layOut(block, tables);
+      this.fillForms(y, block.from, block.count);
+      code(block);
+      if (block.isIncomplete) {
+        block.isIncomplete = false;
+        this.kernel.includeRareBranches(order);
+        code = this.load(visited, order, careful);
+        tables = block.tables;
+      } else if (cells.accepts(block, slopes)) {
+        visit(block);
+        block.from += block.count;
+      }
     }
   }
 

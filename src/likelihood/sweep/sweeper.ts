@@ -12,6 +12,9 @@ import { addScaled } from "../../numerics/vector.ts";
 import type { Basis } from "../../problem/basis.ts";
 import type { Kernels, Order } from "../kernel.ts";
 import { CellSum } from "./cell-sum.ts";
+import { Interpolation } from "./interpolated/interpolation.ts";
+import type { PanelCells } from "./interpolated/panel-cells.ts";
+import { PanelTerms } from "./interpolated/panel-terms.ts";
 import { mixedLoadings } from "../../compile/chain-rule.ts";
 import { DenseMasses, StoredMasses } from "../../compile/mass-hessian.ts";
 import { ClusterSum } from "../clusters/cluster-sum.ts";
@@ -71,6 +74,7 @@ export class Sweeper {
   private readonly chains: readonly ParameterDerivatives[];
   private readonly backend: Backend;
   private readonly isShared: boolean;
+  private readonly interpolation: Interpolation | undefined;
 
   constructor(kernels: Kernels, sample: Sample, parameters: number, basis?: Basis) {
     this.sample = sample;
@@ -90,9 +94,20 @@ export class Sweeper {
       basis ? mixedLoadings(loadings, basis.columns, sample.rows.count) : loadings,
     );
     this.chains = mapped(this.loadings, (loadings) => this.backend.chainRule(loadings));
+    this.interpolation =
+      !steps && Interpolation.suits(sample)
+        ? new Interpolation(sample, present, {
+            exact: (request) => this.sweepCells(request),
+            onPanels: (totals, request, panels) => this.add(totals, request, 0, sample.rows.count, undefined, panels),
+          })
+        : undefined;
   }
 
   sweep(request: Request, baseline?: InBaseline): Totals {
+    return this.interpolation?.sweep(request, this.parameters) ?? this.sweepCells(request, baseline);
+  }
+
+  private sweepCells(request: Request, baseline?: InBaseline): Totals {
     const totals = this.emptyTotals(request, baseline);
     if (!this.isShared || (request.order === 2 && sizeOf(request.visited) > DENSE_MASSES))
       return this.add(totals, request, 0, this.sample.rows.count, baseline);
@@ -137,6 +152,7 @@ export class Sweeper {
     from: number,
     to: number,
     baseline?: InBaseline,
+    panels?: readonly (PanelCells | undefined)[],
   ): Totals {
     const width = totals.gradient.length;
     let lost = 0;
@@ -151,7 +167,12 @@ export class Sweeper {
         ...(hasMasses || sum instanceof ClusterSum ? asLoadings(steps, width) : []),
       ];
       if (baseline && totals.second && loadings.length > this.loadings[k].length) baseline.terms.hasCrossInJumps = true;
-      const masses = hasMasses && sum instanceof CellSum ? this.backend.massTerms(totals, own, loadings) : undefined;
+      const cells = panels?.[k];
+      const masses = !(hasMasses && sum instanceof CellSum)
+        ? undefined
+        : cells
+          ? new PanelTerms(totals, cells, loadings)
+          : this.backend.massTerms(totals, own, loadings);
       const visit: Parameters<CellSum["sweep"]>[4] = (block) => {
         // Compensated, because a line search near the optimum compares values that differ in their last digits.
         const part = chain.begin(block, weights, sign) - lost;
@@ -167,7 +188,8 @@ export class Sweeper {
         // Nothing else is wanted of such a point, and a quadrature is dearest there.
         return (sum.kernel.dimensions.length > 0 || sum instanceof ClusterSum) && !Number.isFinite(value);
       };
-      if (sum instanceof CellSum) sum.sweep(y, visited, order, careful, visit, from, to);
+      if (sum instanceof CellSum && cells) sum.sweepPanels(y, own, cells, order, careful, visit);
+      else if (sum instanceof CellSum) sum.sweep(y, visited, order, careful, visit, from, to);
       else
         sum.sweep(y, visited, order, careful, visit, {
           totals,
