@@ -97,6 +97,7 @@ function weakDirections(
   solve: PartialFactorization["solve"],
 ): Direction[] {
   const vectors = mapped(left, (variable, i) => {
+    checkDeadline();
     const vector = scaled(-1, solve(rows[i]).solution);
     vector[variable] = 1;
     return vector;

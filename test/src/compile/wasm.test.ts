@@ -166,12 +166,13 @@ test("a matrix that is factored in strips has the inverse of its closed form", (
 test("the two back ends agree where a block's rows admit a small part of a huge support", () => {
   const random = seeded(2);
   const data = Array.from({ length: 40 }, () => {
-    const from = 4 * random.uniform();
-    return { from, to: from + 0.5 * random.uniform(), y: from + random.normal() };
+    const from = random.integer(1, 29_000);
+    return { from, to: from + random.integer(0, 500), y: 7 + random.normal() };
   });
-  const model = "var a\nlatent z in [from, to] on grid(30000)\nlikelihood dnorm(y - a * log1p(z))";
+  const model = "var a\nlatent z in [from, to] on 1:30000\nlikelihood dnorm(y - a * log1p(z))";
   const bound = bind(parseModel(model), toTable(data), BUILT_IN);
   const { points } = bound.sample.latents[0];
+  expect(points).toHaveLength(30_000);
   const y = new Float64Array(1 + points.length).map((_, j) => (j === 0 ? 0.7 : (1 + (j % 3)) / (2 * points.length)));
   const [want, got] = [javascript, wasm].map(
     (backend) => new Likelihood(compileKernels(bound, backend), bound.sample, 1).rowLogs(y)[0],
