@@ -6,7 +6,7 @@ import type { VisitedPoints } from "../../src/compile/backend.ts";
 import { DEFAULT_SEED, Random } from "../../src/numerics/random.ts";
 import { spreadRows } from "../../src/binding/spread-rows.ts";
 
-const FEWEST_DRAWS = { rows: 500, clusters: 200 };
+export const FEWEST_DRAWS = { rows: 500, clusters: 200 };
 const COUNTED_ROWS = 500;
 /** About how many nodes the first rule has in a bin, and in the interval of a latent with a law. */
 const NODES = { bin: 5, interval: 25 };
@@ -52,8 +52,8 @@ function drawUnits(rows: Pick<Rows, "count" | "totalWeight" | "weights">, draws:
 }
 
 /** About `wanted` rows, in whole clusters. Undefined for all. */
-export function drawRows({ rows, clusters }: Sample, wanted: number): Drawn | undefined {
-  if (!clusters) return drawUnits(rows, Math.max(FEWEST_DRAWS.rows, Math.ceil(wanted)));
+export function drawRows({ rows, clusters }: Sample, wanted: number, fewest = FEWEST_DRAWS.rows): Drawn | undefined {
+  if (!clusters) return drawUnits(rows, Math.ceil(Math.max(fewest, wanted)));
   const { count, starts, totalWeight } = clusters;
   const drawn = drawUnits(
     { count, totalWeight, weights: rows.weights && gather(rows.weights, starts.subarray(0, count)) },

@@ -15,11 +15,13 @@ import { allFinite, dot, moved, scatter } from "../../src/numerics/vector.ts";
 import { reducedSupport } from "../../src/problem/objective.ts";
 import type { Move } from "../../src/result/result.ts";
 import { CannotCheck, movesOf, newtonStep, type Optimum } from "./optimum.ts";
-import { cellsInRow, drawRows, onRows, type Drawn } from "./rows.ts";
+import { cellsInRow, drawRows, FEWEST_DRAWS, onRows, type Drawn } from "./rows.ts";
 import { spreadOf, type Spread } from "./spread-masses.ts";
 
 /** A sweep may have this many nodes, or those of this share of the rows. */
 const NODES = { least: 40_000, share: 0.005 };
+/** Where a row has more nodes than this, its bins are narrow and move little, so fewer rows will do. */
+const NARROW = { nodes: 400, fewestDraws: 100 };
 /** The steps end with one of less than this many standard errors, this share of the way so far, or this times a sample's noise. */
 const SETTLED = { errors: 0.75, share: 0.1, noise: 3.5 };
 const [MOST_STEPS, MOST_HALVINGS] = [10, 12];
@@ -132,7 +134,8 @@ export function checkSupport(optimum: Optimum, latent: Latent): Support {
     visitedPointsOf(binned.sample.latents, masses, (j) => masses[j] > 0),
     binned.sample.latents.filter((each) => binned.denominator && usesLatent(binned.denominator, each)),
   );
-  const drawn = drawRows(sample, Math.max(NODES.least / cells, NODES.share * sample.rows.count));
+  const fewest = Math.max(NARROW.fewestDraws, FEWEST_DRAWS.rows * Math.min(1, NARROW.nodes / cells));
+  const drawn = drawRows(sample, Math.max(NODES.least / cells, NODES.share * sample.rows.count), fewest);
   // A tenth of a standard error needs few digits of an integral.
   const part = { ...onRows(binned.sample, drawn), fineness: 0 };
   const onBins = new Likelihood(compileKernels({ ...binned, sample: part }), part, likelihood.parameters);

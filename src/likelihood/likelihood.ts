@@ -1,6 +1,6 @@
 /** log L = Σ weight · (log Σ kernel · masses − log Σ given · masses), with its exact derivatives. */
 import type { Sample } from "../binding/sample.ts";
-import { allFinite, scatter } from "../numerics/vector.ts";
+import { allFinite, scatter, indicesBelow } from "../numerics/vector.ts";
 import type { Basis } from "../problem/basis.ts";
 import type { Curvature, Smooth } from "../problem/objective.ts";
 import type { Expectation } from "../problem/problem.ts";
@@ -127,6 +127,14 @@ export class Likelihood implements Smooth {
     if (working.length === y.length) known.gradient = gradient;
     known.curvature = { value, gradient, rows, masses: [masses], working: working.slice() };
     return known.curvature;
+  }
+
+  /** As `curvature` over the positive masses, but with the masses held, so that all their entries are 0. */
+  curvatureInParameters(y: Float64Array): Pick<Curvature, "gradient" | "rows"> {
+    if (y.length === this.parameters) return this.curvature(y, indicesBelow(y.length));
+    const { value, gradient, second } = this.totals(y, this.positive(y), 2, false);
+    this.at(y).value = value;
+    return { gradient, rows: (second as NonNullable<Totals["second"]>).rows };
   }
 
   /** For each of `sums`, the logarithm of each row's sum. */

@@ -18,6 +18,8 @@ export interface Score {
   readonly gain: number;
 }
 
+export type Slopes = Pick<Curvature, "gradient" | "rows">;
+
 const MOST_STEPS = 24;
 const MOST_ROUNDS = 40;
 const MOST_NEWTON_STEPS = 12;
@@ -103,7 +105,7 @@ export class CoordinateSearch {
   }
 
   /** Newton steps on a function to be maximised, until the next would gain less than `enough`. With `isLast` that one is taken too, unscored. */
-  climb(curvature: (theta: Float64Array) => Curvature, enough: number, isLast = false): void {
+  climb(curvature: (theta: Float64Array) => Slopes, enough: number, isLast = false): void {
     const moving = this.unstarted();
     const size = moving.length;
     for (let step = 0, damping = 1; step < MOST_NEWTON_STEPS && size > 0; step++) {

@@ -4,13 +4,13 @@ import { impossibleRow } from "../../binding/checks/impossible-rows.ts";
 import { subsample } from "../../binding/sample.ts";
 import { isPickedParameter } from "../../expressions/indexes.ts";
 import { CELL, THETA, walk, type Node } from "../../expressions/node.ts";
-import { reducedSupport, type Curvature } from "../../problem/objective.ts";
+import { reducedSupport } from "../../problem/objective.ts";
 import { parametersOf } from "../inner-variables.ts";
 import { Likelihood } from "../likelihood.ts";
 import type { VisitedPoints } from "../../compile/backend.ts";
 import { visitedPointsOf } from "../sweep/visited-points.ts";
 import { startMasses, widen } from "./masses.ts";
-import { CoordinateSearch, type Score } from "./parameters.ts";
+import { CoordinateSearch, type Score, type Slopes } from "./parameters.ts";
 import { isRegression } from "../../binding/regression-form.ts";
 import { SearchSample } from "./search-sample.ts";
 import { distinctRows } from "../../binding/distinct-rows.ts";
@@ -97,7 +97,7 @@ export function findStart(bound: Bound, likelihood: Likelihood, drawnOn?: Search
       // One unit of log-likelihood, whatever the unit of the weights.
       const unit = trial.sample.rows.totalWeight / trial.sample.rows.count;
       search.explore(levels(bound), (unit * chosen.length) / 20);
-      const curvature = (theta: Float64Array): Curvature => trial.curvature(at(theta), reducedSupport(y, count));
+      const curvature = (theta: Float64Array): Slopes => trial.curvatureInParameters(at(theta));
       const climb = (): void => search.climb(curvature, unit / 2);
       climb();
       // On large data, a few steps on a small share of the rows save a whole sweep.

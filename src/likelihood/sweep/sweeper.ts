@@ -128,12 +128,13 @@ export class Sweeper {
     return [totals.value, ...arraysOf(totals)];
   }
 
-  private emptyTotals({ visited, order }: Request, baseline?: InBaseline): Totals {
+  private emptyTotals({ visited, order, withMasses }: Request, baseline?: InBaseline): Totals {
     const { parameters } = this;
     const size = sizeOf(visited);
     const gradient = new Float64Array(parameters + size);
     if (order < 2 || baseline?.isAlone) return { value: 0, parameters, gradient, second: undefined };
-    const masses = size > DENSE_MASSES && this.isWorthStoring(visited) ? new StoredMasses(size) : new DenseMasses(size);
+    const isStored = size > DENSE_MASSES && (!withMasses || this.isWorthStoring(visited));
+    const masses = isStored ? new StoredMasses(size) : new DenseMasses(size);
     const width = gradient.length;
     const rows = baseline ? baseline.terms.emptyRows(width) : new Float64Array(parameters * width);
     return { value: 0, parameters, gradient, second: { rows, masses } };

@@ -65,7 +65,7 @@ export class Interpolation {
   /** Undefined where every cell is to be summed. */
   sweep(request: Request, parameters: number): Totals | undefined {
     const { y, visited, order, withMasses, careful } = request;
-    if (this.isGivenUp) return undefined;
+    if (this.isGivenUp || (order === 2 && !withMasses)) return undefined;
     if (order === 0 && !withMasses) return this.exact(request);
     const positive = visitedPointsOf(this.sample.latents, y, (variable) => y[variable] > 0);
     if (!this.isWorthwhile(positive[0])) return undefined;
