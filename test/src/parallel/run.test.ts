@@ -7,6 +7,7 @@ import { runReplicates } from "../../../src/parallel/run.ts";
 import { scratch } from "../../cli/run.ts";
 import { refusal } from "../../helpers.ts";
 import { squares, toy } from "./kinds.ts";
+import { ioOf } from "../../../cli/io.ts";
 
 vi.mock("bullmq", () => Promise.reject(new Error("Cannot find package 'bullmq'")));
 afterEach(() => vi.restoreAllMocks());
@@ -71,12 +72,15 @@ test("Ctrl-C says how to resume, and resuming runs only the rest", async () => {
   const checkpoint = join(folder, "stopped.jsonl");
   let interrupt: (() => void) | undefined;
   const onInterrupt = (stop: () => void) => ((interrupt = stop), () => (interrupt = undefined));
-  const error = await watchReplicates({ out: vi.fn(), err: vi.fn(), onInterrupt }, { checkpoint }, (watch) =>
-    runReplicates(toy, {}, 6, {
-      checkpoint,
-      signal: watch.signal,
-      onReplicate: (progress) => (watch.onReplicate(progress), progress.done === 4 && interrupt?.()),
-    }),
+  const error = await watchReplicates(
+    ioOf({ out: vi.fn(), err: vi.fn(), onInterrupt }, String),
+    { checkpoint },
+    (watch) =>
+      runReplicates(toy, {}, 6, {
+        checkpoint,
+        signal: watch.signal,
+        onReplicate: (progress) => (watch.onReplicate(progress), progress.done === 4 && interrupt?.()),
+      }),
   ).catch((error) => error);
   expect(error).toBeInstanceOf(Interrupted);
   expect(error.message).toMatch(/^Stopped after 4 of 6 replicates, which are in .*stopped\.jsonl\. Run the same/);
@@ -87,7 +91,7 @@ test("Ctrl-C says how to resume, and resuming runs only the rest", async () => {
 test("the bar shows the share done and the time left", async () => {
   const clock = vi.spyOn(performance, "now").mockReturnValue(0);
   const err = vi.fn();
-  await watchReplicates({ out: vi.fn(), err }, {}, async ({ onReplicate }) => {
+  await watchReplicates(ioOf({ out: vi.fn(), err }, String), {}, async ({ onReplicate }) => {
     onReplicate({ done: 30, total: 100, failed: 0 });
     clock.mockReturnValue(10_000);
     onReplicate({ done: 50, total: 100, failed: 2 });
