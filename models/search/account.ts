@@ -3,6 +3,7 @@ import { counted, listed } from "../../src/base/wording.ts";
 import { isOptimal, resolution, type Judgement } from "./judge.ts";
 import type { Run } from "./run.ts";
 import type { Subject } from "./subject.ts";
+import { pathOf } from "../../src/driver/messages.ts";
 
 const MOST_LISTED = 10;
 
@@ -67,7 +68,9 @@ function passedBy(subject: Subject, { shown, spikes, failures }: Judgement): str
   const spike = spikes.filter(isHigher).sort((a, b) => b.height - a.height)[0];
   const passing = failures.filter(isHigher);
   const runaway = passing.find(({ solution }) => solution.status === "unbounded");
-  const how = runaway ? `and went on as ${runaway.solution.path}` : "and reached no optimum";
+  const how = runaway
+    ? `and went on as ${pathOf(runaway.posed, runaway.solution.runaways ?? [])}`
+    : "and reached no optimum";
   const what = subject.posed.kind === "likelihood" ? "maximum" : "optimum";
   return [
     ...(spike

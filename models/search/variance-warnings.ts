@@ -28,23 +28,25 @@ export function unlessVanished<Ended extends Run>(bound: Bound, run: Ended): End
     .scales.filter(({ parameter, shape }) => shape && evaluator(() => y[parameter])(shape) > MOST_SHAPE)
     .map(({ parameter, vanishesAt }) => ({ parameter, rising: vanishesAt > y[parameter] }));
   if (runaways.length === 0) return run;
-  const message = unboundedMessage(posed, pathOf(posed, runaways));
-  return { ...run, solution: { ...solution, status: "unbounded", message } };
+  const message = unboundedMessage(posed, runaways);
+  return { ...run, solution: { ...solution, status: "unbounded", message, runaways } };
 }
 
-function ofRunaways({ bound }: PreparedLikelihood, { solution, y }: Run, { components }: ZeroVariance): string[] {
+function ofRunaways(
+  { bound }: PreparedLikelihood,
+  { posed, solution, y }: Run,
+  { components }: ZeroVariance,
+): string[] {
   return components.scales.flatMap(({ parameter, vanishesAt }) => {
-    const { label, lower } = bound.model.parameters[parameter];
+    const { label, lower, upper } = bound.model.parameters[parameter];
     if (solution.status === "stalled" && y[parameter] === vanishesAt)
       return [
         `${label} has reached ${vanishesAt}, where its random effect is the same in every cluster, and no optimum could be confirmed there. A square root has no slope at 0, so make the standard deviation itself the parameter of a normal effect, with ">= 0".`,
       ];
-    const path = Number.isFinite(vanishesAt)
-      ? `approaches its ${vanishesAt === lower ? "lower" : "upper"} bound ${vanishesAt}`
-      : `goes to ${vanishesAt > 0 ? "+" : "-"}Inf`;
-    if (solution.status !== "unbounded" || !solution.message.includes(` ${label} ${path}`)) return [];
+    const runaway = solution.runaways?.find((each) => each.parameter === parameter && each.limit === undefined);
+    if (!runaway || (runaway.rising ? upper : lower) !== vanishesAt) return [];
     return [
-      `As ${label} ${path}, its random effect becomes the same in every cluster, so the estimate of that variance is 0. The model without the effect is the limit of this one: fit that. A normal effect can also reach 0, if its standard deviation is declared with ">= 0".`,
+      `As ${pathOf(posed, [runaway])}, its random effect becomes the same in every cluster, so the estimate of that variance is 0. The model without the effect is the limit of this one: fit that. A normal effect can also reach 0, if its standard deviation is declared with ">= 0".`,
     ];
   });
 }

@@ -23,7 +23,6 @@ import {
   plateauMessage,
   strayedMessage,
   unboundedMessage,
-  pathOf,
   type Runaway,
 } from "./messages.ts";
 import { MOST_FACTORED_OFTEN } from "./polish.ts";
@@ -49,8 +48,8 @@ export interface Solution {
   readonly survey?: Survey;
   /** Whether the solver stopped on a flat stretch, and this optimum was found far along it. */
   readonly hasJumped?: boolean;
-  /** If it is `unbounded`: what runs away, in words. */
-  readonly path?: string;
+  /** If it is `unbounded`: what runs away. */
+  readonly runaways?: readonly Runaway[];
   /** Whether it is known that there is no optimum anywhere, so that no other start can help. */
   readonly isProven?: boolean;
 }
@@ -214,8 +213,7 @@ const runawaysOf = (signs: Float64Array): Runaway[] =>
   [...signs].flatMap((sign, parameter) => (sign === 0 ? [] : { parameter, rising: sign > 0 }));
 
 function unbounded(job: Job, point: Point, runaways: readonly Runaway[]): Solution {
-  const path = pathOf(job.posed, runaways);
-  return merged(verdict(job, point, "unbounded", unboundedMessage(job.posed, path)), { path });
+  return merged(verdict(job, point, "unbounded", unboundedMessage(job.posed, runaways)), { runaways });
 }
 
 /** Looking for a runaway must not cost more than the fit that a limit has cut short. */

@@ -29,11 +29,11 @@ export function pathOf(posed: Posed, runaways: readonly Runaway[]): string {
   return listed(ways);
 }
 
-export function unboundedMessage(posed: Posed, path: string): string {
+export function unboundedMessage(posed: Posed, runaways: readonly Runaway[]): string {
   const [optimum, remedy] =
     posed.kind === "likelihood" ? ["maximum", "simplify the model"] : ["optimum", "add a constraint"];
   return (
-    `The ${improving(posed)} as ${path}, and no ${optimum} was found. If you expect one elsewhere, ` +
+    `The ${improving(posed)} as ${pathOf(posed, runaways)}, and no ${optimum} was found. If you expect one elsewhere, ` +
     `give start values (:=) near it. Otherwise ${remedy}, or give a closed bound (>= or <=).`
   );
 }
