@@ -21,7 +21,7 @@ import { spreadOf, type Spread } from "./spread-masses.ts";
 /** A sweep may have this many nodes, or those of this share of the rows. */
 const NODES = { least: 40_000, share: 0.005 };
 /** Where a row has more nodes than this, its bins are narrow and move little, so fewer rows will do. */
-const NARROW = { nodes: 400, fewestDraws: 100 };
+const NARROW = { nodes: 200, fewestDraws: 100 };
 /** The steps end with one of less than this many standard errors, this share of the way so far, or this times a sample's noise. */
 const SETTLED = { errors: 0.75, share: 0.1, noise: 3.5 };
 const [MOST_STEPS, MOST_HALVINGS] = [10, 12];

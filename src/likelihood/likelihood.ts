@@ -1,6 +1,6 @@
 /** log L = Σ weight · (log Σ kernel · masses − log Σ given · masses), with its exact derivatives. */
 import type { Sample } from "../binding/sample.ts";
-import { allFinite, scatter, indicesBelow } from "../numerics/vector.ts";
+import { allFinite, scatter, indicesBelow, areSameIndices, isSame } from "../numerics/vector.ts";
 import type { Basis } from "../problem/basis.ts";
 import type { Curvature, Smooth } from "../problem/objective.ts";
 import type { Expectation } from "../problem/problem.ts";
@@ -25,11 +25,6 @@ interface Known {
   gradient?: Float64Array;
   curvature?: Curvature & { readonly working: Int32Array };
 }
-
-const same = (a: ArrayLike<number>, b: ArrayLike<number>): boolean => {
-  for (let j = 0; j < a.length; j++) if (a[j] !== b[j]) return false;
-  return a.length === b.length;
-};
 
 export class Likelihood implements Smooth {
   readonly sample: Sample;
@@ -113,7 +108,7 @@ export class Likelihood implements Smooth {
 
   curvature(y: Float64Array, working: Int32Array): Curvature {
     const known = this.at(y);
-    if (known.curvature && same(known.curvature.working, working)) return known.curvature;
+    if (known.curvature && areSameIndices(known.curvature.working, working)) return known.curvature;
     const isWorking = scatter(new Float64Array(working.length).fill(1), working, y.length);
     const { value, gradient, second } = this.totals(
       y,
@@ -175,7 +170,7 @@ export class Likelihood implements Smooth {
   }
 
   private at(y: Float64Array): Known {
-    if (!this.known || !same(this.known.y, y)) this.known = { y: y.slice() };
+    if (!this.known || !isSame(this.known.y, y)) this.known = { y: y.slice() };
     return this.known;
   }
 

@@ -158,20 +158,24 @@ function interpolate(values: Float64Array, first: number, halves: number, basis:
   for (let k = 0; k < NODES; k++) values[first + k] = 0;
 }
 
-/** The inner product of `NODES` entries of each. Written out, it takes half the time of a loop. */
-// prettier-ignore
+/** The inner product of `NODES` entries of each. Four at a time, with indices that cannot overflow, it takes half as long. */
 export function dotNodes(a: Float64Array, i: number, b: Float64Array, j: number): number {
-  return (
-    (a[i] * b[j] + a[i + 1] * b[j + 1] + (a[i + 2] * b[j + 2] + a[i + 3] * b[j + 3])) +
-    (a[i + 4] * b[j + 4] + a[i + 5] * b[j + 5] + (a[i + 6] * b[j + 6] + a[i + 7] * b[j + 7])) +
-    (a[i + 8] * b[j + 8] + a[i + 9] * b[j + 9] + (a[i + 10] * b[j + 10] + a[i + 11] * b[j + 11]))
-  );
+  return dotFour(a, i, b, j) + dotFour(a, (i + 4) | 0, b, (j + 4) | 0) + dotFour(a, (i + 8) | 0, b, (j + 8) | 0);
 }
 
+const dotFour = (a: Float64Array, i: number, b: Float64Array, j: number): number =>
+  a[i] * b[j] + a[(i + 1) | 0] * b[(j + 1) | 0] + (a[(i + 2) | 0] * b[(j + 2) | 0] + a[(i + 3) | 0] * b[(j + 3) | 0]);
+
 /** a += by · b, over `NODES` entries of each. */
-// prettier-ignore
 export function addToNodes(a: Float64Array, i: number, by: number, b: Float64Array, j: number): void {
-  a[i] += by * b[j]; a[i + 1] += by * b[j + 1]; a[i + 2] += by * b[j + 2]; a[i + 3] += by * b[j + 3];
-  a[i + 4] += by * b[j + 4]; a[i + 5] += by * b[j + 5]; a[i + 6] += by * b[j + 6]; a[i + 7] += by * b[j + 7];
-  a[i + 8] += by * b[j + 8]; a[i + 9] += by * b[j + 9]; a[i + 10] += by * b[j + 10]; a[i + 11] += by * b[j + 11];
+  addFour(a, i, by, b, j);
+  addFour(a, (i + 4) | 0, by, b, (j + 4) | 0);
+  addFour(a, (i + 8) | 0, by, b, (j + 8) | 0);
+}
+
+function addFour(a: Float64Array, i: number, by: number, b: Float64Array, j: number): void {
+  a[i] += by * b[j];
+  a[(i + 1) | 0] += by * b[(j + 1) | 0];
+  a[(i + 2) | 0] += by * b[(j + 2) | 0];
+  a[(i + 3) | 0] += by * b[(j + 3) | 0];
 }

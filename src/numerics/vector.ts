@@ -91,6 +91,11 @@ export function isSame(a: Float64Array, b: Float64Array): boolean {
   return true;
 }
 
+export function areSameIndices(a: Int32Array, b: Int32Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return a.length === b.length;
+}
+
 /** The entries of x at `indices`. */
 export function gather(
   x: Float64Array,

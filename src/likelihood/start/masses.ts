@@ -53,6 +53,16 @@ function addPulls({ starts, ends, weights }: WeightedRuns, below: Float64Array, 
   }
 }
 
+/** Multiplies each mass by the pull on it, and then mixes in the even masses. */
+function update(masses: Float64Array, steps: Float64Array, even: Float64Array, evenShare: number): void {
+  let total = 0;
+  for (let j = 0, pull = 0; j < masses.length; j++) total += masses[j] *= Math.max(0, (pull += steps[j]));
+  for (let j = 0; j < masses.length; j++) {
+    const share = masses[j] / total;
+    masses[j] = share + evenShare * (even[j] - share);
+  }
+}
+
 /** Turnbull's self-consistency steps, by running sums. A mass of 0 stays 0, and no other becomes 0. */
 function selfConsistent(runs: WeightedRuns, masses: Float64Array, rounds: number, evenShare: number): void {
   const below = new Float64Array(masses.length + 1);
@@ -63,9 +73,7 @@ function selfConsistent(runs: WeightedRuns, masses: Float64Array, rounds: number
     for (let j = 0; j < masses.length; j++) below[j + 1] = below[j] + masses[j];
     steps.fill(0);
     addPulls(runs, below, steps);
-    for (let j = 0, pull = 0; j < masses.length; j++) masses[j] *= Math.max(0, (pull += steps[j]));
-    normalise(masses);
-    for (let j = 0; j < masses.length; j++) masses[j] += evenShare * (even[j] - masses[j]);
+    update(masses, steps, even, evenShare);
   }
 }
 

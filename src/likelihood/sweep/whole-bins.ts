@@ -7,6 +7,7 @@ import type { VisitedPoints } from "../../compile/backend.ts";
 import { assess, errorFrom } from "../../numerics/lobatto.ts";
 import { ORDERS, panelOf, placeNodes } from "../../numerics/panels.ts";
 import { countBelow } from "../../numerics/sorted.ts";
+import { areSameIndices } from "../../numerics/vector.ts";
 
 const [ORDER] = ORDERS;
 
@@ -35,19 +36,24 @@ export class WholeBins {
 
   place(visited: VisitedPoints): void {
     if (visited === this.visited) return;
+    if (!this.visited || !areSameIndices(visited.points, this.visited.points)) this.placeNodes(visited.points);
     this.visited = visited;
+    const { masses, weights, nodesInBin } = this;
+    for (let j = 0; j < masses.length; j++) masses[j] = visited.masses[Math.floor(j / nodesInBin)] * weights[j];
+  }
+
+  private placeNodes(bins: Int32Array): void {
     const { edges, nodesInBin } = this;
     const { pieces } = this.domain;
-    const array = (): Float64Array<ArrayBuffer> => new Float64Array(nodesInBin * visited.points.length);
+    const array = (): Float64Array<ArrayBuffer> => new Float64Array(nodesInBin * bins.length);
     [this.coordinates, this.weights, this.masses, this.terms] = [array(), array(), array(), array()];
-    visited.points.forEach((bin, position) => {
+    bins.forEach((bin, position) => {
       const [width, from] = [edges[bin + 1] - edges[bin], position * nodesInBin];
       const cut = (piece: number): number =>
         piece === pieces ? edges[bin + 1] : edges[bin] + (width * piece) / pieces;
       for (let piece = 0; piece < pieces; piece++)
         placeNodes(panelOf(cut(piece), cut(piece + 1), ORDER), this.coordinates, this.weights, from + piece * ORDER);
-      for (let j = from; j < from + nodesInBin; j++)
-        this.masses[j] = visited.masses[position] * (this.weights[j] /= width);
+      for (let j = from; j < from + nodesInBin; j++) this.weights[j] /= width;
     });
   }
 

@@ -9,7 +9,7 @@
 import type { Latent, Sample } from "../../../binding/sample.ts";
 import type { Totals, VisitedPoints } from "../../../compile/backend.ts";
 import { Skeleton } from "../../../numerics/skeleton.ts";
-import { gather, isSame } from "../../../numerics/vector.ts";
+import { gather, isSame, areSameIndices } from "../../../numerics/vector.ts";
 import type { Kernel } from "../../kernel.ts";
 import type { Request } from "../sweeper.ts";
 import { visitedPointsOf } from "../visited-points.ts";
@@ -35,9 +35,6 @@ interface Known {
   readonly value: number;
   ahead?: { readonly points: Int32Array; readonly careful: boolean; readonly totals: Totals };
 }
-
-const areSame = (a: Int32Array, b: Int32Array): boolean =>
-  a.length === b.length && a.every((entry, j) => entry === b[j]);
 
 export class Interpolation {
   private readonly sample: Sample;
@@ -78,7 +75,8 @@ export class Interpolation {
     // The tests need the code of second derivatives anyway, and a solver asks for those next.
     const { ahead } = known;
     known.ahead = undefined;
-    if (order === 2 && ahead?.careful === careful && areSame(ahead.points, visited[0].points)) return ahead.totals;
+    if (order === 2 && ahead?.careful === careful && areSameIndices(ahead.points, visited[0].points))
+      return ahead.totals;
     const totals = this.onPanels({ ...request, order: 2, withMasses: true }, parameters, known.value);
     if (!totals || order === 2) return totals;
     known.ahead = { points: visited[0].points, careful, totals };
@@ -136,7 +134,7 @@ export class Interpolation {
   }
 
   private skeletonOf({ points }: VisitedPoints): Skeleton {
-    const found = this.skeletons.find((each) => areSame(each.points, points)) ?? {
+    const found = this.skeletons.find((each) => areSameIndices(each.points, points)) ?? {
       points,
       skeleton: new Skeleton(gather(this.latent.points, points)),
     };
