@@ -12,7 +12,18 @@ import {
   type Totals,
   type VisitedPoints,
 } from "../backend.ts";
-import { advance, count, double, doWhile, either, int, pair, when, type Code, type Local } from "../../numerics/wasm/instructions.ts";
+import {
+  advance,
+  count,
+  double,
+  doWhile,
+  either,
+  int,
+  pair,
+  when,
+  type Code,
+  type Local,
+} from "../../numerics/wasm/instructions.ts";
 import { HALF, Procedure, type Heap, type Linked } from "../../numerics/wasm/procedure.ts";
 import { roundUp } from "../../numerics/wasm/products.ts";
 import { DenseMasses } from "../mass-hessian.ts";
