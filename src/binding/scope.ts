@@ -189,9 +189,11 @@ export class Scope {
       );
     if (indexes.includes(node.name)) return node;
     const { parameters, definitions, latents } = this.declared;
-    const isDeclared = [parameters, definitions.filter(({ formals }) => !formals), isInMean ? latents : []]
-      .flat()
-      .some(({ name }) => name === node.name);
+    const isNamed = ({ name }: { readonly name: string }): boolean => name === node.name;
+    const isDeclared =
+      parameters.some(isNamed) ||
+      definitions.some((definition) => !definition.formals && isNamed(definition)) ||
+      (isInMean && latents.some(isNamed));
     return isDeclared
       ? node
       : { ...node, name: parameters.find(({ label }) => label === node.name)?.name ?? node.name };

@@ -42,6 +42,7 @@ export function estimates(
     };
   });
   const between = (a: Sensitivity, b: Sensitivity): number | null => (a && b ? figure(dot(a.gradient, b.image)) : null);
+  const lower = sensitivities.map((b, j) => sensitivities.slice(0, j + 1).map((a) => between(a, b)));
   return {
     parameters,
     reports: reports.map(({ name, body }): Estimate => {
@@ -51,12 +52,17 @@ export function estimates(
       const gradient = body
         .gradient(y)
         .map((slope, j) => (j >= indices.length && y[j] === 0 && !Number.isFinite(slope) ? 0 : slope));
-      const se = standardError(sensitivity(covariance, posed.inVariables(x, gradient)));
+      // A ratio is a function of one coefficient, whose error is known already.
+      const [only] = body.uses;
+      const isOfOne =
+        body.uses.length === 1 &&
+        gradient.every((slope, j) => (j === only ? slope !== 0 && Number.isFinite(slope) : slope === 0));
+      const se = isOfOne
+        ? Math.abs(gradient[only]) * standardError(sensitivities[only])
+        : standardError(sensitivity(covariance, posed.inVariables(x, gradient)));
       return { name, estimate: figure(estimate), ...waldInterval(estimate, se, level, body.root.low, body.root.high) };
     }),
-    covariance: covariance
-      ? indices.map((a) => indices.map((b) => between(sensitivities[Math.min(a, b)], sensitivities[Math.max(a, b)])))
-      : null,
+    covariance: covariance ? indices.map((a) => indices.map((b) => lower[Math.max(a, b)][Math.min(a, b)])) : null,
   };
 }
 

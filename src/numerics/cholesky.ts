@@ -10,6 +10,7 @@
 import { checkDeadline } from "../base/deadline.ts";
 import { heap } from "./wasm/procedure.ts";
 import { subtractProducts } from "./wasm/products.ts";
+import { addScaledRun } from "./vector.ts";
 
 export interface Cholesky {
   readonly size: number;
@@ -115,9 +116,11 @@ function products(y: Float64Array, i: number, rows: number, l: Float64Array, j: 
 /** L⁻¹ b, as a new vector. */
 export function solveLower({ size, lower }: Cholesky, b: Float64Array): Float64Array {
   const y = new Float64Array(size);
-  for (let i = 0; i < size; i++) {
+  let first = 0;
+  while (first < size && b[first] === 0) first++;
+  for (let i = first; i < size; i++) {
     let rest = b[i];
-    for (let k = 0, row = i * size; k < i; k++) rest -= lower[row + k] * y[k];
+    for (let k = first, row = i * size; k < i; k++) rest -= lower[row + k] * y[k];
     y[i] = rest / lower[i * size + i];
   }
   return y;
@@ -128,7 +131,7 @@ export function solveUpper({ size, lower }: Cholesky, y: Float64Array): Float64A
   const x = y.slice(0, size);
   for (let i = size - 1; i >= 0; i--) {
     const known = (x[i] /= lower[i * size + i]);
-    for (let k = 0, row = i * size; k < i; k++) x[k] -= lower[row + k] * known;
+    addScaledRun(x, 0, -known, lower, i * size, i);
   }
   return x;
 }

@@ -8,6 +8,23 @@ function fewEntries(row: Float64Array): number[] | undefined {
   return places;
 }
 
+/** Σ column[a] · vector[shift + a] from `start` up to `end`, in four sums that do not wait for one another. */
+function dotFrom(column: Float64Array, vector: Float64Array, shift: number, start: number, end: number): number {
+  let s = 0;
+  let t = 0;
+  let u = 0;
+  let v = 0;
+  let a = start;
+  for (let at = (shift + a) | 0; a + 3 < end; a = (a + 4) | 0, at = (at + 4) | 0) {
+    s += column[a] * vector[at];
+    t += column[(a + 1) | 0] * vector[(at + 1) | 0];
+    u += column[(a + 2) | 0] * vector[(at + 2) | 0];
+    v += column[(a + 3) | 0] * vector[(at + 3) | 0];
+  }
+  for (; a < end; a++) s += column[a] * vector[shift + a];
+  return s + t + (u + v);
+}
+
 /** An upper triangular change of the parameters' variables, old = B · new. Masses, which follow them, stay as they are. */
 export class Basis {
   readonly columns: readonly Float64Array[];
@@ -54,9 +71,13 @@ export class Basis {
     // From the last, as each entry needs only those before it.
     for (let j = this.columns.length - 1; j >= least; j--) {
       const column = this.columns[j];
-      let sum = 0;
-      // The test keeps one parameter's infinite slope from spoiling the others.
-      for (let a = Math.max(first, this.tops[j]); a < j; a++) if (column[a] !== 0) sum += column[a] * vector[from + a];
+      const top = Math.max(first, this.tops[j]);
+      let sum = dotFrom(column, vector, from, top, j);
+      // One parameter's infinite slope must not spoil the others.
+      if (Number.isNaN(sum)) {
+        sum = 0;
+        for (let a = top; a < j; a++) if (column[a] !== 0) sum += column[a] * vector[from + a];
+      }
       vector[from + j] = j < first || this.diagonal[j] === 0 ? sum : sum + this.diagonal[j] * vector[from + j];
     }
     return vector;

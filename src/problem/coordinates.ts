@@ -52,18 +52,18 @@ const LEAST_LINKED_CURVATURE = 0.01;
 /**
  * Gram–Schmidt in the inner product of `hessian`; returns the basis column by column. A direction that is all but
  * flat is not stretched, or rounding would pass for curvature. The bar is lower for the `linear` parameters, whose
- * correlation comes from the data and not from where the start happens to be. With `bold` they are stretched whatever
+ * correlation comes from the data and not from where the start happens to be. In `bold` they are stretched whatever
  * is left of them, and the caller must check the result.
  */
 export function whiten(
   coordinates: readonly Coordinate[],
   hessian: Float64Array,
   linear: ReadonlySet<number>,
-  bold = false,
-): Float64Array[] {
+): { columns: Float64Array[]; bold: Float64Array[] } {
   const size = coordinates.length;
   const earlier: { direction: Float64Array; image: Float64Array; square: number }[] = [];
-  return mapped(coordinates, (coordinate, j) => {
+  const stretched: Float64Array[] = [];
+  const columns = mapped(coordinates, (coordinate, j) => {
     checkDeadline();
     const row = hessian.subarray(j * size, (j + 1) * size);
     const own = Math.abs(row[j]);
@@ -89,14 +89,14 @@ export function whiten(
     const square = dot(direction, image);
     const curvature = Math.abs(square);
     if (!(curvature > own * (linear.has(j) ? 1e-12 : 1e-4)) || curvature < least) {
-      return bold && linear.has(j) && least === 0
-        ? direction.map((entry) => entry / Math.sqrt(1e-12 * own))
-        : alone(unmixed);
+      if (linear.has(j) && least === 0) stretched[j] = direction.map((entry) => entry / Math.sqrt(1e-12 * own));
+      return alone(unmixed);
     }
     // The rest of the direction is 0.
     earlier.push({ direction: direction.subarray(0, j + 1), image, square });
     return direction.map((entry) => entry / Math.sqrt(curvature));
   });
+  return { columns, bold: mapped(columns, (column, j) => stretched[j] ?? column) };
 }
 
 export class Coordinates {

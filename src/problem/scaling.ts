@@ -99,20 +99,20 @@ export function scaleLikelihood(
   const measured = size > 0 ? derivativesAt(at).hessian : new Float64Array(0);
   raiseSaturated(measured, size, predictors);
   const hessian = isFarFromMaximum(at, measured) ? withinPredictors(measured, size, linear) : measured;
-  const columns = whiten(list, hessian, linear, true);
+  const { columns, bold } = whiten(list, hessian, linear);
   const plain = {
     objective,
     factor,
-    coordinates: new Coordinates(list, linked(at), new Basis(whiten(list, hessian, linear))),
+    coordinates: new Coordinates(list, linked(at), new Basis(columns)),
   };
   const isMixable = (j: number): boolean => list[j].link.isIdentity && !isConfined(list[j]);
   const close = [...linear].filter(
-    (j) => isMixable(j) && columns[j][j] ** 2 * Math.abs(hessian[j * (size + 1)]) * CORRELATED > 1,
+    (j) => isMixable(j) && bold[j][j] ** 2 * Math.abs(hessian[j * (size + 1)]) * CORRELATED > 1,
   );
   if (close.length === 0 || !objective.inBasis) return plain;
 
   const mix = new Basis(
-    columns.map((column, j) => column.map((entry, a) => (isMixable(j) && isMixable(a) ? entry : Number(a === j)))),
+    bold.map((column, j) => column.map((entry, a) => (isMixable(j) && isMixable(a) ? entry : Number(a === j)))),
   );
   const mixed = objective.inBasis(mix);
   const exact = derivativesAt({ ...at, objective: mixed }).hessian;
@@ -131,7 +131,7 @@ export function scaleLikelihood(
   return {
     objective: mixed,
     factor,
-    coordinates: new Coordinates(list, linked(at), new Basis(whiten(list, exact, linear)), mix),
+    coordinates: new Coordinates(list, linked(at), new Basis(whiten(list, exact, linear).columns), mix),
   };
 }
 

@@ -5,19 +5,34 @@
  * combination that vanishes in those is tried on the rest, and any rows where it does not are added.
  */
 import type { Expression } from "../../../src/language/syntax.ts";
-import { addScaled, dotRun, indicesBelow, norm, scaled } from "../../../src/numerics/vector.ts";
+import { addScaled, dotRun, indicesBelow, norm, scaled, scaleSquare } from "../../../src/numerics/vector.ts";
 import { type ModelFrame, placesIn } from "./model-frame.ts";
 import { productOf, type DesignColumn } from "./variables.ts";
 import { spreadRows } from "../../../src/binding/spread-rows.ts";
+import { cholesky } from "../../../src/numerics/cholesky.ts";
 
 /** What may be left of a column, as a share of its length, after the earlier ones are taken out. It is R's figure. */
 const TOLERANCE = 1e-7;
+/** Cross products lose twice the digits, so they are believed only where this much is left. */
+const PLAINLY_LEFT = 1e-2;
 const BLOCK_ENTRIES = 4_000_000;
 
 export interface Dependence {
   readonly column: number;
   /** The earlier columns that it is made of; none if it is 0 throughout. */
   readonly on: readonly number[];
+}
+
+/** Whether every column is far from the span of the earlier ones. Cross products show that cheaply where rows are mostly 0. */
+function arePlainlyIndependent(rows: readonly (readonly number[])[], size: number): boolean {
+  const products = new Float64Array(size * size);
+  for (const row of rows) {
+    const filled: number[] = [];
+    for (let j = 0; j < size; j++) if (row[j] !== 0) filled.push(j);
+    for (const a of filled) for (const b of filled) products[a * size + b] += row[a] * row[b];
+  }
+  const units = new Float64Array(size).map((_, j) => 1 / Math.sqrt(products[j * (size + 1)]));
+  return Number.isFinite(scaleSquare(products, units)) && cholesky(products, size, PLAINLY_LEFT ** 2) !== undefined;
 }
 
 /** The first dependent column, and a combination of the columns up to it that vanishes. By modified Gram–Schmidt. */
@@ -120,6 +135,7 @@ export function findDependence(frame: ModelFrame, design: readonly DesignColumn[
   for (const block of places.map(frame.across(expressions, some))) block[0].forEach((_, row) => add(rowOf(block, row)));
 
   for (let round = 0; round <= 2 * design.length + 2; round++) {
+    if (arePlainlyIndependent(tried, design.length)) return undefined;
     const combination = firstCombination(tried, design.length);
     if (!combination) return undefined;
     const before = tried.length;

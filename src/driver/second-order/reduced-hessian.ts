@@ -87,21 +87,29 @@ export function curvatureOn(face: Face, point: Point, hessian: Hessian, axes: re
   };
 }
 
+/** It takes the cube of the parameters, and is asked for by every look at one optimum. */
+const alongAxes = new WeakMap<Face, { hessian: Hessian; curvatures: readonly number[] }>();
+
 /** The curvature along each parameter's axis; 0 for one that is held on a bound. */
-export function axisCurvatures(face: Face, hessian: Hessian, axes: readonly Axis[]): number[] {
+export function axisCurvatures(face: Face, hessian: Hessian, axes: readonly Axis[]): readonly number[] {
+  const known = alongAxes.get(face);
+  if (known?.hessian === hessian) return known.curvatures;
   const movable = face.movable.filter((j) => j < axes.length);
   const block = hessian.block(movable, movable);
-  return mapped(axes, ({ direction }) => quadraticForm(block, gather(direction, movable)));
+  const curvatures = mapped(axes, ({ direction }) => quadraticForm(block, gather(direction, movable)));
+  alongAxes.set(face, { hessian, curvatures });
+  return curvatures;
 }
 
-/** v′Av. The entries for the zeros of v are left out, as they may be infinite. */
+/** v′Av for a symmetric A. The entries for the zeros of v are left out, as they may be infinite. */
 function quadraticForm(matrix: Float64Array, v: Float64Array): number {
   let total = 0;
   for (let i = 0; i < v.length; i++) {
     if (v[i] === 0) continue;
+    const row = i * v.length;
     let sum = 0;
-    for (let k = 0; k < v.length; k++) if (v[k] !== 0) sum += matrix[i * v.length + k] * v[k];
-    total += v[i] * sum;
+    for (let k = 0; k < i; k++) if (v[k] !== 0) sum += matrix[row + k] * v[k];
+    total += v[i] * (2 * sum + matrix[row + i] * v[i]);
   }
   return total;
 }
