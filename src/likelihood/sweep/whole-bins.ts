@@ -51,8 +51,11 @@ export class WholeBins {
       const [width, from] = [edges[bin + 1] - edges[bin], position * nodesInBin];
       const cut = (piece: number): number =>
         piece === pieces ? edges[bin + 1] : edges[bin] + (width * piece) / pieces;
-      for (let piece = 0; piece < pieces; piece++)
-        placeNodes(panelOf(cut(piece), cut(piece + 1), ORDER), this.coordinates, this.weights, from + piece * ORDER);
+      for (let piece = 0; piece < pieces; piece++) {
+        // Rounding may leave a piece no width. It keeps its nodes, with no weight.
+        const panel = { ...panelOf(cut(piece), cut(piece + 1), ORDER), order: ORDER };
+        placeNodes(panel, this.coordinates, this.weights, from + piece * ORDER);
+      }
       for (let j = from; j < from + nodesInBin; j++) this.weights[j] /= width;
     });
   }

@@ -123,6 +123,18 @@ describe.each([
     }
   });
 
+  test("a bin that is one rounding wide is integrated on a finer rule too", () => {
+    const data = { lo: [0.1, 0.3, 0.1], hi: [0.1 + 0.2, 0.5, 0.5] };
+    const model = "var a; latent z in (lo, hi] on bins; likelihood a * log(z)^2 / z";
+    // The kernel is a times the slope of log(z)³ / 3, and the middle bin is at one point.
+    const mean = (from, to) => (Math.log(to) ** 3 - Math.log(from) ** 3) / 3 / (to - from);
+    const [low, middle, high] = [mean(0.1, 0.3), Math.log(0.3) ** 2 / 0.3, mean(0.3, 0.5)].map((value) => value / 3);
+    const found = likelihoodOf(data, model, backend)
+      .withFineness(2)
+      .value(Float64Array.of(1, 1 / 3, 1 / 3, 1 / 3));
+    expectClose(found, Math.log((low + middle) * (middle + high) * (low + middle + high)), 1e-9);
+  });
+
   test.each(CASES)("$name has its closed form's value and derivatives, wherever it was before", (each) => {
     const [found, wanted] = [each.model, each.closed].map((model) => likelihoodOf(each.data, model, backend));
     for (const point of each.points) {
